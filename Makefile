@@ -1,0 +1,69 @@
+PG_CONFIG ?= pg_config
+CARGO_TARGET_DIR ?= target
+export PG_CONFIG CARGO_TARGET_DIR
+# Where scripts/setup puts Rust on a machine that has none.
+export PATH := $(HOME)/.cargo/bin:$(PATH)
+
+# Expanded late: on a new machine pg_config exists only after scripts/setup has run.
+pg = $(shell $(PG_CONFIG) $(1))
+PG_MAJOR = $(shell $(PG_CONFIG) --version | sed -E 's/^[^0-9]*([0-9]+).*/\1/')
+CARGO = PGRX_PG_CONFIG_PATH="$$(command -v $(PG_CONFIG))" cargo
+LIBRARY = $(CARGO_TARGET_DIR)/release/libpg_seam.so
+SOURCES = Cargo.toml Cargo.lock $(shell find src -name '*.rs')
+BUILT_FOR = $(CARGO_TARGET_DIR)/built-for
+PYTHON = $(CARGO_TARGET_DIR)/venv/bin/python
+EXTENSION_DIR = $(DESTDIR)$(call pg,--sharedir)/extension
+LIBRARY_DIR = $(DESTDIR)$(call pg,--pkglibdir)
+
+.PHONY: all install uninstall demo test lint bench clean FORCE
+
+all: $(LIBRARY)
+
+# Changes when PG_CONFIG names another server. With it, `sudo make install` needs no cargo.
+$(BUILT_FOR): FORCE
+	@command -v $(PG_CONFIG) >/dev/null || scripts/setup --check build
+	@mkdir -p $(@D)
+	@$(PG_CONFIG) --version --includedir-server | cmp -s - $@ || $(PG_CONFIG) --version --includedir-server >$@
+
+$(LIBRARY): $(SOURCES) $(BUILT_FOR)
+	@scripts/setup --check build
+	$(CARGO) build --release --locked --features pg$(PG_MAJOR)
+	@touch $@
+
+install: $(LIBRARY)
+	install -d '$(LIBRARY_DIR)' '$(EXTENSION_DIR)'
+	install -m 755 $(LIBRARY) '$(LIBRARY_DIR)/pg_seam.so'
+	install -m 644 pg_seam.control sql/pg_seam--*.sql '$(EXTENSION_DIR)'
+
+uninstall:
+	rm -f '$(LIBRARY_DIR)/pg_seam.so' '$(EXTENSION_DIR)/pg_seam.control' '$(EXTENSION_DIR)'/pg_seam--*.sql
+
+# FILE, LAYER and TOLERANCE reach the script through the environment.
+demo:
+	@scripts/setup build server $(if $(FILE),ogr)
+	@$(MAKE) --no-print-directory all
+	@scripts/with-postgres demo/run
+
+test:
+	@scripts/setup build server python ogr
+	@$(MAKE) --no-print-directory all
+	cargo test --locked
+	scripts/with-postgres $(PYTHON) -m pytest $(TESTS)
+
+lint:
+	@scripts/setup build python lint
+	cargo fmt --check
+	cargo clippy --locked --all-targets -- -D warnings
+	$(CARGO) clippy --locked --all-targets --features pg$(PG_MAJOR) -- -D warnings
+	$(PYTHON) -m ruff check
+	$(PYTHON) -m ruff format --check
+	$(PYTHON) -m mypy
+	shellcheck .ci/run demo/run scripts/*
+
+bench:
+	@scripts/setup build server python mapshaper
+	@$(MAKE) --no-print-directory all
+	scripts/with-postgres $(PYTHON) -m bench $(ONLY)
+
+clean:
+	rm -rf '$(CARGO_TARGET_DIR)'

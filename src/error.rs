@@ -1,0 +1,89 @@
+//! The one error type: what went wrong, and how to mend it.
+
+use std::fmt;
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// The class of an error. Each has its own SQLSTATE.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ErrorKind {
+    InvalidArgument,
+    NullArgument,
+    UnsupportedGeometry,
+    CoordinateOutOfRange,
+    MalformedInput,
+    LimitExceeded,
+    OutOfMemory,
+    Interrupted,
+    Internal,
+}
+
+/// Boxed, so that a `Result` in a hot loop fits in a register.
+#[derive(Clone, Debug)]
+pub struct Error(Box<Report>);
+
+#[derive(Clone, Debug)]
+struct Report {
+    kind: ErrorKind,
+    message: String,
+    hint: String,
+}
+
+impl Error {
+    #[cold]
+    pub fn new(kind: ErrorKind, message: impl Into<String>, hint: impl Into<String>) -> Self {
+        Self(Box::new(Report { kind, message: message.into(), hint: hint.into() }))
+    }
+
+    pub fn invalid_argument(message: impl Into<String>, hint: impl Into<String>) -> Self {
+        Self::new(ErrorKind::InvalidArgument, message, hint)
+    }
+
+    pub fn interrupted() -> Self {
+        Self::new(ErrorKind::Interrupted, "the work was interrupted", "Run the statement again.")
+    }
+
+    pub fn internal(what: impl fmt::Display) -> Self {
+        Self::new(
+            ErrorKind::Internal,
+            format!("internal error in pg_seam: {what}"),
+            "This is a bug. Please report it with the input that caused it.",
+        )
+    }
+
+    /// Names the row at fault.
+    #[must_use]
+    pub fn in_row(mut self, row: impl fmt::Display) -> Self {
+        if !matches!(self.0.kind, ErrorKind::OutOfMemory | ErrorKind::Interrupted) {
+            self.0.message = format!("{row}: {}", self.0.message);
+        }
+        self
+    }
+
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    pub fn hint(&self) -> &str {
+        &self.0.hint
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.message)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Prints a number as SQL does, for messages.
+pub fn sql_number(value: f64) -> String {
+    if value.is_infinite() {
+        (if value > 0.0 { "Infinity" } else { "-Infinity" }).to_owned()
+    } else if value == 0.0 || (1e-4..1e15).contains(&value.abs()) {
+        format!("{value}")
+    } else {
+        format!("{value:e}")
+    }
+}

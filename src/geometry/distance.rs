@@ -1,0 +1,67 @@
+//! Distances to a segment, in a plane whose axes may have different scales.
+
+use super::{Coord, cross, dot};
+
+/// The length of one stored unit along each axis.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Scale {
+    pub x: f64,
+    pub y: f64,
+}
+
+impl Scale {
+    pub const ONE: Self = Self { x: 1.0, y: 1.0 };
+
+    /// The scaled vector between two points. Subtracting first keeps its error relative to its length.
+    #[inline]
+    pub fn offset(self, from: Coord, to: Coord) -> Coord {
+        Coord { x: (to.x - from.x) * self.x, y: (to.y - from.y) * self.y }
+    }
+}
+
+/// A segment, prepared for measuring many points against it.
+pub struct Chord {
+    from: Coord,
+    scale: Scale,
+    /// Of unit length; arbitrary if the chord has no length.
+    direction: Coord,
+    length: f64,
+}
+
+impl Chord {
+    #[inline]
+    pub fn new(from: Coord, to: Coord, scale: Scale) -> Self {
+        let offset = scale.offset(from, to);
+        let length = dot(offset, offset).sqrt();
+        let direction = if length > 0.0 { offset / length } else { Coord { x: 1.0, y: 0.0 } };
+        Self { from, scale, direction, length }
+    }
+
+    /// The chord from the first to the last point of a chain.
+    #[inline]
+    pub fn of(chain: &[Coord], scale: Scale) -> Self {
+        Self::new(chain[0], chain[chain.len() - 1], scale)
+    }
+
+    #[inline]
+    pub fn distance_squared(&self, point: Coord) -> f64 {
+        let offset = self.scale.offset(self.from, point);
+        let (along, across) = (dot(self.direction, offset), cross(self.direction, offset));
+        let outside = if -along > along - self.length { -along } else { along - self.length };
+        let beyond = if outside > 0.0 { outside } else { 0.0 };
+        across * across + beyond * beyond
+    }
+
+    /// The index and squared distance of the farthest of `points`; the first, in a tie.
+    #[inline]
+    pub fn farthest(&self, points: &[Coord]) -> (usize, f64) {
+        let mut farthest = (0, 0.0);
+        for (index, &point) in points.iter().enumerate() {
+            let distance = self.distance_squared(point);
+            if distance > farthest.1 {
+                farthest = (index, distance);
+            }
+        }
+        farthest
+    }
+}

@@ -1,0 +1,54 @@
+//! Exact predicates, distances and spatial indexes. Nothing here knows of rows or edges.
+
+mod bounds;
+mod contact;
+mod distance;
+mod growing_index;
+mod id_table;
+mod packed_tree;
+mod pairs;
+mod predicates;
+mod winding;
+
+pub use bounds::Bounds;
+pub use contact::{Contact, contact};
+pub use distance::{Chord, Scale};
+pub use geo::Coord;
+pub use growing_index::GrowingIndex;
+pub use id_table::{IdTable, hash_coord, hash_pair};
+pub use packed_tree::{Located, PackedTree};
+pub use pairs::visit_close_pairs;
+pub use predicates::{
+    COORDINATE_RANGE, Side, compare_around, compare_xy, is_in_range, on_segment, side,
+};
+pub use winding::Loop;
+
+/// The two ends of a segment.
+pub type Segment = [Coord; 2];
+
+#[inline]
+pub fn cross(a: Coord, b: Coord) -> f64 {
+    a.x * b.y - a.y * b.x
+}
+
+#[inline]
+pub fn dot(a: Coord, b: Coord) -> f64 {
+    a.x * b.x + a.y * b.y
+}
+
+/// Turns `-0.0` into `0.0`, so that equal coordinates have equal bits.
+#[inline]
+pub fn normalized(point: Coord) -> Coord {
+    Coord { x: point.x + 0.0, y: point.y + 0.0 }
+}
+
+/// At most `count` items, spread over the slice at irregular steps so that periodic data cannot
+/// fool the sample.
+pub fn sample<T>(items: &[T], count: usize) -> impl Iterator<Item = &T> + Clone {
+    let count = count.min(items.len());
+    let stride = items.len() / count.max(1);
+    (0..count).map(move |k| {
+        let jitter = ((hash_pair(k as u64, 0) >> 32) * stride as u64) >> 32;
+        &items[k * items.len() / count + jitter as usize]
+    })
+}

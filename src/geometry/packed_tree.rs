@@ -1,0 +1,140 @@
+//! A static tree of boxes, split at sampled medians so that uneven data costs no more than even.
+
+use super::{Bounds, Coord, sample};
+use crate::error::Result;
+use crate::runtime::{Runtime, partition};
+
+const LEAF_ITEMS: usize = 16;
+
+/// Tells a tree where its items are. The items stay small, and their geometry lives elsewhere.
+pub trait Located<T> {
+    fn bounds(&self, item: &T) -> Bounds;
+    /// Any point in or near the item. It only guides the splits, so it should be cheap.
+    fn anchor(&self, item: &T) -> Coord;
+}
+
+/// Locates points at themselves.
+impl Located<Coord> for () {
+    #[inline]
+    fn bounds(&self, point: &Coord) -> Bounds {
+        Bounds::at(*point)
+    }
+
+    #[inline]
+    fn anchor(&self, point: &Coord) -> Coord {
+        *point
+    }
+}
+
+/// Nodes lie in depth-first order, so a search needs no stack: it steps into a node or skips it.
+struct Node {
+    bounds: Bounds,
+    first_item: u32,
+    /// The first node that is not below this one.
+    skip: u32,
+}
+
+pub struct PackedTree<T> {
+    items: Vec<T>,
+    nodes: Vec<Node>,
+}
+
+impl<T> Default for PackedTree<T> {
+    fn default() -> Self {
+        Self { items: Vec::new(), nodes: Vec::new() }
+    }
+}
+
+impl<T> PackedTree<T> {
+    pub fn new(mut items: Vec<T>, locator: &impl Located<T>, runtime: &Runtime) -> Result<Self> {
+        let mut nodes = Vec::new();
+        build(&mut items, 0, &mut nodes, locator, runtime)?;
+        Ok(Self { items, nodes })
+    }
+
+    pub fn items(&self) -> &[T] {
+        &self.items
+    }
+
+    pub fn into_items(self) -> Vec<T> {
+        self.items
+    }
+
+    /// Offers `accepts` the items of every leaf that `may_hold` lets through, until it takes one.
+    #[inline]
+    pub fn any(
+        &self,
+        mut may_hold: impl FnMut(&Bounds) -> Result<bool>,
+        mut accepts: impl FnMut(&T) -> Result<bool>,
+    ) -> Result<bool> {
+        let mut index = 0;
+        while let Some(node) = self.nodes.get(index) {
+            if !may_hold(&node.bounds)? {
+                index = node.skip as usize;
+                continue;
+            }
+            index += 1;
+            if node.skip as usize == index {
+                let end =
+                    self.nodes.get(index).map_or(self.items.len(), |next| next.first_item as usize);
+                for item in &self.items[node.first_item as usize..end] {
+                    if accepts(item)? {
+                        return Ok(true);
+                    }
+                }
+            }
+        }
+        Ok(false)
+    }
+}
+
+/// Each side of a split gets at least an eighth, which keeps the recursion under 150 calls deep.
+fn build<T>(
+    items: &mut [T],
+    first_item: usize,
+    nodes: &mut Vec<Node>,
+    locator: &impl Located<T>,
+    runtime: &Runtime,
+) -> Result<Bounds> {
+    let index = nodes.len();
+    runtime.push(nodes, Node { bounds: Bounds::EMPTY, first_item: first_item as u32, skip: 0 })?;
+    let bounds = if items.len() <= LEAF_ITEMS {
+        items.iter().map(|item| locator.bounds(item)).collect()
+    } else {
+        let middle = split(items, locator, runtime)?;
+        let (low, high) = items.split_at_mut(middle);
+        build(low, first_item, nodes, locator, runtime)?.union(build(
+            high,
+            first_item + middle,
+            nodes,
+            locator,
+            runtime,
+        )?)
+    };
+    nodes[index].bounds = bounds;
+    nodes[index].skip = nodes.len() as u32;
+    Ok(bounds)
+}
+
+fn split<T>(items: &mut [T], locator: &impl Located<T>, runtime: &Runtime) -> Result<usize> {
+    let mut buffer = [Coord::zero(); 31];
+    let anchors = &mut buffer[..if items.len() > 512 { 31 } else { 7 }];
+    let picks = sample(items, anchors.len());
+    for (anchor, item) in anchors.iter_mut().zip(picks) {
+        *anchor = locator.anchor(item);
+    }
+    let size = Bounds::around(anchors).size();
+    let key = |point: Coord| if size.x >= size.y { (point.x, point.y) } else { (point.y, point.x) };
+    let compare = |a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal);
+    let pivot = key(*anchors.select_nth_unstable_by(anchors.len() / 2, |a, b| compare(*a, *b)).1);
+    let low = partition(items, runtime, |item| {
+        let (major, minor) = key(locator.anchor(item));
+        (major < pivot.0) | ((major == pivot.0) & (minor < pivot.1))
+    })?;
+    if low.min(items.len() - low) >= items.len() / 8 {
+        return Ok(low);
+    }
+    let middle = items.len() / 2;
+    items.select_nth_unstable_by(middle, |a, b| compare(locator.anchor(a), locator.anchor(b)));
+    Ok(middle)
+}

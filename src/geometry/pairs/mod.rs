@@ -1,0 +1,180 @@
+//! Finds the pairs of segments that may meet, without looking at all pairs.
+//!
+//! Runs of consecutive segments are dealt into `cells`, and each cell gets a `sweep`. Where boxes
+//! are of no use (a spiral, hatching, a fan), the cell is first `split` along its own segments.
+//! A segment can land in several cells, so it carries a mark for each border it has come over; a
+//! pair that shares a mark is left to the cell on the other side.
+
+mod cells;
+mod split;
+mod sweep;
+
+use std::ops::Range;
+
+use super::{Coord, Segment};
+use crate::error::Result;
+use crate::runtime::Runtime;
+use cells::{Cell, Runs};
+use sweep::Sweep;
+
+/// Sweeps are tried on at most this many segments before a split is.
+const SWEEP_SEGMENTS: usize = 4096;
+/// Below this, comparing all pairs is cheaper than a split.
+const UNSPLIT_SEGMENTS: usize = 64;
+const CELLS_PER_THREAD: usize = 32;
+
+#[derive(Clone, Copy)]
+struct Item {
+    /// The segment runs from this index of the points to the next.
+    start: u32,
+    marks: u64,
+}
+
+impl Item {
+    #[inline]
+    fn segment(self, points: &[Coord]) -> Segment {
+        [points[self.start as usize], points[self.start as usize + 1]]
+    }
+}
+
+/// Calls `visit` exactly once for each pair of segments that has a [`Contact`](super::Contact), and
+/// at most once for any other pair. Each chain is a range of `points`; a segment is named by the
+/// index of its first point. Returns the states that `visit` filled, in no particular grouping.
+pub fn visit_close_pairs<S: Default + Send>(
+    points: &[Coord],
+    chains: impl Iterator<Item = Range<usize>>,
+    runtime: &Runtime,
+    visit: impl Fn(&mut S, usize, usize) -> Result<()> + Sync,
+) -> Result<Vec<S>> {
+    let runs = Runs::new(points, chains, runtime)?;
+    let threads = runtime.threads_for(points.len());
+    let task_segments =
+        if threads == 1 { usize::MAX } else { points.len() / (threads * CELLS_PER_THREAD) };
+    let mut tasks = Vec::new();
+    runs.divide(&runs.whole(runtime)?, task_segments, runtime, &mut |cell: &Cell| {
+        runtime.push(&mut tasks, cell.try_clone(runtime)?)
+    })?;
+    runtime.map_ranges(tasks.len(), points.len(), |range| {
+        let (mut state, mut sweep, mut items) = (S::default(), Sweep::default(), Vec::new());
+        for task in &tasks[range] {
+            runs.divide(task, 0, runtime, &mut |cell| {
+                runs.segments_in(cell, &mut items, runtime)?;
+                let mut search = Search { points, cell, sweep: &mut sweep, runtime };
+                search.run(&items, cells::MARKS_USED, &mut |a, b| visit(&mut state, a, b))
+            })?;
+        }
+        Ok(state)
+    })
+}
+
+struct Search<'a> {
+    points: &'a [Coord],
+    cell: &'a Cell,
+    sweep: &'a mut Sweep,
+    runtime: &'a Runtime,
+}
+
+impl Search<'_> {
+    /// Each level of recursion uses up one of the 64 marks.
+    fn run(
+        &mut self,
+        items: &[Item],
+        marks_used: u32,
+        visit: &mut impl FnMut(usize, usize) -> Result<()>,
+    ) -> Result<()> {
+        let Self { points, runtime, .. } = *self;
+        let is_sweepable = items.len() <= SWEEP_SEGMENTS;
+        if is_sweepable {
+            self.sweep.load(points, items, self.cell.bounds, runtime)?;
+            if items.len() <= UNSPLIT_SEGMENTS || self.sweep.is_cheap() {
+                return self.sweep.visit_pairs(items, runtime, visit);
+            }
+        }
+        if marks_used < u64::BITS
+            && let Some(halves) = split::split(points, items, 1 << marks_used, runtime)?
+        {
+            return halves.into_iter().try_for_each(|half| self.run(&half, marks_used + 1, visit));
+        }
+        if !is_sweepable {
+            self.sweep.load(points, items, self.cell.bounds, runtime)?;
+        }
+        self.sweep.visit_pairs(items, runtime, visit)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::{Contact, contact, hash_pair};
+
+    /// The pairs in contact, and how many pairs were looked at.
+    fn search(points: &[Coord], chain_len: usize) -> (Vec<(usize, usize)>, usize) {
+        let chains = (0..points.len()).step_by(chain_len).map(|start| start..start + chain_len);
+        let states = visit_close_pairs(
+            points,
+            chains,
+            &Runtime::unlimited(2),
+            |state: &mut (Vec<_>, usize), a, b| {
+                state.1 += 1;
+                if meet(points, a, b) {
+                    state.0.push((a.min(b), a.max(b)));
+                }
+                Ok(())
+            },
+        );
+        let (found, looked_at): (Vec<_>, Vec<_>) = states.unwrap().into_iter().unzip();
+        let mut found = found.concat();
+        found.sort_unstable();
+        (found, looked_at.iter().sum())
+    }
+
+    fn meet(points: &[Coord], a: usize, b: usize) -> bool {
+        contact([points[a], points[a + 1]], [points[b], points[b + 1]]) != Contact::None
+    }
+
+    #[test]
+    fn finds_each_contact_once_in_random_walks() {
+        for (seed, field, stride, chain_len) in
+            [(1, 12, 3, 2), (2, 300, 2, 50), (3, 200, 60, 2), (4, 2000, 9, 5), (5, 40, 1, 100)]
+        {
+            let random = |index: usize, salt: u64, below: u64| {
+                (hash_pair(index as u64, seed * 8 + salt) % below) as f64
+            };
+            let mut points: Vec<Coord> = Vec::new();
+            for index in 0..6000 {
+                let step = |salt| random(index, salt, 2 * stride + 1) - stride as f64;
+                points.push(match index % chain_len {
+                    0 => Coord { x: random(index, 0, field), y: random(index, 1, field) },
+                    _ => points[index - 1] + Coord { x: step(2), y: step(3) },
+                });
+            }
+            let starts = || (0..points.len()).filter(|index| (index + 1) % chain_len != 0);
+            let all_pairs =
+                starts().flat_map(|a| starts().filter(move |&b| a < b).map(move |b| (a, b)));
+            let expected: Vec<_> = all_pairs.filter(|&(a, b)| meet(&points, a, b)).collect();
+            assert!(
+                !expected.is_empty() && search(&points, chain_len).0 == expected,
+                "seed {seed}"
+            );
+        }
+    }
+
+    #[test]
+    fn looks_at_few_pairs_where_all_boxes_overlap() {
+        let count = 40_000;
+        let polar =
+            |radius: f64, angle: f64| Coord { x: radius * angle.cos(), y: radius * angle.sin() };
+        let shape = |point: &dyn Fn(f64, bool) -> Coord| -> Vec<_> {
+            (0..count).map(|index| point(index as f64, index % 2 == 0)).collect()
+        };
+        let spiral = shape(&|i, _| polar(i + 1.0, i * std::f64::consts::FRAC_PI_2));
+        let fan = shape(&|i, is_start| polar(if is_start { 0.0 } else { 1.0 }, i * 1e-4));
+        let hatching = shape(&|i, is_start| {
+            if is_start { Coord { x: i, y: 0.0 } } else { Coord { x: i + 1e6, y: 1e6 } }
+        });
+        for (points, chain_len) in [(spiral, count), (fan, 2), (hatching, 2)] {
+            let (found, looked_at) = search(&points, chain_len);
+            assert!(found.is_empty() && looked_at < 64 * count, "{looked_at} pairs");
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! Exact decisions about points. They hold for coordinates that pass [`is_in_range`].
+
+use std::cmp::Ordering;
+use std::ops::RangeInclusive;
+
+use geo::kernels::{Kernel, Orientation, RobustKernel};
+
+use super::{Bounds, Coord, Segment};
+
+/// The magnitudes, beside zero, at which no product of two coordinate differences overflows or
+/// loses bits to underflow.
+pub const COORDINATE_RANGE: RangeInclusive<f64> = 1e-130..=1e130;
+
+#[inline]
+pub fn is_in_range(value: f64) -> bool {
+    let size = value.abs();
+    (size <= *COORDINATE_RANGE.end()) & ((size >= *COORDINATE_RANGE.start()) | (size == 0.0))
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Left,
+    On,
+    Right,
+}
+
+/// Where `point` lies, seen along the line from `from` to `to`.
+#[inline]
+pub fn side(from: Coord, to: Coord, point: Coord) -> Side {
+    let first = (to.x - from.x) * (point.y - from.y);
+    let second = (to.y - from.y) * (point.x - from.x);
+    let rounding = 2.0 * f64::EPSILON * (first.abs() + second.abs());
+    if first - second > rounding {
+        Side::Left
+    } else if second - first > rounding {
+        Side::Right
+    } else {
+        match RobustKernel::orient2d(from, to, point) {
+            Orientation::CounterClockwise => Side::Left,
+            Orientation::Collinear => Side::On,
+            Orientation::Clockwise => Side::Right,
+        }
+    }
+}
+
+/// Whether `point` lies on the segment, its ends included.
+#[inline]
+pub fn on_segment([from, to]: Segment, point: Coord) -> bool {
+    Bounds::between(from, to).contains(point) && side(from, to, point) == Side::On
+}
+
+/// Orders by x, then y. Along a line this is the order of the points on it.
+#[inline]
+pub fn compare_xy(a: Coord, b: Coord) -> Ordering {
+    (a.x, a.y).partial_cmp(&(b.x, b.y)).unwrap_or(Ordering::Equal)
+}
+
+/// Orders the directions from `centre` to `a` and `b` counter-clockwise, starting due east.
+pub fn compare_around(centre: Coord, a: Coord, b: Coord) -> Ordering {
+    let is_southern = |p: Coord| p.y < centre.y || (p.y == centre.y && p.x < centre.x);
+    is_southern(a).cmp(&is_southern(b)).then_with(|| match side(centre, a, b) {
+        Side::Left => Ordering::Less,
+        Side::On => Ordering::Equal,
+        Side::Right => Ordering::Greater,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_floating_point_step_decides_the_side_at_every_allowed_scale() {
+        for scale in [1e-129, 1e-6, 1.0, 1e7, 1e128] {
+            let diagonal = |t: f64| Coord { x: t * scale, y: t * scale };
+            let (from, to, on) = (diagonal(12.1), diagonal(24.3), diagonal(0.5));
+            assert_eq!(side(from, to, on), Side::On);
+            assert_eq!(side(from, to, Coord { y: on.y.next_up(), ..on }), Side::Left);
+            assert_eq!(side(from, to, Coord { y: on.y.next_down(), ..on }), Side::Right);
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! The planar graph of the edges that the rows share.
+//!
+//! Each edge is stored once, in a direction chosen from its coordinates, so nothing about it depends
+//! on the order or direction of the paths that run along it. A *slot* is an index into the
+//! coordinates of all edges, back to back.
+
+mod contacts;
+mod edges;
+mod node_crossings;
+mod nodes;
+mod vertices;
+
+use std::ops::Range;
+
+pub use contacts::{Contacts, PointOnSegment};
+
+use crate::error::Result;
+use crate::geometry::Coord;
+use crate::layer::{Layer, Path, PathKind};
+use crate::runtime::Runtime;
+
+/// The first position in the layer that has the vertex's coordinates.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct VertexId(u32);
+
+impl VertexId {
+    #[inline]
+    fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct EdgeId(pub u32);
+
+impl EdgeId {
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Edge {
+    slots: Range<u32>,
+    /// Whether a polygon's ring runs along it.
+    pub bounds_area: bool,
+}
+
+impl Edge {
+    #[inline]
+    pub fn slots(&self) -> Range<usize> {
+        self.slots.start as usize..self.slots.end as usize
+    }
+}
+
+/// One passage of a path along an edge.
+#[derive(Clone, Copy, Debug)]
+pub struct Traversal {
+    pub edge: EdgeId,
+    pub is_reversed: bool,
+    /// The position at which the path enters the edge.
+    start: u32,
+}
+
+#[derive(Default)]
+pub struct Graph {
+    /// The edges, then each dot twice, as a segment of no length.
+    coords: Vec<Coord>,
+    edges: Vec<Edge>,
+    /// The vertices where edges meet or end, and the dots; each once.
+    nodes: Vec<Coord>,
+    traversals: Vec<Traversal>,
+    /// Where each path's traversals end.
+    traversal_ends: Vec<u32>,
+}
+
+impl Graph {
+    /// Builds the graph, first giving each border the vertices that only its other side had. Drops
+    /// the layer's repeated vertices too.
+    pub fn build(layer: &mut Layer, runtime: &Runtime) -> Result<(Self, Contacts)> {
+        layer.drop_repeats(runtime)?;
+        let first_try = Self::survey(layer, runtime)?;
+        if first_try.1.unmatched.is_empty() {
+            return Ok(first_try);
+        }
+        let insertions = first_try.1.insertions(&first_try.0, layer, runtime)?;
+        drop(first_try);
+        layer.insert(&insertions, runtime)?;
+        drop(insertions);
+        Self::survey(layer, runtime)
+    }
+
+    fn survey(layer: &Layer, runtime: &Runtime) -> Result<(Self, Contacts)> {
+        let ids = vertices::identify(layer.coords(), runtime)?;
+        let nodes = nodes::find(layer, &ids, runtime)?;
+        let graph = edges::cut(layer, &ids, &nodes, runtime)?;
+        let at_nodes = node_crossings::count(&graph, layer, &ids, runtime)?;
+        drop((ids, nodes));
+        let mut contacts = Contacts::find(&graph, runtime)?;
+        contacts.ring_crossings += at_nodes;
+        Ok((graph, contacts))
+    }
+
+    #[inline]
+    pub fn coords(&self) -> &[Coord] {
+        &self.coords
+    }
+
+    #[inline]
+    pub fn edges(&self) -> &[Edge] {
+        &self.edges
+    }
+
+    pub fn nodes(&self) -> &[Coord] {
+        &self.nodes
+    }
+
+    /// The edge that holds `slot`; `None` for a dot.
+    pub fn edge_at(&self, slot: usize) -> Option<EdgeId> {
+        let index = self.edges.partition_point(|edge| edge.slots().end <= slot);
+        (index < self.edges.len()).then_some(EdgeId(index as u32))
+    }
+
+    /// The edges of the layer's path number `path`, in order; none for a dot.
+    #[inline]
+    pub fn traversals_of(&self, path: usize) -> &[Traversal] {
+        let start = path.checked_sub(1).map_or(0, |previous| self.traversal_ends[previous]);
+        &self.traversals[start as usize..self.traversal_ends[path] as usize]
+    }
+
+    /// Calls `visit` with the position, the slot and the next slot for the start of each segment of
+    /// the layer's path number `path`, in order of position.
+    #[inline]
+    pub fn walk(
+        &self,
+        layer: &Layer,
+        path: usize,
+        runtime: &Runtime,
+        mut visit: impl FnMut(usize, usize, usize) -> Result<()>,
+    ) -> Result<()> {
+        let traversals = self.traversals_of(path);
+        let Some(last) = traversals.last() else { return Ok(()) };
+        let positions = layer.paths()[path].positions();
+        let mut walk_edge = |traversal: &Traversal, skipped: usize, start: usize| {
+            runtime.check()?;
+            let slots = self.edges[traversal.edge.index()].slots();
+            let (first, step) = if traversal.is_reversed {
+                (slots.end - 1 - skipped, -1)
+            } else {
+                (slots.start + skipped, 1)
+            };
+            let mut slot = first;
+            for position in start..(start + slots.len() - 1 - skipped).min(positions.end - 1) {
+                runtime.tick(position)?;
+                let next = slot.wrapping_add_signed(step);
+                visit(position, slot, next)?;
+                slot = next;
+            }
+            Ok(())
+        };
+        // A ring that does not start at a node starts inside its last edge.
+        if traversals[0].start as usize != positions.start {
+            walk_edge(last, positions.end - 1 - last.start as usize, positions.start)?;
+        }
+        traversals
+            .iter()
+            .try_for_each(|traversal| walk_edge(traversal, 0, traversal.start as usize))
+    }
+
+    fn dot_slots(&self) -> Range<usize> {
+        self.edges.last().map_or(0, |edge| edge.slots().end)..self.coords.len()
+    }
+}
+
+/// The positions of a path that are distinct visits: a ring's closing position is left out.
+#[inline]
+fn visits(path: &Path) -> Range<usize> {
+    let positions = path.positions();
+    positions.start..positions.end - usize::from(path.kind == PathKind::Ring && positions.len() > 1)
+}

@@ -1,0 +1,84 @@
+//! Counts the nodes at which rings cross, as opposed to touching or running side by side.
+
+use super::vertices::VertexIds;
+use super::{Graph, VertexId};
+use crate::error::Result;
+use crate::geometry::{Coord, compare_around};
+use crate::layer::{Layer, PathKind};
+use crate::runtime::Runtime;
+
+/// A ring going through a node, by the positions before and after it.
+#[derive(Clone, Copy)]
+struct Pass {
+    node: VertexId,
+    neighbours: [u32; 2],
+}
+
+pub fn count(graph: &Graph, layer: &Layer, ids: &VertexIds, runtime: &Runtime) -> Result<u64> {
+    // Two rings need four directions to cross, which rules out most nodes of a coverage.
+    let mut degrees: Vec<u8> = runtime.filled(layer.coords().len(), || 0)?;
+    let mut is_counted = runtime.filled(graph.edges.len(), || false)?;
+    let rings = || layer.paths().iter().enumerate().filter(|(_, path)| path.kind == PathKind::Ring);
+    for (index, _) in rings() {
+        let traversals = graph.traversals_of(index);
+        for (traversal, next) in traversals.iter().zip(traversals.iter().cycle().skip(1)) {
+            runtime.check()?;
+            if !std::mem::replace(&mut is_counted[traversal.edge.index()], true) {
+                for end in [traversal.start, next.start] {
+                    let degree = &mut degrees[ids.at(end as usize).index()];
+                    *degree = degree.saturating_add(1);
+                }
+            }
+        }
+    }
+    let mut passes = Vec::new();
+    for (index, path) in rings() {
+        for traversal in graph.traversals_of(index) {
+            runtime.check()?;
+            let (at, ring) = (traversal.start, path.positions());
+            let node = ids.at(at as usize);
+            if degrees[node.index()] >= 4 {
+                let previous = if at as usize == ring.start { ring.end as u32 - 2 } else { at - 1 };
+                runtime.push(&mut passes, Pass { node, neighbours: [previous, at + 1] })?;
+            }
+        }
+    }
+    runtime.sort_by_key(&mut passes, |pass| pass.node)?;
+    let (mut crossings, mut chords, mut open) = (0, Vec::new(), Vec::new());
+    for passes in passes.chunk_by(|a, b| a.node == b.node) {
+        let centre = layer.coords()[passes[0].node.index()];
+        chords.clear();
+        runtime.extend(
+            &mut chords,
+            passes
+                .iter()
+                .map(|pass| pass.neighbours.map(|position| layer.coords()[position as usize])),
+        )?;
+        crossings += u64::from(interleave(centre, &mut chords, &mut open, runtime)?);
+    }
+    Ok(crossings)
+}
+
+/// Whether the direction pairs fail to nest round `centre` as brackets do.
+fn interleave(
+    centre: Coord,
+    chords: &mut [[Coord; 2]],
+    open: &mut Vec<Coord>,
+    runtime: &Runtime,
+) -> Result<bool> {
+    let compare = |a, b| compare_around(centre, a, b);
+    for chord in chords.iter_mut().filter(|[a, b]| compare(*a, *b).is_gt()) {
+        chord.reverse();
+    }
+    runtime.sort_by(chords, |a, b| compare(a[0], b[0]).then_with(|| compare(b[1], a[1])))?;
+    open.clear();
+    for &mut [from, to] in chords {
+        runtime.check()?;
+        while open.pop_if(|end| compare(*end, from).is_le()).is_some() {}
+        if open.last().is_some_and(|&end| compare(end, to).is_lt()) {
+            return Ok(true);
+        }
+        runtime.push(open, to)?;
+    }
+    Ok(false)
+}

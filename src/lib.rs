@@ -1,0 +1,15 @@
+//! Topology-preserving operations on the rows of a map layer.
+//!
+//! Each module imports only from those listed after it in `docs/architecture.md`. Only `pg` knows
+//! PostgreSQL, and only `pg` may use `unsafe`.
+
+pub mod choice;
+pub mod error;
+pub mod geometry;
+pub mod graph;
+pub mod layer;
+#[cfg(feature = "postgres")]
+#[allow(unsafe_code, reason = "the boundary with PostgreSQL's C interface")]
+mod pg;
+pub mod runtime;
+pub mod simplify;

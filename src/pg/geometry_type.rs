@@ -1,0 +1,77 @@
+//! PostGIS's `geometry`, reached through its I/O functions: no name is looked up, and nothing
+//! depends on how PostGIS stores it.
+
+use pgrx::pg_sys::{self, Datum, FmgrInfo, MemoryContext, Oid};
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::layer::Shape;
+use crate::runtime::Runtime;
+
+pub struct GeometryType {
+    oid: Oid,
+    send: *mut FmgrInfo,
+    receive: *mut FmgrInfo,
+}
+
+impl GeometryType {
+    /// # Safety
+    /// `context` outlives the result.
+    pub unsafe fn look_up(oid: Oid, context: MemoryContext) -> Self {
+        unsafe {
+            let prepare = |function: Oid| {
+                let info = pg_sys::MemoryContextAllocZero(context, size_of::<FmgrInfo>()).cast();
+                pg_sys::fmgr_info_cxt(function, info, context);
+                info
+            };
+            let (mut send, mut receive) = (Oid::INVALID, Oid::INVALID);
+            pg_sys::getTypeBinaryOutputInfo(oid, &mut send, &mut false);
+            pg_sys::getTypeBinaryInputInfo(oid, &mut receive, &mut Oid::default());
+            Self { oid, send: prepare(send), receive: prepare(receive) }
+        }
+    }
+
+    /// # Safety
+    /// `geometry` is of this type. The bytes live in the current memory context.
+    pub unsafe fn to_ewkb<'a>(&self, geometry: Datum, runtime: &Runtime) -> Result<&'a [u8]> {
+        unsafe {
+            // PostGIS holds the value and its EWKB at once.
+            runtime.ensure(2 * pg_sys::toast_raw_datum_size(geometry))?;
+            Ok(pgrx::varlena_to_byte_slice(pg_sys::SendFunctionCall(self.send, geometry)))
+        }
+    }
+
+    pub fn datum_of(&self, shape: &Shape, runtime: &Runtime) -> Result<Datum> {
+        let mut ewkb = shape.to_ewkb(runtime)?;
+        if shape.is_malformed() {
+            return self.parse_unchecked(&ewkb, runtime);
+        }
+        runtime.ensure(2 * ewkb.len())?;
+        let len = ewkb.len() as i32;
+        let mut buffer =
+            pg_sys::StringInfoData { data: ewkb.as_mut_ptr().cast(), len, maxlen: len, cursor: 0 };
+        // SAFETY: the receive function only reads the buffer, and copies what it keeps.
+        Ok(unsafe { pg_sys::ReceiveFunctionCall(self.receive, &mut buffer, self.oid, -1) })
+    }
+
+    /// By way of hexadecimal text, the one input that takes whatever PostGIS can store.
+    pub fn parse_unchecked(&self, ewkb: &[u8], runtime: &Runtime) -> Result<Datum> {
+        if ewkb.len() >= 1 << 29 {
+            return Err(Error::new(
+                ErrorKind::LimitExceeded,
+                "a result is too large for one value",
+                "Take the row apart with ST_Dump first.",
+            ));
+        }
+        let mut text: Vec<u8> = runtime.with_capacity(2 * ewkb.len() + 1)?;
+        let digit = |nibble: u8| b"0123456789ABCDEF"[usize::from(nibble)];
+        runtime
+            .extend(&mut text, ewkb.iter().flat_map(|byte| [digit(byte >> 4), digit(byte & 15)]))?;
+        text.push(0);
+        let mut input = Oid::INVALID;
+        // SAFETY: `text` ends in a zero byte, and the input function copies what it keeps.
+        unsafe {
+            pg_sys::getTypeInputInfo(self.oid, &mut input, &mut Oid::default());
+            Ok(pg_sys::OidInputFunctionCall(input, text.as_mut_ptr().cast(), self.oid, -1))
+        }
+    }
+}

@@ -1,0 +1,46 @@
+//! The only module that knows PostgreSQL: datums, windows, settings and error reports.
+
+mod allocator;
+mod argument;
+mod call;
+mod geometry_type;
+mod host;
+mod report;
+mod settings;
+mod simplify;
+mod spatial_ref;
+mod window;
+
+use pgrx::pg_guard;
+
+pgrx::pg_module_magic!();
+
+#[pg_guard]
+pub extern "C-unwind" fn _PG_init() {
+    settings::define();
+}
+
+/// Exports `body` as the C function `name`, with the record that PostgreSQL looks for beside it.
+macro_rules! sql_function {
+    ($name:ident, $body:expr) => {
+        const _: () = {
+            #[unsafe(export_name = concat!("pg_finfo_", stringify!($name)))]
+            extern "C" fn info() -> &'static pgrx::pg_sys::Pg_finfo_record {
+                &pgrx::pg_sys::Pg_finfo_record { api_version: 1 }
+            }
+
+            #[unsafe(export_name = stringify!($name))]
+            unsafe extern "C-unwind" fn entry(
+                fcinfo: pgrx::pg_sys::FunctionCallInfo,
+            ) -> pgrx::pg_sys::Datum {
+                // SAFETY: PostgreSQL passes the frame of a call in progress.
+                unsafe {
+                    pgrx::pg_sys::panic::pgrx_extern_c_guard(move || {
+                        $crate::pg::call::Call::run(fcinfo, $body)
+                    })
+                }
+            }
+        };
+    };
+}
+use sql_function;

@@ -1,0 +1,242 @@
+//! The one way a window function reads its partition and hands out its rows.
+//!
+//! The first call in a partition reads every row, forward only, and computes the result. That is
+//! tied to the partition's memory context, so an error, a cancel or a LIMIT frees it.
+
+use std::ffi::c_void;
+
+use pgrx::PgMemoryContexts;
+use pgrx::pg_sys::ffi::pg_guard_ffi_boundary;
+use pgrx::pg_sys::{self, Datum};
+
+use super::argument::{self, Argument, SqlValue};
+use super::call::{Call, Scratch};
+use crate::error::{Error, Result};
+use crate::layer::{Layer, RowId, Shape};
+use crate::runtime::Runtime;
+
+type WindowObject = *mut c_void;
+const WINDOW_SEEK_HEAD: i32 = 1;
+
+// pgrx has no bindings for windowapi.h.
+unsafe extern "C-unwind" {
+    fn WinGetPartitionLocalMemory(window: WindowObject, size: usize) -> *mut c_void;
+    fn WinGetPartitionRowCount(window: WindowObject) -> i64;
+    fn WinGetCurrentPosition(window: WindowObject) -> i64;
+    fn WinGetFuncArgCurrent(window: WindowObject, argument: i32, is_null: *mut bool) -> Datum;
+    fn WinGetFuncArgInPartition(
+        window: WindowObject,
+        argument: i32,
+        offset: i32,
+        seek: i32,
+        set_mark: bool,
+        is_null: *mut bool,
+        is_outside: *mut bool,
+    ) -> Datum;
+}
+
+/// The result for a whole partition.
+pub trait Outcome {
+    /// `None` if the row stays as it came.
+    fn row(&self, row: RowId, runtime: &Runtime) -> Result<Option<Shape>>;
+}
+
+struct State<T> {
+    outcome: T,
+    originals: Option<Vec<Option<Vec<u8>>>>,
+}
+
+/// The body of a window function whose first argument is the geometry.
+pub fn run<T: Outcome>(
+    call: &Call,
+    compute: impl FnOnce(&mut Partition) -> Result<T>,
+) -> Result<Option<Datum>> {
+    // SAFETY: the function is declared WINDOW, so the call's context is a window object. Its local
+    // memory starts zeroed, and is freed with the state that it points to.
+    unsafe {
+        let window: WindowObject = (*call.fcinfo).context.cast();
+        let slot: *mut *mut State<T> =
+            pg_guard_ffi_boundary(|| WinGetPartitionLocalMemory(window, size_of::<usize>())).cast();
+        let mut partition = Partition { call, window, originals: None };
+        if (*slot).is_null() {
+            let state =
+                State { outcome: compute(&mut partition)?, originals: partition.originals.take() };
+            *slot = PgMemoryContexts::For(pg_sys::GetMemoryChunkContext(slot.cast()))
+                .leak_and_drop_on_delete(state);
+        }
+        let State { outcome, originals } = &**slot;
+        let row = RowId(pg_guard_ffi_boundary(|| WinGetCurrentPosition(window)) as u32);
+        let (geometry, runtime) = (&call.site().geometry, &call.runtime);
+        match (outcome.row(row, runtime)?, originals) {
+            (Some(shape), _) => geometry.datum_of(&shape, runtime).map(Some),
+            (None, None) => Ok(partition.current(0)),
+            (None, Some(originals)) => originals[row.index()]
+                .as_ref()
+                .map(|ewkb| geometry.parse_unchecked(ewkb, runtime))
+                .transpose(),
+        }
+    }
+}
+
+pub struct Partition<'a> {
+    call: &'a Call,
+    window: WindowObject,
+    /// Every row's EWKB, if evaluating the argument again could give another geometry.
+    originals: Option<Vec<Option<Vec<u8>>>>,
+}
+
+/// The row being read.
+pub struct Row<'a> {
+    partition: &'a Partition<'a>,
+    id: RowId,
+    /// False for NULL and for an empty geometry.
+    pub has_vertices: bool,
+}
+
+impl Partition<'_> {
+    /// Reads the geometries, and lets `read_arguments` read the rest of each row.
+    pub fn read_layer(
+        &mut self,
+        mut read_arguments: impl FnMut(&Row) -> Result<()>,
+    ) -> Result<Layer> {
+        let (geometry, runtime) = (&self.call.site().geometry, &self.call.runtime);
+        let (mut layer, scratch) = (Layer::default(), Scratch::new());
+        let mut originals = self.geometry_is_volatile().then(Vec::new);
+        // SAFETY: the window object is valid during the call.
+        let count = unsafe { pg_guard_ffi_boundary(|| WinGetPartitionRowCount(self.window)) };
+        // The layer refuses rows long before their number overflows.
+        for id in (0..count).map(|position| RowId(position as u32)) {
+            let read_row = || {
+                // SAFETY: the first argument is a geometry, and its bytes are not used after the row.
+                let ewkb = self
+                    .fetch(0, id)
+                    .map(|datum| unsafe { geometry.to_ewkb(datum, runtime) })
+                    .transpose()?;
+                layer.push_row(ewkb, runtime)?;
+                if let Some(originals) = &mut originals {
+                    runtime.push(
+                        originals,
+                        ewkb.map(|ewkb| runtime.collect(ewkb.iter().copied())).transpose()?,
+                    )?;
+                }
+                read_arguments(&Row {
+                    partition: self,
+                    id,
+                    has_vertices: !layer.paths_of(id).is_empty(),
+                })
+            };
+            scratch.run(read_row).map_err(|error| error.in_row(id))?;
+        }
+        self.originals = originals;
+        layer.finish_reading();
+        Ok(layer)
+    }
+
+    /// Prepares to read an argument. A constant one is read, and checked, at once.
+    ///
+    /// # Safety
+    /// The SQL declaration gives argument `index` the type that `T` expects.
+    pub unsafe fn column<T: Argument>(
+        &self,
+        index: usize,
+        name: &'static str,
+    ) -> Result<Column<T>> {
+        let is_constant = self.call.is_constant(index);
+        let first = is_constant
+            .then(|| unsafe { argument::read(self.current(index), name) })
+            .transpose()?;
+        Ok(Column { index, name, is_constant, first })
+    }
+
+    fn geometry_is_volatile(&self) -> bool {
+        // SAFETY: the expression of a window function is a `WindowFunc`, and ours have arguments.
+        unsafe {
+            let expression = (*(*self.call.fcinfo).flinfo).fn_expr.cast::<pg_sys::WindowFunc>();
+            pg_sys::contain_volatile_functions((*(*(*expression).args).elements).ptr_value.cast())
+        }
+    }
+
+    fn current(&self, index: usize) -> Option<Datum> {
+        let mut is_null = false;
+        // SAFETY: the window object is valid during the call.
+        let datum = unsafe {
+            pg_guard_ffi_boundary(|| WinGetFuncArgCurrent(self.window, index as i32, &mut is_null))
+        };
+        (!is_null).then_some(datum)
+    }
+
+    /// The datum is good until the next fetch.
+    fn fetch(&self, index: usize, row: RowId) -> Option<Datum> {
+        let (mut is_null, mut is_outside) = (false, false);
+        // SAFETY: the window object is valid during the call.
+        let datum = unsafe {
+            pg_guard_ffi_boundary(|| {
+                WinGetFuncArgInPartition(
+                    self.window,
+                    index as i32,
+                    row.0 as i32,
+                    WINDOW_SEEK_HEAD,
+                    false,
+                    &mut is_null,
+                    &mut is_outside,
+                )
+            })
+        };
+        (!is_null).then_some(datum)
+    }
+}
+
+/// One argument, over the rows of a partition.
+pub struct Column<T: Argument> {
+    index: usize,
+    name: &'static str,
+    is_constant: bool,
+    first: Option<(T, T::Sql)>,
+}
+
+impl<T: Argument> Column<T> {
+    fn fetch(&self, row: &Row) -> Result<(T, T::Sql)> {
+        // SAFETY: the caller of `Partition::column` vouched for the type.
+        unsafe { argument::read(row.partition.fetch(self.index, row.id), self.name) }
+    }
+
+    /// For an argument that may differ from row to row.
+    pub fn value_in(&self, row: &Row) -> Result<T> {
+        match &self.first {
+            Some((value, _)) if self.is_constant => Ok(value.clone()),
+            _ => Ok(self.fetch(row)?.0),
+        }
+    }
+
+    /// For an argument that may not.
+    pub fn expect_same_in(&mut self, row: &Row) -> Result<()> {
+        if self.is_constant {
+            return Ok(());
+        }
+        let (value, sql) = self.fetch(row)?;
+        match &self.first {
+            None => self.first = Some((value, sql)),
+            Some((first, first_sql)) if *first != value => {
+                return Err(Error::invalid_argument(
+                    format!(
+                        "{} is {}, but {} in the first row",
+                        self.name,
+                        sql.show(),
+                        first_sql.show()
+                    ),
+                    format!(
+                        "Give all rows of a partition the same {}, or add it to PARTITION BY.",
+                        self.name
+                    ),
+                ));
+            }
+            Some(_) => {}
+        }
+        Ok(())
+    }
+
+    /// What [`Self::expect_same_in`] found in every row.
+    pub fn into_value(self) -> Result<T> {
+        self.first.map(|(value, _)| value).ok_or_else(|| Error::internal("a partition has no rows"))
+    }
+}

@@ -1,0 +1,132 @@
+//! Threads that live for one step of the work. There is no pool to outlive a query.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
+
+use super::{IS_WORKER, Runtime};
+use crate::error::{Error, ErrorKind, Result};
+
+/// Starting a thread costs about as much as handling this many vertices.
+const VERTICES_PER_THREAD: usize = 16_384;
+const POLL_INTERVAL: Duration = Duration::from_millis(5);
+const TASKS_PER_THREAD: usize = 32;
+
+/// Stops the workers if its thread unwinds, so that joining them is quick.
+struct StopOnUnwind<'a>(&'a AtomicBool);
+
+impl Drop for StopOnUnwind<'_> {
+    fn drop(&mut self) {
+        if thread::panicking() {
+            self.0.store(true, Ordering::Relaxed);
+        }
+    }
+}
+
+impl Runtime {
+    /// How many threads a job of that many vertices is worth.
+    pub fn threads_for(&self, vertices: usize) -> usize {
+        if IS_WORKER.get() { 1 } else { self.threads.min(vertices / VERTICES_PER_THREAD).max(1) }
+    }
+
+    /// Cuts `0..count` into ranges, runs `task` on each, and returns the results in range order.
+    /// `vertices` is the size of the whole job.
+    pub fn map_ranges<T: Send>(
+        &self,
+        count: usize,
+        vertices: usize,
+        task: impl Fn(Range<usize>) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let threads = self.threads_for(vertices).min(count);
+        if threads <= 1 {
+            return Ok(vec![task(0..count)?]);
+        }
+        let step = count.div_ceil(threads * TASKS_PER_THREAD);
+        let next = AtomicUsize::new(0);
+        let mut results = self.on_threads(threads, &|| {
+            let mut done = Vec::new();
+            loop {
+                let start = next.fetch_add(step, Ordering::Relaxed);
+                if start >= count {
+                    return Ok(done);
+                }
+                self.check()?;
+                done.push((start, task(start..count.min(start + step))?));
+            }
+        })?;
+        results.sort_unstable_by_key(|&(start, _)| start);
+        Ok(results.into_iter().map(|(_, result)| result).collect())
+    }
+
+    /// Runs `work` on this thread and on `threads - 1` others, and joins them all before it returns.
+    fn on_threads<T: Send>(
+        &self,
+        threads: usize,
+        work: &(dyn Fn() -> Result<Vec<T>> + Sync),
+    ) -> Result<Vec<T>> {
+        let stop = |_: &Error| self.stopped.store(true, Ordering::Relaxed);
+        let outcomes = thread::scope(|scope| {
+            let _guard = StopOnUnwind(&self.stopped);
+            // Nothing is sent: the channel closes when the last worker ends.
+            let (running, all_ended) = mpsc::channel::<()>();
+            let mut workers = Vec::new();
+            self.host.shield_from_signals(&mut || {
+                for _ in 1..threads {
+                    let running = running.clone();
+                    // If the system refuses a thread, the others take its share.
+                    workers.extend(thread::Builder::new().spawn_scoped(scope, move || {
+                        let _held = (running, StopOnUnwind(&self.stopped));
+                        IS_WORKER.set(true);
+                        work().inspect_err(stop)
+                    }));
+                }
+            });
+            drop(running);
+            let mut own = work().inspect_err(stop);
+            while own.is_ok()
+                && all_ended.recv_timeout(POLL_INTERVAL) == Err(RecvTimeoutError::Timeout)
+            {
+                own = self.check().inspect_err(stop).and(own);
+            }
+            let mut outcomes = vec![own];
+            for worker in workers {
+                outcomes.push(
+                    worker.join().unwrap_or_else(|_| Err(Error::internal("a worker panicked"))),
+                );
+            }
+            outcomes
+        });
+        // One thread's failure interrupts the others; report the cause.
+        let errors = outcomes.iter().filter_map(|outcome| outcome.as_ref().err());
+        match errors.min_by_key(|error| error.kind() == ErrorKind::Interrupted) {
+            Some(cause) => Err(cause.clone()),
+            None => Ok(outcomes.into_iter().flatten().flatten().collect()),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn results_come_in_range_order() {
+        let parts = Runtime::unlimited(4)
+            .map_ranges(1000, usize::MAX, |range| Ok(range.collect::<Vec<_>>()));
+        assert_eq!(parts.unwrap().concat(), (0..1000).collect::<Vec<_>>());
+    }
+
+    #[test]
+    fn a_failing_task_stops_the_others_and_is_the_error_reported() {
+        let runtime = Runtime::unlimited(4);
+        let outcome = runtime.map_ranges(4, usize::MAX, |range| -> Result<()> {
+            while range.start != 3 {
+                runtime.check()?;
+            }
+            Err(Error::invalid_argument("the cause", ""))
+        });
+        assert_eq!(outcome.unwrap_err().to_string(), "the cause");
+    }
+}

@@ -1,0 +1,81 @@
+//! Sorting that can be interrupted.
+
+use std::cmp::Ordering;
+
+use super::{Runtime, STEPS_PER_CHECK};
+use crate::error::Result;
+
+/// The standard sort takes some tens of milliseconds for this many items.
+const UNINTERRUPTED_LEN: usize = 1 << 18;
+const PIVOT_SAMPLE: usize = 63;
+
+/// Moves the items that satisfy `goes_first` to the front, and counts them.
+pub fn partition<T>(
+    items: &mut [T],
+    runtime: &Runtime,
+    goes_first: impl Fn(&T) -> bool,
+) -> Result<usize> {
+    let mut front = 0;
+    for block in (0..items.len()).step_by(STEPS_PER_CHECK) {
+        runtime.check()?;
+        for index in block..items.len().min(block + STEPS_PER_CHECK) {
+            // Always swapping is faster than a branch that cannot be predicted.
+            let first = goes_first(&items[index]);
+            items.swap(front, index);
+            front += usize::from(first);
+        }
+    }
+    Ok(front)
+}
+
+impl Runtime {
+    /// An unstable sort.
+    pub fn sort_by<T: Copy>(
+        &self,
+        items: &mut [T],
+        compare: impl Fn(&T, &T) -> Ordering,
+    ) -> Result<()> {
+        if items.len() <= UNINTERRUPTED_LEN {
+            items.sort_unstable_by(compare);
+            return Ok(());
+        }
+        let mut pending = vec![items];
+        while let Some(part) = pending.pop() {
+            self.check()?;
+            if part.len() <= UNINTERRUPTED_LEN {
+                part.sort_unstable_by(&compare);
+                continue;
+            }
+            let mut sample: Vec<T> =
+                part.iter().step_by(part.len() / PIVOT_SAMPLE).copied().collect();
+            let pivot = *sample.select_nth_unstable_by(PIVOT_SAMPLE / 2, &compare).1;
+            let less = partition(part, self, |item| compare(item, &pivot).is_lt())?;
+            let (low, rest) = part.split_at_mut(less);
+            let equal = partition(rest, self, |item| compare(item, &pivot).is_eq())?;
+            pending.extend([low, &mut rest[equal..]]);
+        }
+        Ok(())
+    }
+
+    pub fn sort_by_key<T: Copy, K: Ord>(
+        &self,
+        items: &mut [T],
+        key: impl Fn(&T) -> K,
+    ) -> Result<()> {
+        self.sort_by(items, |a, b| key(a).cmp(&key(b)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn long_input_with_many_ties_is_sorted() {
+        let mut items: Vec<u64> = (0..3 * UNINTERRUPTED_LEN as u64).map(|i| i * i % 1009).collect();
+        let mut expected = items.clone();
+        expected.sort_unstable();
+        Runtime::unlimited(1).sort_by(&mut items, u64::cmp).unwrap();
+        assert!(items == expected);
+    }
+}

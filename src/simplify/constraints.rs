@@ -1,0 +1,72 @@
+//! Turns what the rows ask for into what each edge may do.
+
+use super::RowRule;
+use crate::error::Result;
+use crate::graph::{EdgeId, Graph};
+use crate::layer::{Distance, Layer, RowId};
+use crate::runtime::{Flags, Runtime};
+
+#[derive(Clone, Copy)]
+struct Use {
+    tolerance: Distance,
+    first_row: RowId,
+    is_shared: bool,
+}
+
+pub struct EdgeRules {
+    tolerances: Vec<Distance>,
+}
+
+impl EdgeRules {
+    /// Also raises `kept` for the slots that no method may remove.
+    pub fn gather(
+        layer: &Layer,
+        graph: &Graph,
+        rules: &[RowRule],
+        simplify_boundary: bool,
+        kept: &Flags,
+        runtime: &Runtime,
+    ) -> Result<Self> {
+        let mut uses: Vec<Use> = runtime.with_capacity(graph.edges().len())?;
+        for (index, path) in layer.paths().iter().enumerate() {
+            let rule = rules[path.row.index()];
+            // A pinned row leaves its neighbours nothing to remove but their own collinear vertices.
+            let tolerance = if rule.pinned { Distance::ZERO } else { rule.tolerance };
+            for traversal in graph.traversals_of(index) {
+                runtime.check()?;
+                match uses.get_mut(traversal.edge.index()) {
+                    // Edges are numbered in the order of their first traversals.
+                    None => uses.push(Use { tolerance, first_row: path.row, is_shared: false }),
+                    Some(earlier) => {
+                        earlier.is_shared |= earlier.first_row != path.row;
+                        if tolerance < earlier.tolerance {
+                            earlier.tolerance = tolerance;
+                        }
+                    }
+                }
+            }
+            if rule.pinned {
+                let inserted = layer.inserted_in(path.row);
+                graph.walk(layer, index, runtime, |position, slot, _| {
+                    if inserted.binary_search(&(position as u32)).is_err() {
+                        kept.raise(slot);
+                    }
+                    Ok(())
+                })?;
+            }
+        }
+        for (edge, usage) in graph.edges().iter().zip(&uses) {
+            runtime.check()?;
+            kept.raise(edge.slots().start);
+            kept.raise(edge.slots().end - 1);
+            if !simplify_boundary && edge.bounds_area && !usage.is_shared {
+                edge.slots().for_each(|slot| kept.raise(slot));
+            }
+        }
+        Ok(Self { tolerances: runtime.collect(uses.iter().map(|usage| usage.tolerance))? })
+    }
+
+    pub fn tolerance(&self, edge: EdgeId) -> Distance {
+        self.tolerances[edge.index()]
+    }
+}

@@ -1,0 +1,43 @@
+//! Decides whether a shortcut is within the tolerance. Every method's shortcuts pass through here.
+
+use crate::geometry::{Bounds, Chord, Coord, Scale};
+use crate::layer::{Distance, Ruler};
+
+/// Distances along a chain are wrong by less than this share of its extent.
+const ROUNDING: f64 = 8.0 * f64::EPSILON;
+/// A shortcut exactly at the tolerance is allowed where rounding is below this share of it.
+const NEGLIGIBLE: f64 = 1e-12;
+/// More than any distance, and its square is still finite.
+const UNBOUNDED: f64 = 1e150;
+
+#[derive(Clone, Copy)]
+pub struct Gauge<'a> {
+    pub tolerance: f64,
+    pub ruler: &'a Ruler,
+}
+
+impl<'a> Gauge<'a> {
+    /// `None` if the tolerance is lost in the rounding errors of `chain`.
+    pub fn for_chain(chain: &[Coord], tolerance: Distance, ruler: &'a Ruler) -> Option<Self> {
+        let Bounds { min, max } = Bounds::around(chain);
+        let extent = ruler.scale_over(&[min, max]).offset(min, max);
+        let (asked, rounding) = (tolerance.get().min(UNBOUNDED), ROUNDING * (extent.x + extent.y));
+        let tolerance = asked - (rounding - asked * NEGLIGIBLE).max(0.0);
+        (tolerance > rounding).then_some(Self { tolerance, ruler })
+    }
+
+    #[inline]
+    pub fn scale_over(&self, chain: &[Coord]) -> Scale {
+        self.ruler.scale_over(chain)
+    }
+
+    /// Whether the segment between the ends of `chain` may stand for it. The rest of the chain is
+    /// then as near to the segment as its vertices are, and the segment as near to the chain.
+    #[inline]
+    pub fn allows(&self, chain: &[Coord], scale: Scale) -> bool {
+        let (chord, limit) = (Chord::of(chain, scale), self.tolerance * self.tolerance);
+        chain[1..chain.len() - 1]
+            .iter()
+            .fold(true, |all, &point| all & (chord.distance_squared(point) <= limit))
+    }
+}

@@ -1,0 +1,74 @@
+//! The topology guard: refines shortcuts until none changes how the edges lie to each other.
+//!
+//! A shortcut is wrong if it is the `twins` of another segment, or if a surviving vertex lies on it
+//! or in its `pocket`. Crossings need no test of their own. Two closed curves cross an even number
+//! of times, and the chains of two shortcuts do not cross at all, so shortcuts that cross have an
+//! end in one of the two pockets. Segments that crossed in the input are never part of a shortcut.
+//!
+//! Each round judges all shortcuts against the same survivors, so the outcome does not depend on
+//! the order of the rows or the number of threads.
+
+mod pocket;
+mod settled;
+mod twins;
+
+use super::thinning::{Proposal, Shortcut, Thinner};
+use crate::error::Result;
+use crate::geometry::{Coord, GrowingIndex};
+use crate::graph::PointOnSegment;
+use crate::runtime::Runtime;
+use pocket::Pocket;
+use settled::Settled;
+
+/// A search costs about as much as other steps spend on this many vertices.
+const VERTICES_PER_SEARCH: usize = 8;
+
+pub fn enforce(
+    mut proposal: Proposal,
+    touches: &[PointOnSegment],
+    thinner: &Thinner,
+) -> Result<()> {
+    let (coords, runtime) = (thinner.graph.coords(), thinner.runtime);
+    let (alone, twins) =
+        twins::separate(std::mem::take(&mut proposal.spans), touches, coords, runtime)?;
+    let refined = thinner.refine(&twins)?;
+    let mut fresh = runtime.concat([proposal.shortcuts, alone, refined.shortcuts])?;
+    if fresh.is_empty() {
+        return Ok(());
+    }
+    let mut newcomers = runtime.concat([proposal.survivors, refined.survivors])?;
+    runtime.extend(&mut newcomers, thinner.graph.nodes().iter().copied())?;
+    let (mut survivors, mut settled) = (GrowingIndex::default(), Settled::new(coords));
+    loop {
+        let unsettled = settled.take_spoiled_by(&newcomers, runtime)?;
+        survivors.extend(newcomers, &(), runtime)?;
+        let wrong =
+            runtime.concat([unsettled, take_wrong(&mut fresh, &survivors, coords, runtime)?])?;
+        if wrong.is_empty() {
+            return Ok(());
+        }
+        settled.add(fresh, runtime)?;
+        Proposal { shortcuts: fresh, survivors: newcomers, .. } = thinner.refine(&wrong)?;
+    }
+}
+
+fn take_wrong(
+    shortcuts: &mut Vec<Shortcut>,
+    survivors: &GrowingIndex<Coord>,
+    coords: &[Coord],
+    runtime: &Runtime,
+) -> Result<Vec<Shortcut>> {
+    let parts =
+        runtime.map_ranges(shortcuts.len(), shortcuts.len() * VERTICES_PER_SEARCH, |range| {
+            let mut wrong = Vec::new();
+            for index in range {
+                runtime.check()?;
+                if Pocket::new(shortcuts[index].chain(coords)).holds_any(survivors, runtime)? {
+                    runtime.push(&mut wrong, index)?;
+                }
+            }
+            Ok(wrong)
+        })?;
+    let wrong = runtime.concat(parts)?;
+    runtime.collect(wrong.into_iter().rev().map(|index| shortcuts.swap_remove(index)))
+}

@@ -1,0 +1,97 @@
+//! The shortcuts found right so far. Only a vertex that survives later can make one wrong.
+
+use std::cell::Cell;
+use std::collections::BTreeMap;
+
+use super::pocket::Pocket;
+use crate::error::Result;
+use crate::geometry::{Bounds, Coord, GrowingIndex, Located};
+use crate::runtime::Runtime;
+use crate::simplify::thinning::Shortcut;
+
+/// The pocket of a longer chain is remembered, since a cascade may ask about it in every round.
+const RECOMPUTED_LEN: usize = 512;
+
+struct Entry {
+    shortcut: Shortcut,
+    is_spoiled: Cell<bool>,
+}
+
+struct Chains<'a>(&'a [Coord]);
+
+impl Located<Entry> for Chains<'_> {
+    fn bounds(&self, entry: &Entry) -> Bounds {
+        Bounds::around(entry.shortcut.chain(self.0))
+    }
+
+    #[inline]
+    fn anchor(&self, entry: &Entry) -> Coord {
+        self.0[entry.shortcut.start as usize + 1]
+    }
+}
+
+pub struct Settled<'a> {
+    coords: &'a [Coord],
+    index: GrowingIndex<Entry>,
+    long_pockets: BTreeMap<Shortcut, Pocket<'a>>,
+    is_empty: bool,
+}
+
+impl<'a> Settled<'a> {
+    pub fn new(coords: &'a [Coord]) -> Self {
+        Self {
+            coords,
+            index: GrowingIndex::default(),
+            long_pockets: BTreeMap::new(),
+            is_empty: true,
+        }
+    }
+
+    pub fn add(&mut self, shortcuts: Vec<Shortcut>, runtime: &Runtime) -> Result<()> {
+        self.is_empty &= shortcuts.is_empty();
+        let entries = runtime.collect(
+            shortcuts.into_iter().map(|shortcut| Entry { shortcut, is_spoiled: Cell::new(false) }),
+        )?;
+        self.index.extend(entries, &Chains(self.coords), runtime)
+    }
+
+    /// Removes and returns the shortcuts that have one of `newcomers` in their pocket.
+    pub fn take_spoiled_by(
+        &mut self,
+        newcomers: &[Coord],
+        runtime: &Runtime,
+    ) -> Result<Vec<Shortcut>> {
+        let mut spoiled = Vec::new();
+        if self.is_empty {
+            return Ok(spoiled);
+        }
+        let mut points = GrowingIndex::default();
+        points.extend(runtime.collect(newcomers.iter().copied())?, &(), runtime)?;
+        self.index.any(
+            |region| {
+                runtime.check()?;
+                points.any(|bounds| Ok(bounds.meets(region)), |&point| Ok(region.contains(point)))
+            },
+            |Entry { shortcut, is_spoiled }| {
+                if is_spoiled.get() {
+                    return Ok(false);
+                }
+                let chain = shortcut.chain(self.coords);
+                is_spoiled.set(if chain.len() <= RECOMPUTED_LEN {
+                    Pocket::new(chain).holds_any(&points, runtime)?
+                } else {
+                    self.long_pockets
+                        .entry(*shortcut)
+                        .or_insert_with(|| Pocket::new(chain))
+                        .holds_any(&points, runtime)?
+                });
+                if is_spoiled.get() {
+                    self.long_pockets.remove(shortcut);
+                    runtime.push(&mut spoiled, *shortcut)?;
+                }
+                Ok(false)
+            },
+        )?;
+        Ok(spoiled)
+    }
+}

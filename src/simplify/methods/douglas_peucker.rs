@@ -1,0 +1,35 @@
+//! Douglas and Peucker's method: keep the vertex farthest from the shortcut, and go on with both halves.
+
+use super::Job;
+use crate::error::Result;
+use crate::geometry::{Chord, Coord, Scale};
+
+/// Real maps stay well above this depth; a spiral or a zigzag would go as deep as it is long.
+const FREE_DEPTH: u32 = 64;
+
+pub fn thin(job: &Job, kept: &mut Vec<usize>) -> Result<()> {
+    let mut start = 0;
+    let mut pending = vec![(job.chain.len() - 1, 0)];
+    while let Some((end, depth)) = pending.pop() {
+        job.runtime.check()?;
+        let chain = &job.chain[start..=end];
+        if chain.len() > 2 {
+            let scale = job.gauge.scale_over(chain);
+            if !job.gauge.allows(chain, scale) {
+                let split = start + split_point(chain, scale, depth > FREE_DEPTH);
+                pending.extend([(end, depth + 1), (split, depth + 1)]);
+                continue;
+            }
+        }
+        job.runtime.push(kept, end)?;
+        start = end;
+    }
+    Ok(())
+}
+
+/// The inner vertex farthest from the chord. With `balanced`, the farthest in the middle half, so
+/// that repeated splitting takes `n log n` time whatever the shape.
+pub fn split_point(chain: &[Coord], scale: Scale, balanced: bool) -> usize {
+    let margin = if balanced { (chain.len() / 4).max(1) } else { 1 };
+    margin + Chord::of(chain, scale).farthest(&chain[margin..chain.len() - margin]).0
+}
