@@ -96,6 +96,7 @@ fn build<T>(
     locator: &impl Located<T>,
     runtime: &Runtime,
 ) -> Result<Bounds> {
+    runtime.check()?;
     let index = nodes.len();
     runtime.push(nodes, Node { bounds: Bounds::EMPTY, first_item: first_item as u32, skip: 0 })?;
     let bounds = if items.len() <= LEAF_ITEMS {

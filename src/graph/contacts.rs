@@ -61,30 +61,33 @@ impl Contacts {
         layer: &Layer,
         runtime: &Runtime,
     ) -> Result<Vec<Insertion>> {
-        let is_lacking = Flags::lowered(graph.coords.len(), runtime)?;
-        self.unmatched.iter().for_each(|vertex| is_lacking.raise(vertex.slot as usize));
         let mut insertions = Vec::new();
-        for path in 0..layer.paths().len() {
-            graph.walk(layer, path, runtime, |position, slot, next| {
-                let segment = slot.min(next);
-                if !is_lacking.is_raised(segment) {
-                    return Ok(());
+        let first_from =
+            |slot: usize| self.unmatched.partition_point(|vertex| (vertex.slot as usize) < slot);
+        for leg in (0..layer.paths().len()).flat_map(|path| graph.legs_of(layer, path)) {
+            runtime.check()?;
+            // A segment is named by its lower slot, which a reversed leg reaches second.
+            let shift = usize::from(leg.is_reversed);
+            let lacking = &self.unmatched
+                [first_from(leg.slots.start - shift)..first_from(leg.slots.end - shift)];
+            let earlier = insertions.len();
+            runtime.extend(
+                &mut insertions,
+                lacking.iter().map(|vertex| Insertion {
+                    after: leg.position_of(vertex.slot as usize + shift) as u32,
+                    point: vertex.point,
+                }),
+            )?;
+            let added = &mut insertions[earlier..];
+            for on_segment in added.chunk_by_mut(|a, b| a.after == b.after) {
+                let ends = &layer.coords()[on_segment[0].after as usize..];
+                if compare_xy(ends[0], ends[1]).is_gt() != leg.is_reversed {
+                    on_segment.reverse();
                 }
-                let first =
-                    self.unmatched.partition_point(|vertex| (vertex.slot as usize) < segment);
-                let lacking = self.unmatched[first..]
-                    .iter()
-                    .take_while(|vertex| vertex.slot as usize == segment);
-                let earlier = insertions.len();
-                runtime.extend(
-                    &mut insertions,
-                    lacking.map(|vertex| Insertion { after: position as u32, point: vertex.point }),
-                )?;
-                if compare_xy(graph.coords[slot], graph.coords[next]).is_gt() {
-                    insertions[earlier..].reverse();
-                }
-                Ok(())
-            })?;
+            }
+            if leg.is_reversed {
+                added.reverse();
+            }
         }
         Ok(insertions)
     }

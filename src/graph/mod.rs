@@ -63,6 +63,21 @@ pub struct Traversal {
     start: u32,
 }
 
+/// Consecutive positions of a path on one edge: the starts of its segments there.
+pub struct Leg {
+    start: usize,
+    pub slots: Range<usize>,
+    pub is_reversed: bool,
+}
+
+impl Leg {
+    #[inline]
+    pub fn position_of(&self, slot: usize) -> usize {
+        self.start
+            + if self.is_reversed { self.slots.end - 1 - slot } else { slot - self.slots.start }
+    }
+}
+
 #[derive(Default)]
 pub struct Graph {
     /// The edges, then each dot twice, as a segment of no length.
@@ -129,43 +144,26 @@ impl Graph {
         &self.traversals[start as usize..self.traversal_ends[path] as usize]
     }
 
-    /// Calls `visit` with the position, the slot and the next slot for the start of each segment of
-    /// the layer's path number `path`, in order of position.
+    /// The layer's path number `path` in order of position, cut where it changes edge.
     #[inline]
-    pub fn walk(
-        &self,
-        layer: &Layer,
-        path: usize,
-        runtime: &Runtime,
-        mut visit: impl FnMut(usize, usize, usize) -> Result<()>,
-    ) -> Result<()> {
-        let traversals = self.traversals_of(path);
-        let Some(last) = traversals.last() else { return Ok(()) };
-        let positions = layer.paths()[path].positions();
-        let mut walk_edge = |traversal: &Traversal, skipped: usize, start: usize| {
-            runtime.check()?;
+    pub fn legs_of(&self, layer: &Layer, path: usize) -> impl Iterator<Item = Leg> {
+        let (traversals, positions) = (self.traversals_of(path), layer.paths()[path].positions());
+        let (first, last) = (positions.start, positions.end.saturating_sub(1));
+        let leg = move |traversal: &Traversal, skipped: usize, start: usize| {
             let slots = self.edges[traversal.edge.index()].slots();
-            let (first, step) = if traversal.is_reversed {
-                (slots.end - 1 - skipped, -1)
-            } else {
-                (slots.start + skipped, 1)
-            };
-            let mut slot = first;
-            for position in start..(start + slots.len() - 1 - skipped).min(positions.end - 1) {
-                runtime.tick(position)?;
-                let next = slot.wrapping_add_signed(step);
-                visit(position, slot, next)?;
-                slot = next;
-            }
-            Ok(())
+            let (len, is_reversed) =
+                ((slots.len() - 1 - skipped).min(last - start), traversal.is_reversed);
+            let lowest =
+                if is_reversed { slots.end - skipped - len } else { slots.start + skipped };
+            Leg { start, slots: lowest..lowest + len, is_reversed }
         };
         // A ring that does not start at a node starts inside its last edge.
-        if traversals[0].start as usize != positions.start {
-            walk_edge(last, positions.end - 1 - last.start as usize, positions.start)?;
-        }
-        traversals
-            .iter()
-            .try_for_each(|traversal| walk_edge(traversal, 0, traversal.start as usize))
+        let wrapped = traversals.last().filter(|_| traversals[0].start as usize != first);
+        let wrapped =
+            wrapped.map(|traversal| leg(traversal, last - traversal.start as usize, first));
+        wrapped.into_iter().chain(
+            traversals.iter().map(move |traversal| leg(traversal, 0, traversal.start as usize)),
+        )
     }
 
     fn dot_slots(&self) -> Range<usize> {

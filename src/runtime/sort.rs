@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::{Runtime, STEPS_PER_CHECK};
+use super::Runtime;
 use crate::error::Result;
 
 /// The standard sort takes some tens of milliseconds for this many items.
@@ -16,13 +16,16 @@ pub fn partition<T>(
     goes_first: impl Fn(&T) -> bool,
 ) -> Result<usize> {
     let mut front = 0;
-    for block in (0..items.len()).step_by(STEPS_PER_CHECK) {
-        runtime.check()?;
-        for index in block..items.len().min(block + STEPS_PER_CHECK) {
-            // Always swapping is faster than a branch that cannot be predicted.
-            let first = goes_first(&items[index]);
-            items.swap(front, index);
-            front += usize::from(first);
+    for block in (0..items.len()).step_by(64) {
+        runtime.tick(block + 64)?;
+        // Judging a block before moving any of it keeps the loads independent of the stores.
+        let verdicts = items[block..].iter().take(64).enumerate();
+        let mut firsts =
+            verdicts.fold(0u64, |bits, (bit, item)| bits | u64::from(goes_first(item)) << bit);
+        while firsts != 0 {
+            items.swap(front, block + firsts.trailing_zeros() as usize);
+            front += 1;
+            firsts &= firsts - 1;
         }
     }
     Ok(front)

@@ -47,12 +47,14 @@ impl EdgeRules {
             }
             if rule.pinned {
                 let inserted = layer.inserted_in(path.row);
-                graph.walk(layer, index, runtime, |position, slot, _| {
-                    if inserted.binary_search(&(position as u32)).is_err() {
-                        kept.raise(slot);
+                for leg in graph.legs_of(layer, index) {
+                    for slot in leg.slots.clone() {
+                        runtime.tick(slot)?;
+                        if inserted.binary_search(&(leg.position_of(slot) as u32)).is_err() {
+                            kept.raise(slot);
+                        }
                     }
-                    Ok(())
-                })?;
+                }
             }
         }
         for (edge, usage) in graph.edges().iter().zip(&uses) {

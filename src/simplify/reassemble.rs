@@ -35,13 +35,21 @@ impl Simplified {
                     positions.map(|position| layer.vertex(position)),
                 )?;
             } else {
-                graph.walk(layer, index, runtime, |position, slot, _| {
-                    if !kept.is_raised(slot) {
-                        return Ok(());
+                for leg in graph.legs_of(layer, index) {
+                    runtime.check()?;
+                    let mut keep = |slot| {
+                        let position = leg.position_of(slot);
+                        runtime.tick(shape.vertices.len())?;
+                        has_new_vertex |= inserted.binary_search(&(position as u32)).is_ok();
+                        runtime.push(&mut shape.vertices, layer.vertex(position))
+                    };
+                    let mut slots = kept.raised_in(leg.slots.clone());
+                    if leg.is_reversed {
+                        slots.rev().try_for_each(&mut keep)?
+                    } else {
+                        slots.try_for_each(&mut keep)?
                     }
-                    has_new_vertex |= inserted.binary_search(&(position as u32)).is_ok();
-                    runtime.push(&mut shape.vertices, layer.vertex(position))
-                })?;
+                }
                 // A ring that keeps its start keeps its own end too, whose M may differ.
                 let (first, last) = (shape.open_path()[0], layer.vertex(positions.end - 1));
                 let has_new_start = path.kind == PathKind::Ring && first.xy != last.xy;

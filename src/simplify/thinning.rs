@@ -58,7 +58,7 @@ impl Thinner<'_> {
         self.gather(edges.len(), self.graph.coords().len(), |index, proposal, scratch| {
             let slots = edges[index].slots();
             let mut start = slots.start;
-            for end in (slots.start + 1..slots.end).filter(|&slot| self.kept.is_raised(slot)) {
+            for end in self.kept.raised_in(slots.start + 1..slots.end) {
                 let stretch = Shortcut {
                     start: start as u32,
                     end: end as u32,

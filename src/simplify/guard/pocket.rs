@@ -59,6 +59,10 @@ impl Hull {
         if !self.bounds.meets(other) {
             return false;
         }
+        // Near the root of a tree most boxes hold the whole shortcut, and the strip cannot help.
+        if other.contains(self.origin) {
+            return true;
+        }
         let common = self.bounds.intersection(*other);
         let (low, high) = (common.min - self.origin, common.max - self.origin);
         let Bounds { min, max } = Bounds::between(
@@ -70,8 +74,9 @@ impl Hull {
 
     #[inline]
     fn contains(&self, point: Coord) -> bool {
-        let offset = cross(self.direction, point - self.origin);
-        self.bounds.contains(point) & (self.rightmost <= offset) & (offset <= self.leftmost)
+        self.bounds.contains(point)
+            && (self.rightmost..=self.leftmost)
+                .contains(&cross(self.direction, point - self.origin))
     }
 }
 
@@ -92,7 +97,9 @@ impl<'a> Pocket<'a> {
         points.any(
             |bounds| Ok(hull.meets(bounds)),
             |&point| {
-                Ok(hull.contains(point) & (point != from) & (point != to)
+                Ok(hull.contains(point)
+                    && point != from
+                    && point != to
                     && self.holds(point, runtime)?)
             },
         )

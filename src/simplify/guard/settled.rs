@@ -34,21 +34,14 @@ pub struct Settled<'a> {
     coords: &'a [Coord],
     index: GrowingIndex<Entry>,
     long_pockets: BTreeMap<Shortcut, Pocket<'a>>,
-    is_empty: bool,
 }
 
 impl<'a> Settled<'a> {
     pub fn new(coords: &'a [Coord]) -> Self {
-        Self {
-            coords,
-            index: GrowingIndex::default(),
-            long_pockets: BTreeMap::new(),
-            is_empty: true,
-        }
+        Self { coords, index: GrowingIndex::default(), long_pockets: BTreeMap::new() }
     }
 
     pub fn add(&mut self, shortcuts: Vec<Shortcut>, runtime: &Runtime) -> Result<()> {
-        self.is_empty &= shortcuts.is_empty();
         let entries = runtime.collect(
             shortcuts.into_iter().map(|shortcut| Entry { shortcut, is_spoiled: Cell::new(false) }),
         )?;
@@ -62,7 +55,7 @@ impl<'a> Settled<'a> {
         runtime: &Runtime,
     ) -> Result<Vec<Shortcut>> {
         let mut spoiled = Vec::new();
-        if self.is_empty {
+        if self.index.is_empty() {
             return Ok(spoiled);
         }
         let mut points = GrowingIndex::default();
