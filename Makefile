@@ -61,7 +61,7 @@ lint:
 	shellcheck .ci/run demo/run scripts/*
 
 bench:
-	@scripts/setup build server python mapshaper
+	@scripts/setup build server python ogr mapshaper
 	@$(MAKE) --no-print-directory all
 	scripts/with-postgres $(PYTHON) -m bench $(ONLY)
 

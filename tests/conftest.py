@@ -1,0 +1,19 @@
+import os
+
+import pytest
+from database import Database
+
+pytest.register_assert_rewrite("guarantees")
+
+
+def pytest_configure():
+    # The tests create and drop tables, roles and databases.
+    if "/pg_seam." not in os.environ.get("PGHOST", ""):
+        raise pytest.UsageError("run the tests with `make test`, which starts a throwaway server")
+
+
+@pytest.fixture
+def db():
+    database = Database()
+    yield database
+    database.connection.close()

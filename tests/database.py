@@ -1,0 +1,80 @@
+"""A connection to the server that scripts/with-postgres starts."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import psycopg
+import pytest
+
+PROJECT = Path(__file__).parent.parent
+DATA = Path(os.environ.get("SEAM_DATA", PROJECT.parent / "shared" / "data"))
+
+
+class Database:
+    def __init__(self, measures=True, **settings):
+        self.connection = psycopg.connect(
+            autocommit=True, cursor_factory=psycopg.ClientCursor, **settings
+        )
+        self.warnings = []
+        self.connection.add_notice_handler(self._note)
+        if measures:
+            self.run((PROJECT / "bench" / "measures.sql").read_text())
+
+    def _note(self, notice):
+        if notice.severity_nonlocalized == "WARNING":
+            self.warnings.append(f"{notice.message_primary} HINT: {notice.message_hint}")
+
+    def run(self, query, *parameters):
+        return self.connection.execute(query, parameters or None)
+
+    def rows(self, query, *parameters):
+        return self.run(query, *parameters).fetchall()
+
+    def column(self, query, *parameters):
+        return [value for (value,) in self.rows(query, *parameters)]
+
+    def value(self, query, *parameters):
+        (value,) = self.column(query, *parameters)
+        return value
+
+    def error(self, query, *parameters):
+        """The SQLSTATE of a query that must fail, and its message with the hint."""
+        with pytest.raises(psycopg.Error) as caught:
+            self.run(query, *parameters)
+        report = caught.value.diag
+        return report.sqlstate, f"{report.message_primary} HINT: {report.message_hint}"
+
+    def temp_table(self, name, query, *parameters):
+        self.run(f"DROP TABLE IF EXISTS pg_temp.{name}")
+        self.run(f"CREATE TEMP TABLE {name} AS {query}", *parameters)
+
+    def layer(self, *geometries):
+        """Fills the table layer (id, geom), with ids from 1."""
+        self.temp_table(
+            "layer",
+            "SELECT id::int, g::geometry geom FROM unnest(%s::text[]) WITH ORDINALITY u(g, id)",
+            list(geometries),
+        )
+
+    def apply(self, call, *geometries):
+        """The EWKT of an expression over `geom`, for each geometry."""
+        self.layer(*geometries)
+        return self.column(f"SELECT ST_AsEWKT({call}, 17) FROM layer ORDER BY id")
+
+    def dataset(self, name):
+        """Loads one of the real maps, once, or skips the test."""
+        if not (DATA / "load").exists():
+            pytest.skip(f"the real maps are not in {DATA}; set SEAM_DATA")
+        if self.value("SELECT to_regclass(%s)", name) is None:
+            subprocess.run(["bash", DATA / "load", name], check=True)
+        return name
+
+    def force_parallel_plans(self):
+        is_renamed = self.value("SELECT current_setting('debug_parallel_query', true)")
+        self.run(f"SET {'debug_parallel_query' if is_renamed else 'force_parallel_mode'} = on")
+
+    def memory(self, field):
+        """A figure from the backend's /proc status, in bytes."""
+        status = self.value("SELECT pg_read_file('/proc/self/status')")
+        return 1024 * int(status.split(field + ":")[1].split()[0])

@@ -1,0 +1,138 @@
+"""The six guarantees of simplification, checked by PostGIS alone."""
+
+PATHS = """
+    SELECT id, part.path || line.path AS path, ST_Dimension(part.geom) AS dimension, line.geom
+    FROM result, ST_Dump(ST_Force2D({})) part,
+         ST_Dump(CASE ST_Dimension(part.geom) WHEN 2 THEN ST_Multi(ST_Boundary(part.geom))
+                 ELSE part.geom END) line
+"""
+
+TABLES = {
+    "path": f"""
+        SELECT id, path, dimension, b.geom AS before, a.geom AS after
+        FROM ({PATHS.format("before")}) b FULL JOIN ({PATHS.format("after")}) a
+        USING (id, path, dimension)""",
+    "shape": """
+        SELECT id, before, after, lines_before, lines_after,
+               ST_IsValid(before, 0) AS was_valid, ST_IsValid(after, 0) AS is_valid
+        FROM result JOIN (
+            SELECT id, ST_Collect(before) FILTER (WHERE ST_Length(before) > 0) AS lines_before,
+                       ST_Collect(after) FILTER (WHERE ST_Length(after) > 0) AS lines_after
+            FROM path GROUP BY id) p USING (id)""",
+    "pair": """
+        SELECT a.id AS a, b.id AS b FROM (SELECT id, ST_Envelope(before) box FROM shape) a,
+            LATERAL (SELECT id FROM shape WHERE before && a.box AND id > a.id) b""",
+    "segment": """
+        SELECT ST_Normalize(s.geom) AS geom, min(id) AS id
+        FROM path JOIN result USING (id), ST_DumpSegments(path.after) s
+        WHERE dimension > 0 AND NOT pinned AND ST_Length(s.geom) > 0 GROUP BY 1""",
+}
+INDEXES = {"path": "before", "shape": "before", "segment": "geom"}
+
+# Where two lineworks meet: the lone points, the ends of shared stretches, and how many stretches.
+MEETING = """
+CREATE OR REPLACE FUNCTION pg_temp.meeting(a geometry, b geometry) RETURNS text LANGUAGE sql AS $$
+    SELECT concat_ws(' ', ST_AsText(ST_Normalize(ST_Points(ST_CollectionExtract(common, 1))), 9),
+                     ST_AsText(ST_Normalize(ST_Points(ST_Boundary(stretches))), 9),
+                     ST_NumGeometries(stretches))
+    FROM ST_Intersection(a, b) common, ST_LineMerge(ST_CollectionExtract(common, 2)) stretches
+    WHERE NOT ST_IsEmpty(common)
+$$"""
+
+PAIRS = "SELECT a.id FROM pair JOIN shape a ON a.id = pair.a JOIN shape b ON b.id = pair.b"
+
+# Each query returns the ids of the rows that break its rule.
+RULES = {
+    "1 distance": """
+        SELECT id FROM path JOIN result USING (id)
+        WHERE dimension > 0 AND tolerance < 'Infinity' AND NOT path.before = path.after
+          AND pg_temp.deviation(path.before, path.after, tolerance + ST_Length(path.before) / 1e6)
+              > tolerance * (1 + 1e-9) + 1e-15 * (abs(ST_XMax(path.before))
+                                                  + abs(ST_YMax(path.before)))""",
+    "1 original vertices": """
+        SELECT 0 FROM (
+            SELECT ST_X(geom), ST_Y(geom) FROM result, ST_DumpPoints(after)
+            EXCEPT SELECT ST_X(geom), ST_Y(geom) FROM result, ST_DumpPoints(before)) new""",
+    "2 vertex for vertex": """
+        SELECT a.id FROM segment a JOIN segment b ON a.geom && b.geom AND a.ctid <> b.ctid
+        WHERE CASE WHEN ST_Distance(ST_LineSubstring(a.geom, 1e-6, 1 - 1e-6), ST_Points(b.geom))
+                        < 1e-7 * ST_Length(a.geom)
+                   THEN ST_Relate(a.geom, b.geom, '1********') END""",
+    "2 and 4 contacts stay in place": f"""{PAIRS}
+        WHERE pg_temp.meeting(a.lines_before, b.lines_before)
+              IS DISTINCT FROM pg_temp.meeting(a.lines_after, b.lines_after)""",
+    "2, 4 and 5 relations stay": f"""{PAIRS}
+        WHERE CASE WHEN a.was_valid AND b.was_valid AND a.is_valid AND b.is_valid
+                    AND 'GEOMETRYCOLLECTION' NOT IN (GeometryType(a.before), GeometryType(b.before))
+                   THEN ST_Relate(a.before, b.before) <> ST_Relate(a.after, b.after) END""",
+    "3 every ring and part survives": """
+        SELECT id FROM path WHERE before IS NULL OR after IS NULL
+        UNION SELECT id FROM result
+        WHERE (ST_GeometryType(before), ST_SRID(before), ST_Zmflag(before))
+              IS DISTINCT FROM (ST_GeometryType(after), ST_SRID(after), ST_Zmflag(after))""",
+    "3 valid stays valid": "SELECT id FROM shape WHERE was_valid AND NOT is_valid",
+    "3 direction and ends stay": """
+        SELECT id FROM path WHERE CASE
+            WHEN dimension = 1 THEN NOT (ST_StartPoint(before) = ST_StartPoint(after)
+                                         AND ST_EndPoint(before) = ST_EndPoint(after))
+            WHEN dimension = 2 AND ST_IsRing(after) THEN
+                ST_IsPolygonCW(ST_MakePolygon(before)) <> ST_IsPolygonCW(ST_MakePolygon(after))
+            END""",
+    "3 and 5 sides stay": """
+        SELECT id FROM (
+            SELECT id, dimension, before, after, (
+                SELECT array_agg(ST_GeometryN(ST_Points(other.after), 1)) FROM path other
+                WHERE other.before && path.before AND other.ctid <> path.ctid) AS probes
+            FROM path WHERE ST_Length(after) > 0 AND NOT before = after OFFSET 0) p,
+            LATERAL (SELECT CASE dimension WHEN 2 THEN ST_MakePolygon(before) ELSE ST_MakePolygon(
+                         ST_MakeLine(ARRAY[before, ST_Reverse(after), ST_StartPoint(before)])) END,
+                         CASE dimension WHEN 2 THEN ST_MakePolygon(after) END
+                     OFFSET 0) areas(first, second)
+        WHERE EXISTS (SELECT FROM unnest(probes) probe
+                      WHERE ST_Contains(first, probe)
+                            <> coalesce(ST_Contains(second, probe), false))""",
+    "4 simple stays simple": """
+        SELECT id FROM path WHERE CASE WHEN NOT ST_IsSimple(after) THEN ST_IsSimple(before) END
+        UNION SELECT id FROM shape WHERE ST_Dimension(before) = 1
+            AND CASE WHEN NOT ST_IsSimple(lines_after) THEN ST_IsSimple(lines_before) END""",
+    "5 points and the vertices under them stay": """
+        SELECT id FROM path WHERE dimension = 0 AND NOT before = after
+        UNION SELECT line.id FROM path point JOIN path line ON point.before && line.before
+        WHERE point.dimension = 0 AND ST_Intersects(point.before, ST_Points(line.before))
+          AND NOT ST_Intersects(point.before, ST_Points(line.after))""",
+    "6 no new overlap": f"""{PAIRS}
+        WHERE CASE WHEN NOT (a.was_valid AND b.was_valid) THEN
+            CASE WHEN ST_Area(ST_Intersection(ST_MakeValid(a.after), ST_MakeValid(b.after)))
+                      > 1e-9 * ST_Area(ST_Envelope(a.before))
+            THEN ST_Area(ST_Intersection(ST_MakeValid(a.before), ST_MakeValid(b.before))) = 0
+            END END""",
+    "pinned rows stay": """
+        SELECT id FROM result WHERE pinned AND ST_AsEWKB(before) <> ST_AsEWKB(after)""",
+}
+
+
+def broken_guarantees(db, source, call, tolerance, pinned="false", measured="{}"):
+    """Evaluates `call` over `source` (id, geom) into the table result (id, before, after), and
+    returns the rules that it breaks, each with some of the rows. `measured` wraps both sides."""
+    db.temp_table(
+        "result",
+        f"""SELECT id, {measured.format("geom")} AS before, {measured.format(call)} AS after,
+                   ({tolerance})::float8 AS tolerance, {pinned} AS pinned FROM {source}""",
+    )
+    db.run(MEETING)
+    for name, query in TABLES.items():
+        db.temp_table(name, query)
+        if name in INDEXES:
+            db.run(f"CREATE INDEX ON {name} USING gist ({INDEXES[name]})")
+        db.run(f"ANALYZE {name}")
+    broken = {rule: db.column(query) for rule, query in RULES.items()}
+    return {rule: sorted(set(ids))[:5] for rule, ids in broken.items() if ids}
+
+
+def simplify_checked(db, source, tolerance, method="sleeve", pinned="false", over=""):
+    """Asserts the guarantees, and returns the vertices before and after."""
+    call = (
+        f"seam_simplify(geom, {tolerance}, method => '{method}', pinned => {pinned}) OVER ({over})"
+    )
+    assert broken_guarantees(db, source, call, tolerance, pinned) == {}
+    return db.rows("SELECT sum(ST_NPoints(before)), sum(ST_NPoints(after)) FROM result")[0]

@@ -1,0 +1,100 @@
+"""Seeded layers on small integer grids, where collinear and coincident vertices are the rule."""
+
+import math
+import os
+import random
+
+# Multiplies the number of cases, for a long run.
+EFFORT = int(os.environ.get("SEAM_EFFORT", "1"))
+SPACING = 128
+
+
+def text(points):
+    return "(" + ",".join(f"{x!r} {y!r}" for x, y in points) + ")"
+
+
+def ring(points):
+    return text([*points, points[0]])
+
+
+def scatter(rng, count, size):
+    return [(rng.randint(0, size), rng.randint(0, size)) for _ in range(count)]
+
+
+def walk(rng, size):
+    points = scatter(rng, 1, size)
+    heading = rng.uniform(0, math.tau)
+    for _ in range(rng.randint(1, 14)):
+        heading += rng.gauss(0, 0.8)
+        step, (x, y) = rng.randint(1, 3), points[-1]
+        points.append((x + round(step * math.cos(heading)), y + round(step * math.sin(heading))))
+    return points
+
+
+def star(rng, size):
+    ((x, y),), radius = scatter(rng, 1, size), rng.uniform(1, size / 2)
+    angles = sorted(rng.uniform(0, math.tau) for _ in range(rng.randint(3, 14)))
+    reaches = [(angle, radius * rng.uniform(0.4, 1)) for angle in angles]
+    return [(x + round(r * math.cos(a)), y + round(r * math.sin(a))) for a, r in reaches]
+
+
+def loose_shapes(rng):
+    """Lines, points and polygons that may cross, touch, overlap and be invalid."""
+    size = rng.choice([6, 12, 30])
+    makers = [
+        lambda: "LINESTRING" + text(walk(rng, size)),
+        lambda: f"MULTILINESTRING({text(walk(rng, size))},{text(walk(rng, size))})",
+        lambda: f"POLYGON({ring(star(rng, size))})",
+        lambda: f"POLYGON({ring(star(rng, size))},{ring(star(rng, size // 2))})",
+        lambda: "MULTIPOINT" + text(scatter(rng, 6, size)),
+    ]
+    rows = [rng.choice(makers)() for _ in range(rng.randint(1, 5))]
+    return rows + rows[: rng.random() < 0.2]
+
+
+def mosaic(rng):
+    """Triangles of a jittered grid, by owner. Their unions are a coverage with holes, islands and
+    parts that touch at points."""
+    size, jitter, owners = rng.randint(3, 8), rng.choice([0, 0, 1]), rng.randint(2, 5)
+    grid = {
+        (i, j): (5 * i + rng.randint(-jitter, jitter), 5 * j + rng.randint(-jitter, jitter))
+        for i in range(size + 1)
+        for j in range(size + 1)
+    }
+    seeds = [(rng.uniform(0, size), rng.uniform(0, size), k % owners) for k in range(2 * owners)]
+    pieces = [[] for _ in range(owners)]
+    for i in range(size):
+        for j in range(size):
+            a, b, c, d = grid[i, j], grid[i + 1, j], grid[i + 1, j + 1], grid[i, j + 1]
+            for piece in rng.choice([[(a, b, c, d)], [(a, b, c), (a, c, d)]]):
+                x, y = i + rng.gauss(0.5, 0.6), j + rng.gauss(0.5, 0.6)
+                owner = min(seeds, key=lambda s: math.hypot(s[0] - x, s[1] - y))[2]
+                pieces[owner].append(f"({ring(piece)})")
+    # The first owner is the sea.
+    rows = [f"MULTIPOLYGON({','.join(own)})" for own in pieces[1:] if own]
+    border = [grid[i, size // 2] for i in range(size + 1)]
+    extras = ["LINESTRING" + text(border), "MULTIPOINT" + text(scatter(rng, 8, 5 * size))]
+    return rows + [extra for extra in extras if rng.random() < 0.4]
+
+
+def fill(db, maker, seed, count, shaping="geom"):
+    """Fills layers (layer, id, geom) with `count` layers side by side."""
+    rng = random.Random(seed)
+    rows = [(layer, row) for layer in range(count * EFFORT) for row in maker(rng)]
+    db.temp_table(
+        "layers",
+        f"""SELECT layer, id::int,
+                   ST_Translate({shaping}, layer %% 50 * {SPACING}, layer / 50 * {SPACING}) AS geom
+            FROM unnest(%s::int[], %s::text[]) WITH ORDINALITY u(layer, wkt, id),
+                 ST_GeomFromText(wkt) geom""",
+        [layer for layer, _ in rows],
+        [row for _, row in rows],
+    )
+
+
+def fill_with_coverages(db, seed, count):
+    """Every third row loses its collinear vertices, which leaves T-junctions."""
+    shaping = """CASE WHEN ST_Dimension(geom) < 2 THEN geom
+                      WHEN id %% 3 = 0 THEN ST_Simplify(ST_UnaryUnion(geom), 0)
+                      ELSE ST_UnaryUnion(geom) END"""
+    fill(db, mosaic, seed, count, shaping)

@@ -1,0 +1,81 @@
+"""The extension among schemas, views, dumps, roles and parallel plans."""
+
+import subprocess
+
+import pytest
+from database import Database
+
+TOWNS = """
+    CREATE TABLE public.towns AS SELECT id, "g is".ST_SetSRID("g is".ST_Buffer(
+        "g is".ST_Point(id, 45), 0.4), 4326) AS geom FROM generate_series(1, 5) id"""
+VIEW = """
+    CREATE MATERIALIZED VIEW public.small AS
+    SELECT id, "se""am".seam_simplify(geom, 5000, units => 'metres') OVER () AS geom
+    FROM public.towns"""
+CONTENT = 'SELECT "g is".ST_AsText(geom) FROM public.small ORDER BY id'
+
+
+@pytest.fixture
+def new_database(db):
+    made = {}
+
+    def make(name):
+        db.run(f"CREATE DATABASE {name} TEMPLATE template0")
+        made[name] = Database(dbname=name, measures=False)
+        return made[name]
+
+    yield make
+    for name, database in made.items():
+        database.connection.close()
+        db.run(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+def test_own_schemas_an_empty_path_refresh_dump_and_restore(new_database):
+    first = new_database("dumped")
+    first.run('CREATE SCHEMA "g is"; CREATE EXTENSION postgis SCHEMA "g is"')
+    first.run('CREATE SCHEMA "se""am"; CREATE EXTENSION pg_seam SCHEMA "se""am"')
+    first.run(f"SET search_path = ''; {TOWNS}; {VIEW}; REFRESH MATERIALIZED VIEW public.small")
+    content = first.column(CONTENT)
+    assert len(content) == 5 and all(3 < row.count(",") < 16 for row in content)
+
+    second = new_database("restored")
+    dump = subprocess.run(["pg_dump", "-Fc", "dumped"], check=True, capture_output=True).stdout
+    subprocess.run(["pg_restore", "--exit-on-error", "-d", "restored"], input=dump, check=True)
+    assert second.column(CONTENT) == content
+
+
+def test_cascade_installs_postgis(new_database):
+    database = new_database("cascaded")
+    database.run("CREATE EXTENSION pg_seam CASCADE")
+    query = "SELECT ST_AsText(seam_simplify('LINESTRING(0 0,5 1,9 0)', 2) OVER ())"
+    assert database.value(query) == "LINESTRING(0 0,9 0)"
+
+
+def test_every_function_is_commented_costed_and_runs_as_the_caller(db):
+    functions = db.rows("""
+        SELECT proname, obj_description(p.oid) IS NOT NULL AND NOT prosecdef
+                        AND procost IN (1, 50, 250, 5000)
+        FROM pg_proc p JOIN pg_depend d ON d.objid = p.oid JOIN pg_extension e ON e.oid = refobjid
+        WHERE extname = 'pg_seam' AND deptype = 'e'""")
+    assert functions and [name for name, is_right in functions if not is_right] == []
+
+
+def test_a_parallel_worker_gives_the_same_result(db):
+    # The planner keeps a window in the leader, unless it is inside a function.
+    with db.connection.transaction(force_rollback=True):
+        db.run("""CREATE FUNCTION discs() RETURNS SETOF bytea LANGUAGE sql PARALLEL SAFE AS $$
+            SELECT ST_AsEWKB(seam_simplify(ST_Buffer(ST_Point(i, 0, 4326), 0.4, 9000), 50,
+                                           units => 'm') OVER ()) FROM generate_series(1, 4) i $$""")
+        alone = db.column("SELECT discs()")
+        db.force_parallel_plans()
+        assert db.column("EXPLAIN SELECT discs()")[0].startswith("Gather")
+        assert db.column("SELECT discs()") == alone
+
+
+def test_a_role_with_no_rights_can_use_it(db):
+    with db.connection.transaction(force_rollback=True):
+        db.run("CREATE ROLE analyst; SET ROLE analyst; SET seam.threads = 1")
+        call = "seam_simplify(geom, 200000, units => 'm') OVER ()"
+        assert db.apply(call, "SRID=4326;LINESTRING(0 0,5 1,9 0)") == [
+            "SRID=4326;LINESTRING(0 0,9 0)"
+        ]

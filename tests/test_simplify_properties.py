@@ -1,0 +1,70 @@
+"""The guarantees on random layers, and proof that the checker can fail."""
+
+import pytest
+import random_layers
+from guarantees import RULES, broken_guarantees, simplify_checked
+
+METHODS = ["sleeve", "douglas_peucker"]
+TOLERANCE = "(ARRAY[0, 0.5, 1, 2, 3, 5, 10, 'Infinity']::float8[])[1 + {} % 8]"
+BY_LAYER = "PARTITION BY layer"
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_coverages(db, method):
+    random_layers.fill_with_coverages(db, method, 400)
+    before, after = simplify_checked(db, "layers", TOLERANCE.format("layer"), method, over=BY_LAYER)
+    assert after < 0.85 * before
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_crossing_and_invalid_shapes(db, method):
+    random_layers.fill(db, random_layers.loose_shapes, method, 1000)
+    before, after = simplify_checked(db, "layers", TOLERANCE.format("layer"), method, over=BY_LAYER)
+    assert after < 0.9 * before
+
+
+def test_tolerances_by_row_and_pinned_rows(db):
+    random_layers.fill_with_coverages(db, 1, 400)
+    before, after = simplify_checked(
+        db, "layers", TOLERANCE.format("id"), pinned="id % 5 = 0", over=BY_LAYER
+    )
+    assert after < before
+
+
+def test_nearly_collinear_vertices_at_large_coordinates(db):
+    random_layers.fill_with_coverages(db, 2, 300)
+    db.run("UPDATE layers SET geom = ST_Affine(geom, 0.1, 0.03, -0.07, 0.1, 1e7, 3e6)")
+    call = "seam_simplify(geom, 0.4) OVER (PARTITION BY layer)"
+    broken = broken_guarantees(db, "layers", call, 0.4)
+    # ST_Intersection snaps lines this close together, so it cannot say where they meet.
+    assert set(broken) <= {"2 and 4 contacts stay in place"}
+
+
+@pytest.mark.parametrize(
+    ("reshaped", "order"),
+    [
+        ("geom", "id DESC"),
+        ("geom", "md5(id::text)"),
+        ("ST_Reverse(geom)", "id"),
+        ("ST_Normalize(geom)", "id"),
+    ],
+)
+def test_row_order_direction_and_ring_start_do_not_matter(db, reshaped, order):
+    random_layers.fill_with_coverages(db, 3, 300)
+    shapes = """SELECT ST_AsText(ST_Normalize(seam_simplify({}, 4) OVER (PARTITION BY layer
+                ORDER BY {}))) FROM layers ORDER BY id"""
+    assert db.column(shapes.format(reshaped, order)) == db.column(shapes.format("geom", "id"))
+
+
+def test_the_checker_fails_on_row_by_row_st_simplify(db):
+    random_layers.fill_with_coverages(db, 4, 150)
+    broken = set(broken_guarantees(db, "layers", "ST_Simplify(geom, 4, true)", 4))
+    assert {"2 and 4 contacts stay in place", "2, 4 and 5 relations stay"} <= broken
+    assert {"3 valid stays valid", "3 every ring and part survives"} <= broken
+
+
+def test_every_rule_of_the_checker_can_fail(db):
+    random_layers.fill(db, random_layers.loose_shapes, 5, 300)
+    broken = set(broken_guarantees(db, "layers", "ST_Simplify(geom, 3, true)", 1, "id % 9 = 0"))
+    broken |= set(broken_guarantees(db, "layers", "ST_Translate(geom, id % 2 * 0.5, 0)", 1))
+    assert broken == set(RULES)
