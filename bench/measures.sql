@@ -48,7 +48,3 @@ LANGUAGE sql IMMUTABLE STRICT AS $$
         pg_temp.farthest(ST_Segmentize(result, step), original, guess * 1.01))
     FROM (SELECT greatest(ST_Length(result) / ST_NPoints(result) / 2, 1e-300)) s(step)
 $$;
-
-CREATE FUNCTION pg_temp.ring_count(shape geometry) RETURNS integer LANGUAGE sql IMMUTABLE AS $$
-    SELECT coalesce(ST_NRings(shape), 0)
-$$;

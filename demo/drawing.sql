@@ -13,7 +13,7 @@ DECLARE
 BEGIN
     EXECUTE format($query$
         SELECT string_agg(format('<path d="%%s" %%s/>',
-            CASE ST_Dimension(pixels) WHEN 0 THEN 'M' || replace(ST_AsSVG(pixels, 1, 1), ';', 'h0M') || 'h0'
+            CASE ST_Dimension(pixels) WHEN 0 THEN 'M' || ST_X(pixels)::int || ' ' || -ST_Y(pixels)::int || 'h0'
                  ELSE ST_AsSVG(pixels, 0, 1) END,
             CASE WHEN id = -1 THEN 'fill="#d00" stroke="#d00"'
                  WHEN ST_Dimension(pixels) = 0 THEN 'stroke-width="4"'
@@ -27,9 +27,9 @@ BEGIN
              ST_Simplify(clipped.geom, 0.15) pixels
         WHERE NOT ST_IsEmpty(pixels) $query$, query) INTO shapes USING centre, scale;
     INSERT INTO panel VALUES (place_x, place_y, format(
-        '<text x="%s" y="%s">%s</text><svg x="%1$s" y="%s" width="400" height="320" '
+        '<text x="%s" y="%s">%s</text><svg x="%1$s" y="%4$s" width="400" height="320" '
         'viewBox="-200 -160 400 320"><g stroke="#333" stroke-width="0.6" stroke-linejoin="round" '
-        'stroke-linecap="round" fill-rule="evenodd">%s</g></svg>',
+        'stroke-linecap="round" fill-rule="evenodd">%5$s</g></svg>',
         10 + place_x * 410, 22 + place_y * 355, title, 30 + place_y * 355, shapes));
 END $$;
 

@@ -12,6 +12,7 @@ pub enum ErrorKind {
     UnsupportedGeometry,
     CoordinateOutOfRange,
     MalformedInput,
+    MalformedText,
     LimitExceeded,
     OutOfMemory,
     Interrupted,
@@ -27,12 +28,14 @@ struct Report {
     kind: ErrorKind,
     message: String,
     hint: String,
+    /// The index of the row at fault.
+    row: Option<usize>,
 }
 
 impl Error {
     #[cold]
     pub fn new(kind: ErrorKind, message: impl Into<String>, hint: impl Into<String>) -> Self {
-        Self(Box::new(Report { kind, message: message.into(), hint: hint.into() }))
+        Self(Box::new(Report { kind, message: message.into(), hint: hint.into(), row: None }))
     }
 
     pub fn invalid_argument(message: impl Into<String>, hint: impl Into<String>) -> Self {
@@ -51,11 +54,19 @@ impl Error {
         )
     }
 
-    /// Names the row at fault.
+    /// Blames a row, which the message names by its position unless [`Self::naming_row`] knows better.
     #[must_use]
-    pub fn in_row(mut self, row: impl fmt::Display) -> Self {
+    pub fn in_row(mut self, index: usize) -> Self {
         if !matches!(self.0.kind, ErrorKind::OutOfMemory | ErrorKind::Interrupted) {
-            self.0.message = format!("{row}: {}", self.0.message);
+            self.0.row = Some(index);
+        }
+        self
+    }
+
+    #[must_use]
+    pub fn naming_row(mut self, name: impl FnOnce(usize) -> String) -> Self {
+        if let Some(index) = self.0.row.take() {
+            self.0.message = format!("{}: {}", name(index), self.0.message);
         }
         self
     }
@@ -71,6 +82,9 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(index) = self.0.row {
+            write!(f, "row {} of the partition: ", index + 1)?;
+        }
         f.write_str(&self.0.message)
     }
 }

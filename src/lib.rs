@@ -4,12 +4,16 @@
 //! PostgreSQL, and only `pg` may use `unsafe`.
 
 pub mod choice;
+pub mod clean;
 pub mod error;
+pub mod faces;
 pub mod geometry;
 pub mod graph;
 pub mod layer;
+pub mod options;
 #[cfg(feature = "postgres")]
 #[allow(unsafe_code, reason = "the boundary with PostgreSQL's C interface")]
 mod pg;
+pub mod repair;
 pub mod runtime;
 pub mod simplify;

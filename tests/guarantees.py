@@ -39,6 +39,18 @@ CREATE OR REPLACE FUNCTION pg_temp.meeting(a geometry, b geometry) RETURNS text 
     WHERE NOT ST_IsEmpty(common)
 $$"""
 
+# ST_Intersection snaps lines that are a rounding error apart. There it is enough that the segments
+# which are not shared meet the other linework at the same vertices, or are the same segments.
+SEGMENTS_MEETING = """
+CREATE OR REPLACE FUNCTION pg_temp.segments_meeting(a geometry, b geometry) RETURNS bytea[]
+LANGUAGE sql AS $$
+    WITH other AS (SELECT ST_Normalize(geom) AS geom FROM ST_DumpSegments(b)),
+         own AS (SELECT ST_Normalize(geom) AS geom FROM ST_DumpSegments(a) EXCEPT TABLE other)
+    SELECT array_agg(DISTINCT ST_AsBinary(CASE WHEN ST_IsEmpty(ends) THEN own.geom ELSE ends END))
+    FROM own JOIN other ON ST_Intersects(own.geom, other.geom),
+         ST_Intersection(ST_Points(own.geom), ST_Points(other.geom)) ends
+$$"""
+
 PAIRS = "SELECT a.id FROM pair JOIN shape a ON a.id = pair.a JOIN shape b ON b.id = pair.b"
 
 # Each query returns the ids of the rows that break its rule.
@@ -59,8 +71,10 @@ RULES = {
                         < 1e-7 * ST_Length(a.geom)
                    THEN ST_Relate(a.geom, b.geom, '1********') END""",
     "2 and 4 contacts stay in place": f"""{PAIRS}
-        WHERE pg_temp.meeting(a.lines_before, b.lines_before)
-              IS DISTINCT FROM pg_temp.meeting(a.lines_after, b.lines_after)""",
+        WHERE CASE WHEN pg_temp.meeting(a.lines_before, b.lines_before)
+                        IS DISTINCT FROM pg_temp.meeting(a.lines_after, b.lines_after)
+              THEN (pg_temp.segments_meeting(a.lines_before, b.lines_before)
+                    = pg_temp.segments_meeting(a.lines_after, b.lines_after)) IS NOT TRUE END""",
     "2, 4 and 5 relations stay": f"""{PAIRS}
         WHERE CASE WHEN a.was_valid AND b.was_valid AND a.is_valid AND b.is_valid
                     AND 'GEOMETRYCOLLECTION' NOT IN (GeometryType(a.before), GeometryType(b.before))
@@ -120,6 +134,7 @@ def broken_guarantees(db, source, call, tolerance, pinned="false", measured="{}"
                    ({tolerance})::float8 AS tolerance, {pinned} AS pinned FROM {source}""",
     )
     db.run(MEETING)
+    db.run(SEGMENTS_MEETING)
     for name, query in TABLES.items():
         db.temp_table(name, query)
         if name in INDEXES:

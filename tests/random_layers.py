@@ -7,6 +7,7 @@ import random
 # Multiplies the number of cases, for a long run.
 EFFORT = int(os.environ.get("SEAM_EFFORT", "1"))
 SPACING = 128
+UNIT_SQUARE = [(0, 0), (1, 0), (1, 1), (0, 1)]
 
 
 def text(points):
@@ -98,3 +99,39 @@ def fill_with_coverages(db, seed, count):
                       WHEN id %% 3 = 0 THEN ST_Simplify(ST_UnaryUnion(geom), 0)
                       ELSE ST_UnaryUnion(geom) END"""
     fill(db, mosaic, seed, count, shaping)
+
+
+def tangle(rng, origin=0, step=1, nudges=0.0):
+    """A multipolygon of random rings. With `nudges`, that share of the coordinates is one
+    floating-point step off the grid."""
+    size = rng.choice([2, 3, 5, 9])
+
+    def place(value):
+        value = origin + value * step
+        is_nudged = value != 0 and rng.random() < nudges
+        return math.nextafter(value, rng.choice([-math.inf, math.inf])) if is_nudged else value
+
+    def random_ring():
+        if rng.random() < 0.4:
+            (x0, y0), (x1, y1) = scatter(rng, 2, size)
+            points = [(x0, y0), (x1, y0), (x1, y1), (x0, y1)]
+        else:
+            points = scatter(rng, rng.choice([3, 3, 3, 4, 5, 9]), size)
+        return ring([(place(x), place(y)) for x, y in points])
+
+    def polygon():
+        frame = [ring([(place(x * size), place(y * size)) for x, y in UNIT_SQUARE])]
+        rings = frame[: rng.random() < 0.3] + [random_ring() for _ in range(rng.choice([1, 1, 2]))]
+        return f"({','.join(rings)})"
+
+    return f"MULTIPOLYGON({','.join(polygon() for _ in range(rng.choice([1, 1, 2, 3])))})"
+
+
+def fill_with_tangles(db, seed, count, **placing):
+    """Fills the table tangles (id, geom)."""
+    rng = random.Random(str(seed))
+    db.temp_table(
+        "tangles",
+        "SELECT id::int, g::geometry geom FROM unnest(%s::text[]) WITH ORDINALITY u(g, id)",
+        [tangle(rng, **placing) for _ in range(count * EFFORT)],
+    )

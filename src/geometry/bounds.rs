@@ -1,6 +1,6 @@
 //! Closed, axis-parallel boxes.
 
-use super::Coord;
+use super::{Coord, Scale};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounds {
@@ -51,6 +51,19 @@ impl Bounds {
     #[must_use]
     pub fn intersection(self, other: Self) -> Self {
         Self { min: upper(self.min, other.min), max: lower(self.max, other.max) }
+    }
+
+    /// Larger on every side by `distance`, as `scale` measures it.
+    #[inline]
+    #[must_use]
+    pub fn grown(self, distance: f64, scale: Scale) -> Self {
+        let margin = Coord { x: distance / scale.x, y: distance / scale.y };
+        Self { min: self.min - margin, max: self.max + margin }
+    }
+
+    /// The size of its largest coordinate.
+    pub fn magnitude(&self) -> f64 {
+        self.max.x.max(self.max.y).max(-self.min.x).max(-self.min.y)
     }
 
     #[inline]

@@ -52,6 +52,13 @@ impl Chord {
         across * across + beyond * beyond
     }
 
+    /// How far along the chord `point` is: 0 at its start and 1 at its end.
+    #[inline]
+    pub fn share_at(&self, point: Coord) -> f64 {
+        let along = dot(self.direction, self.scale.offset(self.from, point));
+        if self.length > 0.0 { along / self.length } else { 0.0 }
+    }
+
     /// The index and squared distance of the farthest of `points`; the first, in a tie.
     #[inline]
     pub fn farthest(&self, points: &[Coord]) -> (usize, f64) {

@@ -1,17 +1,23 @@
 //! Exact predicates, distances and spatial indexes. Nothing here knows of rows or edges.
 
 mod bounds;
+mod chain_index;
 mod contact;
+mod crossing;
 mod distance;
 mod growing_index;
 mod id_table;
 mod packed_tree;
 mod pairs;
 mod predicates;
+mod rotation;
+mod triangulation;
 mod winding;
 
 pub use bounds::Bounds;
+pub use chain_index::ChainIndex;
 pub use contact::{Contact, contact};
+pub use crossing::{crossing_point, meeting_point};
 pub use distance::{Chord, Scale};
 pub use geo::Coord;
 pub use growing_index::GrowingIndex;
@@ -19,8 +25,11 @@ pub use id_table::{IdTable, hash_coord, hash_pair};
 pub use packed_tree::{Located, PackedTree};
 pub use pairs::visit_close_pairs;
 pub use predicates::{
-    COORDINATE_RANGE, Side, compare_around, compare_xy, is_in_range, on_segment, side,
+    COORDINATE_RANGE, Side, compare_along, compare_around, compare_xy, is_in_range, on_segment,
+    side, storable,
 };
+pub use rotation::{interleave, is_counter_clockwise};
+pub use triangulation::{Beyond, Triangle, triangulate};
 pub use winding::Loop;
 
 /// The two ends of a segment.
@@ -34,6 +43,22 @@ pub fn cross(a: Coord, b: Coord) -> f64 {
 #[inline]
 pub fn dot(a: Coord, b: Coord) -> f64 {
     a.x * b.x + a.y * b.y
+}
+
+#[inline]
+pub fn length(vector: Coord) -> f64 {
+    dot(vector, vector).sqrt()
+}
+
+#[inline]
+pub fn is_finite(point: Coord) -> bool {
+    point.x.is_finite() & point.y.is_finite()
+}
+
+/// The same for both directions of a segment.
+#[inline]
+pub fn ordered([a, b]: Segment) -> Segment {
+    if compare_xy(a, b).is_le() { [a, b] } else { [b, a] }
 }
 
 /// Turns `-0.0` into `0.0`, so that equal coordinates have equal bits.

@@ -17,6 +17,13 @@ pub fn is_in_range(value: f64) -> bool {
     (size <= *COORDINATE_RANGE.end()) & ((size >= *COORDINATE_RANGE.start()) | (size == 0.0))
 }
 
+/// A computed point as it may be stored: what is too small for the predicates becomes zero.
+#[inline]
+pub fn storable(point: Coord) -> Coord {
+    let flush = |value: f64| if value.abs() < *COORDINATE_RANGE.start() { 0.0 } else { value };
+    Coord { x: flush(point.x), y: flush(point.y) }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
     Left,
@@ -53,6 +60,20 @@ pub fn on_segment([from, to]: Segment, point: Coord) -> bool {
 #[inline]
 pub fn compare_xy(a: Coord, b: Coord) -> Ordering {
     (a.x, a.y).partial_cmp(&(b.x, b.y)).unwrap_or(Ordering::Equal)
+}
+
+/// Orders points on or near a segment from its start to its end; the reverse for the reverse segment.
+pub fn compare_along([from, to]: Segment, a: Coord, b: Coord) -> Ordering {
+    let by = |start: f64, end: f64, a: f64, b: f64| {
+        let order = a.partial_cmp(&b).unwrap_or(Ordering::Equal);
+        if start < end || (start == end && compare_xy(from, to).is_lt()) {
+            order
+        } else {
+            order.reverse()
+        }
+    };
+    let (by_x, by_y) = (by(from.x, to.x, a.x, b.x), by(from.y, to.y, a.y, b.y));
+    if (to.x - from.x).abs() >= (to.y - from.y).abs() { by_x.then(by_y) } else { by_y.then(by_x) }
 }
 
 /// Orders the directions from `centre` to `a` and `b` counter-clockwise, starting due east.

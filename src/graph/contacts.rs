@@ -3,7 +3,6 @@
 use super::Graph;
 use crate::error::Result;
 use crate::geometry::{Contact, Coord, compare_xy, contact, on_segment, visit_close_pairs};
-use crate::layer::{Insertion, Layer};
 use crate::runtime::{Flags, Runtime};
 
 /// A vertex that lies inside the segment which starts at `slot`.
@@ -20,7 +19,7 @@ pub struct Contacts {
     pub touches: Vec<PointOnSegment>,
     /// How often the rings of polygons cross themselves or each other.
     pub ring_crossings: u64,
-    /// The vertices that only one side of a border has, sorted as `touches`.
+    /// The vertices that only one side of a border has.
     pub(super) unmatched: Vec<PointOnSegment>,
 }
 
@@ -33,63 +32,49 @@ struct Found {
 
 impl Contacts {
     pub(super) fn find(graph: &Graph, runtime: &Runtime) -> Result<Self> {
-        let coords = graph.coords();
-        let holding = Flags::lowered(coords.len(), runtime)?;
-        let dots = graph.dot_slots().step_by(2).map(|slot| slot..slot + 2);
-        let chains = graph.edges.iter().map(super::Edge::slots).chain(dots);
-        let found = visit_close_pairs(coords, chains, runtime, |found: &mut Found, a, b| {
-            match contact([coords[a], coords[a + 1]], [coords[b], coords[b + 1]]) {
-                Contact::None => Ok(()),
-                kind => found.record(kind, [a, b], graph, &holding, runtime),
-            }
+        let holding = Flags::lowered(graph.coords().len(), runtime)?;
+        let found = graph.visit_contacts(runtime, |found: &mut Found, kind, slots| {
+            found.record(kind, slots, graph, &holding, runtime)
         })?;
         let ring_crossings = found.iter().map(|found| found.ring_crossings).sum();
-        let (touches, unmatched) =
+        let (touches, unmatched): (_, Vec<_>) =
             found.into_iter().map(|found| (found.touches, found.unmatched)).unzip();
         Ok(Self {
             holding,
             touches: sorted(touches, runtime)?,
             ring_crossings,
-            unmatched: sorted(unmatched, runtime)?,
+            unmatched: runtime.concat::<PointOnSegment>(unmatched)?,
+        })
+    }
+}
+
+impl Graph {
+    /// Calls `visit` for each two segments, named by their first slots, that have a contact.
+    pub(super) fn visit_contacts<S: Default + Send>(
+        &self,
+        runtime: &Runtime,
+        visit: impl Fn(&mut S, Contact, [usize; 2]) -> Result<()> + Sync,
+    ) -> Result<Vec<S>> {
+        let dots = self.dot_slots().step_by(2).map(|slot| slot..slot + 2);
+        let chains = self.edges.iter().map(super::Edge::slots).chain(dots);
+        visit_close_pairs(&self.coords, chains, runtime, |state, a, b| {
+            match contact(self.segment(a), self.segment(b)) {
+                Contact::None => Ok(()),
+                kind => visit(state, kind, [a, b]),
+            }
         })
     }
 
-    /// What every path needs to have the `unmatched` vertices too.
-    pub(super) fn insertions(
+    /// The ends of either segment that lie inside the other, each with its own slot.
+    pub(super) fn ends_inside(
         &self,
-        graph: &Graph,
-        layer: &Layer,
-        runtime: &Runtime,
-    ) -> Result<Vec<Insertion>> {
-        let mut insertions = Vec::new();
-        let first_from =
-            |slot: usize| self.unmatched.partition_point(|vertex| (vertex.slot as usize) < slot);
-        for leg in (0..layer.paths().len()).flat_map(|path| graph.legs_of(layer, path)) {
-            runtime.check()?;
-            // A segment is named by its lower slot, which a reversed leg reaches second.
-            let shift = usize::from(leg.is_reversed);
-            let lacking = &self.unmatched
-                [first_from(leg.slots.start - shift)..first_from(leg.slots.end - shift)];
-            let earlier = insertions.len();
-            runtime.extend(
-                &mut insertions,
-                lacking.iter().map(|vertex| Insertion {
-                    after: leg.position_of(vertex.slot as usize + shift) as u32,
-                    point: vertex.point,
-                }),
-            )?;
-            let added = &mut insertions[earlier..];
-            for on_segment in added.chunk_by_mut(|a, b| a.after == b.after) {
-                let ends = &layer.coords()[on_segment[0].after as usize..];
-                if compare_xy(ends[0], ends[1]).is_gt() != leg.is_reversed {
-                    on_segment.reverse();
-                }
-            }
-            if leg.is_reversed {
-                added.reverse();
-            }
-        }
-        Ok(insertions)
+        [a, b]: [usize; 2],
+    ) -> impl Iterator<Item = (PointOnSegment, usize)> {
+        [(a, b), (a, b + 1), (b, a), (b, a + 1)].into_iter().filter_map(|(slot, end)| {
+            let (segment, point) = (self.segment(slot), self.coords[end]);
+            (!segment.contains(&point) && on_segment(segment, point))
+                .then_some((PointOnSegment { slot: slot as u32, point }, end))
+        })
     }
 }
 
@@ -103,7 +88,6 @@ impl Found {
         holding: &Flags,
         runtime: &Runtime,
     ) -> Result<()> {
-        let coords = graph.coords();
         if kind == Contact::Cross {
             [a, a + 1, b, b + 1].into_iter().for_each(|slot| holding.raise(slot));
             let is_ring = |slot| {
@@ -113,12 +97,10 @@ impl Found {
             return Ok(());
         }
         let list = if kind == Contact::Touch { &mut self.touches } else { &mut self.unmatched };
-        for (slot, end) in [(a, b), (a, b + 1), (b, a), (b, a + 1)] {
-            let (segment, point) = ([coords[slot], coords[slot + 1]], coords[end]);
-            if !segment.contains(&point) && on_segment(segment, point) {
-                [slot, slot + 1, end].into_iter().for_each(|slot| holding.raise(slot));
-                runtime.push(list, PointOnSegment { slot: slot as u32, point })?;
-            }
+        for (vertex, end) in graph.ends_inside([a, b]) {
+            let slot = vertex.slot as usize;
+            [slot, slot + 1, end].into_iter().for_each(|slot| holding.raise(slot));
+            runtime.push(list, vertex)?;
         }
         Ok(())
     }

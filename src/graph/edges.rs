@@ -151,8 +151,7 @@ impl Cutter<'_> {
             )?;
             runtime.push(first_segments, key)?;
         }
-        graph.edges[edge.index()].bounds_area |=
-            matches!(path.kind, PathKind::Ring | PathKind::OpenRing);
+        graph.edges[edge.index()].bounds_area |= path.bounds_area();
         runtime
             .push(&mut graph.traversals, Traversal { edge, is_reversed, start: head.start as u32 })
     }

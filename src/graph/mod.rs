@@ -7,15 +7,18 @@
 mod contacts;
 mod edges;
 mod node_crossings;
+mod noder;
 mod nodes;
+mod split;
 mod vertices;
 
 use std::ops::Range;
 
 pub use contacts::{Contacts, PointOnSegment};
+pub use noder::{Noded, node};
 
 use crate::error::Result;
-use crate::geometry::Coord;
+use crate::geometry::{Coord, Segment};
 use crate::layer::{Layer, Path, PathKind};
 use crate::runtime::Runtime;
 
@@ -63,6 +66,12 @@ pub struct Traversal {
     start: u32,
 }
 
+impl Traversal {
+    pub fn start(&self) -> usize {
+        self.start as usize
+    }
+}
+
 /// Consecutive positions of a path on one edge: the starts of its segments there.
 pub struct Leg {
     start: usize,
@@ -95,23 +104,29 @@ impl Graph {
     /// the layer's repeated vertices too.
     pub fn build(layer: &mut Layer, runtime: &Runtime) -> Result<(Self, Contacts)> {
         layer.drop_repeats(runtime)?;
-        let first_try = Self::survey(layer, runtime)?;
-        if first_try.1.unmatched.is_empty() {
-            return Ok(first_try);
+        let (graph, contacts) = Self::survey(layer, runtime)?;
+        if contacts.unmatched.is_empty() {
+            return Ok((graph, contacts));
         }
-        let insertions = first_try.1.insertions(&first_try.0, layer, runtime)?;
-        drop(first_try);
-        layer.insert(&insertions, runtime)?;
-        drop(insertions);
+        graph.split_segments({ contacts }.unmatched, layer, runtime)?;
         Self::survey(layer, runtime)
     }
 
-    fn survey(layer: &Layer, runtime: &Runtime) -> Result<(Self, Contacts)> {
+    /// The graph of the vertices as they are: edges may cross and touch anywhere.
+    pub fn of(layer: &Layer, runtime: &Runtime) -> Result<Self> {
+        Ok(Self::cut(layer, runtime)?.0)
+    }
+
+    fn cut(layer: &Layer, runtime: &Runtime) -> Result<(Self, vertices::VertexIds)> {
         let ids = vertices::identify(layer.coords(), runtime)?;
         let nodes = nodes::find(layer, &ids, runtime)?;
-        let graph = edges::cut(layer, &ids, &nodes, runtime)?;
+        Ok((edges::cut(layer, &ids, &nodes, runtime)?, ids))
+    }
+
+    fn survey(layer: &Layer, runtime: &Runtime) -> Result<(Self, Contacts)> {
+        let (graph, ids) = Self::cut(layer, runtime)?;
         let at_nodes = node_crossings::count(&graph, layer, &ids, runtime)?;
-        drop((ids, nodes));
+        drop(ids);
         let mut contacts = Contacts::find(&graph, runtime)?;
         contacts.ring_crossings += at_nodes;
         Ok((graph, contacts))
@@ -125,6 +140,16 @@ impl Graph {
     #[inline]
     pub fn edges(&self) -> &[Edge] {
         &self.edges
+    }
+
+    #[inline]
+    pub fn chain(&self, edge: EdgeId) -> &[Coord] {
+        &self.coords[self.edges[edge.index()].slots()]
+    }
+
+    #[inline]
+    pub fn segment(&self, slot: usize) -> Segment {
+        [self.coords[slot], self.coords[slot + 1]]
     }
 
     pub fn nodes(&self) -> &[Coord] {
@@ -142,6 +167,13 @@ impl Graph {
     pub fn traversals_of(&self, path: usize) -> &[Traversal] {
         let start = path.checked_sub(1).map_or(0, |previous| self.traversal_ends[previous]);
         &self.traversals[start as usize..self.traversal_ends[path] as usize]
+    }
+
+    /// The traversal by which a ring or line leaves `position`.
+    pub fn traversal_at(&self, path: usize, position: usize) -> Option<Traversal> {
+        let traversals = self.traversals_of(path);
+        let started = traversals.partition_point(|traversal| traversal.start as usize <= position);
+        traversals[..started].last().or(traversals.last()).copied()
     }
 
     /// The layer's path number `path` in order of position, cut where it changes edge.
@@ -164,6 +196,20 @@ impl Graph {
         wrapped.into_iter().chain(
             traversals.iter().map(move |traversal| leg(traversal, 0, traversal.start as usize)),
         )
+    }
+
+    /// The position of each of the edge's slots in `path`, which makes that traversal.
+    pub fn positions_along(
+        &self,
+        path: &Path,
+        traversal: Traversal,
+    ) -> impl DoubleEndedIterator<Item = usize> + ExactSizeIterator + Clone + use<> {
+        let (len, own) = (self.edges[traversal.edge.index()].slots().len(), visits(path));
+        (0..len).map(move |index| {
+            let steps = if traversal.is_reversed { len - 1 - index } else { index };
+            let position = traversal.start as usize + steps;
+            if position < own.end { position } else { position - own.len() }
+        })
     }
 
     fn dot_slots(&self) -> Range<usize> {

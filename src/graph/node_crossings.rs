@@ -3,7 +3,7 @@
 use super::vertices::VertexIds;
 use super::{Graph, VertexId};
 use crate::error::Result;
-use crate::geometry::{Coord, compare_around};
+use crate::geometry::interleave;
 use crate::layer::{Layer, PathKind};
 use crate::runtime::Runtime;
 
@@ -57,28 +57,4 @@ pub fn count(graph: &Graph, layer: &Layer, ids: &VertexIds, runtime: &Runtime) -
         crossings += u64::from(interleave(centre, &mut chords, &mut open, runtime)?);
     }
     Ok(crossings)
-}
-
-/// Whether the direction pairs fail to nest round `centre` as brackets do.
-fn interleave(
-    centre: Coord,
-    chords: &mut [[Coord; 2]],
-    open: &mut Vec<Coord>,
-    runtime: &Runtime,
-) -> Result<bool> {
-    let compare = |a, b| compare_around(centre, a, b);
-    for chord in chords.iter_mut().filter(|[a, b]| compare(*a, *b).is_gt()) {
-        chord.reverse();
-    }
-    runtime.sort_by(chords, |a, b| compare(a[0], b[0]).then_with(|| compare(b[1], a[1])))?;
-    open.clear();
-    for &mut [from, to] in chords {
-        runtime.check()?;
-        while open.pop_if(|end| compare(*end, from).is_le()).is_some() {}
-        if open.last().is_some_and(|&end| compare(end, to).is_lt()) {
-            return Ok(true);
-        }
-        runtime.push(open, to)?;
-    }
-    Ok(false)
 }

@@ -40,7 +40,7 @@ pub fn find(layer: &Layer, ids: &VertexIds, runtime: &Runtime) -> Result<Flags> 
                 let (next, first) = (ids.at(position + 1), vertex.index());
                 let differs_from_first_visit = || {
                     let before = if starts_ring.is_raised(first) {
-                        before_start(layer.path_at(first))
+                        before_start(&layer.paths()[layer.path_at(first)])
                     } else {
                         first - 1
                     };

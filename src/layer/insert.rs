@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::read::{MAX_POSITIONS, too_many_vertices};
+use super::build::{MAX_POSITIONS, too_many_vertices};
 use super::{Layer, RowId};
 use crate::error::Result;
 use crate::geometry::Coord;
@@ -45,6 +45,11 @@ impl Layer {
         runtime.sort_by(&mut self.inserted, u32::cmp)
     }
 
+    #[inline]
+    pub fn is_inserted(&self, position: usize) -> bool {
+        self.inserted.binary_search(&(position as u32)).is_ok()
+    }
+
     /// The positions that [`Self::insert`] gave the row, ascending.
     pub fn inserted_in(&self, row: RowId) -> &[u32] {
         let Range { start, end } = self.positions_of(row);
@@ -56,7 +61,8 @@ impl Layer {
 
 fn fraction(from: Coord, to: Coord, point: Coord) -> f64 {
     let (whole, part) = (to - from, point - from);
-    if whole.x.abs() >= whole.y.abs() { part.x / whole.x } else { part.y / whole.y }
+    let share = if whole.x.abs() >= whole.y.abs() { part.x / whole.x } else { part.y / whole.y };
+    share.clamp(0.0, 1.0)
 }
 
 /// Makes room in place, from the back, and fills it from the values at the segment's two ends.

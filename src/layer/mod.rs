@@ -3,8 +3,13 @@
 //! A row is a list of members (its geometry tree, parents first) and a list of paths (its points,
 //! lines and rings). A *position* is an index into the coordinates of all paths, back to back.
 
+mod build;
 mod crs;
+mod draft;
+mod ewkb;
 mod insert;
+pub mod lenient;
+mod parts;
 mod read;
 mod repeats;
 mod shape;
@@ -13,7 +18,9 @@ mod units;
 use std::ops::Range;
 
 pub use crs::ruler_of;
+pub use draft::Draft;
 pub use insert::Insertion;
+pub use parts::{Part, PartKind};
 pub use shape::{Dimensions, Member, Shape, Vertex};
 pub use units::{Distance, Ruler, Units};
 
@@ -25,12 +32,6 @@ pub struct RowId(pub u32);
 impl RowId {
     pub fn index(self) -> usize {
         self.0 as usize
-    }
-}
-
-impl std::fmt::Display for RowId {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "row {} of the partition", self.index() + 1)
     }
 }
 
@@ -59,6 +60,11 @@ impl Path {
     pub fn positions(&self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
+
+    #[inline]
+    pub fn bounds_area(&self) -> bool {
+        matches!(self.kind, PathKind::Ring | PathKind::OpenRing)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -82,6 +88,8 @@ pub struct Layer {
     rows: Vec<Row>,
     /// Taken from the first row that is not empty.
     srid: Option<i32>,
+    /// Only for the operations that repair, which drop such vertices before anything else.
+    admits_non_finite: bool,
 }
 
 fn widen(range: &Range<u32>) -> Range<usize> {
@@ -89,9 +97,28 @@ fn widen(range: &Range<u32>) -> Range<usize> {
 }
 
 impl Layer {
+    pub fn admitting_non_finite() -> Self {
+        Self { admits_non_finite: true, ..Self::default() }
+    }
+
     #[inline]
     pub fn coords(&self) -> &[Coord] {
         &self.coords
+    }
+
+    /// For moving vertices. A ring must stay closed, and all coordinates in range.
+    pub fn coords_mut(&mut self) -> &mut [Coord] {
+        &mut self.coords
+    }
+
+    /// The coordinates of path number `path`.
+    #[inline]
+    pub fn chain(&self, path: usize) -> &[Coord] {
+        &self.coords[self.paths[path].positions()]
+    }
+
+    pub fn vertices_of(&self, path: usize) -> impl DoubleEndedIterator<Item = Vertex> + Clone {
+        self.paths[path].positions().map(|position| self.vertex(position))
     }
 
     #[inline]
@@ -128,9 +155,9 @@ impl Layer {
         }
     }
 
-    /// The path that holds `position`.
-    pub fn path_at(&self, position: usize) -> &Path {
-        &self.paths[self.paths.partition_point(|path| path.positions().end <= position)]
+    /// The number of the path that holds `position`.
+    pub fn path_at(&self, position: usize) -> usize {
+        self.paths.partition_point(|path| path.positions().end <= position)
     }
 
     #[inline]

@@ -1,4 +1,4 @@
-//! Adds rows to a layer from EWKB. Coordinates are validated here, once.
+//! Adds rows to a layer from EWKB.
 
 use geo_traits::{
     GeometryTrait, GeometryType, MultiLineStringTrait, MultiPointTrait, MultiPolygonTrait,
@@ -7,14 +7,13 @@ use geo_traits::{
 use wkb::Endianness;
 use wkb::reader::{Point, Polygon, Wkb};
 
-use super::{Dimensions, Layer, Member, Path, PathKind, Row, RowId};
-use crate::error::{Error, ErrorKind, Result, sql_number};
-use crate::geometry::{COORDINATE_RANGE, Coord, is_in_range};
+use super::build::{MAX_POSITIONS, too_many_vertices};
+use super::{Dimensions, Layer, Member, PathKind, RowId};
+use crate::error::{Error, ErrorKind, Result};
+use crate::geometry::Coord;
 use crate::runtime::{Runtime, STEPS_PER_CHECK};
 
-const MAX_NESTING: usize = 64;
-/// Indexes are `u32`, and a graph has up to twice as many slots as its layer has positions.
-pub(super) const MAX_POSITIONS: usize = 1 << 30;
+pub(super) const MAX_NESTING: usize = 64;
 const COLLECTION: u32 = 7;
 /// The `wkb` crate keeps up to this much for each part and ring.
 const READER_BYTES_PER_PART: usize = 128;
@@ -61,7 +60,15 @@ fn malformed(cause: impl std::fmt::Display) -> Error {
     )
 }
 
-fn unsupported(type_code: u32) -> Error {
+pub(super) fn nested_too_deep() -> Error {
+    Error::new(
+        ErrorKind::LimitExceeded,
+        format!("collections are nested deeper than {MAX_NESTING}"),
+        "Flatten the geometry with ST_CollectionHomogenize or ST_Dump.",
+    )
+}
+
+pub(super) fn unsupported(type_code: u32) -> Error {
     const CURVE: &str = "Convert it with ST_CurveToLine first.";
     const SURFACE: &str =
         "Take it apart with ST_Dump first, and make triangles polygons with ST_ForceSFS.";
@@ -83,79 +90,19 @@ fn unsupported(type_code: u32) -> Error {
     )
 }
 
-fn out_of_range(point: Coord) -> Error {
-    let place = format!("({} {})", sql_number(point.x), sql_number(point.y));
-    let (message, hint) = if point.x.is_finite() && point.y.is_finite() {
-        let (least, most) = COORDINATE_RANGE.into_inner();
-        (
-            format!("coordinate {place} is out of range"),
-            format!(
-                "Coordinates must be 0 or between {least:e} and {most:e} in size. Rescale with \
-                 ST_Scale, or round tiny values away with ST_SnapToGrid."
-            ),
-        )
-    } else {
-        (
-            format!("coordinate {place} is not finite"),
-            "Remove that vertex, or leave the row out.".to_owned(),
-        )
-    };
-    Error::new(ErrorKind::CoordinateOutOfRange, message, hint)
-}
-
-pub(super) fn too_many_vertices() -> Error {
-    Error::new(
-        ErrorKind::LimitExceeded,
-        format!("the partition has more than {MAX_POSITIONS} vertices, rows or parts"),
-        "Split the rows into independent groups with PARTITION BY.",
-    )
-}
-
 impl Layer {
     /// Adds a row; `None` is NULL. A NULL or empty row gets no paths. After an error, which does not
     /// name the row yet, the layer is of no further use.
     pub fn push_row(&mut self, ewkb: Option<&[u8]>, runtime: &Runtime) -> Result<RowId> {
-        let (first_member, first_path, first_position) =
-            (self.members.len(), self.paths.len(), self.coords.len());
-        let mut reader = RowReader {
-            row: RowId(self.rows.len() as u32),
-            dimensions: Dimensions::default(),
-            layer: self,
-            runtime,
-        };
+        let mut reader = RowReader { dimensions: Dimensions::default(), layer: self, runtime };
         let srid = ewkb.map(|ewkb| reader.read(ewkb)).transpose()?;
-        let RowReader { row, dimensions, .. } = reader;
-        if self.coords.len() == first_position {
-            self.paths.truncate(first_path);
-        } else if let Some(srid) = srid {
-            self.adopt_srid(srid)?;
-        }
-        if self.rows.len().max(self.members.len()).max(self.paths.len()) >= MAX_POSITIONS {
-            return Err(too_many_vertices());
-        }
-        let members = first_member as u32..self.members.len() as u32;
-        let paths = first_path as u32..self.paths.len() as u32;
-        runtime.push(&mut self.rows, Row { members, paths, dimensions, had_repeats: false })?;
-        Ok(row)
-    }
-
-    fn adopt_srid(&mut self, srid: i32) -> Result<()> {
-        let earlier = *self.srid.get_or_insert(srid);
-        if srid == earlier {
-            return Ok(());
-        }
-        Err(Error::invalid_argument(
-            format!(
-                "mixed SRIDs: the geometry has SRID {srid}, but earlier rows have SRID {earlier}"
-            ),
-            "Bring all rows to one SRID with ST_Transform or ST_SetSRID.",
-        ))
+        let dimensions = reader.dimensions;
+        self.end_row(srid.unwrap_or_default(), dimensions, runtime)
     }
 }
 
 struct RowReader<'a> {
     layer: &'a mut Layer,
-    row: RowId,
     dimensions: Dimensions,
     runtime: &'a Runtime,
 }
@@ -176,13 +123,7 @@ impl RowReader<'_> {
                 return Err(malformed("its members differ in dimension"));
             }
             let len = match header.type_code {
-                COLLECTION if open.len() == MAX_NESTING => {
-                    return Err(Error::new(
-                        ErrorKind::LimitExceeded,
-                        format!("collections are nested deeper than {MAX_NESTING}"),
-                        "Flatten the geometry with ST_CollectionHomogenize or ST_Dump.",
-                    ));
-                }
+                COLLECTION if open.len() == MAX_NESTING => return Err(nested_too_deep()),
                 COLLECTION => {
                     self.member(Member::Collection(header.count))?;
                     open.push(header.count);
@@ -266,18 +207,7 @@ impl RowReader<'_> {
                 Endianness::BigEndian => self.vertices(block, f64::from_be_bytes)?,
             }
         }
-        let points = &self.layer.coords[start..];
-        let min_len = points.len().min(if kind == PathKind::Ring { 4 } else { 2 }) as u8;
-        let is_open = kind == PathKind::Ring && points.first() != points.last();
-        let kind = if is_open { PathKind::OpenRing } else { kind };
-        let path = Path {
-            start: start as u32,
-            end: (start + points.len()) as u32,
-            row: self.row,
-            kind,
-            min_len,
-        };
-        self.runtime.push(&mut self.layer.paths, path)
+        self.layer.end_path(kind, self.runtime)
     }
 
     fn vertices(&mut self, words: &[[u8; 8]], decode: impl Fn([u8; 8]) -> f64) -> Result<()> {
@@ -296,14 +226,6 @@ impl RowReader<'_> {
                 self.runtime.extend(values, vertices().map(|words| decode(words[offset])))?;
             }
         }
-        let is_usable = |point: &Coord| is_in_range(point.x) & is_in_range(point.y);
-        // The first pass has no branches, so it is the fast one.
-        if coords[start..].iter().fold(true, |all, point| all & is_usable(point)) {
-            return Ok(());
-        }
-        coords[start..]
-            .iter()
-            .find(|point| !is_usable(point))
-            .map_or(Ok(()), |&point| Err(out_of_range(point)))
+        self.layer.validate_from(start)
     }
 }

@@ -10,13 +10,17 @@ impl Layer {
     /// Afterwards no path has the same vertex twice in a row, except one that never leaves its first
     /// vertex: that is left as it is, with its Z and M.
     pub fn drop_repeats(&mut self, runtime: &Runtime) -> Result<()> {
-        let mut next = 0;
+        let (mut next, inserted) = (0, std::mem::take(&mut self.inserted));
+        let mut inserted = inserted.into_iter().map(|position| position as usize).peekable();
         for index in 0..self.paths.len() {
             let path = self.paths[index];
             let (from, start) = (path.positions(), next);
             let repeats = self.count_repeats(from.clone(), runtime)?;
             if repeats == 0 || repeats + 1 == from.len() {
                 next += from.len();
+                while let Some(position) = inserted.next_if(|&position| position < from.end) {
+                    runtime.push(&mut self.inserted, (position - from.start + start) as u32)?;
+                }
                 if start != from.start {
                     self.move_down(from, start);
                 }
@@ -25,6 +29,9 @@ impl Layer {
                 for position in from.clone() {
                     runtime.tick(position)?;
                     let is_repeat = next > start && self.coords[position] == self.coords[next - 1];
+                    if inserted.next_if_eq(&position).is_some() && !is_repeat {
+                        runtime.push(&mut self.inserted, next as u32)?;
+                    }
                     // Of a final run the last stays, so that a line's end keeps its measure.
                     if !is_repeat || position + 1 == from.end {
                         next += usize::from(!is_repeat);
@@ -35,6 +42,8 @@ impl Layer {
             (self.paths[index].start, self.paths[index].end) = (start as u32, next as u32);
         }
         self.coords.truncate(next);
+        self.z.truncate(next);
+        self.m.truncate(next);
         Ok(())
     }
 

@@ -1,15 +1,11 @@
-//! One result geometry, and its EWKB.
+//! One geometry on its way into or out of a layer.
 
-use geozero::wkb::{WkbDialect, WkbWriter};
-use geozero::{CoordDimensions, GeomProcessor};
+use std::ops::Range;
 
-use super::Path;
-use crate::error::{Error, ErrorKind, Result};
+use super::{Path, PathKind};
+use crate::error::Result;
 use crate::geometry::Coord;
 use crate::runtime::Runtime;
-
-/// PostgreSQL's largest value is 1 GB.
-const MAX_EWKB_BYTES: usize = 1000 << 20;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Dimensions {
@@ -35,6 +31,19 @@ pub enum Member {
     Collection(u32),
 }
 
+impl Member {
+    /// The kind of each path that it has itself.
+    pub(super) fn own_paths(self) -> impl Iterator<Item = PathKind> {
+        let (kind, count) = match self {
+            Self::Point => (PathKind::Point, 1),
+            Self::Line => (PathKind::Line, 1),
+            Self::Polygon(rings) => (PathKind::Ring, rings as usize),
+            _ => (PathKind::Point, 0),
+        };
+        std::iter::repeat_n(kind, count)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Vertex {
     pub xy: Coord,
@@ -42,32 +51,71 @@ pub struct Vertex {
     pub m: f64,
 }
 
+impl Vertex {
+    pub fn flat(xy: Coord) -> Self {
+        Self { xy, z: 0.0, m: 0.0 }
+    }
+
+    /// A vertex at `xy` whose Z and M are `share` of the way from this one's to the other's.
+    #[must_use]
+    pub fn towards(self, other: Self, share: f64, xy: Coord) -> Self {
+        let mix = |from: f64, to: f64| from + (to - from) * share;
+        Self { xy, z: mix(self.z, other.z), m: mix(self.m, other.m) }
+    }
+}
+
+#[derive(Clone)]
 pub struct Shape {
-    srid: i32,
-    dimensions: Dimensions,
+    pub srid: i32,
+    pub dimensions: Dimensions,
     /// Parents first.
     pub members: Vec<Member>,
     /// The vertices of all paths, back to back.
     pub vertices: Vec<Vertex>,
     path_ends: Vec<usize>,
-    is_malformed: bool,
 }
 
 impl Shape {
-    pub(super) fn new(srid: i32, dimensions: Dimensions) -> Self {
-        Self {
-            srid,
-            dimensions,
-            members: Vec::new(),
-            vertices: Vec::new(),
-            path_ends: Vec::new(),
-            is_malformed: false,
-        }
+    pub fn new(srid: i32, dimensions: Dimensions) -> Self {
+        Self { srid, dimensions, members: Vec::new(), vertices: Vec::new(), path_ends: Vec::new() }
+    }
+
+    /// One two-dimensional point or line.
+    pub fn flat(srid: i32, member: Member, points: &[Coord], runtime: &Runtime) -> Result<Self> {
+        let mut shape = Self::new(srid, Dimensions::default());
+        shape.members.push(member);
+        shape.push_path(points.iter().copied().map(Vertex::flat), runtime)?;
+        Ok(shape)
+    }
+
+    pub fn path_count(&self) -> usize {
+        self.path_ends.len()
+    }
+
+    pub fn path(&self, index: usize) -> &[Vertex] {
+        &self.vertices[self.range_of(index)]
+    }
+
+    fn range_of(&self, path: usize) -> Range<usize> {
+        path.checked_sub(1).map_or(0, |previous| self.path_ends[previous])..self.path_ends[path]
     }
 
     /// The vertices added since the last path ended.
     pub fn open_path(&self) -> &[Vertex] {
         &self.vertices[self.path_ends.last().copied().unwrap_or_default()..]
+    }
+
+    pub fn end_path(&mut self, runtime: &Runtime) -> Result<()> {
+        runtime.push(&mut self.path_ends, self.vertices.len())
+    }
+
+    pub fn push_path(
+        &mut self,
+        vertices: impl IntoIterator<Item = Vertex>,
+        runtime: &Runtime,
+    ) -> Result<()> {
+        runtime.extend(&mut self.vertices, vertices)?;
+        self.end_path(runtime)
     }
 
     /// Ends a path that stands for `original`. One that was degenerate may have become too short
@@ -78,94 +126,29 @@ impl Shape {
         {
             runtime.push(&mut self.vertices, last)?;
         }
-        self.is_malformed |= match original.kind {
-            super::PathKind::Point => false,
-            super::PathKind::Line => original.min_len == 1,
-            super::PathKind::Ring => original.min_len < 4,
-            super::PathKind::OpenRing => true,
-        };
-        runtime.push(&mut self.path_ends, self.vertices.len())
+        self.end_path(runtime)
+    }
+
+    pub fn append(&mut self, other: &Self, runtime: &Runtime) -> Result<()> {
+        let offset = self.vertices.len();
+        runtime.extend(&mut self.members, other.members.iter().copied())?;
+        runtime.extend(&mut self.vertices, other.vertices.iter().copied())?;
+        runtime.extend(&mut self.path_ends, other.path_ends.iter().map(|end| end + offset))
+    }
+
+    /// Each path with its kind.
+    pub fn paths(&self) -> impl Iterator<Item = (PathKind, &[Vertex])> {
+        let kinds = self.members.iter().flat_map(|member| member.own_paths());
+        kinds.zip((0..self.path_count()).map(|path| self.path(path)))
     }
 
     /// Whether it has an unclosed ring or too short a path, which PostGIS's binary input refuses.
     pub fn is_malformed(&self) -> bool {
-        self.is_malformed
+        let bits = |vertex: &Vertex| [vertex.xy.x.to_bits(), vertex.xy.y.to_bits()];
+        self.paths().any(|(kind, path)| match kind {
+            PathKind::Point => false,
+            PathKind::Line => path.len() == 1,
+            _ => path.len() < 4 || path.first().map(bits) != path.last().map(bits),
+        })
     }
-
-    pub fn to_ewkb(&self, runtime: &Runtime) -> Result<Vec<u8>> {
-        let vertex_bytes = 8 * self.dimensions.count();
-        // An empty point is written as a vertex of NaNs.
-        let at_most = 4
-            + (9 + vertex_bytes) * self.members.len()
-            + 4 * self.path_ends.len()
-            + vertex_bytes * self.vertices.len();
-        if at_most > MAX_EWKB_BYTES {
-            return Err(Error::new(
-                ErrorKind::LimitExceeded,
-                format!("a result of {} vertices is too large for one value", self.vertices.len()),
-                "Take the row apart with ST_Dump first.",
-            ));
-        }
-        let mut bytes = runtime.with_capacity(at_most)?;
-        let dimensions =
-            CoordDimensions { z: self.dimensions.z, m: self.dimensions.m, t: false, tm: false };
-        let srid = Some(self.srid).filter(|&srid| srid != 0);
-        let mut writer =
-            WkbWriter::with_opts(&mut bytes, WkbDialect::Ewkb, dimensions, srid, Vec::new());
-        self.write(&mut writer, runtime)?;
-        Ok(bytes)
-    }
-
-    /// EWKB has nothing that closes a multi or a collection, so members are written one after another.
-    fn write(&self, out: &mut impl GeomProcessor, runtime: &Runtime) -> Result<()> {
-        const EMPTY_POINT: Vertex =
-            Vertex { xy: Coord { x: f64::NAN, y: f64::NAN }, z: f64::NAN, m: f64::NAN };
-        let starts = [0].into_iter().chain(self.path_ends.iter().copied());
-        let mut paths = starts.zip(&self.path_ends).map(|(start, &end)| &self.vertices[start..end]);
-        let mut next_path = || paths.next().ok_or_else(|| Error::internal("a member has no path"));
-        for &member in &self.members {
-            runtime.check()?;
-            match member {
-                Member::Point => {
-                    out.point_begin(0)?;
-                    write_vertex(out, next_path()?.first().unwrap_or(&EMPTY_POINT))?;
-                }
-                Member::Line => write_path(out, next_path()?, runtime)?,
-                Member::Polygon(rings) => {
-                    out.polygon_begin(true, rings as usize, 0)?;
-                    (0..rings).try_for_each(|_| write_path(out, next_path()?, runtime))?;
-                    out.polygon_end(true, 0)?;
-                }
-                Member::MultiPoint(count) => {
-                    out.multipoint_begin(count as usize, 0)?;
-                    // Otherwise the writer adds a second header to each point.
-                    out.multipoint_end(0)?;
-                }
-                Member::MultiLine(count) => out.multilinestring_begin(count as usize, 0)?,
-                Member::MultiPolygon(count) => out.multipolygon_begin(count as usize, 0)?,
-                Member::Collection(count) => out.geometrycollection_begin(count as usize, 0)?,
-            }
-        }
-        Ok(())
-    }
-}
-
-impl From<geozero::error::GeozeroError> for Error {
-    fn from(error: geozero::error::GeozeroError) -> Self {
-        Self::internal(error)
-    }
-}
-
-fn write_path(out: &mut impl GeomProcessor, path: &[Vertex], runtime: &Runtime) -> Result<()> {
-    out.linestring_begin(true, path.len(), 0)?;
-    for (step, vertex) in path.iter().enumerate() {
-        runtime.tick(step)?;
-        write_vertex(out, vertex)?;
-    }
-    Ok(())
-}
-
-#[inline]
-fn write_vertex(out: &mut impl GeomProcessor, &Vertex { xy, z, m }: &Vertex) -> Result<()> {
-    Ok(out.coordinate(xy.x, xy.y, Some(z), Some(m), None, None, 0)?)
 }

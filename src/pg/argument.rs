@@ -4,9 +4,12 @@ use std::ffi::CStr;
 
 use pgrx::pg_sys::{self, Datum};
 
+use crate::clean::OverlapRule;
 use crate::error::{Error, ErrorKind, Result, sql_number};
 use crate::layer::{Distance, Units};
-use crate::simplify::{Method, Options};
+use crate::options::{NoOptions, Options};
+use crate::repair::{Orientation, Rule};
+use crate::simplify::{self, Method};
 
 /// The longest text that may be a name or a set of options, so that a stray column cannot fill
 /// the heap.
@@ -117,4 +120,12 @@ argument!(bool, bool, |value, _| Ok(*value));
 argument!(Distance, f64, |value, name| Distance::new(name, *value));
 argument!(Units, String, |value, _| Units::named(value));
 argument!(Method, String, |value, _| Method::named(value));
-argument!(Options, Json, |value, _| Options::parse(&value.0));
+argument!(Rule, String, |value, _| Rule::named(value));
+argument!(Option<Orientation>, String, |value, _| Orientation::named(value));
+argument!(OverlapRule, String, |value, _| OverlapRule::named(value));
+// -1 leaves the distance to the function.
+argument!(Option<Distance>, f64, |&value, name| (value != -1.0)
+    .then(|| Distance::new(name, value))
+    .transpose());
+argument!(NoOptions, Json, |value, _| Options::parse(&value.0));
+argument!(simplify::Options, Json, |value, _| Options::parse(&value.0));

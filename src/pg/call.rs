@@ -3,10 +3,12 @@
 use pgrx::PgMemoryContexts;
 use pgrx::pg_sys::{self, Datum, FunctionCallInfo};
 
+use super::argument::{self, Argument};
 use super::geometry_type::GeometryType;
 use super::spatial_ref::SpatialRefs;
 use super::{host, report};
 use crate::error::Result;
+use crate::layer::{Distance, Layer, RowId, Ruler, Shape, Units};
 use crate::runtime::Runtime;
 
 /// Lives as long as the query, so that many small partitions pay for look-ups once.
@@ -35,22 +37,75 @@ impl Call {
         result.unwrap_or(Datum::null())
     }
 
-    /// For a function whose first argument is a geometry.
     pub fn site(&self) -> &CallSite {
         // SAFETY: `fn_extra` is ours, and `fn_mcxt` outlives the call.
         unsafe {
             let info = (*self.fcinfo).flinfo;
             if (*info).fn_extra.is_null() {
-                let type_oid = pg_sys::getBaseType(pg_sys::get_fn_expr_argtype(info, 0));
-                let site = CallSite {
-                    geometry: GeometryType::look_up(type_oid, (*info).fn_mcxt),
-                    spatial_refs: SpatialRefs::beside(type_oid),
-                };
+                let geometry = GeometryType::look_up((*info).fn_mcxt);
+                let site = CallSite { spatial_refs: SpatialRefs::beside(geometry.oid), geometry };
                 (*info).fn_extra =
                     PgMemoryContexts::For((*info).fn_mcxt).leak_and_drop_on_delete(site).cast();
             }
             &*(*info).fn_extra.cast()
         }
+    }
+
+    /// `None` for NULL, and for an argument that this form of the function does not have.
+    pub fn datum(&self, index: usize) -> Option<Datum> {
+        // SAFETY: the frame has `nargs` arguments.
+        let arguments = unsafe { (*self.fcinfo).args.as_slice((*self.fcinfo).nargs as usize) };
+        arguments.get(index).filter(|argument| !argument.isnull).map(|argument| argument.value)
+    }
+
+    /// # Safety
+    /// The SQL declaration gives argument `index` the type that `T` expects.
+    pub unsafe fn argument<T: Argument>(&self, index: usize, name: &str) -> Result<T> {
+        Ok(unsafe { argument::read(self.datum(index), name) }?.0)
+    }
+
+    /// The bytes of a `bytea` or `text`, or of a type stored like them.
+    ///
+    /// # Safety
+    /// Argument `index` is of such a type.
+    pub unsafe fn bytes(&self, index: usize) -> Result<Option<&[u8]>> {
+        let Some(datum) = self.datum(index) else { return Ok(None) };
+        unsafe {
+            self.runtime.ensure(pg_sys::toast_raw_datum_size(datum))?;
+            Ok(Some(pgrx::varlena_to_byte_slice(pg_sys::pg_detoast_datum_packed(
+                datum.cast_mut_ptr(),
+            ))))
+        }
+    }
+
+    /// Adds a geometry to `layer` as a row.
+    ///
+    /// # Safety
+    /// `geometry` is one.
+    pub unsafe fn push_geometry(
+        &self,
+        geometry: Option<Datum>,
+        layer: &mut Layer,
+    ) -> Result<RowId> {
+        let ewkb =
+            geometry.map(|datum| unsafe { self.site().geometry.to_ewkb(datum, &self.runtime) });
+        layer.push_row(ewkb.transpose()?, &self.runtime)
+    }
+
+    pub fn datum_of(&self, shape: &Shape) -> Result<Datum> {
+        self.site().geometry.datum_of(shape, &self.runtime)
+    }
+
+    /// The ruler for `units` on the layer's SRID; see [`SpatialRefs::ruler`].
+    pub fn ruler(
+        &self,
+        units: Units,
+        layer: &Layer,
+        distances: impl IntoIterator<Item = (&'static str, Distance)>,
+    ) -> Result<Ruler> {
+        layer.srid().map_or(Ok(Ruler::STORED), |srid| {
+            self.site().spatial_refs.ruler(units, srid, distances)
+        })
     }
 
     /// Whether the argument is a constant or a query parameter.

@@ -1,5 +1,5 @@
-//! PostGIS's `geometry`, reached through its I/O functions: no name is looked up, and nothing
-//! depends on how PostGIS stores it.
+//! PostGIS's `geometry`, reached through its I/O functions: nothing depends on the search path,
+//! or on how PostGIS stores it.
 
 use pgrx::pg_sys::{self, Datum, FmgrInfo, MemoryContext, Oid};
 
@@ -8,7 +8,7 @@ use crate::layer::Shape;
 use crate::runtime::Runtime;
 
 pub struct GeometryType {
-    oid: Oid,
+    pub oid: Oid,
     send: *mut FmgrInfo,
     receive: *mut FmgrInfo,
 }
@@ -16,8 +16,9 @@ pub struct GeometryType {
 impl GeometryType {
     /// # Safety
     /// `context` outlives the result.
-    pub unsafe fn look_up(oid: Oid, context: MemoryContext) -> Self {
+    pub unsafe fn look_up(context: MemoryContext) -> Self {
         unsafe {
+            let oid = postgis_type_named_geometry();
             let prepare = |function: Oid| {
                 let info = pg_sys::MemoryContextAllocZero(context, size_of::<FmgrInfo>()).cast();
                 pg_sys::fmgr_info_cxt(function, info, context);
@@ -73,5 +74,23 @@ impl GeometryType {
             pg_sys::getTypeInputInfo(self.oid, &mut input, &mut Oid::default());
             Ok(pg_sys::OidInputFunctionCall(input, text.as_mut_ptr().cast(), self.oid, -1))
         }
+    }
+}
+
+/// In whatever schema it is. pg_seam requires PostGIS, so it exists.
+unsafe fn postgis_type_named_geometry() -> Oid {
+    unsafe {
+        let postgis = pg_sys::get_extension_oid(c"postgis".as_ptr(), false);
+        let (cache, unused) = (pg_sys::SysCacheIdentifier::TYPENAMENSP as i32, Datum::null());
+        let list =
+            pg_sys::SearchSysCacheList(cache, 1, c"geometry".as_ptr().into(), unused, unused);
+        let entries = (*list).members.as_slice((*list).n_members as usize).iter();
+        let mut oids = entries.map(|&entry| {
+            (*pg_sys::GETSTRUCT(&raw mut (*entry).tuple).cast::<pg_sys::FormData_pg_type>()).oid
+        });
+        let found =
+            oids.find(|&oid| pg_sys::getExtensionOfObject(pg_sys::TypeRelationId, oid) == postgis);
+        pg_sys::ReleaseCatCacheList(list);
+        found.unwrap_or(Oid::INVALID)
     }
 }

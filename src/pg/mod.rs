@@ -3,12 +3,17 @@
 mod allocator;
 mod argument;
 mod call;
+mod clean;
+mod column;
 mod geometry_type;
 mod host;
+mod query;
+mod repair;
 mod report;
 mod settings;
 mod simplify;
 mod spatial_ref;
+mod table;
 mod window;
 
 use pgrx::pg_guard;
@@ -33,10 +38,11 @@ macro_rules! sql_function {
             unsafe extern "C-unwind" fn entry(
                 fcinfo: pgrx::pg_sys::FunctionCallInfo,
             ) -> pgrx::pg_sys::Datum {
+                let body: fn(&$crate::pg::call::Call) -> $crate::error::Result<Option<_>> = $body;
                 // SAFETY: PostgreSQL passes the frame of a call in progress.
                 unsafe {
                     pgrx::pg_sys::panic::pgrx_extern_c_guard(move || {
-                        $crate::pg::call::Call::run(fcinfo, $body)
+                        $crate::pg::call::Call::run(fcinfo, body)
                     })
                 }
             }

@@ -12,6 +12,7 @@ pub fn raise(error: Error) -> ! {
         ErrorKind::UnsupportedGeometry => PgSqlErrorCode::ERRCODE_FEATURE_NOT_SUPPORTED,
         ErrorKind::CoordinateOutOfRange => PgSqlErrorCode::ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE,
         ErrorKind::MalformedInput => PgSqlErrorCode::ERRCODE_INVALID_BINARY_REPRESENTATION,
+        ErrorKind::MalformedText => PgSqlErrorCode::ERRCODE_INVALID_TEXT_REPRESENTATION,
         ErrorKind::LimitExceeded => PgSqlErrorCode::ERRCODE_PROGRAM_LIMIT_EXCEEDED,
         ErrorKind::OutOfMemory => PgSqlErrorCode::ERRCODE_OUT_OF_MEMORY,
         ErrorKind::Internal => PgSqlErrorCode::ERRCODE_INTERNAL_ERROR,
@@ -30,4 +31,14 @@ pub fn warning(message: String, hint: &str) {
     ErrorReport::new(PgSqlErrorCode::ERRCODE_WARNING, message, "pg_seam")
         .set_hint(hint)
         .report(PgLogLevel::WARNING);
+}
+
+pub fn notice(message: String, hint: &str) {
+    ErrorReport::new(PgSqlErrorCode::ERRCODE_SUCCESSFUL_COMPLETION, message, "pg_seam")
+        .set_hint(hint)
+        .report(PgLogLevel::NOTICE);
+}
+
+pub fn counted(count: usize, one: &str, several: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { several })
 }

@@ -28,24 +28,22 @@ impl SpatialRefs {
         &self,
         units: Units,
         srid: i32,
-        argument: &str,
-        distances: impl IntoIterator<Item = Distance>,
+        distances: impl IntoIterator<Item = (&'static str, Distance)>,
     ) -> Result<Ruler> {
         if units == Units::Metres {
             return self.in_metres(srid)?.ok_or_else(|| no_metres(srid));
         }
         if !self.has_warned.get()
-            && let Some(large) = distances
+            && let Some((argument, large)) = distances
                 .into_iter()
-                .map(Distance::get)
-                .find(|value| *value > 1.0 && value.is_finite())
+                .find(|(_, value)| value.get() > 1.0 && value.get().is_finite())
             && let Some(Ruler::Ground { .. }) = self.in_metres(srid)?
         {
             self.has_warned.set(true);
             report::warning(
                 format!(
                     "{argument} {} is in degrees, because SRID {srid} is longitude and latitude",
-                    sql_number(large)
+                    sql_number(large.get())
                 ),
                 "For a distance on the ground, add units => 'metres'.",
             );

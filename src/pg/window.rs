@@ -3,16 +3,18 @@
 //! The first call in a partition reads every row, forward only, and computes the result. That is
 //! tied to the partition's memory context, so an error, a cancel or a LIMIT frees it.
 
+use std::borrow::Cow;
 use std::ffi::c_void;
 
 use pgrx::PgMemoryContexts;
 use pgrx::pg_sys::ffi::pg_guard_ffi_boundary;
 use pgrx::pg_sys::{self, Datum};
 
-use super::argument::{self, Argument, SqlValue};
+use super::argument::Argument;
 use super::call::{Call, Scratch};
-use crate::error::{Error, Result};
-use crate::layer::{Layer, RowId, Shape};
+use super::column::Column;
+use crate::error::Result;
+use crate::layer::{Draft, Layer, RowId, Shape};
 use crate::runtime::Runtime;
 
 type WindowObject = *mut c_void;
@@ -38,7 +40,13 @@ unsafe extern "C-unwind" {
 /// The result for a whole partition.
 pub trait Outcome {
     /// `None` if the row stays as it came.
-    fn row(&self, row: RowId, runtime: &Runtime) -> Result<Option<Shape>>;
+    fn row(&self, row: RowId, runtime: &Runtime) -> Result<Option<Cow<'_, Shape>>>;
+}
+
+impl Outcome for Draft {
+    fn row(&self, row: RowId, runtime: &Runtime) -> Result<Option<Cow<'_, Shape>>> {
+        Draft::row(self, row, runtime)
+    }
 }
 
 struct State<T> {
@@ -93,14 +101,22 @@ pub struct Row<'a> {
     pub has_vertices: bool,
 }
 
+impl Row<'_> {
+    /// The datum is good until the next fetch.
+    pub fn fetch(&self, index: usize) -> Option<Datum> {
+        self.partition.fetch(index, self.id)
+    }
+}
+
 impl Partition<'_> {
-    /// Reads the geometries, and lets `read_arguments` read the rest of each row.
+    /// Reads the geometries into `layer`, and lets `read_arguments` read the rest of each row.
     pub fn read_layer(
         &mut self,
+        mut layer: Layer,
         mut read_arguments: impl FnMut(&Row) -> Result<()>,
     ) -> Result<Layer> {
         let (geometry, runtime) = (&self.call.site().geometry, &self.call.runtime);
-        let (mut layer, scratch) = (Layer::default(), Scratch::new());
+        let scratch = Scratch::new();
         let mut originals = self.geometry_is_volatile().then(Vec::new);
         // SAFETY: the window object is valid during the call.
         let count = unsafe { pg_guard_ffi_boundary(|| WinGetPartitionRowCount(self.window)) };
@@ -125,7 +141,7 @@ impl Partition<'_> {
                     has_vertices: !layer.paths_of(id).is_empty(),
                 })
             };
-            scratch.run(read_row).map_err(|error| error.in_row(id))?;
+            scratch.run(read_row).map_err(|error| error.in_row(id.index()))?;
         }
         self.originals = originals;
         layer.finish_reading();
@@ -141,11 +157,9 @@ impl Partition<'_> {
         index: usize,
         name: &'static str,
     ) -> Result<Column<T>> {
-        let is_constant = self.call.is_constant(index);
-        let first = is_constant
-            .then(|| unsafe { argument::read(self.current(index), name) })
-            .transpose()?;
-        Ok(Column { index, name, is_constant, first })
+        unsafe {
+            Column::new(index, name, self.call.is_constant(index).then(|| self.current(index)))
+        }
     }
 
     fn geometry_is_volatile(&self) -> bool {
@@ -183,60 +197,5 @@ impl Partition<'_> {
             })
         };
         (!is_null).then_some(datum)
-    }
-}
-
-/// One argument, over the rows of a partition.
-pub struct Column<T: Argument> {
-    index: usize,
-    name: &'static str,
-    is_constant: bool,
-    first: Option<(T, T::Sql)>,
-}
-
-impl<T: Argument> Column<T> {
-    fn fetch(&self, row: &Row) -> Result<(T, T::Sql)> {
-        // SAFETY: the caller of `Partition::column` vouched for the type.
-        unsafe { argument::read(row.partition.fetch(self.index, row.id), self.name) }
-    }
-
-    /// For an argument that may differ from row to row.
-    pub fn value_in(&self, row: &Row) -> Result<T> {
-        match &self.first {
-            Some((value, _)) if self.is_constant => Ok(value.clone()),
-            _ => Ok(self.fetch(row)?.0),
-        }
-    }
-
-    /// For an argument that may not.
-    pub fn expect_same_in(&mut self, row: &Row) -> Result<()> {
-        if self.is_constant {
-            return Ok(());
-        }
-        let (value, sql) = self.fetch(row)?;
-        match &self.first {
-            None => self.first = Some((value, sql)),
-            Some((first, first_sql)) if *first != value => {
-                return Err(Error::invalid_argument(
-                    format!(
-                        "{} is {}, but {} in the first row",
-                        self.name,
-                        sql.show(),
-                        first_sql.show()
-                    ),
-                    format!(
-                        "Give all rows of a partition the same {}, or add it to PARTITION BY.",
-                        self.name
-                    ),
-                ));
-            }
-            Some(_) => {}
-        }
-        Ok(())
-    }
-
-    /// What [`Self::expect_same_in`] found in every row.
-    pub fn into_value(self) -> Result<T> {
-        self.first.map(|(value, _)| value).ok_or_else(|| Error::internal("a partition has no rows"))
     }
 }

@@ -99,6 +99,15 @@ impl Runtime {
         Ok(vector)
     }
 
+    pub fn try_collect<T>(&self, items: impl IntoIterator<Item = Result<T>>) -> Result<Vec<T>> {
+        let mut vector = Vec::new();
+        for item in items {
+            self.check()?;
+            self.push(&mut vector, item?)?;
+        }
+        Ok(vector)
+    }
+
     /// Lengthens `vector` to `len`; never shortens it.
     pub fn fill_to<T>(&self, vector: &mut Vec<T>, len: usize, item: impl Fn() -> T) -> Result<()> {
         self.reserve(vector, len.saturating_sub(vector.len()))?;

@@ -4,7 +4,9 @@
 //! [`Runtime::check`] or [`Runtime::tick`]. A vector whose length follows from the data grows through
 //! [`Runtime::reserve`] or one of its relatives.
 
+mod disjoint_sets;
 mod flags;
+mod groups;
 mod memory;
 mod parallel;
 mod sort;
@@ -12,7 +14,9 @@ mod sort;
 use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+pub use disjoint_sets::DisjointSets;
 pub use flags::Flags;
+pub use groups::Groups;
 pub use sort::partition;
 
 use crate::error::{Error, Result};
@@ -53,11 +57,14 @@ pub struct Runtime {
     memory_limit: usize,
     /// Tells worker threads to give up.
     stopped: AtomicBool,
+    /// Whether worker threads are running.
+    is_busy: AtomicBool,
 }
 
 impl Runtime {
     pub fn new(host: &'static dyn Host, threads: usize, memory_limit: usize) -> Self {
-        Self { host, threads: threads.max(1), memory_limit, stopped: AtomicBool::new(false) }
+        let [stopped, is_busy] = Default::default();
+        Self { host, threads: threads.max(1), memory_limit, stopped, is_busy }
     }
 
     pub fn unlimited(threads: usize) -> Self {

@@ -26,9 +26,13 @@ impl Drop for StopOnUnwind<'_> {
 }
 
 impl Runtime {
-    /// How many threads a job of that many vertices is worth.
+    /// How many threads a job of that many vertices is worth; one, inside another parallel job.
     pub fn threads_for(&self, vertices: usize) -> usize {
-        if IS_WORKER.get() { 1 } else { self.threads.min(vertices / VERTICES_PER_THREAD).max(1) }
+        if self.is_busy.load(Ordering::Relaxed) {
+            1
+        } else {
+            self.threads.min(vertices / VERTICES_PER_THREAD).max(1)
+        }
     }
 
     /// Cuts `0..count` into ranges, runs `task` on each, and returns the results in range order.
@@ -60,6 +64,23 @@ impl Runtime {
         Ok(results.into_iter().map(|(_, result)| result).collect())
     }
 
+    /// [`Self::map_ranges`] for a task that takes one index and appends what it finds.
+    pub fn gather<T: Send>(
+        &self,
+        count: usize,
+        vertices: usize,
+        task: impl Fn(usize, &mut Vec<T>) -> Result<()> + Sync,
+    ) -> Result<Vec<T>> {
+        self.concat(self.map_ranges(count, vertices, |range| {
+            let mut found = Vec::new();
+            for index in range {
+                self.check()?;
+                task(index, &mut found)?;
+            }
+            Ok(found)
+        })?)
+    }
+
     /// Runs `work` on this thread and on `threads - 1` others, and joins them all before it returns.
     fn on_threads<T: Send>(
         &self,
@@ -67,6 +88,7 @@ impl Runtime {
         work: &(dyn Fn() -> Result<Vec<T>> + Sync),
     ) -> Result<Vec<T>> {
         let stop = |_: &Error| self.stopped.store(true, Ordering::Relaxed);
+        self.is_busy.store(true, Ordering::Relaxed);
         let outcomes = thread::scope(|scope| {
             let _guard = StopOnUnwind(&self.stopped);
             // Nothing is sent: the channel closes when the last worker ends.
@@ -98,6 +120,7 @@ impl Runtime {
             }
             outcomes
         });
+        self.is_busy.store(false, Ordering::Relaxed);
         // One thread's failure interrupts the others; report the cause.
         let errors = outcomes.iter().filter_map(|outcome| outcome.as_ref().err());
         match errors.min_by_key(|error| error.kind() == ErrorKind::Interrupted) {
@@ -122,10 +145,12 @@ mod tests {
     fn a_failing_task_stops_the_others_and_is_the_error_reported() {
         let runtime = Runtime::unlimited(4);
         let outcome = runtime.map_ranges(4, usize::MAX, |range| -> Result<()> {
-            while range.start != 3 {
+            if range.start == 3 {
+                return Err(Error::invalid_argument("the cause", ""));
+            }
+            loop {
                 runtime.check()?;
             }
-            Err(Error::invalid_argument("the cause", ""))
         });
         assert_eq!(outcome.unwrap_err().to_string(), "the cause");
     }

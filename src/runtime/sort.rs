@@ -60,6 +60,12 @@ impl Runtime {
         Ok(())
     }
 
+    pub fn sort_unique<T: Copy + Ord>(&self, items: &mut Vec<T>) -> Result<()> {
+        self.sort_by(items, T::cmp)?;
+        items.dedup();
+        Ok(())
+    }
+
     pub fn sort_by_key<T: Copy, K: Ord>(
         &self,
         items: &mut [T],

@@ -9,8 +9,6 @@ use crate::runtime::Runtime;
 
 const RUN_SEGMENTS: usize = 16;
 const CELL_SEGMENTS: usize = 768;
-/// One mark for a cell's western border and one for its southern.
-pub(super) const MARKS_USED: u32 = 2;
 
 struct Run {
     bounds: Bounds,
@@ -151,7 +149,8 @@ impl<'a> Runs<'a> {
                         (bounds.min.x < cell.bounds.min.x, bounds.min.y < cell.bounds.min.y);
                     items.push(Item {
                         start,
-                        marks: u64::from(from_west) | u64::from(from_south) << 1,
+                        marks: u8::from(from_west) | u8::from(from_south) << 1,
+                        piece: [0.0, 1.0],
                     });
                 }
             }

@@ -3,7 +3,8 @@
 //! Runs of consecutive segments are dealt into `cells`, and each cell gets a `sweep`. Where boxes
 //! are of no use (a spiral, hatching, a fan), the cell is first `split` along its own segments.
 //! A segment can land in several cells, so it carries a mark for each border it has come over; a
-//! pair that shares a mark is left to the cell on the other side.
+//! pair that shares a mark is left to the cell on the other side. The pairs found in the pieces of
+//! a split cell are sorted, to drop those found twice.
 
 mod cells;
 mod split;
@@ -11,7 +12,7 @@ mod sweep;
 
 use std::ops::Range;
 
-use super::{Coord, Segment};
+use super::{Contact, Coord, Segment, contact};
 use crate::error::Result;
 use crate::runtime::Runtime;
 use cells::{Cell, Runs};
@@ -21,13 +22,16 @@ use sweep::Sweep;
 const SWEEP_SEGMENTS: usize = 4096;
 /// Below this, comparing all pairs is cheaper than a split.
 const UNSPLIT_SEGMENTS: usize = 64;
+const MAX_SPLIT_DEPTH: u32 = 96;
 const CELLS_PER_THREAD: usize = 32;
 
 #[derive(Clone, Copy)]
 struct Item {
     /// The segment runs from this index of the points to the next.
     start: u32,
-    marks: u64,
+    marks: u8,
+    /// The share of the segment, from 0 to 1, that splits have left here.
+    piece: [f32; 2],
 }
 
 impl Item {
@@ -37,7 +41,7 @@ impl Item {
     }
 }
 
-/// Calls `visit` exactly once for each pair of segments that has a [`Contact`](super::Contact), and
+/// Calls `visit` exactly once for each pair of segments that has a [`Contact`], and
 /// at most once for any other pair. Each chain is a range of `points`; a segment is named by the
 /// index of its first point. Returns the states that `visit` filled, in no particular grouping.
 pub fn visit_close_pairs<S: Default + Send>(
@@ -60,7 +64,7 @@ pub fn visit_close_pairs<S: Default + Send>(
             runs.divide(task, 0, runtime, &mut |cell| {
                 runs.segments_in(cell, &mut items, runtime)?;
                 let mut search = Search { points, cell, sweep: &mut sweep, runtime };
-                search.run(&items, cells::MARKS_USED, &mut |a, b| visit(&mut state, a, b))
+                search.run(&items, &mut |a, b| visit(&mut state, a, b))
             })?;
         }
         Ok(state)
@@ -75,57 +79,96 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// Each level of recursion uses up one of the 64 marks.
     fn run(
         &mut self,
         items: &[Item],
-        marks_used: u32,
         visit: &mut impl FnMut(usize, usize) -> Result<()>,
     ) -> Result<()> {
+        let Some(halves) = self.split_or_load(items, 0)? else {
+            return self.sweep.visit_pairs(items, self.runtime, visit);
+        };
+        let mut pairs = Vec::new();
+        self.collect(halves, 1, &mut pairs)?;
+        self.runtime.sort_unique(&mut pairs)?;
+        pairs.into_iter().try_for_each(|[a, b]| {
+            self.runtime.check().and_then(|()| visit(a as usize, b as usize))
+        })
+    }
+
+    fn collect(
+        &mut self,
+        halves: [Vec<Item>; 2],
+        depth: u32,
+        pairs: &mut Vec<[u32; 2]>,
+    ) -> Result<()> {
+        let Self { points, runtime, .. } = *self;
+        for items in halves {
+            if let Some(quarters) = self.split_or_load(&items, depth)? {
+                drop(items);
+                self.collect(quarters, depth + 1, pairs)?;
+                continue;
+            }
+            self.sweep.visit_pairs(&items, runtime, &mut |a, b| match contact(
+                [points[a], points[a + 1]],
+                [points[b], points[b + 1]],
+            ) {
+                Contact::None => Ok(()),
+                _ => runtime.push(pairs, [a.min(b) as u32, a.max(b) as u32]),
+            })?;
+        }
+        Ok(())
+    }
+
+    /// `None` if the items are better swept; the sweep then holds them.
+    fn split_or_load(&mut self, items: &[Item], depth: u32) -> Result<Option<[Vec<Item>; 2]>> {
         let Self { points, runtime, .. } = *self;
         let is_sweepable = items.len() <= SWEEP_SEGMENTS;
         if is_sweepable {
             self.sweep.load(points, items, self.cell.bounds, runtime)?;
             if items.len() <= UNSPLIT_SEGMENTS || self.sweep.is_cheap() {
-                return self.sweep.visit_pairs(items, runtime, visit);
+                return Ok(None);
             }
         }
-        if marks_used < u64::BITS
-            && let Some(halves) = split::split(points, items, 1 << marks_used, runtime)?
+        if depth < MAX_SPLIT_DEPTH
+            && let Some(halves) = split::split(points, items, runtime)?
         {
-            return halves.into_iter().try_for_each(|half| self.run(&half, marks_used + 1, visit));
+            return Ok(Some(halves));
         }
         if !is_sweepable {
             self.sweep.load(points, items, self.cell.bounds, runtime)?;
         }
-        self.sweep.visit_pairs(items, runtime, visit)
+        Ok(None)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::geometry::{Contact, contact, hash_pair};
+    use crate::geometry::hash_pair;
 
-    /// The pairs in contact, and how many pairs were looked at.
-    fn search(points: &[Coord], chain_len: usize) -> (Vec<(usize, usize)>, usize) {
+    fn search(points: &[Coord], chain_len: usize) -> Vec<(usize, usize)> {
         let chains = (0..points.len()).step_by(chain_len).map(|start| start..start + chain_len);
         let states = visit_close_pairs(
             points,
             chains,
             &Runtime::unlimited(2),
-            |state: &mut (Vec<_>, usize), a, b| {
-                state.1 += 1;
-                if meet(points, a, b) {
-                    state.0.push((a.min(b), a.max(b)));
-                }
+            |found: &mut Vec<_>, a, b| {
+                found.extend(meet(points, a, b).then_some((a.min(b), a.max(b))));
                 Ok(())
             },
         );
-        let (found, looked_at): (Vec<_>, Vec<_>) = states.unwrap().into_iter().unzip();
-        let mut found = found.concat();
+        let mut found = states.unwrap().concat();
         found.sort_unstable();
-        (found, looked_at.iter().sum())
+        found
+    }
+
+    /// The pairs that are left to compare after splitting as far as it pays.
+    fn pairs_after_splits(points: &[Coord], items: &[Item]) -> usize {
+        let halves = split::split(points, items, &Runtime::unlimited(1)).unwrap();
+        match halves.filter(|_| items.len() > UNSPLIT_SEGMENTS) {
+            Some(halves) => halves.iter().map(|half| pairs_after_splits(points, half)).sum(),
+            None => items.len().pow(2) / 2,
+        }
     }
 
     fn meet(points: &[Coord], a: usize, b: usize) -> bool {
@@ -152,10 +195,7 @@ mod tests {
             let all_pairs =
                 starts().flat_map(|a| starts().filter(move |&b| a < b).map(move |b| (a, b)));
             let expected: Vec<_> = all_pairs.filter(|&(a, b)| meet(&points, a, b)).collect();
-            assert!(
-                !expected.is_empty() && search(&points, chain_len).0 == expected,
-                "seed {seed}"
-            );
+            assert!(!expected.is_empty() && search(&points, chain_len) == expected, "seed {seed}");
         }
     }
 
@@ -172,9 +212,15 @@ mod tests {
         let hatching = shape(&|i, is_start| {
             if is_start { Coord { x: i, y: 0.0 } } else { Coord { x: i + 1e6, y: 1e6 } }
         });
-        for (points, chain_len) in [(spiral, count), (fan, 2), (hatching, 2)] {
-            let (found, looked_at) = search(&points, chain_len);
-            assert!(found.is_empty() && looked_at < 64 * count, "{looked_at} pairs");
+        let shapes = [("fan", fan, 2), ("hatching", hatching, 2), ("spiral", spiral, count)];
+        for (name, points, chain_len) in shapes {
+            let starts =
+                (0..count as u32).filter(|start| !(*start as usize + 1).is_multiple_of(chain_len));
+            let items: Vec<_> =
+                starts.map(|start| Item { start, marks: 0, piece: [0.0, 1.0] }).collect();
+            let (found, looked_at) =
+                (search(&points, chain_len), pairs_after_splits(&points, &items));
+            assert!(found.is_empty() && looked_at < 200 * count, "{name}: {looked_at} pairs");
         }
     }
 }

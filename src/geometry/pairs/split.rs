@@ -2,48 +2,48 @@
 
 use super::Item;
 use crate::error::Result;
-use crate::geometry::{Coord, Segment, Side, sample, side};
+use crate::geometry::{Coord, Segment, Side, sample, side, storable};
 use crate::runtime::Runtime;
 
 const SAMPLED_SEGMENTS: usize = 32;
 const CANDIDATE_SEGMENTS: usize = 5;
 
-/// The segments on each side of the best line tried, or `None` if it saves too few pairs. Those that
-/// go to both sides get `mark` on the second.
+/// The segments on each side of the best line tried, or `None` if it saves too few pairs.
 pub(super) fn split(
     points: &[Coord],
     items: &[Item],
-    mark: u64,
     runtime: &Runtime,
 ) -> Result<Option<[Vec<Item>; 2]>> {
-    let sampled: Vec<Segment> =
-        sample(items, SAMPLED_SEGMENTS).map(|item| item.segment(points)).collect();
+    let sampled: Vec<Item> = sample(items, SAMPLED_SEGMENTS).copied().collect();
     let pairs_left = |line: &Segment| {
-        let count =
-            |half: usize| sampled.iter().filter(|&&segment| halves(*line, segment)[half]).count();
+        let count = |half: usize| {
+            sampled.iter().filter(|&&item| halves(*line, item, points)[half].is_some()).count()
+        };
         count(0).pow(2) + count(1).pow(2)
     };
-    let own_lines = sample(&sampled, CANDIDATE_SEGMENTS).copied().filter(|[from, to]| from != to);
-    let Some(line) = median_axes(&sampled).into_iter().chain(own_lines).min_by_key(pairs_left)
+    let pieces: Vec<Segment> = sampled
+        .iter()
+        .map(|item| {
+            let [from, to] = item.segment(points);
+            item.piece.map(|share| storable(from + (to - from) * f64::from(share)))
+        })
+        .collect();
+    let own_lines = sample(&sampled, CANDIDATE_SEGMENTS)
+        .map(|item| item.segment(points))
+        .filter(|[from, to]| from != to);
+    let Some(line) = median_axes(&pieces).into_iter().chain(own_lines).min_by_key(pairs_left)
     else {
         return Ok(None);
     };
-    let (mut left, mut right) = (Vec::new(), Vec::new());
+    let mut sides = [Vec::new(), Vec::new()];
     for (step, &item) in items.iter().enumerate() {
         runtime.tick(step)?;
-        let [goes_left, goes_right] = halves(line, item.segment(points));
-        if goes_left {
-            runtime.push(&mut left, item)?;
-        }
-        if goes_right {
-            runtime.push(
-                &mut right,
-                Item { marks: item.marks | if goes_left { mark } else { 0 }, ..item },
-            )?;
+        for (side, piece) in sides.iter_mut().zip(halves(line, item, points)) {
+            piece.map_or(Ok(()), |piece| runtime.push(side, Item { piece, ..item }))?;
         }
     }
     let pairs = |items: &[Item]| (items.len() as f64).powi(2);
-    Ok((pairs(&left) + pairs(&right) < 0.95 * pairs(items)).then_some([left, right]))
+    Ok((pairs(&sides[0]) + pairs(&sides[1]) < 0.95 * pairs(items)).then_some(sides))
 }
 
 fn median_axes(segments: &[Segment]) -> [Segment; 2] {
@@ -55,12 +55,29 @@ fn median_axes(segments: &[Segment]) -> [Segment; 2] {
     [[Coord { x, y: 0.0 }, Coord { x, y: 1.0 }], [Coord { x: 0.0, y }, Coord { x: 1.0, y }]]
 }
 
-/// A segment that only ends on the line stays on its own side: all it can have in common with one
-/// from the other side is an end, which is no contact.
+/// The item's pieces on the left and the right, with a margin for rounding. A segment that only ends
+/// on the line stays on its own side: all it can have in common with one from the other side is an
+/// end, which is no contact.
 #[inline]
-fn halves([from, to]: Segment, segment: Segment) -> [bool; 2] {
-    match segment.map(|end| side(from, to, end)) {
-        [Side::On, Side::On] => [true, true],
-        sides => [sides.contains(&Side::Left), sides.contains(&Side::Right)],
+fn halves([from, to]: Segment, item: Item, points: &[Coord]) -> [Option<[f32; 2]>; 2] {
+    let segment = item.segment(points);
+    let sides = segment.map(|end| side(from, to, end));
+    let reaches =
+        [Side::Left, Side::Right].map(|side| sides.contains(&side) || sides == [Side::On; 2]);
+    if sides.contains(&Side::On) || sides[0] == sides[1] {
+        return reaches.map(|reaches| reaches.then_some(item.piece));
     }
+    let [(near, near_size), (far, far_size)] = segment.map(|end| {
+        let (first, second) =
+            ((to.x - from.x) * (end.y - from.y), (to.y - from.y) * (end.x - from.x));
+        ((first - second).abs(), first.abs() + second.abs())
+    });
+    let share = near / (near + far);
+    let doubt =
+        16.0 * f64::EPSILON * (near_size + far_size) / (near + far) + f64::from(f32::EPSILON);
+    // Where rounding leaves 0 / 0, `min` and `max` keep the whole piece.
+    let [low, high] = item.piece;
+    let pieces = [[low, high.min((share + doubt) as f32)], [low.max((share - doubt) as f32), high]];
+    let [before, after] = pieces.map(|piece| (piece[0] <= piece[1]).then_some(piece));
+    if sides[0] == Side::Left { [before, after] } else { [after, before] }
 }

@@ -58,17 +58,12 @@ fn take_wrong(
     coords: &[Coord],
     runtime: &Runtime,
 ) -> Result<Vec<Shortcut>> {
-    let parts =
-        runtime.map_ranges(shortcuts.len(), shortcuts.len() * VERTICES_PER_SEARCH, |range| {
-            let mut wrong = Vec::new();
-            for index in range {
-                runtime.check()?;
-                if Pocket::new(shortcuts[index].chain(coords)).holds_any(survivors, runtime)? {
-                    runtime.push(&mut wrong, index)?;
-                }
-            }
-            Ok(wrong)
-        })?;
-    let wrong = runtime.concat(parts)?;
+    let vertices = shortcuts.len() * VERTICES_PER_SEARCH;
+    let wrong = runtime.gather(shortcuts.len(), vertices, |index, wrong| {
+        if Pocket::new(shortcuts[index].chain(coords)).holds_any(survivors, runtime)? {
+            runtime.push(wrong, index)?;
+        }
+        Ok(())
+    })?;
     runtime.collect(wrong.into_iter().rev().map(|index| shortcuts.swap_remove(index)))
 }

@@ -4,14 +4,10 @@
 //! this is checked once.
 
 use crate::error::Result;
-use crate::geometry::{Chord, Coord, IdTable, Scale, Segment, compare_xy, hash_coord};
+use crate::geometry::{Chord, Coord, IdTable, Scale, Segment, hash_coord, ordered};
 use crate::graph::PointOnSegment;
 use crate::runtime::Runtime;
 use crate::simplify::thinning::Shortcut;
-
-fn ordered([a, b]: Segment) -> Segment {
-    if compare_xy(a, b).is_le() { [a, b] } else { [b, a] }
-}
 
 fn hash([a, b]: Segment) -> u64 {
     hash_coord(a).rotate_left(1) ^ hash_coord(b)

@@ -1,0 +1,130 @@
+//! Adds paths and rows to a layer. Coordinates are validated here, once.
+
+use super::{Dimensions, Layer, Path, PathKind, Row, RowId, Shape, Vertex};
+use crate::error::{Error, ErrorKind, Result, sql_number};
+use crate::geometry::{COORDINATE_RANGE, Coord, is_finite, is_in_range};
+use crate::runtime::Runtime;
+
+/// Indexes are `u32`, and a graph has up to twice as many slots as its layer has positions.
+pub(super) const MAX_POSITIONS: usize = 1 << 30;
+
+fn out_of_range(point: Coord) -> Error {
+    let place = format!("({} {})", sql_number(point.x), sql_number(point.y));
+    let (message, hint) = if point.x.is_finite() && point.y.is_finite() {
+        let (least, most) = COORDINATE_RANGE.into_inner();
+        (
+            format!("coordinate {place} is out of range"),
+            format!(
+                "Coordinates must be 0 or between {least:e} and {most:e} in size. Rescale with \
+                 ST_Scale, or round tiny values away with ST_SnapToGrid."
+            ),
+        )
+    } else {
+        (format!("coordinate {place} is not finite"), "seam_repair drops such vertices.".to_owned())
+    };
+    Error::new(ErrorKind::CoordinateOutOfRange, message, hint)
+}
+
+pub(super) fn too_many_vertices() -> Error {
+    Error::new(
+        ErrorKind::LimitExceeded,
+        format!("the partition has more than {MAX_POSITIONS} vertices, rows or parts"),
+        "Split the rows into independent groups with PARTITION BY.",
+    )
+}
+
+impl Layer {
+    pub fn push_shape(&mut self, shape: &Shape, runtime: &Runtime) -> Result<RowId> {
+        runtime.extend(&mut self.members, shape.members.iter().copied())?;
+        for (kind, path) in shape.paths() {
+            self.push_path(kind, path.iter().copied(), shape.dimensions, runtime)?;
+        }
+        self.end_row(shape.srid, shape.dimensions, runtime)
+    }
+
+    /// Adds a path to the row that [`Self::end_row`] will end.
+    pub fn push_path(
+        &mut self,
+        kind: PathKind,
+        vertices: impl Iterator<Item = Vertex> + Clone,
+        dimensions: Dimensions,
+        runtime: &Runtime,
+    ) -> Result<()> {
+        runtime.check()?;
+        let start = self.coords.len();
+        runtime.extend(&mut self.coords, vertices.clone().map(|vertex| vertex.xy))?;
+        if dimensions.z {
+            runtime.fill_to(&mut self.z, start, || 0.0)?;
+            runtime.extend(&mut self.z, vertices.clone().map(|vertex| vertex.z))?;
+        }
+        if dimensions.m {
+            runtime.fill_to(&mut self.m, start, || 0.0)?;
+            runtime.extend(&mut self.m, vertices.map(|vertex| vertex.m))?;
+        }
+        self.validate_from(start)?;
+        self.end_path(kind, runtime)
+    }
+
+    pub(super) fn validate_from(&self, start: usize) -> Result<()> {
+        let is_usable = |point: &Coord| is_in_range(point.x) & is_in_range(point.y);
+        // The first pass has no branches, so it is the fast one.
+        if self.coords[start..].iter().fold(true, |all, point| all & is_usable(point)) {
+            return Ok(());
+        }
+        let is_refused =
+            |point: &&Coord| !is_usable(point) && (is_finite(**point) || !self.admits_non_finite);
+        self.coords[start..]
+            .iter()
+            .find(is_refused)
+            .map_or(Ok(()), |&point| Err(out_of_range(point)))
+    }
+
+    /// Makes a path of the coordinates that no path has yet.
+    pub(super) fn end_path(&mut self, kind: PathKind, runtime: &Runtime) -> Result<()> {
+        if self.coords.len() > MAX_POSITIONS {
+            return Err(too_many_vertices());
+        }
+        let (start, end) = (self.paths.last().map_or(0, |path| path.end), self.coords.len() as u32);
+        let points = &self.coords[start as usize..];
+        let min_len = points.len().min(if kind == PathKind::Ring { 4 } else { 2 }) as u8;
+        let is_open = kind == PathKind::Ring && points.first() != points.last();
+        let kind = if is_open { PathKind::OpenRing } else { kind };
+        let row = RowId(self.rows.len() as u32);
+        runtime.push(&mut self.paths, Path { start, end, row, kind, min_len })
+    }
+
+    /// Makes a row of the members and paths that no row has yet.
+    pub fn end_row(
+        &mut self,
+        srid: i32,
+        dimensions: Dimensions,
+        runtime: &Runtime,
+    ) -> Result<RowId> {
+        let (first_member, first_path) =
+            self.rows.last().map_or((0, 0), |row| (row.members.end, row.paths.end));
+        match self.paths.get(first_path as usize) {
+            Some(first) if first.positions().start < self.coords.len() => self.adopt_srid(srid)?,
+            _ => self.paths.truncate(first_path as usize),
+        }
+        if self.rows.len().max(self.members.len()).max(self.paths.len()) >= MAX_POSITIONS {
+            return Err(too_many_vertices());
+        }
+        let members = first_member..self.members.len() as u32;
+        let paths = first_path..self.paths.len() as u32;
+        runtime.push(&mut self.rows, Row { members, paths, dimensions, had_repeats: false })?;
+        Ok(RowId(self.rows.len() as u32 - 1))
+    }
+
+    fn adopt_srid(&mut self, srid: i32) -> Result<()> {
+        let earlier = *self.srid.get_or_insert(srid);
+        if srid == earlier {
+            return Ok(());
+        }
+        Err(Error::invalid_argument(
+            format!(
+                "mixed SRIDs: the geometry has SRID {srid}, but earlier rows have SRID {earlier}"
+            ),
+            "Bring all rows to one SRID with ST_Transform or ST_SetSRID.",
+        ))
+    }
+}

@@ -1,0 +1,128 @@
+//! Takes a row apart into the members that operations treat one by one, and puts it together again.
+
+use std::ops::Range;
+
+use super::{Layer, Member, RowId, Shape, widen};
+use crate::error::Result;
+use crate::runtime::Runtime;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PartKind {
+    Points,
+    Lines,
+    Polygons,
+}
+
+/// A whole row, or a member of a collection: one point, line or polygon, or a multi of them.
+#[derive(Clone, Debug)]
+pub struct Part {
+    pub row: RowId,
+    pub kind: PartKind,
+    members: Range<usize>,
+    pub paths: Range<usize>,
+}
+
+impl Part {
+    fn is_multi(&self, layer: &Layer) -> bool {
+        !matches!(
+            layer.members[self.members.start],
+            Member::Point | Member::Line | Member::Polygon(_)
+        )
+    }
+}
+
+impl Layer {
+    /// None for a NULL or empty row.
+    pub fn parts_of(&self, row: RowId) -> impl Iterator<Item = Part> {
+        let Range { start: mut member, end } = widen(&self.rows[row.index()].members);
+        let mut path = self.paths_of(row).start;
+        let end = if self.paths_of(row).is_empty() { member } else { end };
+        std::iter::from_fn(move || {
+            let (kind, children) = loop {
+                match *self.members[..end].get(member)? {
+                    Member::Collection(_) => member += 1,
+                    Member::Point => break (PartKind::Points, 0),
+                    Member::Line => break (PartKind::Lines, 0),
+                    Member::Polygon(_) => break (PartKind::Polygons, 0),
+                    Member::MultiPoint(count) => break (PartKind::Points, count),
+                    Member::MultiLine(count) => break (PartKind::Lines, count),
+                    Member::MultiPolygon(count) => break (PartKind::Polygons, count),
+                }
+            };
+            let members = member..member + 1 + children as usize;
+            let count: usize =
+                self.members[members.clone()].iter().map(|member| member.own_paths().count()).sum();
+            (member, path) = (members.end, path + count);
+            Some(Part { row, kind, members, paths: path - count..path })
+        })
+    }
+
+    pub fn parts(&self) -> impl Iterator<Item = Part> {
+        self.rows().flat_map(|row| self.parts_of(row))
+    }
+
+    /// The paths of each polygon, shell first. A polygon with no shell is empty, and left out.
+    pub fn polygons_of(&self, part: &Part) -> impl Iterator<Item = Range<usize>> {
+        let mut path = part.paths.start;
+        self.members[part.members.clone()].iter().filter_map(move |member| {
+            let &Member::Polygon(rings) = member else { return None };
+            path += rings as usize;
+            Some(path - rings as usize..path)
+                .filter(|paths| rings > 0 && !self.chain(paths.start).is_empty())
+        })
+    }
+
+    /// Makes `pieces`, whose members are single points, lines or polygons of `kind`, one geometry that
+    /// can stand for `part`: a multi if that was one or there are several.
+    pub fn wrap_like(
+        &self,
+        part: &Part,
+        kind: PartKind,
+        mut pieces: Shape,
+        runtime: &Runtime,
+    ) -> Result<Shape> {
+        let count = pieces.members.len() as u32;
+        let (empty, multi) = match kind {
+            PartKind::Points => (Member::Point, Member::MultiPoint(count)),
+            PartKind::Lines => (Member::Line, Member::MultiLine(count)),
+            PartKind::Polygons => (Member::Polygon(0), Member::MultiPolygon(count)),
+        };
+        if count > 1 || part.is_multi(self) {
+            runtime.push(&mut pieces.members, multi)?;
+            pieces.members.rotate_right(1);
+        } else if count == 0 {
+            pieces.members.push(empty);
+            empty.own_paths().try_for_each(|_| pieces.end_path(runtime))?;
+        }
+        Ok(pieces)
+    }
+
+    /// The row with some of its parts, given in order, replaced by one geometry each.
+    pub fn shape_with(
+        &self,
+        row: RowId,
+        replaced: &[(Part, Shape)],
+        runtime: &Runtime,
+    ) -> Result<Shape> {
+        let mut shape = self.blank_shape(row);
+        let (members, paths) = (widen(&self.rows[row.index()].members), self.paths_of(row));
+        let copy = |shape: &mut Shape, members: Range<usize>, mut paths: Range<usize>| {
+            runtime.extend(&mut shape.members, self.members[members].iter().copied())?;
+            paths.try_for_each(|path| shape.push_path(self.vertices_of(path), runtime))
+        };
+        let (mut member, mut path) = (members.start, paths.start);
+        for (part, replacement) in replaced {
+            runtime.check()?;
+            copy(&mut shape, member..part.members.start, path..part.paths.start)?;
+            shape.append(replacement, runtime)?;
+            (member, path) = (part.members.end, part.paths.end);
+        }
+        copy(&mut shape, member..members.end, path..paths.end)?;
+        // An empty row has no paths in the layer, but its points and lines need theirs.
+        if paths.is_empty() {
+            let count = shape.members.iter().flat_map(|member| member.own_paths()).count();
+            (0..count).try_for_each(|_| shape.end_path(runtime))?;
+        }
+        Ok(shape)
+    }
+}

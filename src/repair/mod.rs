@@ -1,0 +1,104 @@
+//! Finds the defects of one geometry, and repairs them.
+//!
+//! 1. The result is valid, and of the same kind: polygons give polygons, perhaps none.
+//! 2. No vertex moves. New ones stand only where rings cross or touch.
+//! 3. A valid geometry stays as it is, and so does every ring that the result needs whole.
+
+mod defects;
+mod nesting;
+mod orientation;
+mod placement;
+mod rules;
+mod structure;
+
+pub use defects::{Defect, DefectKind};
+pub use orientation::Orientation;
+pub use rules::Rule;
+
+use crate::error::Result;
+use crate::faces::{Assembler, Faces, Linework, NOBODY, Outlines};
+use crate::geometry::{Coord, is_finite};
+use crate::graph::node;
+use crate::layer::{Layer, Member, Part, PartKind, RowId, Shape};
+use crate::runtime::Runtime;
+
+/// The rings of one polygon or multipolygon, noded.
+struct Tangle<'a> {
+    linework: Linework<'a>,
+    faces: Faces,
+    crossings: Vec<Coord>,
+}
+
+impl<'a> Tangle<'a> {
+    fn new(layer: &'a Layer, part: &Part, runtime: &Runtime) -> Result<Self> {
+        let mut linework = Linework::copy(layer, [part.clone()], runtime)?;
+        let noded = node(&mut linework.layer, runtime)?;
+        let faces = Faces::new(noded.graph, &linework.layer, runtime)?;
+        Ok(Self { linework, faces, crossings: noded.crossings })
+    }
+}
+
+/// In the order of the parts; none if the row is valid.
+pub fn defects(layer: &Layer, row: RowId, runtime: &Runtime) -> Result<Vec<Defect>> {
+    let mut all = Vec::new();
+    for part in layer.parts_of(row) {
+        let mut found = defects::of_paths(layer, &part, runtime)?;
+        if part.kind == PartKind::Polygons {
+            defects::of_rings(&Tangle::new(layer, &part, runtime)?, &mut found, runtime)?;
+        }
+        runtime.extend(&mut all, found)?;
+    }
+    Ok(all)
+}
+
+/// Replacements for the invalid parts among those `wanted`.
+pub fn repair(
+    layer: &Layer,
+    wanted: impl Fn(&Part) -> bool,
+    rule: Rule,
+    runtime: &Runtime,
+) -> Result<Vec<(Part, Shape)>> {
+    let parts = runtime.collect(layer.parts().filter(wanted))?;
+    runtime.gather(parts.len(), layer.coords().len(), |index, repaired| {
+        let part = &parts[index];
+        match repair_part(layer, part, rule, runtime)? {
+            Some(shape) => runtime.push(repaired, (part.clone(), shape)),
+            None => Ok(()),
+        }
+    })
+}
+
+fn repair_part(layer: &Layer, part: &Part, rule: Rule, runtime: &Runtime) -> Result<Option<Shape>> {
+    let mut found = defects::of_paths(layer, part, runtime)?;
+    if part.kind != PartKind::Polygons {
+        return (!found.is_empty()).then(|| usable_paths(layer, part, runtime)).transpose();
+    }
+    let tangle = Tangle::new(layer, part, runtime)?;
+    let is_involved = defects::of_rings(&tangle, &mut found, runtime)?;
+    if found.is_empty() {
+        return Ok(None);
+    }
+    drop(found);
+    let is_inside = rule.fill(&tangle, &is_involved, runtime)?;
+    let labels = runtime
+        .collect(is_inside.into_iter().map(|is_inside| if is_inside { 0 } else { NOBODY }))?;
+    let Tangle { linework, faces, .. } = &tangle;
+    let outlines = &Outlines::trace(faces, &labels, runtime)?;
+    Assembler { linework, faces, outlines, restores_rings: true, runtime }.part(0).map(Some)
+}
+
+/// The points or lines without non-finite vertices, and without the lines that have no length.
+fn usable_paths(layer: &Layer, part: &Part, runtime: &Runtime) -> Result<Shape> {
+    let mut pieces = layer.blank_shape(part.row);
+    for path in part.paths.clone() {
+        runtime.check()?;
+        let finite = layer.vertices_of(path).filter(|vertex| is_finite(vertex.xy));
+        let Some(first) = finite.clone().next() else { continue };
+        if part.kind == PartKind::Points || finite.clone().any(|vertex| vertex.xy != first.xy) {
+            let member = if part.kind == PartKind::Points { Member::Point } else { Member::Line };
+            runtime.push(&mut pieces.members, member)?;
+            pieces.push_path(finite, runtime)?;
+        }
+    }
+    layer.wrap_like(part, part.kind, pieces, runtime)
+}

@@ -1,0 +1,29 @@
+"""What seam_clean promises, checked by PostGIS and by GEOS's coverage validator."""
+
+import shapely
+
+
+def is_valid_coverage(db, query):
+    shapes = shapely.from_wkb(db.column(f"SELECT ST_AsBinary(geom) FROM ({query}) q(geom)"))
+    shapes = shapes[~shapely.is_empty(shapes)]
+    return shapely.is_valid(shapes).all() and shapely.coverage_is_valid(shapes)
+
+
+def clean_checked(db, source, gap_width=0, snap_distance=-1, rule="longest_border", over=""):
+    """Cleans `source` (id, geom) into the table cleaned (id, geom, after), and asserts that the
+    result is a valid coverage at rest. `over` may use the source's other columns."""
+    call = f"seam_clean({{}}, {gap_width}, {snap_distance}, '{rule}') OVER ({over})"
+    db.temp_table("cleaned", f"SELECT *, {call.format('geom')} AS after FROM {source}")
+    assert is_valid_coverage(db, "SELECT after FROM cleaned")
+    faults = "SELECT kind, ids, area FROM seam_check('SELECT id, after FROM cleaned', %s) LIMIT 3"
+    assert db.rows(faults, gap_width) == []
+    again = f"SELECT id, after, {call.format('after')} AS again FROM cleaned"
+    assert db.column(f"SELECT id FROM ({again}) a WHERE ST_AsEWKB(after) <> ST_AsEWKB(again)") == []
+
+
+def lost_and_gained(db, group="true"):
+    """The area that the union of the table cleaned has lost and gained."""
+    return db.rows(f"""
+        SELECT sum(ST_Area(ST_Difference(before, after))), sum(ST_Area(ST_Difference(after, before)))
+        FROM (SELECT ST_Union(seam_repair(geom)) AS before, ST_Union(after) AS after
+              FROM cleaned GROUP BY {group}::text || '') unions""")[0]

@@ -1,0 +1,126 @@
+"""seam_clean and seam_check on random layers and on the dirty real maps."""
+
+import pytest
+import random_layers
+from coverages import clean_checked, lost_and_gained
+from guarantees import simplify_checked
+
+BY_LAYER = "PARTITION BY layer ORDER BY id"
+# With a gap width and a tolerance that suit each.
+DIRTY = [
+    ("kanpur_wards", 0.0005, 0.001),
+    ("navi_mumbai_wards", 0.0002, 0.0005),
+    ("bangalore_wards", 0.0002, 0.001),
+    ("mumbai_slum_clusters", 0.00002, 0.0002),
+    ("us_states", 0.02, 0.05),
+    ("denver_precincts_2020", 20, 100),
+    ("london_water_areas", 0.00002, 0.0002),
+    ("corine_2018418", 30, 200),
+]
+UNTOUCHED_BUT_CHANGED = """
+    SELECT id FROM cleaned WHERE ST_AsEWKB(geom) <> ST_AsEWKB(after)
+    EXCEPT SELECT unnest(ids) FROM seam_check('SELECT id, geom FROM cleaned', %s)"""
+
+
+def polygons(rng):
+    return [row for row in random_layers.loose_shapes(rng) if row.startswith("POLYGON")]
+
+
+def fill_with_shaken_coverages(db, seed, amount):
+    """Each row is moved a little, so that its borders nearly match."""
+    random_layers.fill_with_coverages(db, seed, 150)
+    db.run("DELETE FROM layers WHERE ST_Dimension(geom) < 2")
+    db.run(f"UPDATE layers SET geom = ST_Translate(geom, sin(id) * {amount}, cos(id) * {amount})")
+
+
+@pytest.mark.parametrize("rule", ["longest_border", "max_area", "min_area", "first"])
+def test_overlapping_and_invalid_polygons_keep_their_union(db, rule):
+    random_layers.fill(db, polygons, rule, 700)
+    clean_checked(db, "layers", 0, 0, rule, BY_LAYER)
+    assert max(lost_and_gained(db, "layer")) < 1e-6
+    assert db.column(UNTOUCHED_BUT_CHANGED, 0) == []
+    outside = "SELECT sum(ST_Area(ST_Difference(after, seam_repair(geom)))) FROM cleaned"
+    assert db.value(outside) < 1e-6
+
+
+@pytest.mark.parametrize(("gap_width", "snap_distance"), [(0, -1), (1.1, 0), (0, 0.3), (2, 1.5)])
+def test_gaps_and_snapping_come_to_rest(db, gap_width, snap_distance):
+    random_layers.fill(db, polygons, gap_width + snap_distance, 700)
+    clean_checked(db, "layers", gap_width, snap_distance, over=BY_LAYER)
+    reach = max(snap_distance, 0) + 1e-5
+    assert db.value(f"""
+        SELECT max(ST_Area(ST_Difference(ST_Buffer(before, -{reach}), after))) FROM (
+            SELECT ST_Union(seam_repair(geom)) AS before, ST_Union(after) AS after
+            FROM cleaned GROUP BY layer) unions""") < 1e-3  # fmt: skip
+
+
+@pytest.mark.parametrize(("amount", "snap_distance"), [(1e-9, -1), (0.01, 0.05)])
+def test_snapping_mends_a_shaken_coverage(db, amount, snap_distance):
+    fill_with_shaken_coverages(db, 1, amount)
+    clean_checked(db, "layers", 0, snap_distance, over=BY_LAYER)
+    slivers = "SELECT count(*) FROM seam_check('SELECT id, {} FROM cleaned', 0.1) WHERE kind = 'gap'"
+    assert db.value(slivers.format("after")) == 0 < db.value(slivers.format("geom"))
+    assert db.value("SELECT sum(ST_NPoints(after)) / sum(ST_NPoints(geom))::float8 FROM cleaned") < 1.25
+
+
+def test_a_sound_coverage_stays_whatever_the_snap_distance(db):
+    random_layers.fill(db, random_layers.mosaic, 2, 200, "ST_UnaryUnion(geom)")
+    db.run("DELETE FROM layers WHERE ST_Dimension(geom) < 2")
+    clean_checked(db, "layers", 0, 1, over=BY_LAYER)
+    assert db.value("SELECT bool_and(ST_AsEWKB(geom) = ST_AsEWKB(after)) FROM cleaned")
+
+
+def test_row_order_and_ring_direction_do_not_matter(db):
+    fill_with_shaken_coverages(db, 3, 0.2)
+    shapes = """SELECT ST_AsText(ST_Normalize(seam_clean({}, 0.5, 0.05)
+                OVER (PARTITION BY layer ORDER BY {}))) FROM layers ORDER BY id"""
+    assert db.column(shapes.format("ST_Normalize(geom)", "id DESC")) == db.column(shapes.format("geom", "id"))
+
+
+def test_gaps_are_narrow_if_postgis_can_shrink_them_away(db):
+    random_layers.fill(db, polygons, "gaps", 2500)
+    check = "SELECT geom FROM seam_check('SELECT id, geom FROM layers', {}) WHERE kind = 'gap'"
+    for width in [0.5, 1.3, 3]:
+        verdicts = db.rows(f"""
+            SELECT ST_IsEmpty(ST_Buffer(geom, -0.49 * {width}, 32)), geom IN ({check.format(width)})
+            FROM ({check.format("'Infinity'")}) gaps
+            WHERE ST_IsEmpty(ST_Buffer(geom, -0.49 * {width}, 32))
+                  = ST_IsEmpty(ST_Buffer(geom, -0.51 * {width}, 32))""")
+        assert set(verdicts) == {(True, True), (False, False)}
+
+
+@pytest.mark.parametrize(("name", "gap_width", "tolerance"), DIRTY)
+def test_real_maps_are_cleaned_and_then_simplified(db, name, gap_width, tolerance):
+    area = db.value(f"SELECT sum(ST_Area(geom)) FROM {db.dataset(name)}")
+    clean_checked(db, name)
+    assert max(lost_and_gained(db)) < 1e-6 * area
+    clean_checked(db, name, gap_width, gap_width / 10)
+    clean_checked(db, name, gap_width, 0)
+    assert db.column(UNTOUCHED_BUT_CHANGED, gap_width) == []
+    gaps = f"SELECT sum(area) FROM seam_check('SELECT id, geom FROM {name}', %s) WHERE kind = 'gap'"
+    filled = db.value(gaps, gap_width) or 0
+    assert lost_and_gained(db) == pytest.approx((0, filled), abs=1e-9 * area)
+    db.warnings.clear()
+    before, after = simplify_checked(db, "(SELECT id, after AS geom FROM cleaned) c", tolerance)
+    assert after < before and db.warnings == []
+
+
+@pytest.mark.parametrize("name", ["kanpur_wards", "us_states", "london_water_areas"])
+def test_check_finds_the_invalid_rows_and_overlaps_that_postgis_does(db, name):
+    db.temp_table("faults", f"SELECT * FROM seam_check('SELECT id, geom FROM {db.dataset(name)}')")
+    assert db.column("SELECT ids[1] FROM faults WHERE kind = 'invalid'") == db.column(
+        f"SELECT id FROM {name} WHERE NOT ST_IsValid(geom, 0) ORDER BY id"
+    )
+    ours = db.rows("""SELECT a, b, sum(area) FROM faults, unnest(ids) a, unnest(ids) b
+                      WHERE kind = 'overlap' AND a < b GROUP BY 1, 2 HAVING sum(area) > 1e-14""")
+    theirs = db.rows(f"""
+        SELECT * FROM (SELECT a.id, b.id, ST_Area(ST_Intersection(seam_repair(a.geom), seam_repair(b.geom)))
+        FROM {name} a JOIN {name} b ON a.id < b.id AND a.geom && b.geom) p(a, b, area) WHERE area > 1e-14""")
+    assert {(a, b): area for a, b, area in ours} == pytest.approx({(a, b): area for a, b, area in theirs})
+
+
+def test_clean_real_coverages_come_back_as_they_were(db):
+    for name, invalid in [("france_communes", [4508]), ("denver_blocks", []), ("shimane", [])]:
+        query = f"SELECT id, geom, seam_clean(geom) OVER () AS after FROM {db.dataset(name)}"
+        assert db.column(f"SELECT id FROM ({query}) c WHERE ST_AsEWKB(geom) <> ST_AsEWKB(after)") == invalid
+        assert db.column(f"SELECT ids[1] FROM seam_check('SELECT id, geom FROM {name}')") == invalid
