@@ -3,11 +3,12 @@
 import sys
 from collections.abc import Callable
 
-from . import cancel, scaling, simplify
+from . import cancel, repair, scaling, simplify
 from .server import DATA, Server
 
 SECTIONS: dict[str, Callable[[Server], None]] = {
     "simplify": simplify.run,
+    "repair": repair.run,
     "scaling": scaling.run,
     "cancel": cancel.run,
 }

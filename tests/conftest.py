@@ -3,7 +3,7 @@ import os
 import pytest
 from database import Database
 
-pytest.register_assert_rewrite("guarantees")
+pytest.register_assert_rewrite("coverages", "guarantees")
 
 
 def pytest_configure():

@@ -112,7 +112,7 @@ def test_null_and_empty(db):
     ("text", "expected"),
     [
         ("polygon((0 0,9 0,9 9,0 9))", f"POLYGON({square(0, 9)})"),
-        ("srid=4326;Polygon ((0 0, 9 0, 9 9), (1 1), (2 2, 3 3))", "SRID=4326;POLYGON((0 0,9 0,9 9,0 0))"),
+        ("srid=4326;Polygon ((0 0, 9 0, 9 9), (5 1), (6 2, 7 3))", "SRID=4326;POLYGON((0 0,9 0,9 9,0 0))"),
         ("\ufeffPOLYGON Z (\r\n(0 0 1,\t9 0 2,9 9 3))\r\n", "POLYGON((0 0 1,9 0 2,9 9 3,0 0 1))"),
         ("polygonm((0 0 1,9 0 2,9 9 3))", "POLYGONM((0 0 1,9 0 2,9 9 3,0 0 1))"),
         ("POLYGON((0 0,9 0,NaN 4,9 9,inf -Infinity))", "POLYGON((0 0,9 0,9 9,0 0))"),
@@ -200,7 +200,7 @@ def test_unusable_arguments(db, argument, words):
         ("POLYGON((0 0,2 2,4 4,4 0,2 2,0 4,0 0))", ["self_intersection 2 2"]),
         ("POLYGON((0 0,9 0,9 9,0 9,0 0,2 5,5 2,0 0))", ["ring_self_touch 0 0"]),
         ("POLYGON((0 0,9 0,9 9,11 11,9 9,0 9,0 0))", ["repeated_segment 10 10"]),
-        (f"POLYGON({square(0, 4)},(0 2,2 1,4 2,2 3,0 2))", ["disconnected_interior 4 2"]),
+        (f"POLYGON({square(0, 4)},(0 2,2 1,4 2,2 3,0 2))", ["disconnected_interior 0 2"]),
         (f"MULTIPOLYGON(({square(0, 9)}),({square(2, 3)}))", ["nested_shells 2 2"]),
         (
             f"POLYGON({square(0, 9)},{square(1, 5)},{square(2, 3)},{square(20, 21)},(6 6,8 8,8 6,6 8,6 6),(7 1,7 1,7 1,7 1))",

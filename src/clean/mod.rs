@@ -93,7 +93,7 @@ impl<'a> Coverage<'a> {
         runtime.gather(changed.len(), vertices, |index, rebuilt| {
             runtime.push(
                 rebuilt,
-                (linework.parts[changed[index]].clone(), assembler.part(changed[index])?),
+                (linework.parts[changed[index]].clone(), assembler.part(changed[index], &[])?),
             )
         })
     }

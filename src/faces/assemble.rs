@@ -1,6 +1,8 @@
 //! Turns outlines into a part's new polygons, keeping all it can of the old ones: the order of the
 //! polygons, each ring's direction and start, and Z and M.
 
+use std::ops::Range;
+
 use super::{Faces, HalfEdge, Linework, Outlines, Ring};
 use crate::error::Result;
 use crate::geometry::{is_finite, length, on_segment};
@@ -25,8 +27,9 @@ struct Stop {
 }
 
 impl Assembler<'_> {
-    /// What the faces labelled with the part's index make of it.
-    pub fn part(&self, part: usize) -> Result<Shape> {
+    /// What the faces labelled with the part's index make of it, together with `bystanders`: the
+    /// paths of its polygons that are not in the linework.
+    pub fn part(&self, part: usize, bystanders: &[Range<usize>]) -> Result<Shape> {
         let Self { linework, runtime, .. } = *self;
         let source_part = &linework.parts[part];
         let (mut drawn, mut stops) = (linework.source.blank_shape(source_part.row), Vec::new());
@@ -43,13 +46,27 @@ impl Assembler<'_> {
         }
         runtime.sort_by(&mut order, Ord::cmp)?;
         let mut polygons = linework.source.blank_shape(source_part.row);
+        let mut bystanders = bystanders.iter().peekable();
+        let mut copy_before = |path: usize, polygons: &mut Shape| -> Result<()> {
+            while let Some(paths) = bystanders.next_if(|paths| paths.start < path) {
+                runtime.check()?;
+                runtime.push(&mut polygons.members, Member::Polygon(paths.len() as u32))?;
+                paths.clone().try_for_each(|path| {
+                    polygons.push_path(linework.source.vertices_of(path), runtime)
+                })?;
+            }
+            Ok(())
+        };
         for rings in order.chunk_by(|a, b| a.0 == b.0) {
             runtime.check()?;
+            let model = linework.origins.get(linework.layer.path_at(rings[0].2 as usize));
+            copy_before(model.map_or(0, |origin| origin.path as usize), &mut polygons)?;
             runtime.push(&mut polygons.members, Member::Polygon(rings.len() as u32))?;
             for &(.., path) in rings {
                 polygons.push_path(drawn.path(path).iter().copied(), runtime)?;
             }
         }
+        copy_before(usize::MAX, &mut polygons)?;
         linework.source.wrap_like(source_part, PartKind::Polygons, polygons, runtime)
     }
 

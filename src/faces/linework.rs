@@ -25,16 +25,21 @@ pub struct Linework<'a> {
 }
 
 impl<'a> Linework<'a> {
+    /// Of polygons, it takes those whose shell's path `is_wanted`.
     pub fn copy(
         source: &'a Layer,
         parts: impl IntoIterator<Item = Part>,
+        is_wanted: impl Fn(usize) -> bool,
         runtime: &Runtime,
     ) -> Result<Self> {
         let mut copy =
             Self { source, parts: Vec::new(), layer: Layer::default(), origins: Vec::new() };
         for part in parts {
             let blank = source.blank_shape(part.row);
-            let polygons = source.polygons_of(&part).flat_map(|rings| rings.enumerate());
+            let polygons = source
+                .polygons_of(&part)
+                .filter(|rings| is_wanted(rings.start))
+                .flat_map(|rings| rings.enumerate());
             let others = part.paths.clone().filter(|_| part.kind != PartKind::Polygons);
             for (ring, path) in polygons.chain(others.map(|path| (0, path))) {
                 copy.push_path(path, ring, &blank, runtime)?;
@@ -49,7 +54,12 @@ impl<'a> Linework<'a> {
     }
 
     pub fn of_polygons(source: &'a Layer, runtime: &Runtime) -> Result<Self> {
-        Self::copy(source, source.parts().filter(|part| part.kind == PartKind::Polygons), runtime)
+        Self::copy(
+            source,
+            source.parts().filter(|part| part.kind == PartKind::Polygons),
+            |_| true,
+            runtime,
+        )
     }
 
     /// Adds segments that bound nothing, as one more part. It has no place in the source.

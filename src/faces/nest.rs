@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use super::{HalfEdge, OUTSIDE, Rotation};
 use crate::error::Result;
-use crate::geometry::{Coord, Segment, Side, compare_xy, side};
+use crate::geometry::{Bounds, Coord, Segment, Side, compare_xy, side};
 use crate::graph::{EdgeId, Graph};
 use crate::runtime::{DisjointSets, Runtime};
 
@@ -92,9 +92,16 @@ fn western_corners(graph: &Graph, rotation: &Rotation, runtime: &Runtime) -> Res
 struct Slope<'a> {
     points: &'a [Coord],
     edge: EdgeId,
+    /// Its least and greatest x, which settle most comparisons.
+    span: [f64; 2],
 }
 
-impl Slope<'_> {
+impl<'a> Slope<'a> {
+    fn new(points: &'a [Coord], edge: EdgeId) -> Self {
+        let Bounds { min, max } = Bounds::around(points);
+        Self { points, edge, span: [min.x, max.x] }
+    }
+
     fn rises(&self) -> bool {
         self.points[0].y < self.points[self.points.len() - 1].y
     }
@@ -119,6 +126,9 @@ impl Slope<'_> {
 /// gives the same order. A point comes before the slopes that start at it.
 impl Ord for Slope<'_> {
     fn cmp(&self, other: &Self) -> Ordering {
+        if self.span[1] < other.span[0] || other.span[1] < self.span[0] {
+            return self.span[0].total_cmp(&other.span[0]);
+        }
         let rank = |slope: &Self| (slope.bottom(), slope.points.len() == 1);
         if rank(self) < rank(other) {
             return other.cmp(self).reverse();
@@ -171,10 +181,8 @@ fn find_western_neighbours(
                 .count();
             let to = level(rest[len].y);
             if from != to {
-                runtime.push(
-                    slopes,
-                    (from.min(to), from.max(to), Slope { points: &rest[..=len], edge }),
-                )?;
+                runtime
+                    .push(slopes, (from.min(to), from.max(to), Slope::new(&rest[..=len], edge)))?;
             }
             (rest, from) = (&rest[len..], to);
         }
@@ -195,8 +203,7 @@ fn find_western_neighbours(
             active.insert(slope);
         }
         runtime.check()?;
-        let probe =
-            Slope { points: std::slice::from_ref(&corner.point), edge: corner.shore.edge() };
+        let probe = Slope::new(std::slice::from_ref(&corner.point), corner.shore.edge());
         let western = active.range(..probe).next_back();
         found(corner.shore, western.map(|slope| HalfEdge::new(slope.edge, slope.rises())));
     }

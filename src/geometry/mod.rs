@@ -23,7 +23,7 @@ pub use geo::Coord;
 pub use growing_index::GrowingIndex;
 pub use id_table::{IdTable, hash_coord, hash_pair};
 pub use packed_tree::{Located, PackedTree};
-pub use pairs::visit_close_pairs;
+pub use pairs::{visit_box_pairs, visit_close_pairs};
 pub use predicates::{
     COORDINATE_RANGE, Side, compare_along, compare_around, compare_xy, is_in_range, on_segment,
     side, storable,

@@ -26,6 +26,19 @@ impl Located<Coord> for () {
     }
 }
 
+/// Locates indexes by the boxes that they point to.
+impl Located<u32> for Vec<Bounds> {
+    #[inline]
+    fn bounds(&self, index: &u32) -> Bounds {
+        self[*index as usize]
+    }
+
+    #[inline]
+    fn anchor(&self, index: &u32) -> Coord {
+        self[*index as usize].centre()
+    }
+}
+
 /// Nodes lie in depth-first order, so a search needs no stack: it steps into a node or skips it.
 struct Node {
     bounds: Bounds,

@@ -54,7 +54,14 @@ pub(super) fn of_paths(layer: &Layer, part: &Part, runtime: &Runtime) -> Result<
         runtime.check()?;
         let first = chain.iter().copied().find(|&point| is_finite(point));
         let (mut place, mut moves) = (first, 0);
+        // Once a closed path has moved enough, only non-finite vertices can add anything.
+        let is_plain = chain.first() == chain.last()
+            && chain.iter().fold(true, |all, &point| all & is_finite(point));
         for (step, &point) in chain.iter().enumerate() {
+            if is_plain && moves > 3 {
+                place = first;
+                break;
+            }
             runtime.tick(step + 1)?;
             if is_finite(point) {
                 moves += usize::from(place != Some(point));
@@ -106,7 +113,7 @@ pub(super) fn of_rings(
     found: &mut Vec<Defect>,
     runtime: &Runtime,
 ) -> Result<Vec<bool>> {
-    let Tangle { linework, faces, crossings } = tangle;
+    let Tangle { linework, faces, crossings, .. } = tangle;
     let is_involved = runtime.filled(linework.origins.len(), || false)?;
     let mut findings = Findings { list: Vec::new(), is_involved, runtime };
     // Rounding can turn a crossing into a touch, so these are not left to the nodes.

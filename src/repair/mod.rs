@@ -9,11 +9,14 @@ mod nesting;
 mod orientation;
 mod placement;
 mod rules;
+mod screen;
 mod structure;
 
 pub use defects::{Defect, DefectKind};
 pub use orientation::Orientation;
 pub use rules::Rule;
+
+use std::ops::Range;
 
 use crate::error::Result;
 use crate::faces::{Assembler, Faces, Linework, NOBODY, Outlines};
@@ -27,14 +30,29 @@ struct Tangle<'a> {
     linework: Linework<'a>,
     faces: Faces,
     crossings: Vec<Coord>,
+    /// The paths of the polygons that are left out, being sound.
+    bystanders: Vec<Range<usize>>,
 }
 
 impl<'a> Tangle<'a> {
-    fn new(layer: &'a Layer, part: &Part, runtime: &Runtime) -> Result<Self> {
-        let mut linework = Linework::copy(layer, [part.clone()], runtime)?;
+    /// `None` if all polygons are plainly sound. `found` has the defects of single paths.
+    fn new(
+        layer: &'a Layer,
+        part: &Part,
+        found: &[Defect],
+        runtime: &Runtime,
+    ) -> Result<Option<Self>> {
+        let bystanders =
+            if found.is_empty() { screen::bystanders(layer, part, runtime)? } else { Vec::new() };
+        if bystanders.len() == layer.polygons_of(part).count() {
+            return Ok(None);
+        }
+        let is_wanted =
+            |shell| bystanders.binary_search_by_key(&shell, |paths| paths.start).is_err();
+        let mut linework = Linework::copy(layer, [part.clone()], is_wanted, runtime)?;
         let noded = node(&mut linework.layer, runtime)?;
         let faces = Faces::new(noded.graph, &linework.layer, runtime)?;
-        Ok(Self { linework, faces, crossings: noded.crossings })
+        Ok(Some(Self { linework, faces, crossings: noded.crossings, bystanders }))
     }
 }
 
@@ -43,8 +61,10 @@ pub fn defects(layer: &Layer, row: RowId, runtime: &Runtime) -> Result<Vec<Defec
     let mut all = Vec::new();
     for part in layer.parts_of(row) {
         let mut found = defects::of_paths(layer, &part, runtime)?;
-        if part.kind == PartKind::Polygons {
-            defects::of_rings(&Tangle::new(layer, &part, runtime)?, &mut found, runtime)?;
+        if part.kind == PartKind::Polygons
+            && let Some(tangle) = Tangle::new(layer, &part, &found, runtime)?
+        {
+            defects::of_rings(&tangle, &mut found, runtime)?;
         }
         runtime.extend(&mut all, found)?;
     }
@@ -73,7 +93,7 @@ fn repair_part(layer: &Layer, part: &Part, rule: Rule, runtime: &Runtime) -> Res
     if part.kind != PartKind::Polygons {
         return (!found.is_empty()).then(|| usable_paths(layer, part, runtime)).transpose();
     }
-    let tangle = Tangle::new(layer, part, runtime)?;
+    let Some(tangle) = Tangle::new(layer, part, &found, runtime)? else { return Ok(None) };
     let is_involved = defects::of_rings(&tangle, &mut found, runtime)?;
     if found.is_empty() {
         return Ok(None);
@@ -82,9 +102,11 @@ fn repair_part(layer: &Layer, part: &Part, rule: Rule, runtime: &Runtime) -> Res
     let is_inside = rule.fill(&tangle, &is_involved, runtime)?;
     let labels = runtime
         .collect(is_inside.into_iter().map(|is_inside| if is_inside { 0 } else { NOBODY }))?;
-    let Tangle { linework, faces, .. } = &tangle;
+    let Tangle { linework, faces, bystanders, .. } = &tangle;
     let outlines = &Outlines::trace(faces, &labels, runtime)?;
-    Assembler { linework, faces, outlines, restores_rings: true, runtime }.part(0).map(Some)
+    Assembler { linework, faces, outlines, restores_rings: true, runtime }
+        .part(0, bystanders)
+        .map(Some)
 }
 
 /// The points or lines without non-finite vertices, and without the lines that have no length.

@@ -11,17 +11,22 @@ mod split;
 mod sweep;
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::{Contact, Coord, Segment, contact};
 use crate::error::Result;
 use crate::runtime::Runtime;
 use cells::{Cell, Runs};
+use split::Halves;
 use sweep::Sweep;
 
 /// Sweeps are tried on at most this many segments before a split is.
 const SWEEP_SEGMENTS: usize = 4096;
 /// Below this, comparing all pairs is cheaper than a split.
 const UNSPLIT_SEGMENTS: usize = 64;
+/// A sweep that makes more comparisons than this, per segment, is worth a split.
+const CHEAP_COMPARISONS: usize = 48;
+const BEARABLE_COMPARISONS: usize = 400;
 const MAX_SPLIT_DEPTH: u32 = 96;
 const CELLS_PER_THREAD: usize = 32;
 
@@ -50,6 +55,36 @@ pub fn visit_close_pairs<S: Default + Send>(
     runtime: &Runtime,
     visit: impl Fn(&mut S, usize, usize) -> Result<()> + Sync,
 ) -> Result<Vec<S>> {
+    visit_cells(points, chains, runtime, |search, items, state| {
+        search.run(items, &mut |a, b| visit(state, a, b))
+    })
+}
+
+/// As [`visit_close_pairs`], for each two segments whose boxes meet, even if only at a common end.
+/// `None` where those are too many for that to be quick.
+pub fn visit_box_pairs<S: Default + Send>(
+    points: &[Coord],
+    chains: impl Iterator<Item = Range<usize>>,
+    runtime: &Runtime,
+    visit: impl Fn(&mut S, usize, usize) -> Result<()> + Sync,
+) -> Result<Option<Vec<S>>> {
+    let gave_up = AtomicBool::new(false);
+    let states = visit_cells(points, chains, runtime, |search, items, state| {
+        if !gave_up.load(Relaxed) && search.load_within(items, BEARABLE_COMPARISONS)? {
+            return search.sweep.visit_pairs(items, runtime, &mut |a, b| visit(state, a, b));
+        }
+        gave_up.store(true, Relaxed);
+        Ok(())
+    })?;
+    Ok((!gave_up.into_inner()).then_some(states))
+}
+
+fn visit_cells<S: Default + Send>(
+    points: &[Coord],
+    chains: impl Iterator<Item = Range<usize>>,
+    runtime: &Runtime,
+    visit: impl Fn(&mut Search, &[Item], &mut S) -> Result<()> + Sync,
+) -> Result<Vec<S>> {
     let runs = Runs::new(points, chains, runtime)?;
     let threads = runtime.threads_for(points.len());
     let task_segments =
@@ -63,8 +98,7 @@ pub fn visit_close_pairs<S: Default + Send>(
         for task in &tasks[range] {
             runs.divide(task, 0, runtime, &mut |cell| {
                 runs.segments_in(cell, &mut items, runtime)?;
-                let mut search = Search { points, cell, sweep: &mut sweep, runtime };
-                search.run(&items, &mut |a, b| visit(&mut state, a, b))
+                visit(&mut Search { points, cell, sweep: &mut sweep, runtime }, &items, &mut state)
             })?;
         }
         Ok(state)
@@ -84,7 +118,7 @@ impl Search<'_> {
         items: &[Item],
         visit: &mut impl FnMut(usize, usize) -> Result<()>,
     ) -> Result<()> {
-        let Some(halves) = self.split_or_load(items, 0)? else {
+        let Some(halves) = self.split_or_load(items, 0, 0.0)? else {
             return self.sweep.visit_pairs(items, self.runtime, visit);
         };
         let mut pairs = Vec::new();
@@ -95,15 +129,10 @@ impl Search<'_> {
         })
     }
 
-    fn collect(
-        &mut self,
-        halves: [Vec<Item>; 2],
-        depth: u32,
-        pairs: &mut Vec<[u32; 2]>,
-    ) -> Result<()> {
+    fn collect(&mut self, halves: Halves, depth: u32, pairs: &mut Vec<[u32; 2]>) -> Result<()> {
         let Self { points, runtime, .. } = *self;
-        for items in halves {
-            if let Some(quarters) = self.split_or_load(&items, depth)? {
+        for items in halves.sides {
+            if let Some(quarters) = self.split_or_load(&items, depth, halves.debt)? {
                 drop(items);
                 self.collect(quarters, depth + 1, pairs)?;
                 continue;
@@ -119,22 +148,27 @@ impl Search<'_> {
         Ok(())
     }
 
+    /// Whether the sweep now holds the items, and will make at most `comparisons` for each.
+    fn load_within(&mut self, items: &[Item], comparisons: usize) -> Result<bool> {
+        if items.len() > SWEEP_SEGMENTS {
+            return Ok(false);
+        }
+        self.sweep.load(self.points, items, self.cell.bounds, self.runtime)?;
+        Ok(items.len() <= UNSPLIT_SEGMENTS || self.sweep.is_within(comparisons))
+    }
+
     /// `None` if the items are better swept; the sweep then holds them.
-    fn split_or_load(&mut self, items: &[Item], depth: u32) -> Result<Option<[Vec<Item>; 2]>> {
+    fn split_or_load(&mut self, items: &[Item], depth: u32, debt: f64) -> Result<Option<Halves>> {
         let Self { points, runtime, .. } = *self;
-        let is_sweepable = items.len() <= SWEEP_SEGMENTS;
-        if is_sweepable {
-            self.sweep.load(points, items, self.cell.bounds, runtime)?;
-            if items.len() <= UNSPLIT_SEGMENTS || self.sweep.is_cheap() {
-                return Ok(None);
-            }
+        if self.load_within(items, CHEAP_COMPARISONS)? {
+            return Ok(None);
         }
         if depth < MAX_SPLIT_DEPTH
-            && let Some(halves) = split::split(points, items, runtime)?
+            && let Some(halves) = split::split(points, items, debt, runtime)?
         {
             return Ok(Some(halves));
         }
-        if !is_sweepable {
+        if items.len() > SWEEP_SEGMENTS {
             self.sweep.load(points, items, self.cell.bounds, runtime)?;
         }
         Ok(None)
@@ -163,10 +197,12 @@ mod tests {
     }
 
     /// The pairs that are left to compare after splitting as far as it pays.
-    fn pairs_after_splits(points: &[Coord], items: &[Item]) -> usize {
-        let halves = split::split(points, items, &Runtime::unlimited(1)).unwrap();
+    fn pairs_after_splits(points: &[Coord], items: &[Item], debt: f64) -> usize {
+        let halves = split::split(points, items, debt, &Runtime::unlimited(1)).unwrap();
         match halves.filter(|_| items.len() > UNSPLIT_SEGMENTS) {
-            Some(halves) => halves.iter().map(|half| pairs_after_splits(points, half)).sum(),
+            Some(halves) => {
+                halves.sides.iter().map(|half| pairs_after_splits(points, half, halves.debt)).sum()
+            }
             None => items.len().pow(2) / 2,
         }
     }
@@ -219,7 +255,7 @@ mod tests {
             let items: Vec<_> =
                 starts.map(|start| Item { start, marks: 0, piece: [0.0, 1.0] }).collect();
             let (found, looked_at) =
-                (search(&points, chain_len), pairs_after_splits(&points, &items));
+                (search(&points, chain_len), pairs_after_splits(&points, &items, 0.0));
             assert!(found.is_empty() && looked_at < 200 * count, "{name}: {looked_at} pairs");
         }
     }

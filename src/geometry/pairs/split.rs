@@ -2,24 +2,44 @@
 
 use super::Item;
 use crate::error::Result;
-use crate::geometry::{Coord, Segment, Side, sample, side, storable};
+use crate::geometry::{Contact, Coord, Segment, Side, contact, sample, side, storable};
 use crate::runtime::Runtime;
 
 const SAMPLED_SEGMENTS: usize = 32;
 const CANDIDATE_SEGMENTS: usize = 5;
+/// With more contacts than this in the first sample, most of the work is finding real ones.
+const DENSE_CONTACTS: usize = 3;
+const MAX_DEBT: f64 = 2.0;
 
-/// The segments on each side of the best line tried, or `None` if it saves too few pairs.
+/// The segments on each side of a line.
+pub(super) struct Halves {
+    pub sides: [Vec<Item>; 2],
+    /// By what factor the latest splits have fallen short of saving a tenth of the pairs each.
+    pub debt: f64,
+}
+
+/// Splits along the best line tried, unless that adds too much to `debt`, which starts at 0. A spiral must be cut
+/// into sectors, at a loss, before cuts along it pay.
 pub(super) fn split(
     points: &[Coord],
     items: &[Item],
+    debt: f64,
     runtime: &Runtime,
-) -> Result<Option<[Vec<Item>; 2]>> {
+) -> Result<Option<Halves>> {
     let sampled: Vec<Item> = sample(items, SAMPLED_SEGMENTS).copied().collect();
-    let pairs_left = |line: &Segment| {
+    let segment = |index: usize| sampled[index].segment(points);
+    let sampled_pairs = (0..sampled.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
+    if debt == 0.0
+        && sampled_pairs.filter(|&(a, b)| contact(segment(a), segment(b)) != Contact::None).count()
+            > DENSE_CONTACTS
+    {
+        return Ok(None);
+    }
+    let imbalance = |line: &Segment| {
         let count = |half: usize| {
             sampled.iter().filter(|&&item| halves(*line, item, points)[half].is_some()).count()
         };
-        count(0).pow(2) + count(1).pow(2)
+        count(0).pow(3) + count(1).pow(3)
     };
     let pieces: Vec<Segment> = sampled
         .iter()
@@ -31,8 +51,7 @@ pub(super) fn split(
     let own_lines = sample(&sampled, CANDIDATE_SEGMENTS)
         .map(|item| item.segment(points))
         .filter(|[from, to]| from != to);
-    let Some(line) = median_axes(&pieces).into_iter().chain(own_lines).min_by_key(pairs_left)
-    else {
+    let Some(line) = median_axes(&pieces).into_iter().chain(own_lines).min_by_key(imbalance) else {
         return Ok(None);
     };
     let mut sides = [Vec::new(), Vec::new()];
@@ -43,7 +62,8 @@ pub(super) fn split(
         }
     }
     let pairs = |items: &[Item]| (items.len() as f64).powi(2);
-    Ok((pairs(&sides[0]) + pairs(&sides[1]) < 0.95 * pairs(items)).then_some(sides))
+    let debt = debt.max(1.0) * (pairs(&sides[0]) + pairs(&sides[1])) / (0.9 * pairs(items));
+    Ok((debt <= MAX_DEBT).then_some(Halves { sides, debt }))
 }
 
 fn median_axes(segments: &[Segment]) -> [Segment; 2] {

@@ -5,9 +5,6 @@ use crate::error::Result;
 use crate::geometry::{Bounds, Coord};
 use crate::runtime::Runtime;
 
-/// A sweep that makes more comparisons than this, per segment, is worth a split.
-const CHEAP_COMPARISONS: usize = 48;
-
 #[derive(Clone, Copy, Default)]
 struct Span {
     /// The box along the sweep.
@@ -99,8 +96,8 @@ impl Sweep {
         Ok(())
     }
 
-    pub fn is_cheap(&self) -> bool {
-        self.comparisons <= CHEAP_COMPARISONS * self.spans.len()
+    pub fn is_within(&self, comparisons_each: usize) -> bool {
+        self.comparisons <= comparisons_each * self.spans.len()
     }
 
     pub fn visit_pairs(
@@ -109,7 +106,7 @@ impl Sweep {
         runtime: &Runtime,
         visit: &mut impl FnMut(usize, usize) -> Result<()>,
     ) -> Result<()> {
-        let is_cheap = self.is_cheap();
+        let is_cheap = self.is_within(super::CHEAP_COMPARISONS);
         for (index, span) in self.spans.iter().enumerate() {
             if is_cheap {
                 runtime.tick(index)?
