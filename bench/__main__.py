@@ -3,11 +3,13 @@
 import sys
 from collections.abc import Callable
 
-from . import cancel, repair, scaling, simplify
+from . import cancel, methods, repair, scaling, simplify
 from .server import DATA, Server
 
 SECTIONS: dict[str, Callable[[Server], None]] = {
     "simplify": simplify.run,
+    "methods": methods.run,
+    "comparison": methods.compare,
     "repair": repair.run,
     "scaling": scaling.run,
     "cancel": cancel.run,

@@ -16,6 +16,60 @@ AS 'MODULE_PATHNAME' LANGUAGE c WINDOW STABLE PARALLEL SAFE COST 5000;
 COMMENT ON FUNCTION seam_simplify IS
     'Simplifies the rows of a window partition together, within a distance, keeping their topology.';
 
+CREATE FUNCTION seam_simplify_ratio(
+    geom geometry,
+    ratio float8,
+    simplify_boundary boolean DEFAULT true,
+    method text DEFAULT 'distance',
+    pinned boolean DEFAULT false,
+    options jsonb DEFAULT '{}'
+) RETURNS geometry
+AS 'MODULE_PATHNAME' LANGUAGE c WINDOW IMMUTABLE PARALLEL SAFE COST 5000;
+
+COMMENT ON FUNCTION seam_simplify_ratio IS
+    'Simplifies the rows of a window partition together, to a share of their vertices, keeping their topology.';
+
+CREATE FUNCTION seam_simplify_count(
+    geom geometry,
+    vertices bigint,
+    simplify_boundary boolean DEFAULT true,
+    method text DEFAULT 'distance',
+    pinned boolean DEFAULT false,
+    options jsonb DEFAULT '{}'
+) RETURNS geometry
+AS 'MODULE_PATHNAME' LANGUAGE c WINDOW IMMUTABLE PARALLEL SAFE COST 5000;
+
+COMMENT ON FUNCTION seam_simplify_count IS
+    'Simplifies the rows of a window partition together, to a number of vertices, keeping their topology.';
+
+CREATE FUNCTION seam_contract(
+    geom geometry,
+    max_length float8,
+    keep_junctions boolean DEFAULT true,
+    midpoint boolean DEFAULT false,
+    units text DEFAULT 'srid',
+    pinned boolean DEFAULT false,
+    options jsonb DEFAULT '{}'
+) RETURNS geometry
+AS 'MODULE_PATHNAME' LANGUAGE c WINDOW STABLE PARALLEL SAFE COST 5000;
+
+COMMENT ON FUNCTION seam_contract IS
+    'Contracts the short segments of a window partition, keeping every face.';
+
+CREATE FUNCTION seam_deviation(
+    original geometry,
+    simplified geometry,
+    units text DEFAULT 'srid',
+    OUT max_distance float8,
+    OUT mean_distance float8,
+    OUT total_distance float8,
+    OUT area float8
+)
+AS 'MODULE_PATHNAME' LANGUAGE c STABLE PARALLEL SAFE COST 5000;
+
+COMMENT ON FUNCTION seam_deviation IS
+    'Measures how far a simplified line or polygon is from its original.';
+
 CREATE FUNCTION seam_repair(
     geom geometry,
     rule text DEFAULT 'structure',
@@ -76,3 +130,31 @@ AS 'MODULE_PATHNAME' LANGUAGE c WINDOW STABLE PARALLEL SAFE COST 5000;
 
 COMMENT ON FUNCTION seam_clean IS
     'Makes the polygons of a window partition a valid coverage: no overlaps, no narrow gaps, matching borders.';
+
+CREATE FUNCTION seam_edges(query text) RETURNS TABLE (
+    edge_id bigint,
+    start_node bigint,
+    end_node bigint,
+    left_id bigint,
+    right_id bigint,
+    line_ids bigint[],
+    geom geometry
+)
+AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL UNSAFE COST 5000;
+
+COMMENT ON FUNCTION seam_edges IS
+    'Lists each edge of the (id, geom) rows of a query once, with its nodes and the rows beside and along it.';
+
+CREATE FUNCTION seam_nodes(query text)
+RETURNS TABLE (node_id bigint, degree integer, edges bigint[], geom geometry)
+AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL UNSAFE COST 5000;
+
+COMMENT ON FUNCTION seam_nodes IS
+    'Lists the nodes of the (id, geom) rows of a query, with their signed edges counter-clockwise.';
+
+CREATE FUNCTION seam_faces(query text)
+RETURNS TABLE (id bigint, part integer, ring integer, edges bigint[])
+AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL UNSAFE COST 5000;
+
+COMMENT ON FUNCTION seam_faces IS
+    'Lists the rings of the (id, geom) rows of a query, each as its signed edges.';

@@ -5,6 +5,7 @@
 
 pub mod choice;
 pub mod clean;
+pub mod deviation;
 pub mod error;
 pub mod faces;
 pub mod geometry;
@@ -17,3 +18,4 @@ mod pg;
 pub mod repair;
 pub mod runtime;
 pub mod simplify;
+pub mod topology;

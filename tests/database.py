@@ -16,14 +16,17 @@ class Database:
         self.connection = psycopg.connect(
             autocommit=True, cursor_factory=psycopg.ClientCursor, **settings
         )
-        self.warnings = []
+        self.warnings, self.notices = [], []
         self.connection.add_notice_handler(self._note)
         if measures:
             self.run((PROJECT / "bench" / "measures.sql").read_text())
 
     def _note(self, notice):
+        text = f"{notice.message_primary} HINT: {notice.message_hint}"
         if notice.severity_nonlocalized == "WARNING":
-            self.warnings.append(f"{notice.message_primary} HINT: {notice.message_hint}")
+            self.warnings.append(text)
+        elif notice.source_function == "pg_seam":
+            self.notices.append(text)
 
     def run(self, query, *parameters):
         return self.connection.execute(query, parameters or None)

@@ -1,5 +1,7 @@
 """The six guarantees of simplification, checked by PostGIS alone."""
 
+METHODS = ["sleeve", "douglas_peucker", "optimal", "voronoi", "rectangle", "angle", "visvalingam"]
+
 PATHS = """
     SELECT id, part.path || line.path AS path, ST_Dimension(part.geom) AS dimension, line.geom
     FROM result, ST_Dump(ST_Force2D({})) part,

@@ -135,3 +135,13 @@ def fill_with_tangles(db, seed, count, **placing):
         "SELECT id::int, g::geometry geom FROM unnest(%s::text[]) WITH ORDINALITY u(g, id)",
         [tangle(rng, **placing) for _ in range(count * EFFORT)],
     )
+
+
+def eastward_walks(seed, count, length):
+    """Walks that never go back in x, so that the guard has nothing to do."""
+    rng = random.Random(seed)
+    for _ in range(count):
+        x, y, points = 0, 0, []
+        for _ in range(rng.randint(3, length)):
+            points.append((x := x + rng.choice([0.05, 0.3, 1]), y := y + rng.gauss(0, 0.8)))
+        yield points

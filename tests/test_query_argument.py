@@ -2,7 +2,7 @@
 
 import pytest
 
-FUNCTIONS = ["seam_check"]
+FUNCTIONS = ["seam_check", "seam_edges", "seam_nodes", "seam_faces"]
 SQUARE = "'POLYGON((0 0,9 0,9 9,0 9,0 0))'::geometry"
 
 pytestmark = pytest.mark.parametrize("function", FUNCTIONS)

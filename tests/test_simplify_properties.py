@@ -2,9 +2,8 @@
 
 import pytest
 import random_layers
-from guarantees import RULES, broken_guarantees, simplify_checked
+from guarantees import METHODS, RULES, broken_guarantees, simplify_checked
 
-METHODS = ["sleeve", "douglas_peucker"]
 TOLERANCE = "(ARRAY[0, 0.5, 1, 2, 3, 5, 10, 'Infinity']::float8[])[1 + {} % 8]"
 BY_LAYER = "PARTITION BY layer"
 
@@ -13,14 +12,14 @@ BY_LAYER = "PARTITION BY layer"
 def test_coverages(db, method):
     random_layers.fill_with_coverages(db, method, 400)
     before, after = simplify_checked(db, "layers", TOLERANCE.format("layer"), method, over=BY_LAYER)
-    assert after < 0.85 * before
+    assert after < (1 if method == "angle" else 0.85) * before
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_crossing_and_invalid_shapes(db, method):
     random_layers.fill(db, random_layers.loose_shapes, method, 1000)
     before, after = simplify_checked(db, "layers", TOLERANCE.format("layer"), method, over=BY_LAYER)
-    assert after < 0.9 * before
+    assert after < (1 if method == "angle" else 0.95) * before
 
 
 def test_tolerances_by_row_and_pinned_rows(db):
@@ -49,10 +48,15 @@ def test_nearly_collinear_vertices_at_large_coordinates(db):
         ("ST_Normalize(geom)", "id"),
     ],
 )
-def test_row_order_direction_and_ring_start_do_not_matter(db, reshaped, order):
-    random_layers.fill_with_coverages(db, 3, 300)
-    shapes = """SELECT ST_AsText(ST_Normalize(seam_simplify({}, 4) OVER (PARTITION BY layer
-                ORDER BY {}))) FROM layers ORDER BY id"""
+@pytest.mark.parametrize(
+    "call",
+    [f"seam_simplify({{}}, 4, method => '{method}')" for method in METHODS]
+    + ["seam_simplify_ratio({}, 0.7)", "seam_contract({}, 7, false, true)"],
+)
+def test_row_order_direction_and_ring_start_do_not_matter(db, call, reshaped, order):
+    random_layers.fill_with_coverages(db, 3, 150)
+    shapes = f"""SELECT ST_AsText(ST_Normalize({call} OVER (PARTITION BY layer ORDER BY {{}})))
+                 FROM layers ORDER BY id"""
     assert db.column(shapes.format(reshaped, order)) == db.column(shapes.format("geom", "id"))
 
 

@@ -83,18 +83,16 @@ fn invalid_rows(layer: &Layer, runtime: &Runtime) -> Result<Vec<Fault>> {
     })
 }
 
-impl Coverage<'_> {
-    fn fault(
-        &self,
-        kind: FaultKind,
-        parts: impl Iterator<Item = usize>,
-        area: f64,
-        shape: Shape,
-    ) -> Result<Fault> {
-        let mut rows = self.runtime.collect(parts.map(|part| self.linework.parts[part].row))?;
-        self.runtime.sort_unique(&mut rows)?;
-        Ok(Fault { kind, rows, area, shape })
-    }
+fn fault(
+    coverage: &Coverage,
+    kind: FaultKind,
+    parts: impl Iterator<Item = usize>,
+    area: f64,
+    shape: Shape,
+) -> Result<Fault> {
+    let mut rows = coverage.runtime.collect(parts.map(|part| coverage.linework.parts[part].row))?;
+    coverage.runtime.sort_unique(&mut rows)?;
+    Ok(Fault { kind, rows, area, shape })
 }
 
 /// Overlaps and gaps. Each is one face, since every edge bounds a valid polygon.
@@ -115,14 +113,16 @@ fn areas(coverage: &Coverage, gap_width: Distance, faults: &mut Vec<Fault>) -> R
         let area = coverage.area_within(border.iter().copied())?.max(0.0);
         let fault = if covering.is_empty() {
             let passes = border.iter().flat_map(|half| faces.passes_on(half.edge()));
-            coverage.fault(
+            fault(
+                coverage,
                 FaultKind::Gap,
                 passes.map(|pass| linework.part_of(pass.path())),
                 area,
                 shape,
             )?
         } else {
-            coverage.fault(
+            fault(
+                coverage,
                 FaultKind::Overlap,
                 covering.iter().map(|&part| part as usize),
                 area,
@@ -198,7 +198,7 @@ fn unmatched(coverage: &Coverage, faults: &mut Vec<Fault>) -> Result<()> {
             let shape = Shape::flat(srid, Member::Line, graph.chain(edge), runtime)?;
             runtime.push(
                 faults,
-                coverage.fault(FaultKind::Unmatched, passes.iter().map(part_of), 0.0, shape)?,
+                fault(coverage, FaultKind::Unmatched, passes.iter().map(part_of), 0.0, shape)?,
             )?;
         }
     }
@@ -216,7 +216,8 @@ fn unmatched(coverage: &Coverage, faults: &mut Vec<Fault>) -> Result<()> {
             let shape = Shape::flat(srid, Member::Point, &graph.nodes()[node..=node], runtime)?;
             runtime.push(
                 faults,
-                coverage.fault(
+                fault(
+                    coverage,
                     FaultKind::Unmatched,
                     faces.passes_from(node).map(part_of),
                     0.0,

@@ -16,9 +16,8 @@ pub use check::{Fault, FaultKind, check};
 pub use overlaps::OverlapRule;
 
 use crate::error::{Error, Result};
-use crate::faces::{Assembler, Cover, Faces, HalfEdge, Linework, NOBODY, Outlines};
+use crate::faces::{Coverage, HalfEdge, Linework, NOBODY};
 use crate::geometry::{Bounds, Coord};
-use crate::graph::{Graph, node};
 use crate::layer::{Distance, Draft, Layer, Part, PartKind, RowId, Ruler, Shape};
 use crate::repair::{Rule, repair};
 use crate::runtime::Runtime;
@@ -36,67 +35,6 @@ pub struct Settings {
     pub snap_distance: Option<Distance>,
     pub overlap_rule: OverlapRule,
     pub ruler: Ruler,
-}
-
-/// The polygons of a layer, noded together.
-pub struct Coverage<'a> {
-    pub linework: Linework<'a>,
-    pub faces: Faces,
-    pub cover: Cover,
-    pub ruler: &'a Ruler,
-    pub runtime: &'a Runtime,
-}
-
-impl<'a> Coverage<'a> {
-    pub fn new(mut linework: Linework<'a>, ruler: &'a Ruler, runtime: &'a Runtime) -> Result<Self> {
-        let graph = node(&mut linework.layer, runtime)?.graph;
-        Self::of_noded(linework, graph, ruler, runtime)
-    }
-
-    fn of_noded(
-        linework: Linework<'a>,
-        graph: Graph,
-        ruler: &'a Ruler,
-        runtime: &'a Runtime,
-    ) -> Result<Self> {
-        let faces = Faces::new(graph, &linework.layer, runtime)?;
-        Ok(Self { cover: Cover::new(&linework, &faces, runtime)?, linework, faces, ruler, runtime })
-    }
-
-    pub fn length_of(&self, half: HalfEdge) -> f64 {
-        self.ruler.length(self.faces.graph.chain(half.edge()))
-    }
-
-    /// The area within closed walks of half-edges. It does not depend on their order.
-    pub fn area_within(&self, halves: impl Iterator<Item = HalfEdge> + Clone) -> Result<f64> {
-        let chain = |half: HalfEdge| self.faces.graph.chain(half.edge());
-        let origin = halves.clone().map(|half| Bounds::at(chain(half)[0])).collect::<Bounds>().min;
-        let share = |half: HalfEdge| {
-            self.ruler.area_along(chain(half), origin) * if half.is_reversed() { -1.0 } else { 1.0 }
-        };
-        let mut shares = self.runtime.collect(halves.map(share))?;
-        self.runtime.sort_by(&mut shares, f64::total_cmp)?;
-        Ok(shares.iter().sum())
-    }
-
-    /// The parts that `is_changed` marks, made of the faces that `owners` gives them.
-    pub fn rebuild(&self, owners: &[u32], is_changed: &[bool]) -> Result<Vec<(Part, Shape)>> {
-        let Self { linework, faces, runtime, .. } = self;
-        let label = |&owner: &u32| {
-            if owner != NOBODY && is_changed[owner as usize] { owner } else { NOBODY }
-        };
-        let outlines =
-            &Outlines::trace(faces, &runtime.collect(owners.iter().map(label))?, runtime)?;
-        let assembler = Assembler { linework, faces, outlines, restores_rings: false, runtime };
-        let changed = runtime.collect((0..is_changed.len()).filter(|&part| is_changed[part]))?;
-        let vertices = linework.layer.coords().len() / is_changed.len().max(1) * changed.len();
-        runtime.gather(changed.len(), vertices, |index, rebuilt| {
-            runtime.push(
-                rebuilt,
-                (linework.parts[changed[index]].clone(), assembler.part(changed[index], &[])?),
-            )
-        })
-    }
 }
 
 pub fn repair_polygons(

@@ -5,6 +5,7 @@
 
 mod assemble;
 mod cover;
+mod coverage;
 mod linework;
 mod nest;
 mod outline;
@@ -13,15 +14,16 @@ mod walk;
 
 pub use assemble::Assembler;
 pub use cover::Cover;
+pub use coverage::Coverage;
 pub use linework::{Linework, Origin};
 pub use outline::{LoopSplitter, NOBODY, Outlines, Ring, points_round};
 pub use rotation::{HalfEdge, Rotation};
 pub use walk::Tally;
 
 use crate::error::Result;
-use crate::geometry::Coord;
+use crate::geometry::{Bounds, Coord};
 use crate::graph::{EdgeId, Graph, Traversal};
-use crate::layer::Layer;
+use crate::layer::{Layer, Ruler};
 use crate::runtime::{Groups, Runtime};
 
 /// The face that has no bounds.
@@ -107,6 +109,23 @@ impl Faces {
         self.rotation.around(node).iter().flat_map(|&half| {
             self.passes_on(half.edge()).iter().filter(move |pass| pass.turn(half) > 0)
         })
+    }
+
+    /// The area within closed walks of half-edges. It does not depend on their order.
+    pub fn area_within(
+        &self,
+        halves: impl Iterator<Item = HalfEdge> + Clone,
+        ruler: &Ruler,
+        runtime: &Runtime,
+    ) -> Result<f64> {
+        let chain = |half: HalfEdge| self.graph.chain(half.edge());
+        let origin = halves.clone().map(|half| Bounds::at(chain(half)[0])).collect::<Bounds>().min;
+        let share = |half: HalfEdge| {
+            ruler.area_along(chain(half), origin) * if half.is_reversed() { -1.0 } else { 1.0 }
+        };
+        let mut shares = runtime.collect(halves.map(share))?;
+        runtime.sort_by(&mut shares, f64::total_cmp)?;
+        Ok(shares.iter().sum())
     }
 
     /// The points of a half-edge, but for its last.

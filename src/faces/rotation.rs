@@ -56,6 +56,7 @@ impl From<Traversal> for HalfEdge {
 
 /// A node is an index into [`Graph::nodes`].
 pub struct Rotation {
+    table: IdTable,
     around: Groups<HalfEdge>,
     origins: Vec<u32>,
     /// Each half-edge's index in the order round its origin.
@@ -87,7 +88,12 @@ impl Rotation {
             })?;
             around.of(node).iter().zip(0..).for_each(|(half, rank)| ranks[half.index()] = rank);
         }
-        Ok(Self { around, origins, ranks })
+        Ok(Self { table, around, origins, ranks })
+    }
+
+    pub fn node_at(&self, point: Coord, graph: &Graph) -> Option<usize> {
+        Some(self.table.find(hash_coord(point), |node| graph.nodes()[node as usize] == point)?
+            as usize)
     }
 
     pub fn node_count(&self) -> usize {

@@ -61,6 +61,11 @@ impl Bounds {
         Self { min: self.min - margin, max: self.max + margin }
     }
 
+    #[inline]
+    pub fn nearest_to(&self, point: Coord) -> Coord {
+        lower(upper(point, self.min), self.max)
+    }
+
     /// The size of its largest coordinate.
     pub fn magnitude(&self) -> f64 {
         self.max.x.max(self.max.y).max(-self.min.x).max(-self.min.y)

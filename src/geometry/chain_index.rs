@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Bounds, Coord, Located, PackedTree, Segment};
+use super::{Bounds, Chord, Coord, Located, PackedTree, Scale, Segment, dot, ordered};
 use crate::error::Result;
 use crate::runtime::Runtime;
 
@@ -68,6 +68,44 @@ impl<'a> ChainIndex<'a> {
     #[inline]
     pub fn segment(&self, start: usize) -> Segment {
         [self.points[start], self.points[start + 1]]
+    }
+
+    /// The nearest segment within `limit` among the chains `wanted`, and its distance. Of equally near
+    /// ones it is the first by coordinates.
+    pub fn nearest(
+        &self,
+        point: Coord,
+        limit: f64,
+        scale: Scale,
+        runtime: &Runtime,
+        wanted: impl Fn(u32) -> bool,
+    ) -> Result<Option<(usize, f64)>> {
+        let (mut best, mut least) = (None, limit * limit);
+        let to_box = |bounds: &Bounds| {
+            let offset = scale.offset(point, bounds.nearest_to(point));
+            dot(offset, offset) * (1.0 - 1e-12)
+        };
+        let key = |start: usize| ordered(self.segment(start)).map(|end| (end.x, end.y));
+        self.tree.visit_nearest(least, to_box, |run| {
+            if wanted(run.chain) && to_box(&self.bounds(run)) <= least {
+                runtime.check()?;
+                for start in run.starts() {
+                    let [from, to] = ordered(self.segment(start));
+                    let distance = if point == to {
+                        0.0
+                    } else {
+                        Chord::new(from, to, scale).distance_squared(point)
+                    };
+                    if distance < least
+                        || (distance == least && best.is_none_or(|best| key(start) < key(best)))
+                    {
+                        (best, least) = (Some(start), distance);
+                    }
+                }
+            }
+            Ok(least)
+        })?;
+        Ok(best.map(|start| (start, least.sqrt())))
     }
 
     /// Offers `accepts` the runs in and near `region`, until it takes one.

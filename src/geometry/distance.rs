@@ -52,6 +52,13 @@ impl Chord {
         across * across + beyond * beyond
     }
 
+    /// The scaled vector to `point` from the nearest point of the chord.
+    #[inline]
+    pub fn offset_of(&self, point: Coord) -> Coord {
+        let offset = self.scale.offset(self.from, point);
+        offset - self.direction * dot(self.direction, offset).clamp(0.0, self.length)
+    }
+
     /// How far along the chord `point` is: 0 at its start and 1 at its end.
     #[inline]
     pub fn share_at(&self, point: Coord) -> f64 {

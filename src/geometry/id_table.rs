@@ -1,6 +1,6 @@
 //! A hash table of `u32` ids whose keys live elsewhere: four bytes a slot.
 
-use super::{Coord, normalized};
+use super::{Coord, Segment, normalized};
 use crate::error::Result;
 use crate::runtime::Runtime;
 
@@ -19,6 +19,11 @@ pub fn hash_pair(a: u64, b: u64) -> u64 {
 pub fn hash_coord(point: Coord) -> u64 {
     let point = normalized(point);
     hash_pair(point.x.to_bits(), point.y.to_bits())
+}
+
+#[inline]
+pub fn hash_segment([a, b]: Segment) -> u64 {
+    hash_coord(a).rotate_left(1) ^ hash_coord(b)
 }
 
 #[derive(Default)]

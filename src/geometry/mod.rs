@@ -21,12 +21,12 @@ pub use crossing::{crossing_point, meeting_point};
 pub use distance::{Chord, Scale};
 pub use geo::Coord;
 pub use growing_index::GrowingIndex;
-pub use id_table::{IdTable, hash_coord, hash_pair};
+pub use id_table::{IdTable, hash_coord, hash_pair, hash_segment};
 pub use packed_tree::{Located, PackedTree};
 pub use pairs::{visit_box_pairs, visit_close_pairs};
 pub use predicates::{
-    COORDINATE_RANGE, Side, compare_along, compare_around, compare_xy, is_in_range, on_segment,
-    side, storable,
+    COORDINATE_RANGE, Side, compare_along, compare_around, compare_xy, in_triangle, is_in_range,
+    on_segment, side, storable,
 };
 pub use rotation::{interleave, is_counter_clockwise};
 pub use triangulation::{Beyond, Triangle, triangulate};

@@ -5,6 +5,8 @@ use crate::error::Result;
 use crate::runtime::{Runtime, partition};
 
 const LEAF_ITEMS: usize = 16;
+/// Each side of a split gets at least an eighth of up to 2^32 items.
+const MAX_DEPTH: usize = 168;
 
 /// Tells a tree where its items are. The items stay small, and their geometry lives elsewhere.
 pub trait Located<T> {
@@ -88,9 +90,7 @@ impl<T> PackedTree<T> {
             }
             index += 1;
             if node.skip as usize == index {
-                let end =
-                    self.nodes.get(index).map_or(self.items.len(), |next| next.first_item as usize);
-                for item in &self.items[node.first_item as usize..end] {
+                for item in self.items_below(node) {
                     if accepts(item)? {
                         return Ok(true);
                     }
@@ -99,9 +99,62 @@ impl<T> PackedTree<T> {
         }
         Ok(false)
     }
+
+    #[inline]
+    fn items_below(&self, node: &Node) -> &[T] {
+        let end = self
+            .nodes
+            .get(node.skip as usize)
+            .map_or(self.items.len(), |next| next.first_item as usize);
+        &self.items[node.first_item as usize..end]
+    }
+
+    /// Offers the items of each leaf whose `distance` is within `limit`, the nearer leaves first.
+    /// `offer` returns the limit from then on.
+    pub fn visit_nearest(
+        &self,
+        mut limit: f64,
+        distance: impl Fn(&Bounds) -> f64,
+        mut offer: impl FnMut(&T) -> Result<f64>,
+    ) -> Result<()> {
+        let (mut pending, mut count) = ([(0, 0.0); MAX_DEPTH], usize::from(!self.items.is_empty()));
+        while let Some(top) = count.checked_sub(1) {
+            let (index, least) = pending[top];
+            let node = &self.nodes[index];
+            count = top;
+            if least > limit {
+                continue;
+            }
+            if node.skip as usize == index + 1 {
+                self.items_below(node)
+                    .iter()
+                    .try_for_each(|item| offer(item).map(|nearer| limit = nearer))?;
+                continue;
+            }
+            let [a, b] = [index + 1, self.nodes[index + 1].skip as usize]
+                .map(|child| (child, distance(&self.nodes[child].bounds)));
+            pending[top..top + 2].copy_from_slice(&if a.1 < b.1 { [b, a] } else { [a, b] });
+            count += 2;
+        }
+        Ok(())
+    }
+
+    /// Changes the item at `index` of [`Self::items`], which may thereby come to reach `bounds`.
+    pub fn update(&mut self, index: usize, bounds: Bounds, item: T) {
+        self.items[index] = item;
+        let mut at = 0;
+        loop {
+            self.nodes[at].bounds = self.nodes[at].bounds.union(bounds);
+            if self.nodes[at].skip as usize == at + 1 {
+                return;
+            }
+            let second = self.nodes[at + 1].skip as usize;
+            at = if index < self.nodes[second].first_item as usize { at + 1 } else { second };
+        }
+    }
 }
 
-/// Each side of a split gets at least an eighth, which keeps the recursion under 150 calls deep.
+/// The recursion stays within [`MAX_DEPTH`].
 fn build<T>(
     items: &mut [T],
     first_item: usize,

@@ -56,6 +56,14 @@ pub fn on_segment([from, to]: Segment, point: Coord) -> bool {
     Bounds::between(from, to).contains(point) && side(from, to, point) == Side::On
 }
 
+/// Whether `point` lies in the triangle or on its sides. The triangle may be flat.
+#[inline]
+pub fn in_triangle([a, b, c]: [Coord; 3], point: Coord) -> bool {
+    let sides = [side(a, b, point), side(b, c, point), side(c, a, point)];
+    !(sides.contains(&Side::Left) && sides.contains(&Side::Right))
+        && Bounds::around(&[a, b, c]).contains(point)
+}
+
 /// Orders by x, then y. Along a line this is the order of the points on it.
 #[inline]
 pub fn compare_xy(a: Coord, b: Coord) -> Ordering {

@@ -212,7 +212,7 @@ impl Graph {
         })
     }
 
-    fn dot_slots(&self) -> Range<usize> {
+    pub fn dot_slots(&self) -> Range<usize> {
         self.edges.last().map_or(0, |edge| edge.slots().end)..self.coords.len()
     }
 }

@@ -61,6 +61,11 @@ impl Path {
         self.start as usize..self.end as usize
     }
 
+    /// With the repeats that a degenerate path is padded with.
+    pub fn written_len(&self) -> usize {
+        self.positions().len().max(self.min_len.into())
+    }
+
     #[inline]
     pub fn bounds_area(&self) -> bool {
         matches!(self.kind, PathKind::Ring | PathKind::OpenRing)

@@ -2,6 +2,8 @@
 
 use std::f64::consts::FRAC_PI_2;
 
+use serde::Deserialize;
+
 use super::Layer;
 use crate::choice::choose;
 use crate::error::{Error, ErrorKind, Result, sql_number};
@@ -12,8 +14,17 @@ use crate::runtime::Runtime;
 const POLE_OVERSHOOT_RADIANS: f64 = 1e-3;
 
 /// Neither negative nor NaN. May be infinite.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, PartialOrd)]
+#[serde(try_from = "f64")]
 pub struct Distance(f64);
+
+impl TryFrom<f64> for Distance {
+    type Error = Error;
+
+    fn try_from(value: f64) -> Result<Self> {
+        Self::new("a tolerance or size", value)
+    }
+}
 
 impl Distance {
     pub const ZERO: Self = Self(0.0);

@@ -9,7 +9,7 @@ use crate::error::{Error, ErrorKind, Result, sql_number};
 use crate::layer::{Distance, Units};
 use crate::options::{NoOptions, Options};
 use crate::repair::{Orientation, Rule};
-use crate::simplify::{self, Method};
+use crate::simplify::{self, Importance, Method, Size};
 
 /// The longest text that may be a name or a set of options, so that a stray column cannot fill
 /// the heap.
@@ -27,6 +27,17 @@ pub trait SqlValue: Sized {
 impl SqlValue for bool {
     unsafe fn read(datum: Datum, _: &str) -> Result<Self> {
         Ok(datum.value() != 0)
+    }
+
+    fn show(&self) -> String {
+        self.to_string()
+    }
+}
+
+impl SqlValue for i64 {
+    unsafe fn read(datum: Datum, _: &str) -> Result<Self> {
+        unsafe { pgrx::FromDatum::from_datum(datum, false) }
+            .ok_or_else(|| Error::internal("no bigint"))
     }
 
     fn show(&self) -> String {
@@ -129,3 +140,36 @@ argument!(Option<Distance>, f64, |&value, name| (value != -1.0)
     .transpose());
 argument!(NoOptions, Json, |value, _| Options::parse(&value.0));
 argument!(simplify::Options, Json, |value, _| Options::parse(&value.0));
+argument!(Importance, String, |value, _| Importance::named(value));
+
+#[derive(Clone, PartialEq)]
+pub struct Ratio(f64);
+
+argument!(Ratio, f64, |&value, name| {
+    let message = || format!("{name} must be between 0 and 1, but is {}", sql_number(value));
+    let error = || Error::invalid_argument(message(), "Give the share to keep: 0.1 for a tenth.");
+    (0.0..=1.0).contains(&value).then_some(Ratio(value)).ok_or_else(error)
+});
+
+impl From<Ratio> for Size {
+    fn from(ratio: Ratio) -> Self {
+        Self::Share(ratio.0)
+    }
+}
+
+#[derive(Clone, PartialEq)]
+pub struct Count(pub u64);
+
+argument!(Count, i64, |&value, name| {
+    let message = || format!("{name} must be zero or more, but is {value}");
+    value
+        .try_into()
+        .map(Count)
+        .map_err(|_| Error::invalid_argument(message(), "Give a number of vertices."))
+});
+
+impl From<Count> for Size {
+    fn from(count: Count) -> Self {
+        Self::Count(count.0)
+    }
+}

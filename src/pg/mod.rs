@@ -5,6 +5,7 @@ mod argument;
 mod call;
 mod clean;
 mod column;
+mod deviation;
 mod geometry_type;
 mod host;
 mod query;
@@ -14,6 +15,7 @@ mod settings;
 mod simplify;
 mod spatial_ref;
 mod table;
+mod topology;
 mod window;
 
 use pgrx::pg_guard;

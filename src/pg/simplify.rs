@@ -1,17 +1,28 @@
-//! `seam_simplify`.
+//! `seam_simplify`, its two forms with a size, and `seam_contract`.
 
 use std::borrow::Cow;
 
+use super::argument::{Argument, Count, Ratio};
 use super::call::Call;
 use super::column::Uniform;
 use super::window::{self, Outcome, Partition};
 use super::{report, sql_function};
 use crate::error::Result;
-use crate::layer::{Distance, Layer, RowId, Shape};
+use crate::layer::{Layer, RowId, Shape};
+use crate::options::NoOptions;
 use crate::runtime::Runtime;
-use crate::simplify::{RowRule, Settings, Simplified, simplify};
+use crate::simplify::{
+    Contraction, Reduction, RowRule, Settings, Simplified, Size, contract, reduce, simplify,
+};
 
-sql_function!(seam_simplify, |call| window::run(call, |partition| compute(call, partition)));
+sql_function!(seam_simplify, |call| window::run(call, |partition| simplified(call, partition)));
+sql_function!(seam_simplify_ratio, |call| window::run(call, |partition| reduced::<Ratio>(
+    call, partition, "ratio"
+)));
+sql_function!(seam_simplify_count, |call| window::run(call, |partition| reduced::<Count>(
+    call, partition, "vertices"
+)));
+sql_function!(seam_contract, |call| window::run(call, |partition| contracted(call, partition)));
 
 impl Outcome for Simplified {
     fn row(&self, row: RowId, runtime: &Runtime) -> Result<Option<Cow<'_, Shape>>> {
@@ -19,7 +30,7 @@ impl Outcome for Simplified {
     }
 }
 
-fn compute(call: &Call, partition: &mut Partition) -> Result<Simplified> {
+fn simplified(call: &Call, partition: &mut Partition) -> Result<Simplified> {
     // SAFETY: as declared in the SQL script.
     let (tolerance, pinned, mut columns) = unsafe {
         let uniform = (
@@ -36,7 +47,7 @@ fn compute(call: &Call, partition: &mut Partition) -> Result<Simplified> {
         let rule = if row.has_vertices {
             RowRule { tolerance: tolerance.value_in(row)?, pinned: pinned.value_in(row)? }
         } else {
-            RowRule { tolerance: Distance::ZERO, pinned: true }
+            RowRule::pinned_if(true)
         };
         call.runtime.push(&mut rules, rule)
     })?;
@@ -49,7 +60,62 @@ fn compute(call: &Call, partition: &mut Partition) -> Result<Simplified> {
     Ok(simplified)
 }
 
-fn warn_of_crossings(count: u64) {
+fn reduced<T: Argument + Into<Size>>(
+    call: &Call,
+    partition: &mut Partition,
+    size: &'static str,
+) -> Result<Simplified> {
+    // SAFETY: as declared in the SQL script.
+    let (pinned, mut columns) = unsafe {
+        let uniform = (
+            partition.column::<T>(1, size)?,
+            partition.column(2, "simplify_boundary")?,
+            partition.column(3, "method")?,
+            partition.column::<NoOptions>(5, "options")?,
+        );
+        (partition.column(4, "pinned")?, uniform)
+    };
+    let (layer, pins) = partition.read_with(&mut columns, &pinned, true)?;
+    let (size, simplify_boundary, importance, _) = columns.into_values()?;
+    let (rules, reduction) =
+        (rules_of(pins, call)?, Reduction { size: size.into(), importance, simplify_boundary });
+    let (simplified, [target, left]) = reduce(layer, rules, &reduction, &call.runtime)?;
+    warn_of_crossings(simplified.ring_crossings);
+    if left > target {
+        report::notice(
+            format!("{left} vertices are left, more than the target of {target}"),
+            "No other vertex can go without changing the topology. seam_drop_small removes small rings and lines.",
+        );
+    }
+    Ok(simplified)
+}
+
+fn contracted(call: &Call, partition: &mut Partition) -> Result<Simplified> {
+    // SAFETY: as declared in the SQL script.
+    let (pinned, mut columns) = unsafe {
+        let uniform = (
+            partition.column(1, "max_length")?,
+            partition.column(2, "keep_junctions")?,
+            partition.column(3, "midpoint")?,
+            partition.column(4, "units")?,
+            partition.column::<NoOptions>(6, "options")?,
+        );
+        (partition.column(5, "pinned")?, uniform)
+    };
+    let (layer, pins) = partition.read_with(&mut columns, &pinned, true)?;
+    let (max_length, keep_junctions, midpoint, units, _) = columns.into_values()?;
+    let ruler = call.ruler(units, &layer, [("max_length", max_length)])?;
+    let settings = Contraction { max_length, keep_junctions, midpoint, ruler };
+    let simplified = contract(layer, rules_of(pins, call)?, &settings, &call.runtime)?;
+    warn_of_crossings(simplified.ring_crossings);
+    Ok(simplified)
+}
+
+fn rules_of(pins: Vec<bool>, call: &Call) -> Result<Vec<RowRule>> {
+    call.runtime.collect(pins.into_iter().map(RowRule::pinned_if))
+}
+
+pub fn warn_of_crossings(count: u64) {
     if count > 0 {
         report::warning(
             format!(

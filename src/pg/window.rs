@@ -12,7 +12,7 @@ use pgrx::pg_sys::{self, Datum};
 
 use super::argument::Argument;
 use super::call::{Call, Scratch};
-use super::column::Column;
+use super::column::{Column, Uniform};
 use crate::error::Result;
 use crate::layer::{Draft, Layer, RowId, Shape};
 use crate::runtime::Runtime;
@@ -146,6 +146,25 @@ impl Partition<'_> {
         self.originals = originals;
         layer.finish_reading();
         Ok(layer)
+    }
+
+    /// [`Self::read_layer`] for a function with one argument that may differ from row to row. A row
+    /// with no vertices gets `unused` for it.
+    pub fn read_with<T: Argument>(
+        &mut self,
+        uniform: &mut impl Uniform,
+        varying: &Column<T>,
+        unused: T,
+    ) -> Result<(Layer, Vec<T>)> {
+        let (mut values, runtime) = (Vec::new(), &self.call.runtime);
+        let layer = self.read_layer(Layer::default(), |row| {
+            uniform.expect_same_in(row)?;
+            runtime.push(
+                &mut values,
+                if row.has_vertices { varying.value_in(row)? } else { unused.clone() },
+            )
+        })?;
+        Ok((layer, values))
     }
 
     /// Prepares to read an argument. A constant one is read, and checked, at once.

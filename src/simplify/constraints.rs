@@ -11,14 +11,15 @@ struct Use {
     tolerance: Distance,
     first_row: RowId,
     is_shared: bool,
+    is_pinned: bool,
 }
 
 pub struct EdgeRules {
-    tolerances: Vec<Distance>,
+    uses: Vec<Use>,
 }
 
 impl EdgeRules {
-    /// Also raises `kept` for the slots that no method may remove.
+    /// Also raises `kept` for the slots that pinned rows and a frozen boundary need.
     pub fn gather(
         layer: &Layer,
         graph: &Graph,
@@ -36,8 +37,14 @@ impl EdgeRules {
                 runtime.check()?;
                 match uses.get_mut(traversal.edge.index()) {
                     // Edges are numbered in the order of their first traversals.
-                    None => uses.push(Use { tolerance, first_row: path.row, is_shared: false }),
+                    None => uses.push(Use {
+                        tolerance,
+                        first_row: path.row,
+                        is_shared: false,
+                        is_pinned: rule.pinned,
+                    }),
                     Some(earlier) => {
+                        earlier.is_pinned |= rule.pinned;
                         earlier.is_shared |= earlier.first_row != path.row;
                         if tolerance < earlier.tolerance {
                             earlier.tolerance = tolerance;
@@ -59,16 +66,18 @@ impl EdgeRules {
         }
         for (edge, usage) in graph.edges().iter().zip(&uses) {
             runtime.check()?;
-            kept.raise(edge.slots().start);
-            kept.raise(edge.slots().end - 1);
             if !simplify_boundary && edge.bounds_area && !usage.is_shared {
                 edge.slots().for_each(|slot| kept.raise(slot));
             }
         }
-        Ok(Self { tolerances: runtime.collect(uses.iter().map(|usage| usage.tolerance))? })
+        Ok(Self { uses })
     }
 
     pub fn tolerance(&self, edge: EdgeId) -> Distance {
-        self.tolerances[edge.index()]
+        self.uses[edge.index()].tolerance
+    }
+
+    pub fn is_pinned(&self, edge: EdgeId) -> bool {
+        self.uses[edge.index()].is_pinned
     }
 }

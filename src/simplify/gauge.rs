@@ -13,6 +13,8 @@ const UNBOUNDED: f64 = 1e150;
 #[derive(Clone, Copy)]
 pub struct Gauge<'a> {
     pub tolerance: f64,
+    /// The most that a measured distance is wrong by.
+    pub rounding: f64,
     pub ruler: &'a Ruler,
 }
 
@@ -21,9 +23,16 @@ impl<'a> Gauge<'a> {
     pub fn for_chain(chain: &[Coord], tolerance: Distance, ruler: &'a Ruler) -> Option<Self> {
         let Bounds { min, max } = Bounds::around(chain);
         let extent = ruler.scale_over(&[min, max]).offset(min, max);
-        let (asked, rounding) = (tolerance.get().min(UNBOUNDED), ROUNDING * (extent.x + extent.y));
-        let tolerance = asked - (rounding - asked * NEGLIGIBLE).max(0.0);
-        (tolerance > rounding).then_some(Self { tolerance, ruler })
+        let gauge = Self { tolerance: 0.0, rounding: ROUNDING * (extent.x + extent.y), ruler }
+            .with(tolerance);
+        (gauge.tolerance > gauge.rounding).then_some(gauge)
+    }
+
+    /// For a tolerance no smaller than the one that it was made for.
+    #[must_use]
+    pub fn with(self, tolerance: Distance) -> Self {
+        let asked = tolerance.get().min(UNBOUNDED);
+        Self { tolerance: asked - (self.rounding - asked * NEGLIGIBLE).max(0.0), ..self }
     }
 
     #[inline]

@@ -13,19 +13,27 @@
 //! The methods see to the first, the graph to the second, and the guard to the rest.
 
 mod constraints;
+mod contract;
+mod density;
 mod gauge;
 mod guard;
+mod mesh;
 mod methods;
 mod options;
+mod queue;
 mod reassemble;
+mod reduce;
 mod thinning;
 
+pub use contract::{Contraction, contract};
 pub use methods::Method;
 pub use options::Options;
 pub use reassemble::Simplified;
+pub use reduce::{Importance, Reduction, Size, reduce};
 
 use crate::error::Result;
-use crate::graph::Graph;
+use crate::geometry::ChainIndex;
+use crate::graph::{Contacts, Edge, Graph};
 use crate::layer::{Distance, Layer, Ruler};
 use crate::runtime::Runtime;
 use constraints::EdgeRules;
@@ -47,20 +55,94 @@ pub struct RowRule {
     pub pinned: bool,
 }
 
+impl RowRule {
+    /// For the operations that have no tolerance.
+    pub fn pinned_if(pinned: bool) -> Self {
+        Self { tolerance: Distance::ZERO, pinned }
+    }
+}
+
+/// The start of every operation here.
+struct Prepared {
+    layer: Layer,
+    graph: Graph,
+    /// Its `holding` has all slots that must stay, the ends of edges aside.
+    contacts: Contacts,
+    edge_rules: EdgeRules,
+    rules: Vec<RowRule>,
+}
+
+impl Prepared {
+    fn new(
+        mut layer: Layer,
+        rules: Vec<RowRule>,
+        simplify_boundary: bool,
+        runtime: &Runtime,
+    ) -> Result<Self> {
+        let (graph, contacts) = Graph::build(&mut layer, runtime)?;
+        let edge_rules = EdgeRules::gather(
+            &layer,
+            &graph,
+            &rules,
+            simplify_boundary,
+            &contacts.holding,
+            runtime,
+        )?;
+        Ok(Self { layer, graph, contacts, edge_rules, rules })
+    }
+
+    fn thin(&self, settings: &Settings, runtime: &Runtime) -> Result<()> {
+        let Self {
+            graph,
+            contacts: Contacts { holding: kept, touches, .. },
+            edge_rules: rules,
+            ..
+        } = self;
+        let tolerances = &match &settings.options.density {
+            Some(density) => {
+                density::tolerances(density, graph, rules, &settings.ruler, kept, runtime)?
+            }
+            None => Vec::new(),
+        };
+        let chains = graph.edges().iter().map(Edge::slots).enumerate();
+        let index = settings
+            .method
+            .sees_all_edges()
+            .then(|| ChainIndex::new(graph.coords(), chains, runtime))
+            .transpose()?;
+        let thinner = Thinner {
+            graph,
+            rules,
+            kept,
+            tolerances,
+            surroundings: index.as_ref(),
+            settings,
+            runtime,
+        };
+        guard::enforce(thinner.thin_edges()?, touches, &thinner)
+    }
+
+    fn finish(self) -> Simplified {
+        let Self {
+            layer,
+            graph,
+            contacts: Contacts { holding: kept, ring_crossings, .. },
+            rules,
+            ..
+        } = self;
+        Simplified { layer, graph, kept, moved: Vec::new(), rules, ring_crossings }
+    }
+}
+
 /// `rules` has an entry for each row.
 pub fn simplify(
-    mut layer: Layer,
+    layer: Layer,
     rules: Vec<RowRule>,
     settings: &Settings,
     runtime: &Runtime,
 ) -> Result<Simplified> {
     settings.ruler.check(&layer, runtime)?;
-    let (graph, contacts) = Graph::build(&mut layer, runtime)?;
-    let kept = contacts.holding;
-    let edge_rules =
-        EdgeRules::gather(&layer, &graph, &rules, settings.simplify_boundary, &kept, runtime)?;
-    let thinner = Thinner { graph: &graph, rules: &edge_rules, kept: &kept, settings, runtime };
-    let proposal = thinner.thin_edges()?;
-    guard::enforce(proposal, &contacts.touches, &thinner)?;
-    Ok(Simplified { layer, graph, kept, rules, ring_crossings: contacts.ring_crossings })
+    let prepared = Prepared::new(layer, rules, settings.simplify_boundary, runtime)?;
+    prepared.thin(settings, runtime)?;
+    Ok(prepared.finish())
 }

@@ -3,10 +3,11 @@
 use super::Settings;
 use super::constraints::EdgeRules;
 use super::gauge::Gauge;
-use super::methods::{Job, split_point};
+use super::methods::{Job, smallest, split_point};
 use crate::error::Result;
-use crate::geometry::{Coord, Side, side};
+use crate::geometry::{ChainIndex, Coord, Side, side};
 use crate::graph::{EdgeId, Graph};
+use crate::layer::Distance;
 use crate::runtime::{Flags, Runtime};
 
 /// After this many refinements of one shortcut, further splits are balanced.
@@ -47,6 +48,9 @@ pub struct Thinner<'a> {
     pub graph: &'a Graph,
     pub rules: &'a EdgeRules,
     pub kept: &'a Flags,
+    /// For each slot, or empty if each edge has one tolerance.
+    pub tolerances: &'a [Distance],
+    pub surroundings: Option<&'a ChainIndex<'a>>,
     pub settings: &'a Settings,
     pub runtime: &'a Runtime,
 }
@@ -58,6 +62,8 @@ impl Thinner<'_> {
         self.gather(edges.len(), self.graph.coords().len(), |index, proposal, scratch| {
             let slots = edges[index].slots();
             let mut start = slots.start;
+            self.kept.raise(start);
+            self.kept.raise(slots.end - 1);
             for end in self.kept.raised_in(slots.start + 1..slots.end) {
                 let stretch = Shortcut {
                     start: start as u32,
@@ -139,10 +145,21 @@ impl Thinner<'_> {
         chosen.clear();
         let chain = stretch.chain(self.graph.coords());
         if stretch.skips_vertices() {
-            if let Some(gauge) =
-                Gauge::for_chain(chain, self.rules.tolerance(stretch.edge), &settings.ruler)
-            {
-                return settings.method.thin(&Job { chain, gauge, runtime }, chosen);
+            let tolerances = self
+                .tolerances
+                .get(stretch.start as usize..=stretch.end as usize)
+                .unwrap_or_default();
+            let least = tolerances
+                .get(1..chain.len() - 1)
+                .and_then(smallest)
+                .unwrap_or(self.rules.tolerance(stretch.edge));
+            if let Some(gauge) = Gauge::for_chain(chain, least, &settings.ruler) {
+                let (edge, options, surroundings) =
+                    (stretch.edge, &settings.options, self.surroundings);
+                return settings.method.thin(
+                    &Job { chain, edge, gauge, tolerances, options, surroundings, runtime },
+                    chosen,
+                );
             }
             // An edge never doubles back, so a collinear vertex lies between its neighbours.
             let is_corner =

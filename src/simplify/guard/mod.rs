@@ -6,11 +6,15 @@
 //! end in one of the two pockets. Segments that crossed in the input are never part of a shortcut.
 //!
 //! Each round judges all shortcuts against the same survivors, so the outcome does not depend on
-//! the order of the rows or the number of threads.
+//! the order of the rows or the number of threads. Operations that take one vertex at a time put
+//! the same two questions to the guard `stepwise`.
 
 mod pocket;
 mod settled;
+mod stepwise;
 mod twins;
+
+pub use stepwise::StepGuard;
 
 use super::thinning::{Proposal, Shortcut, Thinner};
 use crate::error::Result;

@@ -4,13 +4,22 @@
 //! this is checked once.
 
 use crate::error::Result;
-use crate::geometry::{Chord, Coord, IdTable, Scale, Segment, hash_coord, ordered};
+use crate::geometry::{Chord, Coord, IdTable, Scale, Segment, hash_segment, ordered};
 use crate::graph::PointOnSegment;
 use crate::runtime::Runtime;
 use crate::simplify::thinning::Shortcut;
 
-fn hash([a, b]: Segment) -> u64 {
-    hash_coord(a).rotate_left(1) ^ hash_coord(b)
+/// Where vertices touch a segment, each piece between them is a segment to lie on.
+pub fn pieces_between(
+    touches: &[PointOnSegment],
+    coords: &[Coord],
+) -> impl Iterator<Item = Segment> {
+    touches.chunk_by(|a, b| a.slot == b.slot).flat_map(|touches| {
+        let slot = touches[0].slot as usize;
+        let [first, last] = ordered([coords[slot], coords[slot + 1]]);
+        let points = touches.iter().map(|touch| touch.point);
+        [first].into_iter().chain(points.clone()).zip(points.chain([last])).map(Segment::from)
+    })
 }
 
 /// Returns the shortcuts among `spans` that may stay and those that may not. Of several twins, one
@@ -28,8 +37,9 @@ pub fn separate(
     for &span in spans.iter().filter(|span| span.skips_vertices()) {
         runtime.check()?;
         let key = ends(&span);
-        let index =
-            table.intern(hash(key), best.len() as u32, |other| ends(&best[other as usize]) == key);
+        let index = table.intern(hash_segment(key), best.len() as u32, |other| {
+            ends(&best[other as usize]) == key
+        });
         match best.get_mut(index as usize) {
             None => runtime.push(&mut best, span)?,
             Some(rival) if strays_less(span, *rival, key, coords) => {
@@ -41,21 +51,15 @@ pub fn separate(
 
     let mut is_taken = runtime.filled(best.len(), || false)?;
     let mut take = |key: Segment| {
-        if let Some(index) = table.find(hash(key), |other| ends(&best[other as usize]) == key) {
+        if let Some(index) =
+            table.find(hash_segment(key), |other| ends(&best[other as usize]) == key)
+        {
             is_taken[index as usize] = true;
         }
         runtime.check()
     };
     spans.iter().filter(|span| !span.skips_vertices()).try_for_each(|span| take(ends(span)))?;
-    // Where vertices touch a segment, each piece between them is a segment to lie on.
-    for touches in touches.chunk_by(|a, b| a.slot == b.slot) {
-        let slot = touches[0].slot as usize;
-        let [mut from, last] = ordered([coords[slot], coords[slot + 1]]);
-        for to in touches.iter().map(|touch| touch.point).chain([last]) {
-            take([from, to])?;
-            from = to;
-        }
-    }
+    pieces_between(touches, coords).try_for_each(&mut take)?;
     for (index, _) in is_taken.iter().enumerate().rev().filter(|(_, is_taken)| **is_taken) {
         runtime.push(&mut losers, best.swap_remove(index))?;
     }

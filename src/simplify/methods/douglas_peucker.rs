@@ -12,14 +12,11 @@ pub fn thin(job: &Job, kept: &mut Vec<usize>) -> Result<()> {
     let mut pending = vec![(job.chain.len() - 1, 0)];
     while let Some((end, depth)) = pending.pop() {
         job.runtime.check()?;
-        let chain = &job.chain[start..=end];
-        if chain.len() > 2 {
-            let scale = job.gauge.scale_over(chain);
-            if !job.gauge.allows(chain, scale) {
-                let split = start + split_point(chain, scale, depth > FREE_DEPTH);
-                pending.extend([(end, depth + 1), (split, depth + 1)]);
-                continue;
-            }
+        if !job.allows(start..=end) {
+            let chain = &job.chain[start..=end];
+            let split = start + split_point(chain, job.gauge.scale_over(chain), depth > FREE_DEPTH);
+            pending.extend([(end, depth + 1), (split, depth + 1)]);
+            continue;
         }
         job.runtime.push(kept, end)?;
         start = end;

@@ -1,0 +1,91 @@
+"""The other methods and sizes: their speed, and what they do to the same maps."""
+
+import time
+from contextlib import suppress
+
+import psycopg
+import shapely
+
+from . import peers, report
+from .server import Server, counted
+
+METHODS = ["sleeve", "douglas_peucker", "optimal", "voronoi", "rectangle", "angle", "visvalingam"]
+PEER_SECONDS = 60
+
+
+def simplify(tolerance: float, method: str, units: str = "srid") -> str:
+    return f"seam_simplify(geom, {tolerance}, method => '{method}', units => '{units}') OVER ()"
+
+
+def race_geos(server: Server, tolerance: float, jobs: list[tuple[str, str, float]]) -> None:
+    table = server.dataset("japan_honshu")
+    theirs = peers.library_seconds(server, table, lambda g: shapely.coverage_simplify(g, tolerance))
+    for name, call, target in jobs:
+        ours = server.seconds(counted(call, table))
+        report.race(f"{name}, {tolerance}", ours, "GEOS `coverage_simplify`", theirs, target)
+
+
+def race_postgis_topology(server: Server) -> None:
+    """The peer is stopped after a while, so the speed-up is a lower bound."""
+    table = server.dataset("shimane")
+    ours = server.seconds(f"SELECT count(geom) FROM seam_edges('SELECT id, geom FROM {table}')")
+    server.run("BEGIN; CREATE EXTENSION postgis_topology; SELECT topology.CreateTopology('peer', 6668)")
+    server.run(f"SET LOCAL statement_timeout = '{PEER_SECONDS}s'")
+    start, peer = time.perf_counter(), "postgis_topology, stopped unfinished"
+    with suppress(psycopg.errors.QueryCanceled):
+        server.run(f"SELECT topology.TopoGeo_AddPolygon('peer', p.geom) FROM {table}, ST_Dump(geom) p")
+        peer = "postgis_topology"
+    theirs = time.perf_counter() - start
+    server.run("ROLLBACK")
+    report.race("`seam_edges` of shimane", ours, peer, theirs, 100)
+
+
+def run(server: Server) -> None:
+    report.race_heading("The other methods, on japan_honshu")
+    exact = [(f"`{method}`", method) for method in ["optimal", "voronoi"]]
+    jobs = [(f"`{method}`", simplify(0.0005, method), 3.0) for method in METHODS[4:]]
+    jobs.append(("Ratio 0.1 (GEOS's size)", "seam_simplify_ratio(geom, 0.1) OVER ()", 3))
+    jobs.append(("`seam_contract`", "seam_contract(geom, 0.0005) OVER ()", 3))
+    race_geos(server, 0.0005, jobs + [(name, simplify(0.0005, m), 1) for name, m in exact])
+    race_geos(server, 0.005, [(name, simplify(0.005, method), 1) for name, method in exact])
+    race_postgis_topology(server)
+
+
+def compare(server: Server) -> None:
+    for table, metres in [("tokyo_subway", 20), ("shimane", 50)]:
+        report.heading(
+            f"{table} ({server.vertices(server.dataset(table)):,} vertices) at {metres} m",
+            *("Method", "Vertices", "Largest distance", "Mean distance", "Total distance"),
+            *("Area between", "Time"),
+        )
+        calls = {f"`{method}`": simplify(metres, method, "m") for method in METHODS}
+        size = server.value(counted(calls["`sleeve`"], table))
+        for method in ["distance", "angle", "area"]:
+            call = f"seam_simplify_count(geom, {size}, method => '{method}') OVER ()"
+            calls[f"Count, by `{method}`"] = call
+        for name, call in calls.items():
+            vertices, largest, mean, total, area = server.row(f"""
+                SELECT sum(ST_NPoints(g)), max(max_distance),
+                       sum(mean_distance * segments) / sum(segments), sum(total_distance), sum(area)
+                FROM (SELECT geom, {call} AS g FROM {table}) s, seam_deviation(geom, g, 'm'),
+                     LATERAL (SELECT count(*) AS segments FROM ST_DumpSegments(g)) n""")
+            measures = [f"{largest:.0f} m", f"{mean:.1f} m", f"{total / 1000:,.0f} km", f"{area / 1e6:.2f} km²"]
+            report.row(name, vertices, *measures, report.duration(server.seconds(counted(call, table))))
+    contraction(server)
+
+
+def contraction(server: Server) -> None:
+    report.heading("shimane at 0.0015", "Variant", "Vertices", "Segments", "Faces", "Time")
+    for name, call in {
+        "Input": "geom",
+        "Junctions may merge": "seam_contract(geom, 0.0015, false) OVER ()",
+        "Junctions kept": "seam_contract(geom, 0.0015) OVER ()",
+        "Junctions kept, midpoints": "seam_contract(geom, 0.0015, true, true) OVER ()",
+        "`ST_Simplify`, row by row": "ST_Simplify(geom, 0.0015)",
+    }.items():
+        server.table("result", f"SELECT {call} AS geom FROM shimane")
+        counts = server.row("""
+            SELECT (SELECT count(DISTINCT p.geom) FROM result, ST_DumpPoints(geom) p),
+                   (SELECT count(DISTINCT ST_Normalize(s.geom)) FROM result, ST_DumpSegments(geom) s),
+                   (SELECT sum(ST_NumGeometries(geom)) FROM result)""")
+        report.row(name, *counts, report.duration(server.seconds(counted(call, "shimane"))))
