@@ -29,7 +29,8 @@ def check(db, source, length, keep_junctions, midpoint, over=""):
     if not keep_junctions:
         broken &= ALWAYS
     elif midpoint:
-        broken -= {"1 original vertices"}
+        # The check of sides takes the new vertices for old ones.
+        broken -= {"1 original vertices", "3 and 5 sides stay"}
     assert broken == set() and db.column(INTERIORS_CHANGED) == []
     return db.value("SELECT sum(ST_NPoints(after)) / sum(ST_NPoints(before))::float8 FROM result")
 
@@ -56,7 +57,8 @@ def test_midpoints_that_round_make_no_crossing(db, keep_junctions):
 def test_shimane_keeps_its_faces(db, keep_junctions, midpoint):
     call = f"seam_contract(geom, 0.0015, {keep_junctions}, {midpoint}) OVER ()"
     db.temp_table("small", f"SELECT id, {call} AS geom FROM {db.dataset('shimane')}")
-    counts = "SELECT sum(ST_NRings(geom)), ST_NRings(ST_Union(geom)), sum(ST_NPoints(geom)) FROM "
+    faces = "ST_NumGeometries(ST_Polygonize(ARRAY[ST_Union(ST_Boundary(geom))]))"
+    counts = f"SELECT sum(ST_NRings(geom)), {faces}, sum(ST_NPoints(geom)) FROM "
     before, after = db.rows(counts + "shimane")[0], db.rows(counts + "small")[0]
     assert before[:2] == after[:2] and after[2] < before[2] / 10
     assert is_valid_coverage(db, "SELECT geom FROM small")

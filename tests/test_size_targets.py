@@ -46,7 +46,7 @@ def test_guarantees_on_random_layers(db, method, maker):
 
 
 @pytest.mark.parametrize(
-    ("name", "ratio"), [("shimane", 0.1), ("denver_blocks", 0.5), ("tokyo_rail", 0.4)]
+    ("name", "ratio"), [("shimane", 0.1), ("denver_precincts_2020", 0.5), ("tokyo_rail", 0.4)]
 )
 def test_real_maps_meet_the_target(db, name, ratio):
     call = f"seam_simplify_ratio(geom, {ratio}) OVER ()"

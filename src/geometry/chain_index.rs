@@ -114,11 +114,22 @@ impl<'a> ChainIndex<'a> {
         &self,
         region: Bounds,
         runtime: &Runtime,
+        accepts: impl FnMut(&Run) -> Result<bool>,
+    ) -> Result<bool> {
+        self.any_where(|bounds| bounds.meets(&region), runtime, accepts)
+    }
+
+    /// As [`Self::any_near`], for a region that `may_meet` boxes.
+    #[inline]
+    pub fn any_where(
+        &self,
+        may_meet: impl Fn(&Bounds) -> bool,
+        runtime: &Runtime,
         mut accepts: impl FnMut(&Run) -> Result<bool>,
     ) -> Result<bool> {
         let mut step = 0;
         self.tree.any(
-            |bounds| Ok(bounds.meets(&region)),
+            |bounds| Ok(may_meet(bounds)),
             |run| {
                 step += 1;
                 runtime.tick(step)?;

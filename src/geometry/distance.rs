@@ -20,6 +20,7 @@ impl Scale {
 }
 
 /// A segment, prepared for measuring many points against it.
+#[derive(Clone, Copy)]
 pub struct Chord {
     from: Coord,
     scale: Scale,

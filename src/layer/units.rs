@@ -105,6 +105,7 @@ impl Ruler {
     }
 
     /// The length of a chain. On the ground, each segment is measured at its middle.
+    #[inline]
     pub fn length(&self, chain: &[Coord]) -> f64 {
         let segment = |ends: &[Coord]| {
             length(self.scale_over(&[(ends[0] + ends[1]) * 0.5]).offset(ends[0], ends[1]))

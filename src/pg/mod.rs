@@ -24,6 +24,9 @@ pgrx::pg_module_magic!();
 
 #[pg_guard]
 pub extern "C-unwind" fn _PG_init() {
+    // Errors unwind. Under RUST_BACKTRACE, pgrx's hook would spend a tenth of a second on each to put
+    // a backtrace in its DETAIL. The hook is this library's own.
+    std::panic::set_hook(Box::new(|_| {}));
     settings::define();
 }
 

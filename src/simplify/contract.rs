@@ -4,7 +4,7 @@
 
 use super::guard::StepGuard;
 use super::mesh::{Freedom, Mesh};
-use super::queue::{Entry, Queue};
+use super::steps::{LARGE_SLOTS, Step, Stepper, edges_in_order};
 use super::{Prepared, RowRule, Simplified};
 use crate::error::Result;
 use crate::faces::Pass;
@@ -45,13 +45,19 @@ pub fn contract(
         passes: Pass::by_edge(graph, layer, runtime)?,
         edges_left: runtime
             .collect((0..layer.paths().len()).map(|path| graph.traversals_of(path).len()))?,
-        changed: runtime.collect(mesh.slots())?,
+        may_move_nodes: false,
         mesh,
         prepared: &prepared,
         settings,
         runtime,
     };
-    contractor.run()?;
+    let (slots, limit) = (contractor.mesh.slots(), settings.max_length.get());
+    if slots.len() >= LARGE_SLOTS {
+        edges_in_order(graph, runtime)?
+            .try_for_each(|edge| contractor.take_all(edge, limit, runtime))?;
+    }
+    contractor.may_move_nodes = true;
+    contractor.take_all(slots, limit, runtime)?;
     let Contractor { mesh, .. } = { contractor };
     mesh.finish(prepared, runtime)
 }
@@ -63,38 +69,22 @@ struct Contractor<'a> {
     passes: Groups<Pass>,
     /// For each path.
     edges_left: Vec<usize>,
-    /// The segments to queue again.
-    changed: Vec<usize>,
+    /// A step that joins two nodes bears on several edges, so it is left to the one queue.
+    may_move_nodes: bool,
     prepared: &'a Prepared,
     settings: &'a Contraction,
     runtime: &'a Runtime,
 }
 
-impl Contractor<'_> {
-    fn run(&mut self) -> Result<()> {
-        let mut queue = Queue::default();
-        loop {
-            while let Some(start) = self.changed.pop() {
-                self.runtime.tick(self.changed.len() + 1)?;
-                self.entry(start).map_or(Ok(()), |entry| queue.push(entry, self.runtime))?;
-            }
-            match queue.pop(|old| self.entry(old.slot as usize) == Some(old), self.runtime)? {
-                Some(entry) => self.try_segment(entry.slot as usize)?,
-                None => return Ok(()),
-            }
-        }
-    }
-
-    /// `None` if there is no such segment, or it is long enough.
+impl Stepper for Contractor<'_> {
     #[inline]
-    fn entry(&self, start: usize) -> Option<Entry> {
+    fn step_at(&self, start: usize) -> Option<Step> {
         let end = self.mesh.next(start).filter(|_| self.mesh.freedom(start) != Freedom::Removed)?;
         let ends = [start, end].map(|slot| self.mesh.point(slot));
-        let size = self.settings.ruler.length(&ends);
-        (size < self.settings.max_length.get()).then(|| Entry::new(size, ends[0] + ends[1], start))
+        Some(Step::new(self.settings.ruler.length(&ends), ends[0] + ends[1], start))
     }
 
-    fn try_segment(&mut self, start: usize) -> Result<()> {
+    fn take(&mut self, start: usize, changed: &mut Vec<usize>) -> Result<()> {
         let Some(end) = self.mesh.next(start) else { return Ok(()) };
         let freedoms = [start, end].map(|slot| self.mesh.freedom(slot));
         if freedoms == [Freedom::Fixed; 2]
@@ -129,13 +119,15 @@ impl Contractor<'_> {
                 obstacle = self.guard.obstacle(&self.mesh, onto, slot, target)?;
             }
             match obstacle {
-                None => return self.merge(slot, onto, start == slot, target),
+                None => return self.merge(slot, onto, start == slot, target, changed),
                 Some(obstacle) => self.guard.wait(start, obstacle)?,
             }
         }
         Ok(())
     }
+}
 
+impl Contractor<'_> {
     /// The rounded middle is seldom exactly on the segment, and another may pass a rounding error
     /// away. So it is rounded into an empty triangle beside the segment, which nothing can enter.
     fn midpoint(&self, slot: usize, onto: usize) -> Result<Option<Coord>> {
@@ -172,9 +164,14 @@ impl Contractor<'_> {
 
     /// Not if a line would vanish, or a row would come to touch itself.
     fn may_merge_nodes(&self, start: usize, end: usize) -> Result<bool> {
-        let Self { mesh, prepared: Prepared { layer, .. }, runtime, .. } = self;
+        let Self { mesh, prepared: Prepared { layer, contacts, .. }, runtime, .. } = self;
         let is_whole_edge = mesh.previous(start).is_none() && mesh.next(end).is_none();
-        if !is_whole_edge
+        // Such a node may lie on a segment, whose rows it does not know.
+        let is_held = |slot| mesh.siblings(slot).any(|sibling| contacts.holding.is_raised(sibling));
+        if !self.may_move_nodes
+            || !is_whole_edge
+            || is_held(start)
+            || is_held(end)
             || self.passes_at(start).iter().any(|pass| self.edges_left[pass.path()] == 1)
         {
             return Ok(false);
@@ -206,11 +203,18 @@ impl Contractor<'_> {
         self.prepared.graph.edge_at(slot).map_or(&[], |edge| self.passes.of(edge.index()))
     }
 
-    fn merge(&mut self, slot: usize, onto: usize, is_forward: bool, target: Coord) -> Result<()> {
+    fn merge(
+        &mut self,
+        slot: usize,
+        onto: usize,
+        is_forward: bool,
+        target: Coord,
+        changed: &mut Vec<usize>,
+    ) -> Result<()> {
         let is_moving = self.mesh.point(onto) != target || self.mesh.freedom(slot) != Freedom::Free;
         if self.mesh.freedom(slot) == Freedom::Free {
             self.mesh.remove(slot);
-            self.guard.changed(&self.mesh, slot, &mut self.changed)?;
+            self.guard.changed(&self.mesh, slot, changed)?;
         } else {
             let (start, end) = if is_forward { (slot, onto) } else { (onto, slot) };
             for path in self.runtime.collect(self.passes_at(start).iter().map(Pass::path))? {
@@ -224,7 +228,7 @@ impl Contractor<'_> {
         // Of a node that stays, only the one edge has changed.
         for sibling in self.mesh.siblings(onto).take(if is_moving { usize::MAX } else { 1 }) {
             if is_moving {
-                self.guard.changed(&self.mesh, sibling, &mut self.changed)?;
+                self.guard.changed(&self.mesh, sibling, changed)?;
             }
             // A segment beside a changed one sweeps another triangle now.
             let before = self.mesh.previous(sibling);
@@ -234,7 +238,7 @@ impl Contractor<'_> {
                 self.mesh.next(sibling),
                 before.and_then(|slot| self.mesh.previous(slot)),
             ];
-            self.runtime.extend(&mut self.changed, near.into_iter().flatten())?;
+            self.runtime.extend(changed, near.into_iter().flatten())?;
         }
         Ok(())
     }

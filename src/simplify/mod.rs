@@ -20,9 +20,9 @@ mod guard;
 mod mesh;
 mod methods;
 mod options;
-mod queue;
 mod reassemble;
 mod reduce;
+mod steps;
 mod thinning;
 
 pub use contract::{Contraction, contract};

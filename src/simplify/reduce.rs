@@ -2,7 +2,7 @@
 
 use super::guard::StepGuard;
 use super::mesh::{Freedom, Mesh};
-use super::queue::{Entry, Queue};
+use super::steps::{LARGE_SLOTS, Step, Stepper, edges_in_order};
 use super::{Prepared, RowRule, Simplified};
 use crate::choice::choose;
 use crate::error::Result;
@@ -29,7 +29,7 @@ impl Importance {
 
     /// `None` for a slot that cannot go.
     #[inline]
-    fn entry(self, mesh: &Mesh, slot: usize) -> Option<Entry> {
+    fn step(self, mesh: &Mesh, slot: usize) -> Option<Step> {
         if mesh.freedom(slot) != Freedom::Free {
             return None;
         }
@@ -42,7 +42,7 @@ impl Importance {
             Self::Angle => cross(at - from, to - at).abs().atan2(dot(at - from, to - at)),
             Self::Area => cross(at - from, to - at),
         };
-        Some(Entry::new(cost, at, slot))
+        Some(Step::new(cost, at, slot))
     }
 }
 
@@ -95,45 +95,88 @@ pub fn reduce(
             .flat_map(|(edge, copies): (_, u32)| edge.slots().map(move |_| copies)),
     )?;
 
-    let mut mesh = Mesh::new(&prepared, runtime)?;
-    let (mut guard, mut queue) = (StepGuard::new(&mesh, &prepared, runtime)?, Queue::default());
-    let entry = |mesh: &Mesh, slot| reduction.importance.entry(mesh, slot);
-    for slot in mesh.slots() {
-        runtime.tick(slot)?;
-        entry(&mesh, slot).map_or(Ok(()), |entry| queue.push(entry, runtime))?;
-    }
-    // A vertex that several rows have may take the count too far below the target. It gets its turn
-    // only if no other does.
-    let (mut floor, mut too_heavy, mut changed) = (target - target / 100, Vec::new(), Vec::new());
-    while left > target {
-        match queue
-            .pop(|old| entry(&mesh, old.slot as usize) == Some(old), runtime)?
-            .map(|entry| entry.slot as usize)
+    let mesh = Mesh::new(&prepared, runtime)?;
+    let guard = StepGuard::new(&mesh, &prepared, runtime)?;
+    let (importance, floor) = (reduction.importance, target - target / 100);
+    let mut reducer = Reducer { mesh, guard, copies, importance, left, target, floor };
+    let slots = reducer.mesh.slots();
+    if slots.len() >= LARGE_SLOTS {
+        let edges = edges_in_order(graph, runtime)?;
+        // Each pass takes a large share of the excess, or the one queue does the rest.
+        let mut earlier = u64::MAX;
+        while let Some(excess) = reducer
+            .left
+            .checked_sub(target)
+            .filter(|&excess| 20 * excess > target && excess < earlier - earlier / 16)
         {
-            None if floor == 0 => break,
-            None => (floor, changed) = (0, std::mem::take(&mut too_heavy)),
-            Some(slot) if left.saturating_sub(copies[slot].into()) < floor => {
-                runtime.push(&mut too_heavy, slot)?
-            }
-            Some(slot) => {
-                let (Some(previous), Some(next)) = (mesh.previous(slot), mesh.next(slot)) else {
-                    continue;
-                };
-                if let Some(obstacle) = guard.obstacle(&mesh, slot, next, mesh.point(next))? {
-                    guard.wait(slot, obstacle)?;
-                    continue;
-                }
-                mesh.remove(slot);
-                left -= u64::from(copies[slot]);
-                changed.extend([previous, next]);
-                guard.changed(&mesh, slot, &mut changed)?;
+            let limit = reducer.cost_of_removing(excess / 2, runtime)?;
+            edges.clone().try_for_each(|edge| reducer.take_all(edge, limit, runtime))?;
+            earlier = excess;
+        }
+    }
+    for floor in [floor, 0] {
+        reducer.floor = floor;
+        if !reducer.is_done() {
+            reducer.take_all(slots.clone(), f64::INFINITY, runtime)?;
+        }
+    }
+    let Reducer { mesh, left, .. } = { reducer };
+    Ok((mesh.finish(prepared, runtime)?, [target, left]))
+}
+
+struct Reducer<'a> {
+    mesh: Mesh,
+    guard: StepGuard<'a>,
+    /// How many times the rows have each slot.
+    copies: Vec<u32>,
+    importance: Importance,
+    left: u64,
+    target: u64,
+    /// A vertex that several rows have may take the count below this. It goes only if no other can.
+    floor: u64,
+}
+
+impl Reducer<'_> {
+    /// About that many vertices cost less than this now.
+    fn cost_of_removing(&self, vertices: u64, runtime: &Runtime) -> Result<f64> {
+        // By the first 16 bits of the cost, which cut each doubling into 16 steps.
+        let mut counts = vec![0; 1 << 15];
+        for slot in self.mesh.slots() {
+            runtime.tick(slot)?;
+            if let Some(step) = self.step_at(slot) {
+                counts[(step.cost().to_bits() >> 48) as usize] += u64::from(self.copies[slot]);
             }
         }
-        changed
-            .drain(..)
-            .filter_map(|slot| entry(&mesh, slot))
-            .try_for_each(|entry| queue.push(entry, runtime))?;
+        (1..counts.len()).for_each(|index| counts[index] += counts[index - 1]);
+        let fitting = counts.partition_point(|&cheaper| cheaper <= vertices);
+        Ok(f64::from_bits((fitting.min(0x7ff0) as u64) << 48))
     }
-    drop((guard, queue));
-    Ok((mesh.finish(prepared, runtime)?, [target, left]))
+}
+
+impl Stepper for Reducer<'_> {
+    #[inline]
+    fn step_at(&self, slot: usize) -> Option<Step> {
+        self.importance.step(&self.mesh, slot)
+    }
+
+    fn take(&mut self, slot: usize, changed: &mut Vec<usize>) -> Result<()> {
+        let Self { mesh, guard, .. } = self;
+        let left = self.left.saturating_sub(self.copies[slot].into());
+        let (Some(previous), Some(next), true) =
+            (mesh.previous(slot), mesh.next(slot), left >= self.floor)
+        else {
+            return Ok(());
+        };
+        if let Some(obstacle) = guard.obstacle(mesh, slot, next, mesh.point(next))? {
+            return guard.wait(slot, obstacle);
+        }
+        mesh.remove(slot);
+        self.left = left;
+        changed.extend([previous, next]);
+        guard.changed(mesh, slot, changed)
+    }
+
+    fn is_done(&self) -> bool {
+        self.left <= self.target
+    }
 }

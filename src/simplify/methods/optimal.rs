@@ -41,6 +41,7 @@ pub fn shortest_path(
     let mut came_from = runtime.filled(chain.len(), || UNREACHED)?;
     // Both run from the far end back.
     let (mut front, mut reached, mut offers) = (vec![0], Vec::<usize>::new(), Vec::new());
+    let mut was_refused = false;
     'search: loop {
         for &start in &front {
             offers.clear();
@@ -61,6 +62,16 @@ pub fn shortest_path(
                     },
                 )?;
             }
+            // Where `accepts` is strict, long shortcuts are costly to ask about and seldom taken.
+            if !is_exact && std::mem::take(&mut was_refused) {
+                let mut count = 3;
+                while count < offers.len() && !was_refused {
+                    was_refused =
+                        job.allows(start..=offers[count]) && !accepts(start, offers[count])?;
+                    count *= if was_refused { 1 } else { 3 };
+                }
+                offers.truncate(count);
+            }
             let mut refusals = 0;
             while let Some(end) = offers.pop() {
                 runtime.check()?;
@@ -70,7 +81,10 @@ pub fn shortest_path(
                 if came_from[end] != UNREACHED {
                     continue;
                 }
-                if end == start + 1 || (job.allows(start..=end) && accepts(start, end)?) {
+                let is_allowed = job.allows(start..=end);
+                let is_taken = end == start + 1 || (is_allowed && accepts(start, end)?);
+                was_refused |= is_allowed && !is_taken;
+                if is_taken {
                     came_from[end] = start as u32;
                     if end == last {
                         break 'search;

@@ -6,6 +6,9 @@ use crate::geometry::{Coord, Scale};
 use crate::runtime::Runtime;
 use crate::simplify::gauge::Gauge;
 
+/// The longest few runs that a rule permits are measured one by one, since the cone misses some.
+const DIRECT_TRIES: usize = 4;
+
 pub fn thin(job: &Job, kept: &mut Vec<usize>) -> Result<()> {
     let mut sleeve = Sleeve::new(job);
     job.thin_greedily(kept, |ahead, gauge| sleeve.longest(ahead, gauge))
@@ -57,10 +60,11 @@ impl<'a> Sleeve<'a> {
         loop {
             let start = &ahead[..ahead.len().min(horizon + 1)];
             let limit = permitted(start, self.scale)?;
-            let end = if gauge.allows(&ahead[..=limit], gauge.scale_over(&ahead[..=limit])) {
-                limit
-            } else {
-                self.longest(&ahead[..=limit], gauge)?
+            let is_allowed =
+                |&end: &usize| gauge.allows(&ahead[..=end], gauge.scale_over(&ahead[..=end]));
+            let end = match (1..=limit).rev().take(DIRECT_TRIES).find(is_allowed) {
+                Some(end) => end,
+                None => self.longest(&ahead[..=limit], gauge)?,
             };
             self.scale = gauge.scale_over(&ahead[..=end]);
             if limit < horizon || horizon > 4 * end {
