@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable
 
-from . import cancel, methods, repair, scaling, simplify
+from . import cancel, methods, overlap, repair, scaling, simplify
 from .server import DATA, Server
 
 SECTIONS: dict[str, Callable[[Server], None]] = {
@@ -11,6 +11,7 @@ SECTIONS: dict[str, Callable[[Server], None]] = {
     "methods": methods.run,
     "comparison": methods.compare,
     "repair": repair.run,
+    "overlap": overlap.run,
     "scaling": scaling.run,
     "cancel": cancel.run,
 }

@@ -158,3 +158,136 @@ AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL UNSAFE COST 5000;
 
 COMMENT ON FUNCTION seam_faces IS
     'Lists the rings of the (id, geom) rows of a query, each as its signed edges.';
+
+CREATE TYPE seam_overlap AS (a bigint, b bigint, touches boolean);
+
+COMMENT ON TYPE seam_overlap IS
+    'Two rows that have a point in common, and whether they only touch.';
+
+CREATE FUNCTION seam_overlap_step(internal, bigint, geometry) RETURNS internal
+AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE PARALLEL SAFE COST 5000;
+
+COMMENT ON FUNCTION seam_overlap_step(internal, bigint, geometry) IS
+    'Part of seam_overlap_agg.';
+
+CREATE FUNCTION seam_overlap_step(internal, bigint, geometry, integer) RETURNS internal
+AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE PARALLEL SAFE COST 5000;
+
+COMMENT ON FUNCTION seam_overlap_step(internal, bigint, geometry, integer) IS
+    'Part of seam_overlap_agg.';
+
+CREATE FUNCTION seam_overlap_result(internal) RETURNS seam_overlap[]
+AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE PARALLEL SAFE COST 5000;
+
+COMMENT ON FUNCTION seam_overlap_result IS
+    'Part of seam_overlap_agg.';
+
+-- The large SSPACE steers the planner to one group at a time, since it cannot see our memory.
+CREATE AGGREGATE seam_overlap_agg(id bigint, geom geometry) (
+    SFUNC = seam_overlap_step, STYPE = internal, SSPACE = 1048576,
+    FINALFUNC = seam_overlap_result, PARALLEL = SAFE
+);
+
+COMMENT ON AGGREGATE seam_overlap_agg(bigint, geometry) IS
+    'Finds every pair of rows that have a point in common.';
+
+CREATE AGGREGATE seam_overlap_agg(id bigint, geom geometry, layer integer) (
+    SFUNC = seam_overlap_step, STYPE = internal, SSPACE = 1048576,
+    FINALFUNC = seam_overlap_result, PARALLEL = SAFE
+);
+
+COMMENT ON AGGREGATE seam_overlap_agg(bigint, geometry, integer) IS
+    'Finds every pair of rows from different layers that have a point in common.';
+
+CREATE TYPE seam_quadtree;
+
+CREATE FUNCTION seam_quadtree_in(cstring) RETURNS seam_quadtree
+AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 50;
+
+COMMENT ON FUNCTION seam_quadtree_in IS
+    'Reads a seam_quadtree from text.';
+
+CREATE FUNCTION seam_quadtree_out(seam_quadtree) RETURNS cstring
+AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 50;
+
+COMMENT ON FUNCTION seam_quadtree_out IS
+    'Writes a seam_quadtree as text.';
+
+CREATE FUNCTION seam_quadtree_recv(internal) RETURNS seam_quadtree
+AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 50;
+
+COMMENT ON FUNCTION seam_quadtree_recv IS
+    'Reads a seam_quadtree from its binary form.';
+
+CREATE FUNCTION seam_quadtree_send(seam_quadtree) RETURNS bytea
+AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 50;
+
+COMMENT ON FUNCTION seam_quadtree_send IS
+    'Writes a seam_quadtree in its binary form.';
+
+CREATE TYPE seam_quadtree (
+    INPUT = seam_quadtree_in, OUTPUT = seam_quadtree_out,
+    RECEIVE = seam_quadtree_recv, SEND = seam_quadtree_send,
+    STORAGE = extended
+);
+
+COMMENT ON TYPE seam_quadtree IS
+    'The cells of a global power-of-two grid that some geometries reach.';
+
+CREATE FUNCTION seam_quadtree(geom geometry, cell_size float8) RETURNS seam_quadtree
+AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE PARALLEL SAFE COST 5000;
+
+COMMENT ON FUNCTION seam_quadtree IS
+    'Builds the quadtree of a geometry.';
+
+CREATE FUNCTION seam_quadtree_step(internal, geometry, float8) RETURNS internal
+AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE PARALLEL SAFE COST 5000;
+
+COMMENT ON FUNCTION seam_quadtree_step IS
+    'Part of seam_quadtree_agg.';
+
+CREATE FUNCTION seam_quadtree_combine(internal, internal) RETURNS internal
+AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE PARALLEL SAFE COST 250;
+
+COMMENT ON FUNCTION seam_quadtree_combine IS
+    'Part of seam_quadtree_agg.';
+
+CREATE FUNCTION seam_quadtree_serialize(internal) RETURNS bytea
+AS 'MODULE_PATHNAME', 'seam_quadtree_result' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 250;
+
+COMMENT ON FUNCTION seam_quadtree_serialize IS
+    'Part of seam_quadtree_agg.';
+
+CREATE FUNCTION seam_quadtree_deserialize(bytea, internal) RETURNS internal
+AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 50;
+
+COMMENT ON FUNCTION seam_quadtree_deserialize IS
+    'Part of seam_quadtree_agg.';
+
+CREATE FUNCTION seam_quadtree_result(internal) RETURNS seam_quadtree
+AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE PARALLEL SAFE COST 250;
+
+COMMENT ON FUNCTION seam_quadtree_result IS
+    'Part of seam_quadtree_agg.';
+
+CREATE AGGREGATE seam_quadtree_agg(geom geometry, cell_size float8) (
+    SFUNC = seam_quadtree_step, STYPE = internal, SSPACE = 65536,
+    COMBINEFUNC = seam_quadtree_combine,
+    SERIALFUNC = seam_quadtree_serialize, DESERIALFUNC = seam_quadtree_deserialize,
+    FINALFUNC = seam_quadtree_result, PARALLEL = SAFE
+);
+
+COMMENT ON AGGREGATE seam_quadtree_agg(geometry, float8) IS
+    'Builds one quadtree of all the geometries of a group.';
+
+CREATE FUNCTION seam_may_overlap(a seam_quadtree, b seam_quadtree) RETURNS boolean
+AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 50;
+
+COMMENT ON FUNCTION seam_may_overlap IS
+    'Tells whether two quadtrees have a cell in common. Never false for geometries that intersect.';
+
+CREATE FUNCTION seam_cells(tree seam_quadtree) RETURNS TABLE (geom geometry, inside boolean)
+AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 5000;
+
+COMMENT ON FUNCTION seam_cells IS
+    'Lists the leaves of a quadtree as boxes.';

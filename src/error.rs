@@ -71,6 +71,24 @@ impl Error {
         self
     }
 
+    /// Replaces the hint if the error is of that kind.
+    #[must_use]
+    pub fn hinting(mut self, kind: ErrorKind, hint: &str) -> Self {
+        if self.0.kind == kind {
+            hint.clone_into(&mut self.0.hint);
+        }
+        self
+    }
+
+    /// For malformed bytes that came as text.
+    #[must_use]
+    pub fn into_textual(mut self) -> Self {
+        if self.0.kind == ErrorKind::MalformedInput {
+            self.0.kind = ErrorKind::MalformedText;
+        }
+        self
+    }
+
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
     }

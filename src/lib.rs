@@ -10,11 +10,14 @@ pub mod error;
 pub mod faces;
 pub mod geometry;
 pub mod graph;
+pub mod hex;
 pub mod layer;
 pub mod options;
+pub mod overlap;
 #[cfg(feature = "postgres")]
 #[allow(unsafe_code, reason = "the boundary with PostgreSQL's C interface")]
 mod pg;
+pub mod quadtree;
 pub mod repair;
 pub mod runtime;
 pub mod simplify;

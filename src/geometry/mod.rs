@@ -30,7 +30,7 @@ pub use predicates::{
 };
 pub use rotation::{interleave, is_counter_clockwise};
 pub use triangulation::{Beyond, Triangle, triangulate};
-pub use winding::Loop;
+pub use winding::{Loop, crossing};
 
 /// The two ends of a segment.
 pub type Segment = [Coord; 2];

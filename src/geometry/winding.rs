@@ -1,5 +1,7 @@
 //! Exact winding numbers, in about logarithmic time for long chains.
 
+use std::ops::Range;
+
 use super::{Bounds, Coord, Side, side};
 use crate::error::Result;
 use crate::runtime::Runtime;
@@ -20,7 +22,7 @@ impl<'a> Loop<'a> {
 
     /// Speeds up later calls of [`Self::winding`]. Does nothing if done already or not worth it.
     pub fn index(&mut self, runtime: &Runtime) -> Result<()> {
-        let last = self.chain.len() - 1;
+        let last = self.chain.len().saturating_sub(1);
         if !self.levels.is_empty() || last <= 4 * FANOUT {
             return Ok(());
         }
@@ -35,37 +37,54 @@ impl<'a> Loop<'a> {
         Ok(())
     }
 
-    /// Counter-clockwise turns of the loop round `point`, which must not lie on it.
+    pub fn bounds(&self) -> Bounds {
+        self.levels
+            .last()
+            .map_or_else(|| Bounds::around(self.chain), |top| top.iter().copied().collect())
+    }
+
+    /// Counter-clockwise turns of the loop round `point`. For one on the loop, that is round a point
+    /// a hair to the east of it and less still to the north.
     pub fn winding(&self, point: Coord) -> i32 {
+        self.survey(point, &mut |_| {})
+    }
+
+    /// As [`Self::winding`]. Shows `near` some pieces of the chain, among them all that pass `point`.
+    pub fn survey(&self, point: Coord, near: &mut impl FnMut(&[Coord])) -> i32 {
         let last = self.chain.len() - 1;
-        self.crossings(self.levels.len(), 0, last, point)
+        self.crossings(self.levels.len(), 0..last, point, near)
             + crossing(self.chain[last], self.chain[0], point)
     }
 
-    fn crossings(&self, height: usize, start: usize, end: usize, point: Coord) -> i32 {
+    fn crossings(
+        &self,
+        height: usize,
+        starts: Range<usize>,
+        point: Coord,
+        near: &mut impl FnMut(&[Coord]),
+    ) -> i32 {
         if height == 0 {
-            return self.chain[start..=end]
-                .windows(2)
-                .map(|pair| crossing(pair[0], pair[1], point))
-                .sum();
+            let piece = &self.chain[starts.start..=starts.end];
+            near(piece);
+            return piece.windows(2).map(|pair| crossing(pair[0], pair[1], point)).sum();
         }
-        let span = FANOUT.pow(height as u32);
+        let (span, end) = (FANOUT.pow(height as u32), starts.end);
         let block = |from: usize| {
             let to = end.min(from + span);
             if self.levels[height - 1][from / span].contains(point) {
-                self.crossings(height - 1, from, to, point)
+                self.crossings(height - 1, from..to, point, near)
             } else {
                 // Seen from outside its box, a piece of the chain winds as its chord does.
                 crossing(self.chain[from], self.chain[to], point)
             }
         };
-        (start..end).step_by(span).map(block).sum()
+        starts.step_by(span).map(block).sum()
     }
 }
 
 /// 1 if the segment crosses the ray east of `point` going up, -1 going down, else 0.
 #[inline]
-fn crossing(from: Coord, to: Coord, point: Coord) -> i32 {
+pub fn crossing(from: Coord, to: Coord, point: Coord) -> i32 {
     match (from.y <= point.y, to.y <= point.y) {
         (true, false) => i32::from(side(from, to, point) == Side::Left),
         (false, true) => -i32::from(side(from, to, point) == Side::Right),

@@ -103,7 +103,9 @@ impl Layer {
         let (first_member, first_path) =
             self.rows.last().map_or((0, 0), |row| (row.members.end, row.paths.end));
         match self.paths.get(first_path as usize) {
-            Some(first) if first.positions().start < self.coords.len() => self.adopt_srid(srid)?,
+            Some(first) if first.positions().start < self.coords.len() => {
+                agree_on_srid(&mut self.srid, Some(srid))?
+            }
             _ => self.paths.truncate(first_path as usize),
         }
         if self.rows.len().max(self.members.len()).max(self.paths.len()) >= MAX_POSITIONS {
@@ -114,17 +116,18 @@ impl Layer {
         runtime.push(&mut self.rows, Row { members, paths, dimensions, had_repeats: false })?;
         Ok(RowId(self.rows.len() as u32 - 1))
     }
+}
 
-    fn adopt_srid(&mut self, srid: i32) -> Result<()> {
-        let earlier = *self.srid.get_or_insert(srid);
-        if srid == earlier {
-            return Ok(());
+/// Remembers the first SRID that there is, and refuses any other.
+pub fn agree_on_srid(known: &mut Option<i32>, new: Option<i32>) -> Result<()> {
+    match (*known, new) {
+        (Some(earlier), Some(srid)) if earlier != srid => Err(Error::invalid_argument(
+            format!("mixed SRIDs: SRID {srid} comes after SRID {earlier}"),
+            "Bring all geometries to one SRID with ST_Transform or ST_SetSRID.",
+        )),
+        _ => {
+            *known = known.or(new);
+            Ok(())
         }
-        Err(Error::invalid_argument(
-            format!(
-                "mixed SRIDs: the geometry has SRID {srid}, but earlier rows have SRID {earlier}"
-            ),
-            "Bring all rows to one SRID with ST_Transform or ST_SetSRID.",
-        ))
     }
 }

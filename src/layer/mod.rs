@@ -17,6 +17,7 @@ mod units;
 
 use std::ops::Range;
 
+pub use build::agree_on_srid;
 pub use crs::ruler_of;
 pub use draft::Draft;
 pub use insert::Insertion;

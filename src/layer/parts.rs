@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Layer, Member, RowId, Shape, widen};
+use super::{Layer, Member, PathKind, RowId, Shape, widen};
 use crate::error::Result;
 use crate::runtime::Runtime;
 
@@ -59,6 +59,31 @@ impl Layer {
 
     pub fn parts(&self) -> impl Iterator<Item = Part> {
         self.rows().flat_map(|row| self.parts_of(row))
+    }
+
+    /// A copy in which every ring is closed, if any is not.
+    pub fn with_rings_closed(&self, runtime: &Runtime) -> Result<Option<Self>> {
+        if self.paths.iter().all(|path| path.kind != PathKind::OpenRing) {
+            return Ok(None);
+        }
+        let mut closed = Self::default();
+        for row in self.rows() {
+            runtime.extend(&mut closed.members, self.members_of(row).iter().copied())?;
+            let dimensions = self.rows[row.index()].dimensions;
+            for path in self.paths_of(row) {
+                let is_open = self.paths[path].kind == PathKind::OpenRing;
+                let vertices =
+                    self.vertices_of(path).chain(self.vertices_of(path).take(is_open.into()));
+                closed.push_path(
+                    if is_open { PathKind::Ring } else { self.paths[path].kind },
+                    vertices,
+                    dimensions,
+                    runtime,
+                )?;
+            }
+            closed.end_row(self.srid.unwrap_or_default(), dimensions, runtime)?;
+        }
+        Ok(Some(closed))
     }
 
     /// The paths of each polygon, shell first. A polygon with no shell is empty, and left out.

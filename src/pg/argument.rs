@@ -8,6 +8,7 @@ use crate::clean::OverlapRule;
 use crate::error::{Error, ErrorKind, Result, sql_number};
 use crate::layer::{Distance, Units};
 use crate::options::{NoOptions, Options};
+use crate::quadtree::Grid;
 use crate::repair::{Orientation, Rule};
 use crate::simplify::{self, Importance, Method, Size};
 
@@ -27,6 +28,16 @@ pub trait SqlValue: Sized {
 impl SqlValue for bool {
     unsafe fn read(datum: Datum, _: &str) -> Result<Self> {
         Ok(datum.value() != 0)
+    }
+
+    fn show(&self) -> String {
+        self.to_string()
+    }
+}
+
+impl SqlValue for i32 {
+    unsafe fn read(datum: Datum, _: &str) -> Result<Self> {
+        Ok(datum.value() as Self)
     }
 
     fn show(&self) -> String {
@@ -128,6 +139,9 @@ macro_rules! argument {
 }
 
 argument!(bool, bool, |value, _| Ok(*value));
+argument!(i32, i32, |value, _| Ok(*value));
+argument!(i64, i64, |value, _| Ok(*value));
+argument!(Grid, f64, |value, _| Grid::new(*value));
 argument!(Distance, f64, |value, name| Distance::new(name, *value));
 argument!(Units, String, |value, _| Units::named(value));
 argument!(Method, String, |value, _| Method::named(value));

@@ -4,6 +4,7 @@
 use pgrx::pg_sys::{self, Datum, FmgrInfo, MemoryContext, Oid};
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::hex;
 use crate::layer::Shape;
 use crate::runtime::Runtime;
 
@@ -63,11 +64,7 @@ impl GeometryType {
                 "Take the row apart with ST_Dump first.",
             ));
         }
-        let mut text: Vec<u8> = runtime.with_capacity(2 * ewkb.len() + 1)?;
-        let digit = |nibble: u8| b"0123456789ABCDEF"[usize::from(nibble)];
-        runtime
-            .extend(&mut text, ewkb.iter().flat_map(|byte| [digit(byte >> 4), digit(byte & 15)]))?;
-        text.push(0);
+        let mut text = hex::encode(ewkb, runtime)?;
         let mut input = Oid::INVALID;
         // SAFETY: `text` ends in a zero byte, and the input function copies what it keeps.
         unsafe {

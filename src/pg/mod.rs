@@ -1,5 +1,6 @@
 //! The only module that knows PostgreSQL: datums, windows, settings and error reports.
 
+mod aggregate;
 mod allocator;
 mod argument;
 mod call;
@@ -8,6 +9,9 @@ mod column;
 mod deviation;
 mod geometry_type;
 mod host;
+mod ids;
+mod overlap;
+mod quadtree;
 mod query;
 mod repair;
 mod report;

@@ -6,26 +6,13 @@ use std::ptr::null_mut;
 use pgrx::pg_sys::{self, Datum, Oid};
 
 use super::call::{Call, Scratch};
+use super::ids::Ids;
 use crate::error::{Error, ErrorKind, Result};
-use crate::layer::{Layer, RowId};
+use crate::layer::Layer;
 
 /// Few, since a row may be large.
 const ROWS_PER_FETCH: i64 = 32;
 const SHAPE_HINT: &str = "Write it as SELECT id, geom FROM ..., with an integer id.";
-
-/// The ids of the rows of a layer.
-pub struct Ids(Vec<i64>);
-
-impl Ids {
-    pub fn of(&self, row: RowId) -> i64 {
-        self.0[row.index()]
-    }
-
-    /// Makes an error name its row by id.
-    pub fn name_in(&self, error: Error) -> Error {
-        error.naming_row(|index| format!("row with id {}", self.0[index]))
-    }
-}
 
 /// SPI's own read-only mode refuses a command that writes, but not a function that does.
 struct ReadOnly {
@@ -52,7 +39,7 @@ pub fn read(call: &Call, mut layer: Layer) -> Result<(Layer, Ids)> {
         .datum(0)
         .ok_or_else(|| Error::new(ErrorKind::NullArgument, "query must not be NULL", SHAPE_HINT))?;
     let (mut ids, geometry_type, _read_only) =
-        (Ids(Vec::new()), call.site().geometry.oid, ReadOnly::begin());
+        (Ids::default(), call.site().geometry.oid, ReadOnly::begin());
     // SAFETY: SPI is used as documented. After an error, aborting the transaction ends it.
     unsafe {
         let text = pg_sys::text_to_cstring(text.cast_mut_ptr());
@@ -83,8 +70,9 @@ pub fn read(call: &Call, mut layer: Layer) -> Result<(Layer, Ids)> {
                     );
                     (!is_null).then_some(datum)
                 });
-                let (position, id) = (ids.0.len(), id.ok_or_else(|| null_id(ids.0.len()))?);
-                call.runtime.push(&mut ids.0, read_id(id))?;
+                let (position, id) =
+                    (layer.row_count(), id.ok_or_else(|| null_id(layer.row_count()))?);
+                ids.push(read_id(id), &call.runtime)?;
                 scratch
                     .run(|| call.push_geometry(geometry, &mut layer))
                     .map_err(|error| ids.name_in(error.in_row(position)))?;
@@ -99,7 +87,7 @@ pub fn read(call: &Call, mut layer: Layer) -> Result<(Layer, Ids)> {
         pg_sys::SPI_finish();
     }
     layer.finish_reading();
-    refuse_repeats(&ids, call)?;
+    ids.refuse_repeats(&[], &call.runtime)?;
     Ok((layer, ids))
 }
 
@@ -139,15 +127,4 @@ fn null_id(index: usize) -> Error {
         message,
         "Give every row an id, with row_number() OVER () if need be.",
     )
-}
-
-fn refuse_repeats(ids: &Ids, call: &Call) -> Result<()> {
-    let mut sorted = call.runtime.collect(ids.0.iter().copied())?;
-    call.runtime.sort_by(&mut sorted, i64::cmp)?;
-    sorted.windows(2).find(|pair| pair[0] == pair[1]).map_or(Ok(()), |pair| {
-        Err(Error::invalid_argument(
-            format!("the query returns the id {} more than once", pair[0]),
-            "Give every row its own id, with row_number() OVER () if need be.",
-        ))
-    })
 }

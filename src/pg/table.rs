@@ -46,6 +46,9 @@ pub unsafe fn tuple_of<const N: usize>(
     description: pg_sys::TupleDesc,
     cells: [Cell; N],
 ) -> Result<pg_sys::HeapTuple> {
+    if unsafe { (*description).natts } as usize != N {
+        return Err(Error::internal("a row type has been altered"));
+    }
     let (mut datums, mut nulls) = ([Datum::null(); N], [true; N]);
     for (index, cell) in cells.iter().enumerate() {
         if let Some(datum) = cell.datum(call)? {

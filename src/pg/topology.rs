@@ -3,7 +3,8 @@
 use pgrx::pg_sys::Datum;
 
 use super::call::Call;
-use super::query::{self, Ids};
+use super::ids::Ids;
+use super::query;
 use super::sql_function;
 use super::table::{Cell, Table};
 use crate::error::Result;

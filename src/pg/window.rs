@@ -13,12 +13,14 @@ use pgrx::pg_sys::{self, Datum};
 use super::argument::Argument;
 use super::call::{Call, Scratch};
 use super::column::{Column, Uniform};
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 use crate::layer::{Draft, Layer, RowId, Shape};
 use crate::runtime::Runtime;
 
 type WindowObject = *mut c_void;
 const WINDOW_SEEK_HEAD: i32 = 1;
+const MEMORY_HINT: &str = "Raise seam.memory_limit if the server can spare it, or split the rows into \
+    independent groups with PARTITION BY. CALL seam_simplify_table simplifies a table of any size in batches.";
 
 // pgrx has no bindings for windowapi.h.
 unsafe extern "C-unwind" {
@@ -67,8 +69,11 @@ pub fn run<T: Outcome>(
             pg_guard_ffi_boundary(|| WinGetPartitionLocalMemory(window, size_of::<usize>())).cast();
         let mut partition = Partition { call, window, originals: None };
         if (*slot).is_null() {
-            let state =
-                State { outcome: compute(&mut partition)?, originals: partition.originals.take() };
+            let state = State {
+                outcome: compute(&mut partition)
+                    .map_err(|error| error.hinting(ErrorKind::OutOfMemory, MEMORY_HINT))?,
+                originals: partition.originals.take(),
+            };
             *slot = PgMemoryContexts::For(pg_sys::GetMemoryChunkContext(slot.cast()))
                 .leak_and_drop_on_delete(state);
         }

@@ -20,7 +20,7 @@ impl Runtime {
                 pretty_size(self.memory_limit),
                 pretty_size(needed)
             ),
-            "Raise seam.memory_limit, or split the rows into independent groups with PARTITION BY.",
+            "Raise seam.memory_limit, or pass less at a time.",
         ))
     }
 
@@ -53,8 +53,7 @@ impl Runtime {
             Error::new(
                 ErrorKind::OutOfMemory,
                 format!("out of memory: the system refused {} more", pretty_size(bytes)),
-                "Split the rows into independent groups with PARTITION BY, and set \
-                 seam.memory_limit to what the server can spare.",
+                "Pass less at a time, and set seam.memory_limit to what the server can spare.",
             )
         })
     }
