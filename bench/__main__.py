@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable
 
-from . import cancel, methods, overlap, repair, scaling, simplify
+from . import cancel, generalize, methods, overlap, repair, scaling, simplify
 from .server import DATA, Server
 
 SECTIONS: dict[str, Callable[[Server], None]] = {
@@ -12,6 +12,7 @@ SECTIONS: dict[str, Callable[[Server], None]] = {
     "comparison": methods.compare,
     "repair": repair.run,
     "overlap": overlap.run,
+    "generalize": generalize.run,
     "scaling": scaling.run,
     "cancel": cancel.run,
 }

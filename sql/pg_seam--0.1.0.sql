@@ -159,6 +159,69 @@ AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL UNSAFE COST 5000;
 COMMENT ON FUNCTION seam_faces IS
     'Lists the rings of the (id, geom) rows of a query, each as its signed edges.';
 
+CREATE FUNCTION seam_centerline(
+    geom geometry,
+    min_branch float8 DEFAULT 'Infinity',
+    extend boolean DEFAULT true,
+    units text DEFAULT 'srid',
+    options jsonb DEFAULT '{}'
+) RETURNS geometry
+AS 'MODULE_PATHNAME' LANGUAGE c STABLE PARALLEL SAFE COST 5000;
+
+COMMENT ON FUNCTION seam_centerline IS
+    'Draws the middle line of each polygon of a geometry.';
+
+CREATE FUNCTION seam_width(geom geometry, units text DEFAULT 'srid') RETURNS float8
+AS 'MODULE_PATHNAME' LANGUAGE c STABLE PARALLEL SAFE COST 5000;
+
+COMMENT ON FUNCTION seam_width IS
+    'Measures the mean distance from bank to bank along the centerline of a polygon.';
+
+CREATE FUNCTION seam_collapse(
+    geom geometry,
+    max_width float8,
+    units text DEFAULT 'srid',
+    options jsonb DEFAULT '{}'
+) RETURNS geometry
+AS 'MODULE_PATHNAME' LANGUAGE c WINDOW STABLE PARALLEL SAFE COST 5000;
+
+COMMENT ON FUNCTION seam_collapse IS
+    'Turns the narrow polygons of a window partition into centerlines, keeping what was connected connected.';
+
+CREATE FUNCTION seam_snap(
+    geom geometry,
+    grid_size float8,
+    options jsonb DEFAULT '{}'
+) RETURNS geometry
+AS 'MODULE_PATHNAME' LANGUAGE c WINDOW IMMUTABLE PARALLEL SAFE COST 5000;
+
+COMMENT ON FUNCTION seam_snap IS
+    'Moves the vertices of a window partition to a grid, keeping rows valid and borders shared.';
+
+CREATE FUNCTION seam_drop_small(
+    geom geometry,
+    min_area float8 DEFAULT 0,
+    min_length float8 DEFAULT 0,
+    units text DEFAULT 'srid',
+    options jsonb DEFAULT '{}'
+) RETURNS geometry
+AS 'MODULE_PATHNAME' LANGUAGE c WINDOW STABLE PARALLEL SAFE COST 5000;
+
+COMMENT ON FUNCTION seam_drop_small IS
+    'Drops the small polygons, holes and lines of a window partition, opening no gap and cutting no network.';
+
+CREATE FUNCTION seam_generalize(
+    geom geometry,
+    pixel_size float8,
+    collapse boolean DEFAULT false,
+    units text DEFAULT 'srid',
+    options jsonb DEFAULT '{}'
+) RETURNS geometry
+AS 'MODULE_PATHNAME' LANGUAGE c WINDOW STABLE PARALLEL SAFE COST 5000;
+
+COMMENT ON FUNCTION seam_generalize IS
+    'Collapses, drops, simplifies and snaps the rows of a window partition for a map with pixels of a given size.';
+
 CREATE TYPE seam_overlap AS (a bigint, b bigint, touches boolean);
 
 COMMENT ON TYPE seam_overlap IS

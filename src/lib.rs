@@ -3,11 +3,13 @@
 //! Each module imports only from those listed after it in `docs/architecture.md`. Only `pg` knows
 //! PostgreSQL, and only `pg` may use `unsafe`.
 
+pub mod centerline;
 pub mod choice;
 pub mod clean;
 pub mod deviation;
 pub mod error;
 pub mod faces;
+pub mod generalize;
 pub mod geometry;
 pub mod graph;
 pub mod hex;
@@ -21,4 +23,5 @@ pub mod quadtree;
 pub mod repair;
 pub mod runtime;
 pub mod simplify;
+pub mod snap;
 pub mod topology;

@@ -120,12 +120,7 @@ pub fn borders_by_owner(
             .filter(|&(owner, _)| owner != NOBODY)
             .map(|(owner, half)| (owner, coverage.length_of(half))),
     )?;
-    // Sums in a fixed order round the same way every time.
-    runtime.sort_by(&mut borders, |a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)))?;
-    borders.dedup_by(|next, sum| {
-        sum.1 += if next.0 == sum.0 { next.1 } else { 0.0 };
-        next.0 == sum.0
-    });
+    runtime.sum_by_key(&mut borders)?;
     Ok(borders)
 }
 

@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 use super::Coverage;
 use crate::error::Result;
 use crate::geometry::{
-    Beyond, Bounds, ChainIndex, Chord, Coord, Segment, Triangle, compare_xy, triangulate,
+    Beyond, Bounds, ChainIndex, Chord, Coord, Segment, Triangle, Triangulation, compare_xy,
 };
 use crate::runtime::Groups;
 
@@ -71,7 +71,7 @@ pub fn share_out(
             Ok(run.chain == owner && run.starts().any(|start| is_near(index.segment(start))))
         })
     };
-    let triangles = triangulate(&points, &sides, runtime)?;
+    let triangles = Triangulation::new(&points, sides, runtime)?.triangles()?;
     let mut ranks =
         runtime.collect(borders.iter().zip(0..).map(|(&(owner, _), rank)| (owner, rank)))?;
     runtime.sort_by(&mut ranks, Ord::cmp)?;

@@ -49,11 +49,7 @@ impl Assembler<'_> {
         let mut bystanders = bystanders.iter().peekable();
         let mut copy_before = |path: usize, polygons: &mut Shape| -> Result<()> {
             while let Some(paths) = bystanders.next_if(|paths| paths.start < path) {
-                runtime.check()?;
-                runtime.push(&mut polygons.members, Member::Polygon(paths.len() as u32))?;
-                paths.clone().try_for_each(|path| {
-                    polygons.push_path(linework.source.vertices_of(path), runtime)
-                })?;
+                linework.source.copy_into(polygons, paths.clone(), runtime)?;
             }
             Ok(())
         };

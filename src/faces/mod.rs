@@ -64,7 +64,7 @@ pub struct Faces {
     pub graph: Graph,
     pub rotation: Rotation,
     passes: Groups<Pass>,
-    /// For each half-edge.
+    /// For each half-edge, and then for each node.
     left: Vec<u32>,
     borders: Groups<HalfEdge>,
 }
@@ -91,6 +91,14 @@ impl Faces {
     #[inline]
     pub fn right_of(&self, half: HalfEdge) -> usize {
         self.left_of(half.twin())
+    }
+
+    /// The faces that a node is on or in.
+    pub fn around(&self, node: usize) -> impl Iterator<Item = usize> {
+        let halves = self.rotation.around(node);
+        let lone =
+            halves.is_empty().then(|| self.left[2 * self.graph.edges().len() + node] as usize);
+        halves.iter().map(|&half| self.left_of(half)).chain(lone)
     }
 
     /// The half-edges that have the face on their left.

@@ -12,7 +12,7 @@ use crate::geometry::{Bounds, Coord, Segment, Side, compare_xy, side};
 use crate::graph::{EdgeId, Graph};
 use crate::runtime::{DisjointSets, Runtime};
 
-/// The face on the left of each half-edge, and the number of faces.
+/// The face on the left of each half-edge, then that of each node if it has no edge; and the number of faces.
 pub fn number_faces(
     graph: &Graph,
     rotation: &Rotation,
@@ -28,12 +28,18 @@ pub fn number_faces(
             half = rotation.next(half);
         }
     }
+    for node in 0..rotation.node_count() {
+        cycles += u32::from(rotation.around(node).is_empty());
+        runtime.push(&mut left, cycles)?;
+    }
     // Cycle 0 stands for the outside.
     let mut faces = DisjointSets::new(cycles as usize + 1, runtime)?;
     let mut corners = western_corners(graph, rotation, runtime)?;
     find_western_neighbours(graph, &mut corners, runtime, |shore, neighbour| {
-        let cycle = |half: HalfEdge| left[half.index()] as usize;
-        faces.join(cycle(shore), neighbour.map_or(OUTSIDE, cycle));
+        faces.join(
+            left[shore] as usize,
+            neighbour.map_or(OUTSIDE, |half| left[half.index()] as usize),
+        );
     })?;
     let (mut numbers, mut count) = (runtime.filled(cycles as usize + 1, || 0)?, 0);
     for cycle in 0..numbers.len() {
@@ -51,7 +57,8 @@ pub fn number_faces(
 struct Corner {
     point: Coord,
     toward: Coord,
-    shore: HalfEdge,
+    /// The index of the half-edge, or for a lone point its own index after them.
+    shore: usize,
 }
 
 fn western_corners(graph: &Graph, rotation: &Rotation, runtime: &Runtime) -> Result<Vec<Corner>> {
@@ -79,12 +86,19 @@ fn western_corners(graph: &Graph, rotation: &Rotation, runtime: &Runtime) -> Res
                         best.point != point || side(point, best.toward, toward) == Side::Left
                     })
                 {
-                    *best = Some(Corner { point, toward, shore });
+                    *best = Some(Corner { point, toward, shore: shore.index() });
                 }
             }
         }
     }
-    runtime.collect(corners.into_iter().flatten())
+    let lone =
+        graph.nodes().iter().enumerate().filter(|&(node, _)| rotation.around(node).is_empty());
+    let lone = lone.map(|(node, &point)| Corner {
+        point,
+        toward: point,
+        shore: 2 * graph.edges().len() + node,
+    });
+    runtime.collect(corners.into_iter().flatten().chain(lone))
 }
 
 /// A piece of an edge that only rises or only falls, or a single point to look up.
@@ -161,7 +175,7 @@ fn find_western_neighbours(
     graph: &Graph,
     corners: &mut [Corner],
     runtime: &Runtime,
-    mut found: impl FnMut(HalfEdge, Option<HalfEdge>),
+    mut found: impl FnMut(usize, Option<HalfEdge>),
 ) -> Result<()> {
     runtime.sort_by(corners, |a, b| a.point.y.total_cmp(&b.point.y))?;
     let levels = runtime.collect(corners.iter().map(|corner| corner.point.y))?;
@@ -203,7 +217,7 @@ fn find_western_neighbours(
             active.insert(slope);
         }
         runtime.check()?;
-        let probe = Slope::new(std::slice::from_ref(&corner.point), corner.shore.edge());
+        let probe = Slope::new(std::slice::from_ref(&corner.point), EdgeId(0));
         let western = active.range(..probe).next_back();
         found(corner.shore, western.map(|slope| HalfEdge::new(slope.edge, slope.rises())));
     }

@@ -66,6 +66,11 @@ impl Bounds {
         lower(upper(point, self.min), self.max)
     }
 
+    /// About one floating-point step of its largest coordinate.
+    pub fn step(&self) -> f64 {
+        f64::EPSILON * self.magnitude()
+    }
+
     /// The size of its largest coordinate.
     pub fn magnitude(&self) -> f64 {
         self.max.x.max(self.max.y).max(-self.min.x).max(-self.min.y)

@@ -53,7 +53,7 @@ impl<'a> ChainIndex<'a> {
                 chain: chain as u32,
             })
         }))?;
-        Ok(Self { points, tree: PackedTree::new(runs, &points, runtime)? })
+        Ok(Self { points, tree: PackedTree::new_in_parallel(runs, &points, runtime)? })
     }
 
     pub fn runs(&self) -> &[Run] {

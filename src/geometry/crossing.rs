@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Mul, Neg, Sub};
 
-use super::{Bounds, Coord, Segment, compare_xy, cross, length, ordered, storable};
+use super::{Bounds, Coord, Segment, Side, compare_xy, cross, length, ordered, side, storable};
 
 /// A number with twice the precision of an `f64`, as the sum of a large and a small one.
 #[derive(Clone, Copy)]
@@ -90,6 +90,16 @@ pub fn meeting_point(first: Segment, second: Segment, steps: f64) -> Coord {
     let near = ends.into_iter().filter_map(|(segment, end)| distance(segment, end));
     near.min_by(|a, b| a.0.total_cmp(&b.0))
         .map_or_else(|| crossing_point(first, second), |(_, end)| end)
+}
+
+/// A point that rounding has left just off a segment, moved a few steps if it is on the `wrong` side.
+pub fn nudged_from(wrong: Side, [from, to]: Segment, point: Coord) -> Coord {
+    let normal = Coord { x: from.y - to.y, y: to.x - from.x } / length(to - from);
+    let step =
+        normal * Bounds::around(&[from, to]).step() * if wrong == Side::Right { 0.5 } else { -0.5 };
+    let mut tries =
+        [0.0, 1.0, 2.0, 4.0, 8.0, 16.0].into_iter().map(|steps| storable(point + step * steps));
+    tries.find(|&point| side(from, to, point) != wrong).unwrap_or(point)
 }
 
 #[cfg(test)]

@@ -17,7 +17,7 @@ mod winding;
 pub use bounds::Bounds;
 pub use chain_index::ChainIndex;
 pub use contact::{Contact, contact};
-pub use crossing::{crossing_point, meeting_point};
+pub use crossing::{crossing_point, meeting_point, nudged_from};
 pub use distance::{Chord, Scale};
 pub use geo::Coord;
 pub use growing_index::GrowingIndex;
@@ -26,10 +26,10 @@ pub use packed_tree::{Located, PackedTree};
 pub use pairs::{visit_box_pairs, visit_close_pairs};
 pub use predicates::{
     COORDINATE_RANGE, Side, compare_along, compare_around, compare_xy, in_triangle, is_in_range,
-    on_segment, side, storable,
+    on_segment, passes_through, side, storable,
 };
 pub use rotation::{interleave, is_counter_clockwise};
-pub use triangulation::{Beyond, Triangle, triangulate};
+pub use triangulation::{Beyond, Triangle, Triangulation};
 pub use winding::{Loop, crossing};
 
 /// The two ends of a segment.

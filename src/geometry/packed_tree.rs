@@ -1,5 +1,7 @@
 //! A static tree of boxes, split at sampled medians so that uneven data costs no more than even.
 
+use std::sync::Mutex;
+
 use super::{Bounds, Coord, sample};
 use crate::error::Result;
 use crate::runtime::{Runtime, partition};
@@ -64,6 +66,43 @@ impl<T> PackedTree<T> {
     pub fn new(mut items: Vec<T>, locator: &impl Located<T>, runtime: &Runtime) -> Result<Self> {
         let mut nodes = Vec::new();
         build(&mut items, 0, &mut nodes, locator, runtime)?;
+        Ok(Self { items, nodes })
+    }
+
+    /// The same tree as [`Self::new`] builds.
+    pub fn new_in_parallel(
+        mut items: Vec<T>,
+        locator: &(impl Located<T> + Sync),
+        runtime: &Runtime,
+    ) -> Result<Self>
+    where
+        T: Send,
+    {
+        let count = items.len();
+        if runtime.threads_for(count) == 1 {
+            return Self::new(items, locator, runtime);
+        }
+        let middle = split(&mut items, locator, runtime)?;
+        let (low, high) = items.split_at_mut(middle);
+        let halves = [(0, low), (middle, high)].map(|half| Mutex::new(Some(half)));
+        let subtrees = runtime.gather(halves.len(), count, |index, subtrees| {
+            let (mut nodes, half) =
+                (Vec::new(), halves[index].lock().ok().and_then(|mut half| half.take()));
+            half.map(|(first_item, items)| build(items, first_item, &mut nodes, locator, runtime))
+                .transpose()?;
+            runtime.push(subtrees, nodes)
+        })?;
+        let bounds = subtrees.iter().map(|nodes| nodes[0].bounds).collect();
+        let mut nodes = runtime.with_capacity(1 + subtrees.iter().map(Vec::len).sum::<usize>())?;
+        nodes.push(Node { bounds, first_item: 0, skip: 0 });
+        for subtree in subtrees {
+            let offset = nodes.len() as u32;
+            runtime.extend(
+                &mut nodes,
+                subtree.into_iter().map(|node| Node { skip: node.skip + offset, ..node }),
+            )?;
+        }
+        nodes[0].skip = nodes.len() as u32;
         Ok(Self { items, nodes })
     }
 

@@ -64,6 +64,27 @@ pub fn in_triangle([a, b, c]: [Coord; 3], point: Coord) -> bool {
         && Bounds::around(&[a, b, c]).contains(point)
 }
 
+/// Whether a segment, given from west to east, has a point in a cell that holds its western and
+/// southern borders but not the other two.
+#[inline]
+pub fn passes_through([west, east]: Segment, Bounds { min, max }: &Bounds) -> bool {
+    let own = Bounds::between(west, east);
+    if !((own.min.x < max.x) & (own.max.x >= min.x) & (own.min.y < max.y) & (own.max.y >= min.y)) {
+        return false;
+    }
+    let side_of = |x, y| side(west, east, Coord { x, y });
+    if west.x == east.x
+        || west.y == east.y
+        || (min.x <= west.x && east.x < max.x && min.y <= own.min.y && own.max.y < max.y)
+    {
+        true
+    } else if west.y < east.y {
+        side_of(min.x, max.y) == Side::Left && side_of(max.x, min.y) == Side::Right
+    } else {
+        side_of(min.x, min.y) != Side::Left && side_of(max.x, max.y) == Side::Left
+    }
+}
+
 /// Orders by x, then y. Along a line this is the order of the points on it.
 #[inline]
 pub fn compare_xy(a: Coord, b: Coord) -> Ordering {

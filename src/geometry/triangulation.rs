@@ -1,7 +1,7 @@
 //! The constrained Delaunay triangulation of a polygon, by way of `spade`.
 
-use spade::handles::FixedVertexHandle;
-use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
+use spade::handles::{DirectedEdgeHandle, FixedFaceHandle, FixedVertexHandle, PossiblyOuterTag};
+use spade::{CdtEdge, ConstrainedDelaunayTriangulation, Point2, Triangulation as _};
 
 use super::{Bounds, Coord, hash_pair};
 use crate::error::{Error, ErrorKind, Result};
@@ -34,82 +34,162 @@ pub enum Beyond {
     Border(u32),
 }
 
-/// `sides` are pairs of indexes into `points`, have the polygon on their left, and meet only at
-/// their ends. Points that are equal count as the last of them.
-pub fn triangulate(
-    points: &[Coord],
-    sides: &[[u32; 2]],
-    runtime: &Runtime,
-) -> Result<Vec<Triangle>> {
-    runtime.ensure_available(points.len() * SPADE_BYTES_PER_VERTEX)?;
-    let count = points.len();
-    let mut mesh =
-        ConstrainedDelaunayTriangulation::<Point2<f64>>::with_capacity(count, 3 * count, 2 * count);
-    // `spade` takes a narrower range of coordinates than we do. A power of two changes no digit.
-    let largest = Bounds::around(points).magnitude();
-    let factor = 2f64.powi(150 - largest.log2().ceil().clamp(-500.0, 500.0) as i32);
-    let mut handles = runtime.filled(count, || FixedVertexHandle::from_index(0))?;
-    let mut point_at = runtime.filled(count, || 0)?;
-    // Random rounds, each about twice as large as the last, bound the flips; within a round, the
-    // order of the outline keeps each search short.
-    let mut order = runtime.collect(0..count as u32)?;
-    runtime.sort_by_key(&mut order, |&index| {
-        (64 - hash_pair(index.into(), 0).trailing_zeros(), index)
-    })?;
-    for index in order.into_iter().map(|index| index as usize) {
-        runtime.check()?;
-        let scaled = Point2::new(points[index].x * factor, points[index].y * factor);
-        handles[index] = mesh.insert(scaled).map_err(|_| {
+pub struct Triangulation<'a> {
+    mesh: ConstrainedDelaunayTriangulation<Point2<f64>>,
+    /// `spade` takes a narrower range of coordinates than we do. A power of two changes no digit.
+    factor: f64,
+    handles: Vec<FixedVertexHandle>,
+    /// For each of the mesh's vertices.
+    points: Vec<u32>,
+    sides: Vec<[u32; 2]>,
+    runtime: &'a Runtime,
+}
+
+impl<'a> Triangulation<'a> {
+    /// `sides` are pairs of indexes into `points`, have the polygon on their left, and meet only at
+    /// their ends. Points that are equal count as one of them.
+    pub fn new(points: &[Coord], sides: Vec<[u32; 2]>, runtime: &'a Runtime) -> Result<Self> {
+        let count = points.len();
+        runtime.ensure_available(count * SPADE_BYTES_PER_VERTEX)?;
+        let mut own = Self {
+            mesh: ConstrainedDelaunayTriangulation::with_capacity(count, 3 * count, 2 * count),
+            factor: 2f64.powi(
+                150 - Bounds::around(points).magnitude().log2().ceil().clamp(-500.0, 500.0) as i32,
+            ),
+            handles: runtime.filled(count, || FixedVertexHandle::from_index(0))?,
+            points: Vec::new(),
+            sides,
+            runtime,
+        };
+        // Random rounds, each about twice as large as the last, bound the flips; within a round, the
+        // order of the outline keeps each search short.
+        let mut order = runtime.collect(
+            (0..count as u32)
+                .map(|index| (64 - hash_pair(index.into(), 0).trailing_zeros(), index)),
+        )?;
+        runtime.sort_by(&mut order, Ord::cmp)?;
+        let mut hint = None;
+        for (_, index) in order {
+            hint = Some(own.insert(index, points[index as usize], hint)?);
+        }
+        (0..own.sides.len()).try_for_each(|side| own.constrain(side))?;
+        Ok(own)
+    }
+
+    fn insert(
+        &mut self,
+        index: u32,
+        point: Coord,
+        hint: Option<FixedVertexHandle>,
+    ) -> Result<FixedVertexHandle> {
+        self.runtime.check()?;
+        let scaled = Point2::new(point.x * self.factor, point.y * self.factor);
+        let inserted = match hint {
+            Some(hint) => self.mesh.insert_with_hint(scaled, hint),
+            None => self.mesh.insert(scaled),
+        };
+        let handle = inserted.map_err(|_| {
             Error::new(
                 ErrorKind::CoordinateOutOfRange,
                 "the coordinates of a polygon differ too much in size to be triangulated",
                 "Round tiny values away with ST_SnapToGrid.",
             )
         })?;
-        let known = &mut point_at[handles[index].index()];
-        *known = (index as u32).max(*known);
-    }
-    let ends = |side: &[u32; 2]| side.map(|point| handles[point as usize]);
-    for [from, to] in sides.iter().map(ends) {
-        runtime.check()?;
-        mesh.try_add_constraint(from, to);
+        self.handles[index as usize] = handle;
+        self.runtime.fill_to(&mut self.points, handle.index() + 1, || index)?;
+        Ok(handle)
     }
 
-    let mut border = runtime.filled(mesh.num_directed_edges(), || None)?;
-    let (mut number, mut inside) = (runtime.filled(mesh.num_all_faces(), || None)?, Vec::new());
-    let mut reach = |face: Option<_>, inside: &mut Vec<_>| -> Result<u32> {
-        let face: spade::handles::FixedFaceHandle<_> =
-            face.ok_or_else(|| Error::internal("a polygon leaks"))?;
-        if number[face.index()].is_none() {
-            number[face.index()] = Some(inside.len() as u32);
-            runtime.push(inside, face)?;
-        }
-        Ok(number[face.index()].unwrap_or_default())
-    };
-    for (index, [from, to]) in sides.iter().map(ends).enumerate() {
-        runtime.check()?;
-        let edge = mesh
+    fn constrain(&mut self, side: usize) -> Result<()> {
+        let [from, to] = self.sides[side].map(|point| self.handles[point as usize]);
+        self.mesh.try_add_constraint(from, to);
+        self.runtime.check()
+    }
+
+    fn edge(
+        &self,
+        side: usize,
+    ) -> Result<DirectedEdgeHandle<'_, Point2<f64>, (), CdtEdge<()>, ()>> {
+        let [from, to] = self.sides[side].map(|point| self.handles[point as usize]);
+        self.mesh
             .get_edge_from_neighbors(from, to)
-            .ok_or_else(|| Error::internal("a side was lost"))?;
-        border[edge.index()] = Some(index as u32);
-        reach(edge.face().as_inner().map(|face| face.fix()), &mut inside)?;
+            .ok_or_else(|| Error::internal("a side was lost in triangulating"))
     }
-    let mut triangles = Vec::new();
-    while let Some(&face) = inside.get(triangles.len()) {
-        runtime.check()?;
-        let edges = mesh.face(face).adjacent_edges();
-        let mut beyond = [Beyond::Border(0); 3];
-        for (beyond, edge) in beyond.iter_mut().zip(edges) {
-            *beyond = match border[edge.index()] {
-                Some(side) => Beyond::Border(side),
-                None => Beyond::Triangle(reach(
-                    edge.rev().face().as_inner().map(|face| face.fix()),
-                    &mut inside,
-                )?),
-            };
+
+    pub fn sides(&self) -> &[[u32; 2]] {
+        &self.sides
+    }
+
+    /// The third corner of the triangle on a side.
+    pub fn apex(&self, side: usize) -> Result<u32> {
+        let apex = self.edge(side)?.opposite_vertex().ok_or_else(leak)?;
+        Ok(self.points[apex.index()])
+    }
+
+    /// The points that share a triangle's side with `point`, inside the polygon or not.
+    pub fn neighbours(&self, point: u32) -> impl Iterator<Item = u32> {
+        self.mesh
+            .vertex(self.handles[point as usize])
+            .out_edges()
+            .map(|edge| self.points[edge.to().index()])
+    }
+
+    /// Adds the next point, on a side or within its triangle. The side then ends there, and a new last
+    /// one goes on from it.
+    pub fn split_side(&mut self, side: usize, point: Coord) -> Result<()> {
+        let (index, edge) = (self.handles.len() as u32, self.edge(side)?.fix().as_undirected());
+        if index.is_power_of_two() {
+            self.runtime.ensure_available(2 * index as usize * SPADE_BYTES_PER_VERTEX)?;
         }
-        let corners = edges.map(|edge| point_at[edge.from().index()]);
-        runtime.push(&mut triangles, Triangle { corners, beyond })?;
+        let [from, to] = self.sides[side];
+        let hint = self.handles[from as usize];
+        self.runtime.push(&mut self.handles, hint)?;
+        self.mesh.remove_constraint_edge(edge);
+        self.insert(index, point, Some(hint))?;
+        self.sides[side] = [from, index];
+        self.runtime.push(&mut self.sides, [index, to])?;
+        self.constrain(side)?;
+        self.constrain(self.sides.len() - 1)
     }
-    Ok(triangles)
+
+    /// Those inside the polygon.
+    pub fn triangles(&self) -> Result<Vec<Triangle>> {
+        let Self { mesh, runtime, .. } = self;
+        let mut border = runtime.filled(mesh.num_directed_edges(), || None)?;
+        let (mut numbers, mut inside) =
+            (runtime.filled(mesh.num_all_faces(), || None)?, Vec::new());
+        let mut reach =
+            |face: FixedFaceHandle<PossiblyOuterTag>, inside: &mut Vec<_>| -> Result<u32> {
+                let number = *numbers[face.index()].get_or_insert(inside.len() as u32);
+                if number as usize == inside.len() {
+                    runtime.push(inside, face.as_inner().ok_or_else(leak)?)?;
+                }
+                Ok(number)
+            };
+        for side in 0..self.sides.len() {
+            runtime.check()?;
+            let edge = self.edge(side)?;
+            border[edge.index()] = Some(side as u32);
+            reach(edge.face().fix(), &mut inside)?;
+        }
+        let mut triangles = Vec::new();
+        while let Some(&face) = inside.get(triangles.len()) {
+            runtime.check()?;
+            let edges = mesh.face(face).adjacent_edges();
+            let mut beyond = [Beyond::Border(0); 3];
+            for (beyond, edge) in beyond.iter_mut().zip(edges) {
+                *beyond = match border[edge.index()] {
+                    Some(side) => Beyond::Border(side),
+                    None => Beyond::Triangle(reach(edge.rev().face().fix(), &mut inside)?),
+                };
+            }
+            let corners = edges.map(|edge| self.points[edge.from().index()]);
+            runtime.push(&mut triangles, Triangle { corners, beyond })?;
+        }
+        Ok(triangles)
+    }
+}
+
+fn leak() -> Error {
+    Error::internal("the sides of a polygon do not enclose it")
 }

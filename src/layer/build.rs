@@ -34,6 +34,12 @@ pub(super) fn too_many_vertices() -> Error {
 }
 
 impl Layer {
+    pub fn of_shape(shape: &Shape, runtime: &Runtime) -> Result<Self> {
+        let mut layer = Self::admitting_non_finite();
+        layer.push_shape(shape, runtime)?;
+        Ok(layer)
+    }
+
     pub fn push_shape(&mut self, shape: &Shape, runtime: &Runtime) -> Result<RowId> {
         runtime.extend(&mut self.members, shape.members.iter().copied())?;
         for (kind, path) in shape.paths() {

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Layer, Part, RowId, Shape};
+use super::{Layer, Member, Part, RowId, Shape};
 use crate::error::Result;
 use crate::runtime::Runtime;
 
@@ -40,6 +40,11 @@ impl Draft {
         Ok(&self.layer)
     }
 
+    pub fn into_layer(mut self, runtime: &Runtime) -> Result<Layer> {
+        self.layer(runtime)?;
+        Ok(self.layer)
+    }
+
     /// Runs an operation that returns replacements for parts, in order. Tells whether there were any.
     pub fn edit(
         &mut self,
@@ -50,12 +55,26 @@ impl Draft {
         while let Some(row) = replaced.last().map(|(part, _)| part.row) {
             runtime.check()?;
             let first = replaced.partition_point(|(part, _)| part.row < row);
-            let shape = self.layer.shape_with(row, &replaced[first..], runtime)?;
+            let is_whole = !matches!(self.layer.members_of(row)[0], Member::Collection(_));
+            let shape = match replaced.pop_if(|_| is_whole) {
+                Some((_, shape)) => shape,
+                None => self.layer.shape_with(row, &replaced[first..], runtime)?,
+            };
             replaced.truncate(first);
             runtime.push(&mut self.pending, (row, shape))?;
         }
         self.pending.reverse();
         Ok(!self.pending.is_empty())
+    }
+
+    /// As [`Self::edit`], for an operation that replaces whole rows.
+    pub fn edit_rows(
+        &mut self,
+        runtime: &Runtime,
+        operation: impl FnOnce(&Layer) -> Result<Vec<(RowId, Shape)>>,
+    ) -> Result<()> {
+        self.pending = operation(self.layer(runtime)?)?;
+        Ok(())
     }
 
     /// `None` if the row stays as it came.

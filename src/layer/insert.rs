@@ -50,9 +50,16 @@ impl Layer {
         self.inserted.binary_search(&(position as u32)).is_ok()
     }
 
+    pub fn has_inserted(&self, positions: Range<usize>) -> bool {
+        !self.inserted_among(positions).is_empty()
+    }
+
     /// The positions that [`Self::insert`] gave the row, ascending.
     pub fn inserted_in(&self, row: RowId) -> &[u32] {
-        let Range { start, end } = self.positions_of(row);
+        self.inserted_among(self.positions_of(row))
+    }
+
+    fn inserted_among(&self, Range { start, end }: Range<usize>) -> &[u32] {
         let index =
             |position: usize| self.inserted.partition_point(|&new| (new as usize) < position);
         &self.inserted[index(start)..index(end)]

@@ -25,7 +25,9 @@ pub use parts::{Part, PartKind};
 pub use shape::{Dimensions, Member, Shape, Vertex};
 pub use units::{Distance, Ruler, Units};
 
+use crate::error::Result;
 use crate::geometry::Coord;
+use crate::runtime::Runtime;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct RowId(pub u32);
@@ -175,6 +177,22 @@ impl Layer {
     /// A shape with the row's SRID and dimensions, and nothing in it.
     pub fn blank_shape(&self, row: RowId) -> Shape {
         Shape::new(self.srid.unwrap_or_default(), self.rows[row.index()].dimensions)
+    }
+
+    pub fn try_clone(&self, runtime: &Runtime) -> Result<Self> {
+        fn copy<T: Clone>(items: &[T], runtime: &Runtime) -> Result<Vec<T>> {
+            runtime.collect(items.iter().cloned())
+        }
+        Ok(Self {
+            coords: copy(&self.coords, runtime)?,
+            z: copy(&self.z, runtime)?,
+            m: copy(&self.m, runtime)?,
+            inserted: copy(&self.inserted, runtime)?,
+            paths: copy(&self.paths, runtime)?,
+            members: copy(&self.members, runtime)?,
+            rows: copy(&self.rows, runtime)?,
+            ..*self
+        })
     }
 
     /// Gives back the spare capacity that reading left.

@@ -122,6 +122,40 @@ impl Layer {
         Ok(pieces)
     }
 
+    pub fn shape_of(&self, part: &Part, runtime: &Runtime) -> Result<Shape> {
+        let mut shape = self.blank_shape(part.row);
+        runtime.extend(&mut shape.members, self.members[part.members.clone()].iter().copied())?;
+        part.paths.clone().try_for_each(|path| shape.push_path(self.vertices_of(path), runtime))?;
+        Ok(shape)
+    }
+
+    /// Adds one polygon or line, made of some paths of the layer, to `shape`.
+    pub fn copy_into(
+        &self,
+        shape: &mut Shape,
+        paths: impl Iterator<Item = usize> + Clone,
+        runtime: &Runtime,
+    ) -> Result<()> {
+        runtime.check()?;
+        let Some(first) = paths.clone().next() else { return Ok(()) };
+        let member = match self.paths[first].kind {
+            PathKind::Point => Member::Point,
+            PathKind::Line => Member::Line,
+            PathKind::Ring | PathKind::OpenRing => Member::Polygon(paths.clone().count() as u32),
+        };
+        runtime.push(&mut shape.members, member)?;
+        paths.into_iter().try_for_each(|path| shape.push_path(self.vertices_of(path), runtime))
+    }
+
+    /// Each point, line and polygon of a part, as its paths. Empty ones are left out.
+    pub fn pieces_of(&self, part: &Part) -> impl Iterator<Item = Range<usize>> {
+        let singles = part
+            .paths
+            .clone()
+            .filter(|&path| part.kind != PartKind::Polygons && !self.chain(path).is_empty());
+        self.polygons_of(part).chain(singles.map(|path| path..path + 1))
+    }
+
     /// The row with some of its parts, given in order, replaced by one geometry each.
     pub fn shape_with(
         &self,

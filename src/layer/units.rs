@@ -28,6 +28,7 @@ impl TryFrom<f64> for Distance {
 
 impl Distance {
     pub const ZERO: Self = Self(0.0);
+    pub const INFINITE: Self = Self(f64::INFINITY);
 
     pub fn new(argument: &str, value: f64) -> Result<Self> {
         if value >= 0.0 {

@@ -6,6 +6,7 @@ use pgrx::pg_sys::{self, Datum};
 
 use crate::clean::OverlapRule;
 use crate::error::{Error, ErrorKind, Result, sql_number};
+use crate::generalize::{self, DropOptions};
 use crate::layer::{Distance, Units};
 use crate::options::{NoOptions, Options};
 use crate::quadtree::Grid;
@@ -154,6 +155,8 @@ argument!(Option<Distance>, f64, |&value, name| (value != -1.0)
     .transpose());
 argument!(NoOptions, Json, |value, _| Options::parse(&value.0));
 argument!(simplify::Options, Json, |value, _| Options::parse(&value.0));
+argument!(DropOptions, Json, |value, _| Options::parse(&value.0));
+argument!(generalize::Options, Json, |value, _| Options::parse(&value.0));
 argument!(Importance, String, |value, _| Importance::named(value));
 
 #[derive(Clone, PartialEq)]

@@ -6,7 +6,7 @@
 use super::leaves::Leaf;
 use super::{Cell, Grid, MAX_HEIGHT};
 use crate::error::{Error, ErrorKind, Result, sql_number};
-use crate::geometry::{Bounds, Coord, Segment, Side, crossing, ordered, side};
+use crate::geometry::{Bounds, Coord, Segment, Side, crossing, ordered, passes_through, side};
 use crate::layer::{Layer, PartKind};
 use crate::runtime::Runtime;
 
@@ -136,23 +136,4 @@ fn crosses_north([west, east]: Segment, corner: Coord) -> bool {
             Side::On => east.y > west.y,
             side => side == Side::Right,
         }
-}
-
-#[inline]
-fn passes_through([west, east]: Segment, Bounds { min, max }: &Bounds) -> bool {
-    let own = Bounds::between(west, east);
-    if !((own.min.x < max.x) & (own.max.x >= min.x) & (own.min.y < max.y) & (own.max.y >= min.y)) {
-        return false;
-    }
-    let side_of = |x, y| side(west, east, Coord { x, y });
-    if west.x == east.x
-        || west.y == east.y
-        || (min.x <= west.x && east.x < max.x && min.y <= own.min.y && own.max.y < max.y)
-    {
-        true
-    } else if west.y < east.y {
-        side_of(min.x, max.y) == Side::Left && side_of(max.x, min.y) == Side::Right
-    } else {
-        side_of(min.x, min.y) != Side::Left && side_of(max.x, max.y) == Side::Left
-    }
 }

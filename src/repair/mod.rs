@@ -22,7 +22,7 @@ use crate::error::Result;
 use crate::faces::{Assembler, Faces, Linework, NOBODY, Outlines};
 use crate::geometry::{Coord, is_finite};
 use crate::graph::node;
-use crate::layer::{Layer, Member, Part, PartKind, RowId, Shape};
+use crate::layer::{Draft, Layer, Member, Part, PartKind, RowId, Shape};
 use crate::runtime::Runtime;
 
 /// The rings of one polygon or multipolygon, noded.
@@ -88,7 +88,13 @@ pub fn repair(
     })
 }
 
-fn repair_part(layer: &Layer, part: &Part, rule: Rule, runtime: &Runtime) -> Result<Option<Shape>> {
+/// `None` if it is valid.
+pub fn repair_part(
+    layer: &Layer,
+    part: &Part,
+    rule: Rule,
+    runtime: &Runtime,
+) -> Result<Option<Shape>> {
     let mut found = defects::of_paths(layer, part, runtime)?;
     if part.kind != PartKind::Polygons {
         return (!found.is_empty()).then(|| usable_paths(layer, part, runtime)).transpose();
@@ -107,6 +113,13 @@ fn repair_part(layer: &Layer, part: &Part, rule: Rule, runtime: &Runtime) -> Res
     Assembler { linework, faces, outlines, restores_rings: true, runtime }
         .part(0, bystanders)
         .map(Some)
+}
+
+/// A layer of one row: `shape`, repaired if need be.
+pub fn valid_layer(shape: &Shape, runtime: &Runtime) -> Result<Layer> {
+    let mut draft = Draft::new(Layer::of_shape(shape, runtime)?);
+    draft.edit(runtime, |layer| repair(layer, |_| true, Rule::Structure, runtime))?;
+    draft.into_layer(runtime)
 }
 
 /// The points or lines without non-finite vertices, and without the lines that have no length.

@@ -60,6 +60,16 @@ impl Runtime {
         Ok(())
     }
 
+    /// Leaves one item for each key, in order. The sums round the same way for any order of the items.
+    pub fn sum_by_key<K: Copy + Ord>(&self, items: &mut Vec<(K, f64)>) -> Result<()> {
+        self.sort_by(items, |a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)))?;
+        items.dedup_by(|next, sum| {
+            sum.1 += if next.0 == sum.0 { next.1 } else { 0.0 };
+            next.0 == sum.0
+        });
+        Ok(())
+    }
+
     pub fn sort_unique<T: Copy + Ord>(&self, items: &mut Vec<T>) -> Result<()> {
         self.sort_by(items, T::cmp)?;
         items.dedup();

@@ -89,7 +89,7 @@ impl<'a> StepGuard<'a> {
             .runtime
             .collect(slots.map(|slot| Entry { point: mesh.point(slot), slot: slot as u32 }))?;
         self.remaining = entries.len();
-        self.tree = PackedTree::new(entries, &AtItsPoint, self.runtime)?;
+        self.tree = PackedTree::new_in_parallel(entries, &AtItsPoint, self.runtime)?;
         Ok(())
     }
 

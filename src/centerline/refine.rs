@@ -1,0 +1,97 @@
+//! Adds vertices along long sides, where the line would otherwise zigzag or miss a square end.
+//!
+//! Even spacing would never end on a very long, thin polygon. So a side gets a vertex only across
+//! from one that the other bank has, and half a width away from a corner.
+
+use std::collections::VecDeque;
+
+use crate::error::Result;
+use crate::geometry::{
+    Bounds, Chord, Coord, Scale, Side, Triangulation, cross, dot, length, nudged_from, side,
+};
+use crate::layer::Vertex;
+use crate::runtime::Runtime;
+
+/// A new vertex keeps this share of the width away from those that the side has.
+const CLEARANCE: f64 = 0.35;
+/// The tangent of the least turn that makes a corner.
+const CORNER_TANGENT: f64 = 0.6;
+/// A triangle lower than this many floating-point steps is left alone.
+const LEAST_STEPS: f64 = 4096.0;
+
+#[derive(Clone, Copy)]
+struct Role {
+    is_corner: bool,
+    /// Whether the other bank gets a vertex across from it. One that is such a vertex casts no other.
+    casts: bool,
+}
+
+/// Side `k` starts at vertex `k`, before and after.
+pub fn refine(
+    mesh: &mut Triangulation,
+    vertices: &mut Vec<Vertex>,
+    scale: Scale,
+    runtime: &Runtime,
+) -> Result<()> {
+    let mut roles = runtime
+        .collect((0..vertices.len() as u32).map(|_| Role { is_corner: false, casts: true }))?;
+    for &[from, to] in mesh.sides() {
+        let [a, b, c] =
+            [from, to, mesh.sides()[to as usize][1]].map(|index| vertices[index as usize].xy);
+        let (before, after) = (scale.offset(a, b), scale.offset(b, c));
+        roles[to as usize].is_corner =
+            cross(before, after) > (CORNER_TANGENT * dot(before, after)).max(0.0);
+    }
+    let mut pending = VecDeque::from(runtime.collect(0..vertices.len() as u32)?);
+    while let Some(index) = pending.pop_front() {
+        runtime.check()?;
+        let ([from, to], apex) = (mesh.sides()[index as usize], mesh.apex(index as usize)?);
+        let corners =
+            [from, to, apex].map(|index| (vertices[index as usize], roles[index as usize]));
+        // A lone triangle needs a chord.
+        let Some((share, casts)) =
+            place(corners, scale).or((vertices.len() == 3).then_some((0.5, false)))
+        else {
+            continue;
+        };
+        let [a, b, c] = corners.map(|(vertex, _)| vertex.xy);
+        let point = nudged_from(Side::Right, [a, b], a + (b - a) * share);
+        if is_thin([a, b, c], LEAST_STEPS)
+            || side(a, b, point) == Side::Right
+            || side(b, c, point) != Side::Left
+            || side(c, a, point) != Side::Left
+        {
+            continue;
+        }
+        let new = vertices.len() as u32;
+        mesh.split_side(index as usize, point)?;
+        runtime.push(vertices, corners[0].0.towards(corners[1].0, share, point))?;
+        runtime.push(&mut roles, Role { is_corner: false, casts })?;
+        runtime.ensure(size_of::<u32>() * pending.len())?;
+        pending.extend(mesh.neighbours(new).chain([new]));
+    }
+    Ok(())
+}
+
+pub fn is_thin(corners: [Coord; 3], steps: f64) -> bool {
+    let ([a, b, c], bounds) = (corners, Bounds::around(&corners));
+    cross(b - a, c - a) <= steps * bounds.step() * (bounds.size().x + bounds.size().y)
+}
+
+/// How far along the side from the first corner to the second a vertex belongs, and whether it casts.
+fn place(
+    [(from, from_role), (to, to_role), (apex, apex_role)]: [(Vertex, Role); 3],
+    scale: Scale,
+) -> Option<(f64, bool)> {
+    let (along, toward) = (scale.offset(from.xy, to.xy), scale.offset(from.xy, apex.xy));
+    let (size, share) = (length(along), Chord::new(from.xy, to.xy, scale).share_at(apex.xy));
+    let height = cross(along, toward) / size;
+    if share.min(1.0 - share) * size > CLEARANCE * height {
+        return apex_role.casts.then_some((share, false));
+    }
+    let (corner, role) = if share < 0.5 { (from, from_role) } else { (to, to_role) };
+    let width = length(scale.offset(corner.xy, apex.xy));
+    let inset = width / 2.0 / size;
+    (role.is_corner && apex_role.is_corner && size > 1.01 * width)
+        .then_some((if share < 0.5 { inset } else { 1.0 - inset }, true))
+}

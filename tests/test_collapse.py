@@ -1,0 +1,78 @@
+"""seam_collapse."""
+
+import pytest
+import random_layers
+
+RIVER = "POLYGON((0 0,100 0,100 10,0 10,0 0))"
+LAKE = "POLYGON((100 -40,200 -40,200 60,100 60,100 -40))"
+# A collection is taken apart, since ST_Intersects takes none.
+PAIRS = """
+    WITH piece AS (SELECT id, p.geom FROM collapsed, ST_Dump({}) p)
+    SELECT DISTINCT a.id, b.id FROM piece a JOIN piece b
+    ON a.id < b.id AND a.geom && b.geom AND ST_Intersects(a.geom, b.geom) ORDER BY 1, 2"""
+
+
+def collapse_checked(db, source, arguments, over=""):
+    """Asserts that the same rows meet, and returns the share of polygon rows that became lines."""
+    call = f"seam_collapse(geom, {arguments}) OVER ({over})"
+    db.temp_table("collapsed", f"SELECT id, geom, {call} AS after FROM {source}")
+    assert db.rows(PAIRS.format("after")) == db.rows(PAIRS.format("geom"))
+    assert db.column("""SELECT id FROM collapsed WHERE ST_AsEWKB(geom) <> ST_AsEWKB(after) AND NOT (
+        ST_Dimension(geom) = 2 AND ST_IsValid(after)
+        AND ST_Covers(ST_Buffer(geom, 1e-9), ST_CollectionExtract(after, 2)))""") == []  # fmt: skip
+    return db.value("SELECT avg(2 - ST_Dimension(after)) FROM collapsed WHERE ST_Dimension(geom) = 2")
+
+
+def collapsed(db, *rows):
+    db.layer(*rows)
+    collapse_checked(db, "layer", 10)
+    return db.column("SELECT ST_AsText(after, 9) FROM collapsed ORDER BY id")
+
+
+def test_narrow_parts_collapse_and_wide_ones_stay(db):
+    assert collapsed(db, RIVER, LAKE) == ["LINESTRING(0 5,100 5)", LAKE]
+    both = f"MULTIPOLYGON({RIVER[7:].replace('100', '90')},{LAKE[7:]})"
+    assert collapsed(db, both) == [f"GEOMETRYCOLLECTION(MULTIPOLYGON({LAKE[7:]}),MULTILINESTRING((0 5,90 5)))"]
+    assert db.apply("seam_collapse(geom, 9.9 + id % 2) OVER ()", "POINT(500 0)", RIVER)[1] == RIVER
+
+
+def test_neighbours_run_to_the_same_point(db):
+    assert collapsed(db, RIVER, "POLYGON((100 0,200 0,200 10,100 10,100 0))") == [
+        "LINESTRING(0 5,100 5)",
+        "LINESTRING(100 5,200 5)",
+    ]
+
+
+def test_a_tributary_keeps_the_branch_that_leads_to_it(db):
+    assert collapsed(db, RIVER, "POLYGON((28 10,32 10,32 80,28 80,28 10))") == [
+        "MULTILINESTRING((0 5,30 5),(30 5,30 10),(30 5,100 5))",
+        "LINESTRING(30 10,30 80)",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("LINESTRING(40 50,40 10)", "MULTILINESTRING((0 5,40 5),(40 5,40 10),(40 5,100 5))"),
+        ("LINESTRING(40 50,40 8)", "MULTILINESTRING((0 5,40 5),(40 5,40 8),(40 5,100 5))"),
+        ("LINESTRING(40 50,40 -50)", "LINESTRING(0 5,100 5)"),
+    ],
+)
+def test_a_line_that_ended_on_or_in_the_polygon_is_joined(db, line, expected):
+    assert collapsed(db, RIVER, line) == [expected, line]
+
+
+@pytest.mark.parametrize("maker", [random_layers.mosaic, random_layers.loose_shapes])
+def test_random_layers(db, maker):
+    random_layers.fill(db, maker, 1, 300, "ST_UnaryUnion(ST_MakeValid(geom, 'method=structure'))")
+    assert 0.2 < collapse_checked(db, "layers", "2 + id % 4 * 3", "PARTITION BY layer") < 0.9
+
+
+def test_oconee(db):
+    assert 0.3 < collapse_checked(db, db.dataset("oconee_river_areas"), "40, 'metres'") < 1
+
+
+def test_london(db):
+    areas, lines = db.dataset("london_water_areas"), db.dataset("london_waterways")
+    db.temp_table("water", f"SELECT id, geom FROM {areas} UNION ALL SELECT -id - 1, geom FROM {lines}")
+    assert 0.3 < collapse_checked(db, "water", "25, 'metres'") < 0.9
