@@ -68,6 +68,8 @@ def test_branches_and_loops(db):
     assert db.rows(shape, TEE, "Infinity") == db.rows(shape, TEE, 70) == [(1, 200, 0)]
     assert db.rows(shape, TEE, 40) == db.rows(shape, TEE, 0) == [(3, 250, 0)]
     assert [db.rows(shape, ISLAND, least)[0][::2] for least in ["Infinity", 1e9]] == [(1, 0), (4, 1)]
+    ends = "SELECT ST_AsText(ST_Boundary(seam_centerline(%s)), 6)"
+    assert db.value(ends, ISLAND) == "MULTIPOINT((0 15),(200 15))"
 
 
 @pytest.mark.parametrize(

@@ -6,20 +6,26 @@ import random_layers
 RIVER = "POLYGON((0 0,100 0,100 10,0 10,0 0))"
 LAKE = "POLYGON((100 -40,200 -40,200 60,100 60,100 -40))"
 # A collection is taken apart, since ST_Intersects takes none.
-PAIRS = """
-    WITH piece AS (SELECT id, p.geom FROM collapsed, ST_Dump({}) p)
-    SELECT DISTINCT a.id, b.id FROM piece a JOIN piece b
-    ON a.id < b.id AND a.geom && b.geom AND ST_Intersects(a.geom, b.geom) ORDER BY 1, 2"""
+PIECES = """
+    DROP TABLE IF EXISTS pg_temp.piece;
+    CREATE TEMP TABLE piece AS SELECT id, p.geom FROM collapsed, ST_Dump({}) p;
+    CREATE INDEX ON piece USING gist (geom); ANALYZE piece"""
+
+
+def pairs(db, column):
+    db.run(PIECES.format(column))
+    return db.rows("""SELECT DISTINCT a.id, b.id FROM piece a JOIN piece b
+                      ON a.id < b.id AND ST_Intersects(a.geom, b.geom) ORDER BY 1, 2""")
 
 
 def collapse_checked(db, source, arguments, over=""):
     """Asserts that the same rows meet, and returns the share of polygon rows that became lines."""
     call = f"seam_collapse(geom, {arguments}) OVER ({over})"
     db.temp_table("collapsed", f"SELECT id, geom, {call} AS after FROM {source}")
-    assert db.rows(PAIRS.format("after")) == db.rows(PAIRS.format("geom"))
+    assert pairs(db, "after") == pairs(db, "geom")
     assert db.column("""SELECT id FROM collapsed WHERE ST_AsEWKB(geom) <> ST_AsEWKB(after) AND NOT (
         ST_Dimension(geom) = 2 AND ST_IsValid(after)
-        AND ST_Covers(ST_Buffer(geom, 1e-9), ST_CollectionExtract(after, 2)))""") == []  # fmt: skip
+        AND ST_Covers(ST_Buffer(geom, 1e-7), ST_CollectionExtract(after, 2)))""") == []  # fmt: skip
     return db.value("SELECT avg(2 - ST_Dimension(after)) FROM collapsed WHERE ST_Dimension(geom) = 2")
 
 

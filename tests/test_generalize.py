@@ -66,8 +66,8 @@ def test_no_gap_opens_in_a_coverage(db, keep_rows):
                max((SELECT max(ST_Area(geom)) FROM ST_Dump(ST_Difference(after, before))))
         FROM (SELECT ST_Union(geom) AS before, ST_Union(after) AS after FROM dropped GROUP BY layer) u""")[0]  # fmt: skip
     assert 0 < lost < 60 and 0 < gained < 60
-    small = "SELECT count(*) FROM dropped, ST_Dump(after) p WHERE ST_Area(p.geom) < 60 AND (%s OR ST_NumGeometries(after) > 1)"
-    assert db.value(small, keep_rows != "") == 0
+    small = "SELECT count(*) FROM dropped, ST_Dump(after) p WHERE ST_Area(p.geom) < 60 GROUP BY id"
+    assert set(db.column(small)) == (set() if keep_rows else {1})
     assert db.value("SELECT bool_or(ST_IsEmpty(after)) FROM dropped") == (keep_rows != "")
 
 

@@ -1,7 +1,8 @@
 //! Adds vertices along long sides, where the line would otherwise zigzag or miss a square end.
 //!
 //! Even spacing would never end on a very long, thin polygon. So a side gets a vertex only across
-//! from one that the other bank has, and half a width away from a corner.
+//! from one that the other bank has, half a width away from a corner, and in its middle as
+//! long as it leads up to a fork.
 
 use std::collections::VecDeque;
 
@@ -48,12 +49,15 @@ pub fn refine(
         let ([from, to], apex) = (mesh.sides()[index as usize], mesh.apex(index as usize)?);
         let corners =
             [from, to, apex].map(|index| (vertices[index as usize], roles[index as usize]));
+        let beyond = mesh.beyond(index as usize)?.map(|(corners, are_sides)| {
+            (corners.map(|index| vertices[index as usize].xy), are_sides)
+        });
         // A lone triangle needs a chord.
-        let Some((share, casts)) =
-            place(corners, scale).or((vertices.len() == 3).then_some((0.5, false)))
-        else {
-            continue;
-        };
+        let halved = (vertices.len() == 3
+            || beyond
+                .is_some_and(|beyond| fans_out(corners.map(|corner| corner.0.xy), beyond, scale)))
+        .then_some((0.5, true));
+        let Some((share, casts)) = place(corners, scale).or(halved) else { continue };
         let [a, b, c] = corners.map(|(vertex, _)| vertex.xy);
         let point = nudged_from(Side::Right, [a, b], a + (b - a) * share);
         if is_thin([a, b, c], LEAST_STEPS)
@@ -76,6 +80,23 @@ pub fn refine(
 pub fn is_thin(corners: [Coord; 3], steps: f64) -> bool {
     let ([a, b, c], bounds) = (corners, Bounds::around(&corners));
     cross(b - a, c - a) <= steps * bounds.step() * (bounds.size().x + bounds.size().y)
+}
+
+/// Whether a long, narrow triangle lies beside another that has no long side on the other bank, as
+/// before an island or a fork. Their midpoints would be far from the middle.
+fn fans_out(
+    [from, to, apex]: [Coord; 3],
+    ([a, b, c], are_sides): ([Coord; 3], [bool; 2]),
+    scale: Scale,
+) -> bool {
+    let distance = |p: Coord, q: Coord| length(scale.offset(p, q));
+    let (size, height) =
+        (distance(from, to), cross(scale.offset(a, b), scale.offset(a, c)) / distance(a, b));
+    let has_bank = [distance(b, c), distance(c, a)]
+        .into_iter()
+        .zip(are_sides)
+        .any(|(own, is_side)| is_side && own > 0.3 * size);
+    !has_bank && size > 2.0 * height.max(distance(from, apex).min(distance(to, apex)))
 }
 
 /// How far along the side from the first corner to the second a vertex belongs, and whether it casts.

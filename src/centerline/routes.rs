@@ -181,7 +181,16 @@ impl<'a> Routes<'a> {
             return Ok((area / length, length + area / length));
         }
         let middle = core.first().map_or(skeleton.hub(0), |&gate| skeleton.crossing(gate));
-        let width = 2.0 * self.clearance(middle.xy, &banks)?;
+        let [a, b, c] = core
+            .first()
+            .map_or(skeleton.corners(0), |&gate| skeleton.corners_from(gate))
+            .map(|corner| corner.xy);
+        // In a sliver, the middle is rounded to a corner.
+        let longest =
+            skeleton.distance(a, b).max(skeleton.distance(b, c)).max(skeleton.distance(c, a));
+        let sliver =
+            cross(skeleton.scale.offset(a, b), skeleton.scale.offset(a, c)).abs() / longest / 2.0;
+        let width = sliver.max(2.0 * self.clearance(middle.xy, &banks)?);
         Ok((width, width))
     }
 }

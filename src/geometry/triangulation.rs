@@ -126,6 +126,20 @@ impl<'a> Triangulation<'a> {
         Ok(self.points[apex.index()])
     }
 
+    /// Of the triangle beyond the longer of the two other sides of a side's triangle: its corners, from
+    /// that side on, and whether each of its two further sides is one of the polygon's.
+    pub fn beyond(&self, side: usize) -> Result<Option<([u32; 3], [bool; 2])>> {
+        let edge = self.edge(side)?;
+        let longer =
+            if edge.next().length_2() > edge.prev().length_2() { edge.next() } else { edge.prev() }
+                .rev();
+        let corners =
+            [longer, longer.next(), longer.prev()].map(|edge| self.points[edge.from().index()]);
+        Ok((!longer.is_constraint_edge()).then(|| {
+            (corners, [longer.next(), longer.prev()].map(|edge| edge.is_constraint_edge()))
+        }))
+    }
+
     /// The points that share a triangle's side with `point`, inside the polygon or not.
     pub fn neighbours(&self, point: u32) -> impl Iterator<Item = u32> {
         self.mesh

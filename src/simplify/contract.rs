@@ -87,8 +87,10 @@ impl Stepper for Contractor<'_> {
     fn take(&mut self, start: usize, changed: &mut Vec<usize>) -> Result<()> {
         let Some(end) = self.mesh.next(start) else { return Ok(()) };
         let freedoms = [start, end].map(|slot| self.mesh.freedom(slot));
-        if freedoms == [Freedom::Fixed; 2]
-            || (!freedoms.contains(&Freedom::Free) && !self.may_merge_nodes(start, end)?)
+        // A fixed node may lie under a point or on a segment, which other rows must not come to meet.
+        let are_junctions = freedoms == [Freedom::Junction; 2];
+        if !(freedoms.contains(&Freedom::Free)
+            || (are_junctions && self.may_merge_nodes(start, end)?))
         {
             return Ok(());
         }
@@ -164,14 +166,8 @@ impl Contractor<'_> {
 
     /// Not if a line would vanish, or a row would come to touch itself.
     fn may_merge_nodes(&self, start: usize, end: usize) -> Result<bool> {
-        let Self { mesh, prepared: Prepared { layer, contacts, .. }, runtime, .. } = self;
-        let is_whole_edge = mesh.previous(start).is_none() && mesh.next(end).is_none();
-        // Such a node may lie on a segment, whose rows it does not know.
-        let is_held = |slot| mesh.siblings(slot).any(|sibling| contacts.holding.is_raised(sibling));
+        let Self { mesh, prepared: Prepared { layer, .. }, runtime, .. } = self;
         if !self.may_move_nodes
-            || !is_whole_edge
-            || is_held(start)
-            || is_held(end)
             || self.passes_at(start).iter().any(|pass| self.edges_left[pass.path()] == 1)
         {
             return Ok(false);

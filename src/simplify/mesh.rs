@@ -193,10 +193,8 @@ impl Mesh {
     /// Makes one node of the two ends of an edge that is a single segment.
     pub fn merge_nodes(&mut self, start: usize, end: usize) {
         (self.links[start].next, self.links[end].previous) = (NONE, NONE);
-        let (freedom, sibling) =
-            (self.freedom(start).max(self.freedom(end)), self.links[start].sibling);
+        let sibling = self.links[start].sibling;
         self.links[start].sibling = std::mem::replace(&mut self.links[end].sibling, sibling);
-        self.change_siblings(start, |link| link.freedom = freedom);
     }
 
     pub fn finish(mut self, prepared: Prepared, runtime: &Runtime) -> Result<Simplified> {
