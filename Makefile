@@ -58,7 +58,7 @@ lint:
 	$(PYTHON) -m ruff check
 	$(PYTHON) -m ruff format --check
 	$(PYTHON) -m mypy
-	shellcheck .ci/run demo/run scripts/*
+	shellcheck .ci/run demo/run examples/shards/run scripts/*
 
 bench:
 	@scripts/setup build server python ogr mapshaper

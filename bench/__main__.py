@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable
 
-from . import cancel, generalize, methods, overlap, repair, scaling, simplify
+from . import cancel, generalize, methods, overlap, repair, scaling, simplify, table_job
 from .server import DATA, Server
 
 SECTIONS: dict[str, Callable[[Server], None]] = {
@@ -13,6 +13,7 @@ SECTIONS: dict[str, Callable[[Server], None]] = {
     "repair": repair.run,
     "overlap": overlap.run,
     "generalize": generalize.run,
+    "table": table_job.run,
     "scaling": scaling.run,
     "cancel": cancel.run,
 }

@@ -354,3 +354,17 @@ AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 5000;
 
 COMMENT ON FUNCTION seam_cells IS
     'Lists the leaves of a quadtree as boxes.';
+
+CREATE PROCEDURE seam_simplify_table(
+    source regclass,
+    target text,
+    tolerance float8,
+    method text DEFAULT 'sleeve',
+    units text DEFAULT 'srid',
+    batch_vertices bigint DEFAULT 5000000,
+    options jsonb DEFAULT '{}'
+)
+AS 'MODULE_PATHNAME' LANGUAGE c;
+
+COMMENT ON PROCEDURE seam_simplify_table IS
+    'Simplifies a table of any size into a new one, in batches that it can resume.';

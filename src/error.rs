@@ -15,6 +15,10 @@ pub enum ErrorKind {
     MalformedText,
     LimitExceeded,
     OutOfMemory,
+    AlreadyExists,
+    /// A saved job does not fit the call.
+    WrongState,
+    InTransaction,
     Interrupted,
     Internal,
 }

@@ -3,6 +3,7 @@
 //! Each module imports only from those listed after it in `docs/architecture.md`. Only `pg` knows
 //! PostgreSQL, and only `pg` may use `unsafe`.
 
+pub mod batches;
 pub mod centerline;
 pub mod choice;
 pub mod clean;

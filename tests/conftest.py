@@ -14,6 +14,5 @@ def pytest_configure():
 
 @pytest.fixture
 def db():
-    database = Database()
-    yield database
-    database.connection.close()
+    with Database() as database:
+        yield database

@@ -16,10 +16,17 @@ class Database:
         self.connection = psycopg.connect(
             autocommit=True, cursor_factory=psycopg.ClientCursor, **settings
         )
+        self.environment = {**os.environ, **{f"PG{k.upper()}": str(v) for k, v in settings.items()}}
         self.warnings, self.notices = [], []
         self.connection.add_notice_handler(self._note)
         if measures:
             self.run((PROJECT / "bench" / "measures.sql").read_text())
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.connection.close()
 
     def _note(self, notice):
         text = f"{notice.message_primary} HINT: {notice.message_hint}"
@@ -70,7 +77,7 @@ class Database:
         if not (DATA / "load").exists():
             pytest.skip(f"the real maps are not in {DATA}; set SEAM_DATA")
         if self.value("SELECT to_regclass(%s)", name) is None:
-            subprocess.run(["bash", DATA / "load", name], check=True)
+            subprocess.run(["bash", DATA / "load", name], env=self.environment, check=True)
         return name
 
     def force_parallel_plans(self):

@@ -4,6 +4,7 @@ use std::ffi::CStr;
 
 use pgrx::pg_sys::{self, Datum};
 
+use super::{job, spi};
 use crate::clean::OverlapRule;
 use crate::error::{Error, ErrorKind, Result, sql_number};
 use crate::generalize::{self, DropOptions};
@@ -97,7 +98,7 @@ impl SqlValue for Json {
 unsafe fn short_text(text: *const std::ffi::c_char, name: &str) -> Result<String> {
     let text = unsafe { CStr::from_ptr(text) };
     if text.count_bytes() <= MAX_TEXT_BYTES {
-        return Ok(text.to_string_lossy().into_owned());
+        return Ok(unsafe { spi::from_server(text.as_ptr()) });
     }
     Err(Error::invalid_argument(
         format!("{name} is {} bytes long, and may be {MAX_TEXT_BYTES} at most", text.count_bytes()),
@@ -157,6 +158,8 @@ argument!(NoOptions, Json, |value, _| Options::parse(&value.0));
 argument!(simplify::Options, Json, |value, _| Options::parse(&value.0));
 argument!(DropOptions, Json, |value, _| Options::parse(&value.0));
 argument!(generalize::Options, Json, |value, _| Options::parse(&value.0));
+argument!(job::Options, Json, |value, _| Options::parse(&value.0));
+argument!(String, String, |value, _| Ok(value.clone()));
 argument!(Importance, String, |value, _| Importance::named(value));
 
 #[derive(Clone, PartialEq)]
@@ -175,7 +178,7 @@ impl From<Ratio> for Size {
 }
 
 #[derive(Clone, PartialEq)]
-pub struct Count(pub u64);
+pub struct Count(u64);
 
 argument!(Count, i64, |&value, name| {
     let message = || format!("{name} must be zero or more, but is {value}");

@@ -43,7 +43,10 @@ impl Call {
             let info = (*self.fcinfo).flinfo;
             if (*info).fn_extra.is_null() {
                 let geometry = GeometryType::look_up((*info).fn_mcxt);
-                let site = CallSite { spatial_refs: SpatialRefs::beside(geometry.oid), geometry };
+                let site = CallSite {
+                    spatial_refs: SpatialRefs::in_schema(geometry.schema.clone()),
+                    geometry,
+                };
                 (*info).fn_extra =
                     PgMemoryContexts::For((*info).fn_mcxt).leak_and_drop_on_delete(site).cast();
             }
@@ -69,12 +72,15 @@ impl Call {
     /// # Safety
     /// Argument `index` is of such a type.
     pub unsafe fn bytes(&self, index: usize) -> Result<Option<&[u8]>> {
-        let Some(datum) = self.datum(index) else { return Ok(None) };
+        self.datum(index).map(|datum| unsafe { self.bytes_of(datum) }).transpose()
+    }
+
+    /// # Safety
+    /// `datum` has a variable length. The bytes live as long as it or the current memory context does.
+    pub unsafe fn bytes_of(&self, datum: Datum) -> Result<&[u8]> {
         unsafe {
             self.runtime.ensure(pg_sys::toast_raw_datum_size(datum))?;
-            Ok(Some(pgrx::varlena_to_byte_slice(pg_sys::pg_detoast_datum_packed(
-                datum.cast_mut_ptr(),
-            ))))
+            Ok(pgrx::varlena_to_byte_slice(pg_sys::pg_detoast_datum_packed(datum.cast_mut_ptr())))
         }
     }
 

@@ -98,7 +98,7 @@ fn counting_emptied(draft: Draft) -> Draft {
     if let count @ 1.. = draft.emptied_rows() {
         report::notice(
             format!("{} left empty", report::counted(count, "row was", "rows were")),
-            "All of their parts were too small. Find them with ST_IsEmpty.",
+            Some("All of their parts were too small. Find them with ST_IsEmpty."),
         );
     }
     draft

@@ -3,6 +3,7 @@
 
 use pgrx::pg_sys::{self, Datum, FmgrInfo, MemoryContext, Oid};
 
+use super::spi;
 use crate::error::{Error, ErrorKind, Result};
 use crate::hex;
 use crate::layer::Shape;
@@ -10,6 +11,8 @@ use crate::runtime::Runtime;
 
 pub struct GeometryType {
     pub oid: Oid,
+    /// Quoted.
+    pub schema: String,
     send: *mut FmgrInfo,
     receive: *mut FmgrInfo,
 }
@@ -19,7 +22,8 @@ impl GeometryType {
     /// `context` outlives the result.
     pub unsafe fn look_up(context: MemoryContext) -> Self {
         unsafe {
-            let oid = postgis_type_named_geometry();
+            let (oid, schema) = postgis_type_named_geometry();
+            let schema = spi::identifier(&spi::from_server(pg_sys::get_namespace_name(schema)));
             let prepare = |function: Oid| {
                 let info = pg_sys::MemoryContextAllocZero(context, size_of::<FmgrInfo>()).cast();
                 pg_sys::fmgr_info_cxt(function, info, context);
@@ -28,7 +32,7 @@ impl GeometryType {
             let (mut send, mut receive) = (Oid::INVALID, Oid::INVALID);
             pg_sys::getTypeBinaryOutputInfo(oid, &mut send, &mut false);
             pg_sys::getTypeBinaryInputInfo(oid, &mut receive, &mut Oid::default());
-            Self { oid, send: prepare(send), receive: prepare(receive) }
+            Self { oid, schema, send: prepare(send), receive: prepare(receive) }
         }
     }
 
@@ -74,20 +78,23 @@ impl GeometryType {
     }
 }
 
-/// In whatever schema it is. pg_seam requires PostGIS, so it exists.
-unsafe fn postgis_type_named_geometry() -> Oid {
+/// The type and its schema. pg_seam requires PostGIS, so it exists.
+unsafe fn postgis_type_named_geometry() -> (Oid, Oid) {
     unsafe {
         let postgis = pg_sys::get_extension_oid(c"postgis".as_ptr(), false);
         let (cache, unused) = (pg_sys::SysCacheIdentifier::TYPENAMENSP as i32, Datum::null());
         let list =
             pg_sys::SearchSysCacheList(cache, 1, c"geometry".as_ptr().into(), unused, unused);
         let entries = (*list).members.as_slice((*list).n_members as usize).iter();
-        let mut oids = entries.map(|&entry| {
-            (*pg_sys::GETSTRUCT(&raw mut (*entry).tuple).cast::<pg_sys::FormData_pg_type>()).oid
+        let mut types = entries.map(|&entry| {
+            &*pg_sys::GETSTRUCT(&raw mut (*entry).tuple).cast::<pg_sys::FormData_pg_type>()
         });
-        let found =
-            oids.find(|&oid| pg_sys::getExtensionOfObject(pg_sys::TypeRelationId, oid) == postgis);
+        let found = types
+            .find(|row| pg_sys::getExtensionOfObject(pg_sys::TypeRelationId, row.oid) == postgis);
+        let found = found.map_or((Oid::INVALID, pg_sys::PG_CATALOG_NAMESPACE.into()), |row| {
+            (row.oid, row.typnamespace)
+        });
         pg_sys::ReleaseCatCacheList(list);
-        found.unwrap_or(Oid::INVALID)
+        found
     }
 }

@@ -1,17 +1,16 @@
 //! Reads the rows of a `query` argument: read-only, with the caller's rights, through a cursor.
 
+use std::cell::Cell;
 use std::ffi::CStr;
-use std::ptr::null_mut;
 
 use pgrx::pg_sys::{self, Datum, Oid};
 
-use super::call::{Call, Scratch};
+use super::call::Call;
 use super::ids::Ids;
+use super::spi::Connection;
 use crate::error::{Error, ErrorKind, Result};
 use crate::layer::Layer;
 
-/// Few, since a row may be large.
-const ROWS_PER_FETCH: i64 = 32;
 const SHAPE_HINT: &str = "Write it as SELECT id, geom FROM ..., with an integer id.";
 
 /// SPI's own read-only mode refuses a command that writes, but not a function that does.
@@ -40,52 +39,24 @@ pub fn read(call: &Call, mut layer: Layer) -> Result<(Layer, Ids)> {
         .ok_or_else(|| Error::new(ErrorKind::NullArgument, "query must not be NULL", SHAPE_HINT))?;
     let (mut ids, geometry_type, _read_only) =
         (Ids::default(), call.site().geometry.oid, ReadOnly::begin());
-    // SAFETY: SPI is used as documented. After an error, aborting the transaction ends it.
-    unsafe {
-        let text = pg_sys::text_to_cstring(text.cast_mut_ptr());
-        pg_sys::SPI_connect();
-        let cursor = pg_sys::SPI_cursor_open_with_args(
-            null_mut(),
-            text,
-            0,
-            null_mut(),
-            null_mut(),
-            null_mut(),
-            true,
-            pg_sys::CURSOR_OPT_NO_SCROLL as i32,
-        );
-        let read_id = id_reader((*cursor).tupDesc, geometry_type)?;
-        let scratch = Scratch::new();
-        loop {
-            pg_sys::SPI_cursor_fetch(cursor, true, ROWS_PER_FETCH as _);
-            let (table, count) = (pg_sys::SPI_tuptable, pg_sys::SPI_processed as usize);
-            for index in 0..count {
-                let [id, geometry] = [1, 2].map(|column| {
-                    let mut is_null = false;
-                    let datum = pg_sys::SPI_getbinval(
-                        *(*table).vals.add(index),
-                        (*table).tupdesc,
-                        column,
-                        &mut is_null,
-                    );
-                    (!is_null).then_some(datum)
-                });
-                let (position, id) =
-                    (layer.row_count(), id.ok_or_else(|| null_id(layer.row_count()))?);
-                ids.push(read_id(id), &call.runtime)?;
-                scratch
-                    .run(|| call.push_geometry(geometry, &mut layer))
-                    .map_err(|error| ids.name_in(error.in_row(position)))?;
-            }
-            pg_sys::SPI_freetuptable(table);
-            if count == 0 {
-                break;
-            }
-        }
-        drop(scratch);
-        pg_sys::SPI_cursor_close(cursor);
-        pg_sys::SPI_finish();
-    }
+    let read_id = Cell::new(None);
+    // SAFETY: the argument is text, and the second column is a geometry once `id_reader` has passed.
+    Connection::with(|sql| unsafe {
+        let inspect =
+            |columns| id_reader(columns, geometry_type).map(|reader| read_id.set(Some(reader)));
+        sql.each_row_of(pg_sys::text_to_cstring(text.cast_mut_ptr()), true, inspect, |row| {
+            let position = layer.row_count();
+            let id = row
+                .datum(0)
+                .zip(read_id.get())
+                .map(|(datum, read)| read(datum))
+                .ok_or_else(|| null_id(position))?;
+            ids.push(id, &call.runtime)?;
+            call.push_geometry(row.datum(1), &mut layer)
+                .map(drop)
+                .map_err(|error| ids.name_in(error.in_row(position)))
+        })
+    })?;
     layer.finish_reading();
     ids.refuse_repeats(&[], &call.runtime)?;
     Ok((layer, ids))

@@ -84,7 +84,9 @@ fn reduced<T: Argument + Into<Size>>(
     if left > target {
         report::notice(
             format!("{left} vertices are left, more than the target of {target}"),
-            "No other vertex can go without changing the topology. seam_drop_small removes small rings and lines.",
+            Some(
+                "No other vertex can go without changing the topology. seam_drop_small removes small rings and lines.",
+            ),
         );
     }
     Ok(simplified)

@@ -2,24 +2,22 @@
 
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
-use std::ffi::CStr;
-
-use pgrx::pg_sys::{self, Oid};
 
 use super::report;
+use super::spi::Connection;
 use crate::error::{Error, Result, sql_number};
 use crate::layer::{Distance, Ruler, Units, ruler_of};
 
 pub struct SpatialRefs {
-    geometry_type: Oid,
+    schema: String,
     known: RefCell<BTreeMap<i32, Option<Ruler>>>,
     has_warned: Cell<bool>,
 }
 
 impl SpatialRefs {
-    /// `spatial_ref_sys` is in the schema of PostGIS's type, whatever the search path.
-    pub fn beside(geometry_type: Oid) -> Self {
-        Self { geometry_type, known: RefCell::default(), has_warned: Cell::new(false) }
+    /// `schema` is that of PostGIS, quoted.
+    pub fn in_schema(schema: String) -> Self {
+        Self { schema, known: RefCell::default(), has_warned: Cell::new(false) }
     }
 
     /// The ruler for `units`. Warns, once a query, if one of `distances` looks like metres given as
@@ -58,43 +56,20 @@ impl SpatialRefs {
         if let Some(&ruler) = self.known.borrow().get(&srid) {
             return Ok(ruler);
         }
-        // SAFETY: on the main thread, during a call.
-        let ruler =
-            unsafe { self.definitions(srid) }.and_then(|[wkt, proj4]| ruler_of(&wkt, &proj4));
+        let mut ruler = None;
+        let query = format!(
+            "SELECT srtext, proj4text FROM {}.spatial_ref_sys WHERE srid OPERATOR(pg_catalog.=) {srid}",
+            self.schema
+        );
+        Connection::with(|sql| {
+            sql.each_row_read_only(&query, |row| {
+                let [wkt, proj4] = [0, 1].map(|column| row.text(column).unwrap_or_default());
+                ruler = ruler_of(&wkt, &proj4);
+                Ok(())
+            })
+        })?;
         self.known.borrow_mut().insert(srid, ruler);
         Ok(ruler)
-    }
-
-    /// Works on bytes, because the schema's name is in the server's encoding.
-    unsafe fn definitions(&self, srid: i32) -> Option<[String; 2]> {
-        unsafe {
-            let tuple = pg_sys::SearchSysCache1(
-                pg_sys::SysCacheIdentifier::TYPEOID as i32,
-                self.geometry_type.into(),
-            );
-            let schema =
-                (*pg_sys::GETSTRUCT(tuple).cast::<pg_sys::FormData_pg_type>()).typnamespace;
-            pg_sys::ReleaseSysCache(tuple);
-            let schema =
-                CStr::from_ptr(pg_sys::quote_identifier(pg_sys::get_namespace_name(schema)));
-            let rest = format!(".spatial_ref_sys WHERE srid OPERATOR(pg_catalog.=) {srid}\0");
-            let query =
-                [b"SELECT srtext, proj4text FROM ", schema.to_bytes(), rest.as_bytes()].concat();
-
-            pg_sys::SPI_connect();
-            pg_sys::SPI_execute(query.as_ptr().cast(), true, 1);
-            let table = pg_sys::SPI_tuptable;
-            let definitions = (pg_sys::SPI_processed > 0).then(|| {
-                [1, 2].map(|column| {
-                    match pg_sys::SPI_getvalue(*(*table).vals, (*table).tupdesc, column) {
-                        text if text.is_null() => String::new(),
-                        text => CStr::from_ptr(text).to_string_lossy().into_owned(),
-                    }
-                })
-            });
-            pg_sys::SPI_finish();
-            definitions
-        }
     }
 }
 

@@ -12,6 +12,7 @@
 //!
 //! The methods see to the first, the graph to the second, and the guard to the rest.
 
+mod batch;
 mod constraints;
 mod contract;
 mod density;
@@ -25,6 +26,7 @@ mod reduce;
 mod steps;
 mod thinning;
 
+pub use batch::{Batch, Role, simplify_batch};
 pub use contract::{Contraction, contract};
 pub use methods::Method;
 pub use options::Options;

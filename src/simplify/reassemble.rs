@@ -56,6 +56,20 @@ impl Simplified {
         Ok(Some(shape))
     }
 
+    /// The ends of the row's shortcuts.
+    pub fn pins_of(&self, row: RowId, runtime: &Runtime) -> Result<Vec<Coord>> {
+        let (mut pins, mut stops) = (Vec::new(), Vec::new());
+        for path in
+            self.layer.paths_of(row).filter(|&path| !self.graph.traversals_of(path).is_empty())
+        {
+            self.collect_stops(path, &mut stops, runtime)?;
+            let shortcuts = stops.windows(2).filter(|ends| ends[0].0 + 1 != ends[1].0);
+            runtime.extend(&mut pins, shortcuts.flatten().map(|stop| stop.1))?;
+        }
+        pins.dedup();
+        Ok(pins)
+    }
+
     /// Fills `stops` with the positions that a path keeps, and where each is now.
     fn collect_stops(
         &self,

@@ -45,6 +45,10 @@ impl Method {
         position_of("method", name, Self::names()).map(Self)
     }
 
+    pub fn name(self) -> &'static str {
+        METHODS[self.0].0
+    }
+
     pub fn names() -> impl Iterator<Item = &'static str> + Clone {
         METHODS.iter().map(|&(name, ..)| name)
     }

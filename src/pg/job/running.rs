@@ -1,0 +1,161 @@
+//! Runs one batch: reads its rows as they now are, simplifies, and saves those that changed.
+
+use pgrx::IntoDatum;
+use pgrx::pg_sys::{self, Datum};
+
+use super::Job;
+use super::planning::{bounds_in, bounds_in_sql};
+use super::store::{BOX, Progress};
+use crate::batches::holds;
+use crate::error::{ErrorKind, Result};
+use crate::geometry::{Bounds, Coord, Scale};
+use crate::layer::{Layer, RowId};
+use crate::pg::call::Scratch;
+use crate::pg::simplify::warn_of_crossings;
+use crate::pg::spi::Connection;
+use crate::simplify::{Batch, Role, Simplified, simplify_batch};
+
+const MEMORY_HINT: &str =
+    "Raise seam.memory_limit and repeat the call, or start over with a smaller batch_vertices.";
+
+/// A row of the batch: its number, and its range of the batch's pins.
+type Loaded = (i64, std::ops::Range<usize>);
+
+impl Job<'_> {
+    /// The progress before and after; `None` if all batches are done.
+    pub(super) fn run_next_batch(
+        &self,
+        sql: &Connection,
+        has_warned: &mut bool,
+    ) -> Result<Option<(Progress, Progress)>> {
+        let batches = &self.store.batches;
+        // Two calls for one target take turns.
+        sql.run(&format!("LOCK TABLE {batches} IN EXCLUSIVE MODE"));
+        let mut next = None;
+        sql.each_row(&format!("SELECT batch, margin, cardinality(wide) > 0, west, south, east, north FROM {batches} WHERE NOT is_done ORDER BY batch LIMIT 1"), |row| {
+            next = Some((row.bigint(0)?, if row.boolean(2)? { row.float(1)? } else { 0.0 }, bounds_in(row, 3)?));
+            Ok(())
+        })?;
+        let Some((number, margin, tile)) = next else { return Ok(None) };
+        let (before, mut batch) = (
+            self.store.progress(sql)?,
+            Batch { roles: Vec::new(), pins: Vec::new(), tile, margin, tolerance: self.tolerance },
+        );
+        let mut work = || {
+            let (layer, rows) = self.load(number, &mut batch, sql)?;
+            let simplified = simplify_batch(layer, &batch, &self.settings, &self.call.runtime)?;
+            self.save(&simplified, &rows, &batch, sql).map(|()| simplified.ring_crossings)
+        };
+        let crossings =
+            work().map_err(|error| error.hinting(ErrorKind::OutOfMemory, MEMORY_HINT))?;
+        if crossings > 0 && !std::mem::replace(has_warned, true) {
+            warn_of_crossings(crossings);
+        }
+        sql.run(&format!("UPDATE {batches} SET is_done = true WHERE batch = {number}"));
+        Ok(Some((before, self.store.progress(sql)?)))
+    }
+
+    fn load(
+        &self,
+        number: i64,
+        batch: &mut Batch,
+        sql: &Connection,
+    ) -> Result<(Layer, Vec<Loaded>)> {
+        let (Self { call, source, store, .. }, runtime) = (self, &self.call.runtime);
+        let [west, south, east, north] = bounds_in_sql(batch.tile);
+        let [near_west, near_south, near_east, near_north] =
+            bounds_in_sql(batch.tile.grown(batch.margin, Scale::ONE));
+        let query = format!(
+            "WITH wide AS (SELECT unnest(wide) AS number FROM {batches} WHERE batch = {number}),
+             near AS MATERIALIZED (
+                 SELECT * FROM {rows} WHERE {BOX} && box(point({near_west}, {near_south}), point({near_east}, {near_north}))),
+             reaching AS MATERIALIZED (
+                 SELECT {BOX} AS reach FROM near
+                 WHERE (west + east) / 2 BETWEEN {west} AND {east} AND (south + north) / 2 BETWEEN {south} AND {north}
+                   AND (west < {west} OR east > {east} OR south < {south} OR north > {north})
+                   AND NOT is_deferred AND number NOT IN (TABLE wide))
+             SELECT r.number, coalesce(d.geom, s.{geometry}), d.pins, r.is_deferred, r.number IN (TABLE wide), d.geom IS NULL,
+                    r.vertices, r.west, r.south, r.east, r.north
+             FROM (SELECT number FROM near
+                   UNION SELECT number FROM reaching, LATERAL (SELECT number FROM {rows} WHERE {BOX} && reach OFFSET 0) met) wanted
+             JOIN {rows} r USING (number) LEFT JOIN {done} d USING (number) LEFT JOIN {source} s ON {same_key}",
+            batches = store.batches,
+            rows = store.rows,
+            done = store.done,
+            source = source.name,
+            geometry = source.geometry,
+            same_key = source.same_key(),
+        );
+        let (mut layer, mut rows) = (Layer::default(), Vec::new());
+        sql.each_row(&query, |row| {
+            // SAFETY: `typed` has checked both.
+            let id =
+                unsafe { call.push_geometry(row.typed(1, call.site().geometry.oid)?, &mut layer) }?;
+            let pins = row
+                .typed(2, pg_sys::BYTEAOID)?
+                .map(|datum| unsafe { call.bytes_of(datum) })
+                .transpose()?;
+            let (points, bounds) = (&layer.coords()[layer.positions_of(id)], bounds_in(row, 7)?);
+            if row.boolean(5)?
+                && (points.len() as i64 != row.bigint(6)? || Bounds::around(points) != bounds)
+            {
+                return Err(store.source_changed(&source.name));
+            }
+            let role = match (row.boolean(3)?, row.boolean(4)?) {
+                (true, _) => Role::Deferred,
+                (_, true) => Role::Wide,
+                _ if holds(&batch.tile, bounds.centre()) => Role::Own,
+                _ => Role::Context,
+            };
+            let (start, words) = (batch.pins.len(), pins.unwrap_or_default().as_chunks().0);
+            let pin = |&[x, y]: &[[u8; 8]; 2]| Coord {
+                x: f64::from_le_bytes(x),
+                y: f64::from_le_bytes(y),
+            };
+            runtime.extend(&mut batch.pins, words.as_chunks().0.iter().map(pin))?;
+            runtime.push(&mut batch.roles, role)?;
+            runtime.push(&mut rows, (row.bigint(0)?, start..batch.pins.len()))
+        })?;
+        layer.finish_reading();
+        Ok((layer, rows))
+    }
+
+    fn save(
+        &self,
+        simplified: &Simplified,
+        rows: &[Loaded],
+        batch: &Batch,
+        sql: &Connection,
+    ) -> Result<()> {
+        let (call, runtime, scratch) = (self.call, &self.call.runtime, Scratch::new());
+        let command = format!(
+            "INSERT INTO {} VALUES ($1, $2, $3) ON CONFLICT (number) DO UPDATE SET geom = $2, pins = $3",
+            self.store.done
+        );
+        let statement = sql
+            .prepare(&command, &mut [pg_sys::INT8OID, call.site().geometry.oid, pg_sys::BYTEAOID]);
+        for (index, (number, old_pins)) in rows.iter().enumerate() {
+            let (row, mut pins) = (RowId(index as u32), Vec::new());
+            let Some(shape) = simplified.row(row, runtime)? else { continue };
+            // The edges of a finished row can only be reached through other rows, which keep their pins.
+            if batch.roles[index] != Role::Own {
+                let all = simplified
+                    .pins_of(row, runtime)?
+                    .into_iter()
+                    .chain(batch.pins[old_pins.clone()].iter().copied());
+                runtime.extend(
+                    &mut pins,
+                    all.flat_map(|pin| [pin.x, pin.y]).flat_map(f64::to_le_bytes),
+                )?;
+            }
+            scratch.run(|| {
+                let pins = pins.as_slice().into_datum().unwrap_or(Datum::null());
+                let mut values = [Datum::from(*number), call.datum_of(&shape)?, pins];
+                // SAFETY: as prepared.
+                unsafe { statement.run(&mut values) };
+                runtime.check()
+            })?;
+        }
+        Ok(())
+    }
+}
