@@ -1,0 +1,295 @@
+//! Runs the engine on arbitrary bytes, and panics if a promise is broken. The fuzz targets call these
+//! functions too.
+
+use pg_seam::centerline::{Style, centerlines, width};
+use pg_seam::clean::{self, OverlapRule, check, clean};
+use pg_seam::deviation::deviation;
+use pg_seam::error::{ErrorKind, Result};
+use pg_seam::generalize::{Thresholds, collapse, drop_small};
+use pg_seam::geometry::Coord;
+use pg_seam::graph::Graph;
+use pg_seam::layer::lenient::{parse_wkb, parse_wkt};
+use pg_seam::layer::{Dimensions, Distance, Draft, Layer, Member, PartKind, Ruler, Shape, Vertex};
+use pg_seam::overlap::overlaps;
+use pg_seam::quadtree::{Grid, Leaves, Tree, may_overlap};
+use pg_seam::repair::{Rule, defects, repair};
+use pg_seam::runtime::{Runtime, Standalone};
+use pg_seam::simplify::{
+    self, Contraction, Importance, Method, Reduction, RowRule, Simplified, Size,
+};
+use pg_seam::snap::{Lattice, snap};
+
+const RULES: [Rule; 4] = [Rule::Structure, Rule::EvenOdd, Rule::NonZero, Rule::Nesting];
+/// The origin and step of the grid that vertices lie on.
+const PLACINGS: [(f64, f64); 6] =
+    [(0.0, 1.0), (-8.0, 1.0), (1e7, 0.1), (1e-6, 1e-7), (1.0, f64::EPSILON), (-3e120, 1e120)];
+
+/// Any error but an internal one is an answer.
+fn run(work: impl FnOnce(&Runtime) -> Result<()>) {
+    if let Err(error) = work(&Runtime::new(&Standalone, 1, 64 << 20)) {
+        assert_ne!(error.kind(), ErrorKind::Internal, "{error}");
+    }
+}
+
+pub fn wkb(bytes: &[u8]) {
+    run(|runtime| {
+        repaired(
+            Layer::of_shape(&parse_wkb(bytes, runtime)?, runtime)?,
+            RULES[bytes.len() % 4],
+            runtime,
+        )
+        .map(drop)
+    });
+}
+
+pub fn wkt(bytes: &[u8]) {
+    run(|runtime| {
+        repaired(
+            Layer::of_shape(&parse_wkt(bytes, runtime)?, runtime)?,
+            RULES[bytes.len() % 4],
+            runtime,
+        )
+        .map(drop)
+    });
+}
+
+/// Goes on past a wrong checksum, which chance would never get right.
+pub fn quadtree(bytes: &[u8]) {
+    run(|runtime| Tree::verify(bytes, runtime));
+    run(|runtime| {
+        let (tree, other) = (Tree::open(bytes)?, Tree::open(&bytes[bytes.len() / 2..]));
+        other.and_then(|other| may_overlap(&tree, &other, runtime)).ok();
+        let mut leaves = Leaves::new(tree.grid);
+        leaves.add_tree(&tree, runtime)?;
+        let again = leaves.to_bytes(runtime)?;
+        Tree::verify(&again, runtime).expect("a tree that was written is sound");
+        assert_eq!(may_overlap(&tree, &Tree::open(&again)?, runtime)?, tree.srid().is_some());
+        Ok(())
+    });
+}
+
+pub fn engine(bytes: &[u8]) {
+    let &[operation, variant, amount, placing, ref rest @ ..] = bytes else { return };
+    let (variant, placing) =
+        (usize::from(variant), PLACINGS[usize::from(placing) % PLACINGS.len()]);
+    run(|runtime| {
+        let distance = Distance::new("amount", f64::from(amount % 32) / 4.0 * placing.1)?;
+        let layer = layer_from(rest, placing, runtime)?;
+        check_graph(layer.try_clone(runtime)?, runtime)?;
+        let valid = repaired(layer.try_clone(runtime)?, RULES[variant % 4], runtime)?;
+        let layer = if variant >= 128 { valid } else { layer };
+        let was_valid = validity(&layer, runtime)?;
+        let result = operate(operation, variant, distance, layer, runtime)?;
+        assert!(
+            was_valid.iter().zip(validity(&result, runtime)?).all(|(&was, is)| is || !was),
+            "a row turned invalid"
+        );
+        Ok(())
+    });
+}
+
+fn operate(
+    operation: u8,
+    variant: usize,
+    distance: Distance,
+    layer: Layer,
+    runtime: &Runtime,
+) -> Result<Layer> {
+    let (ruler, flag) = (Ruler::STORED, |bit: usize| variant >> bit & 1 == 1);
+    let rules = layer
+        .rows()
+        .map(|row| RowRule { tolerance: distance, pinned: row.0 == 2 && flag(6) })
+        .collect();
+    let mut draft = Draft::new(layer.try_clone(runtime)?);
+    let mut take = |simplified: Simplified| {
+        draft.edit_rows(runtime, |layer| {
+            layer
+                .rows()
+                .filter_map(|row| {
+                    Some(simplified.row(row, runtime).transpose()?.map(|shape| (row, shape)))
+                })
+                .collect()
+        })
+    };
+    match operation % 10 {
+        0 => {
+            let method = Method::named(Method::names().cycle().nth(variant).unwrap_or_default())?;
+            let settings = simplify::Settings {
+                method,
+                simplify_boundary: true,
+                ruler,
+                options: Default::default(),
+            };
+            take(simplify::simplify(layer, rules, &settings, runtime)?)?;
+        }
+        1 => {
+            let importance =
+                [Importance::Distance, Importance::Angle, Importance::Area][variant % 3];
+            let reduction = Reduction {
+                size: Size::Count(variant as u64 % 32),
+                importance,
+                simplify_boundary: true,
+            };
+            take(simplify::reduce(layer, rules, &reduction, runtime)?.0)?;
+        }
+        2 => {
+            let settings = Contraction {
+                max_length: distance,
+                keep_junctions: flag(0),
+                midpoint: flag(1),
+                ruler,
+            };
+            take(simplify::contract(layer, rules, &settings, runtime)?)?;
+        }
+        3 => {
+            let (gap_width, snap_distance) =
+                (if flag(2) { distance } else { Distance::ZERO }, flag(3).then_some(distance));
+            let overlap_rule =
+                if flag(4) { OverlapRule::First } else { OverlapRule::LongestBorder };
+            clean(
+                &mut draft,
+                &clean::Settings { gap_width, snap_distance, overlap_rule, ruler },
+                runtime,
+            )?;
+            let faults =
+                check(draft.layer(runtime)?.try_clone(runtime)?, gap_width, &ruler, runtime)?;
+            assert!(
+                faults
+                    .iter()
+                    .all(|fault| fault.kind == clean::FaultKind::Invalid && fault.area == 0.0),
+                "faults are left"
+            );
+        }
+        4 => {
+            Lattice::new(distance)?.map_or(Ok(()), |lattice| snap(&mut draft, &lattice, runtime))?
+        }
+        5 => {
+            let style = Style {
+                min_branch: if flag(0) { distance } else { Distance::INFINITE },
+                extend: flag(1),
+            };
+            assert!(width(&layer, &ruler, runtime)?.is_finite());
+            draft.edit(runtime, |layer| centerlines(layer, style, &ruler, runtime))?;
+        }
+        6 => {
+            _ = draft.edit(runtime, |layer| {
+                collapse(layer, &vec![distance; layer.row_count()], &ruler, runtime)
+            })?
+        }
+        7 => {
+            let min_area = Distance::new("area", distance.get().powi(2))?;
+            let thresholds = Thresholds { min_area, min_length: distance, keep_rows: flag(0) };
+            draft.edit(runtime, |layer| drop_small(layer, &thresholds, &ruler, runtime))?;
+        }
+        8 => compare_with_quadtrees(layer, Grid::new(distance.get())?, runtime)?,
+        _ if layer.row_count() == 2 => {
+            assert!(deviation(layer, &ruler, runtime)?.max_distance >= 0.0)
+        }
+        _ => {}
+    }
+    draft.into_layer(runtime)
+}
+
+/// Each byte is a vertex on a small grid. Some start a new path, polygon or row instead, and some move
+/// the last vertex by one floating-point step.
+fn layer_from(bytes: &[u8], (origin, step): (f64, f64), runtime: &Runtime) -> Result<Layer> {
+    let mut layer = Layer::default();
+    for row in bytes.split(|&byte| byte >= 244).filter(|row| !row.is_empty()) {
+        let kind = [
+            PartKind::Polygons,
+            PartKind::Polygons,
+            PartKind::Lines,
+            PartKind::Polygons,
+            PartKind::Points,
+        ][usize::from(row[0]) % 5];
+        let mut shape = Shape::new(0, Dimensions { z: row[0] > 200, m: false });
+        for piece in row[1..].split(|&byte| byte >= 234) {
+            let paths = piece
+                .split(|&byte| byte >= 226 && kind == PartKind::Polygons)
+                .map(|path| points_from(path, origin, step));
+            let paths: Vec<_> = paths.filter(|path| !path.is_empty()).collect();
+            shape.members.extend(paths.first().map(|_| match kind {
+                PartKind::Polygons => Member::Polygon(paths.len() as u32),
+                PartKind::Lines => Member::Line,
+                PartKind::Points => Member::Point,
+            }));
+            for path in paths {
+                let len = [1, path.len(), path.len() + 1][kind as usize];
+                shape.push_path(
+                    path.iter().cycle().take(len).map(|&xy| Vertex { xy, z: xy.x, m: 0.0 }),
+                    runtime,
+                )?;
+            }
+        }
+        let multi = [Member::MultiPoint, Member::MultiLine, Member::MultiPolygon][kind as usize];
+        shape.members.insert(0, multi(shape.members.len() as u32));
+        layer.push_shape(&shape, runtime)?;
+    }
+    Ok(layer)
+}
+
+fn points_from(bytes: &[u8], origin: f64, step: f64) -> Vec<Coord> {
+    let mut points: Vec<Coord> = Vec::new();
+    for &byte in bytes {
+        match (byte, points.last_mut()) {
+            (196..211, Some(last)) if last.x != 0.0 => last.x = last.x.next_up(),
+            (211..226, Some(last)) if last.y != 0.0 => last.y = last.y.next_down(),
+            _ => points.push(Coord {
+                x: origin + step * f64::from(byte % 14),
+                y: origin + step * f64::from(byte / 14),
+            }),
+        }
+    }
+    points
+}
+
+fn validity(layer: &Layer, runtime: &Runtime) -> Result<Vec<bool>> {
+    layer.rows().map(|row| Ok(defects(layer, row, runtime)?.is_empty())).collect()
+}
+
+fn repaired(layer: Layer, rule: Rule, runtime: &Runtime) -> Result<Layer> {
+    let mut draft = Draft::new(layer);
+    draft.edit(runtime, |layer| repair(layer, |_| true, rule, runtime))?;
+    let layer = draft.into_layer(runtime)?;
+    assert!(!validity(&layer, runtime)?.contains(&false), "a repaired row is invalid");
+    Ok(layer)
+}
+
+/// Every path is its edges, end to end, and no two edges have a segment in common.
+fn check_graph(mut layer: Layer, runtime: &Runtime) -> Result<()> {
+    let (graph, _) = Graph::build(&mut layer, runtime)?;
+    for (index, path) in layer.paths().iter().enumerate().filter(|(_, path)| !layer.is_dot(path)) {
+        let mut segments = 0;
+        for &traversal in graph.traversals_of(index) {
+            let (chain, own) =
+                (graph.chain(traversal.edge), graph.positions_along(path, traversal));
+            assert!(own.map(|position| &layer.coords()[position]).eq(chain));
+            assert!(
+                graph.nodes().contains(&chain[0])
+                    && !graph.nodes().iter().any(|node| chain[1..chain.len() - 1].contains(node))
+            );
+            segments += chain.len() - 1;
+        }
+        assert_eq!(segments, path.positions().len().saturating_sub(1));
+    }
+    Ok(())
+}
+
+fn compare_with_quadtrees(mut layer: Layer, grid: Grid, runtime: &Runtime) -> Result<()> {
+    let mut trees = Vec::new();
+    for row in layer.rows() {
+        let mut leaves = Leaves::new(grid);
+        leaves.add_layer(
+            &Layer::of_shape(&layer.shape_with(row, &[], runtime)?, runtime)?,
+            grid,
+            runtime,
+        )?;
+        trees.push(leaves.to_bytes(runtime)?);
+    }
+    layer.drop_repeats(runtime)?;
+    for overlap in overlaps(&layer, &Vec::from_iter(0..trees.len() as i32), usize::MAX, runtime)? {
+        let [a, b] = overlap.rows.map(|row| Tree::open(&trees[row.index()]));
+        assert!(may_overlap(&a?, &b?, runtime)?, "the quadtrees miss an overlap");
+    }
+    Ok(())
+}
