@@ -15,7 +15,7 @@ PYTHON = $(CARGO_TARGET_DIR)/venv/bin/python
 EXTENSION_DIR = $(DESTDIR)$(call pg,--sharedir)/extension
 LIBRARY_DIR = $(DESTDIR)$(call pg,--pkglibdir)
 
-.PHONY: all install uninstall demo test lint bench clean FORCE
+.PHONY: all install uninstall deb demo test lint bench fuzz check-majors pictures clean FORCE
 
 all: $(LIBRARY)
 
@@ -38,6 +38,11 @@ install: $(LIBRARY)
 uninstall:
 	rm -f '$(LIBRARY_DIR)/pg_seam.so' '$(EXTENSION_DIR)/pg_seam.control' '$(EXTENSION_DIR)'/pg_seam--*.sql
 
+deb:
+	@scripts/setup build deb
+	@$(MAKE) --no-print-directory all
+	@scripts/build-deb
+
 # FILE, LAYER and TOLERANCE reach the script through the environment.
 demo:
 	@scripts/setup build server $(if $(FILE),ogr)
@@ -45,7 +50,7 @@ demo:
 	@scripts/with-postgres demo/run
 
 test:
-	@scripts/setup build server python ogr
+	@scripts/setup build server python ogr deb
 	@$(MAKE) --no-print-directory all
 	cargo test --locked
 	scripts/with-postgres $(PYTHON) -m pytest $(TESTS)
@@ -58,12 +63,25 @@ lint:
 	$(PYTHON) -m ruff check
 	$(PYTHON) -m ruff format --check
 	$(PYTHON) -m mypy
-	shellcheck .ci/run demo/run examples/shards/run scripts/*
+	shellcheck .ci/run demo/pictures demo/run examples/shards/run scripts/*
 
 bench:
 	@scripts/setup build server python ogr mapshaper
 	@$(MAKE) --no-print-directory all
 	scripts/with-postgres $(PYTHON) -m bench $(ONLY)
+
+fuzz:
+	@scripts/setup build
+	scripts/fuzz $(ONLY)
+
+check-majors:
+	@scripts/setup build python
+	@scripts/check-majors
+
+pictures:
+	@scripts/setup build server
+	@$(MAKE) --no-print-directory all
+	scripts/with-postgres demo/pictures
 
 clean:
 	rm -rf '$(CARGO_TARGET_DIR)'

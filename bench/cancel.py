@@ -8,9 +8,33 @@ import psycopg
 from . import report
 from .server import Server, counted
 
-MOMENTS = 25
+MOMENTS = 8
+WINDOWS = {
+    "seam_simplify": "(geom, 50, units => 'm')",
+    "seam_simplify_ratio": "(geom, 0.5)",
+    "seam_contract": "(geom, 0.0002, false)",
+    "seam_clean": "(geom, 0.0001)",
+    "seam_snap": "(geom, 0.0001)",
+    "seam_drop_small": "(geom, 1e-6)",
+    "seam_generalize": "(geom, 0.0005)",
+}
+ROWS = "'SELECT id, geom FROM japan_honshu'"
+# The table one_row has one invalid multipolygon of about a million vertices.
+ONE_ROW = """SELECT ST_Collect(p.geom) AS geom, ST_AsText(ST_Collect(p.geom)) AS wkt
+             FROM (SELECT geom FROM japan_honshu ORDER BY id LIMIT 150) first, ST_Dump(geom) p"""
 QUERIES = {
-    "seam_simplify": counted("seam_simplify(geom, 50, units => 'm') OVER ()", "japan_honshu"),
+    **{name: counted(f"{name}{call} OVER ()", "japan_honshu") for name, call in WINDOWS.items()},
+    "seam_collapse": counted("seam_collapse(geom, 0.01) OVER ()", "shimane"),
+    "seam_repair": counted("seam_repair(geom)", "one_row"),
+    "seam_repair_wkt": counted("seam_repair_wkt(wkt)", "one_row"),
+    "seam_defects": "SELECT count(*) FROM one_row, seam_defects(geom)",
+    "seam_centerline": counted("seam_centerline(geom, 0.01)", "one_row"),
+    "seam_deviation": "SELECT seam_deviation(geom, ST_Envelope(geom)) FROM one_row",
+    "seam_check": f"SELECT count(*) FROM seam_check({ROWS}, 0.0001)",
+    "seam_edges": f"SELECT count(*) FROM seam_edges({ROWS})",
+    "seam_overlap_agg": "SELECT cardinality(seam_overlap_agg(id, geom)) FROM japan_honshu",
+    "seam_quadtree_agg": "SELECT pg_column_size(seam_quadtree_agg(geom, 0.0002)) FROM japan_honshu",
+    "seam_cells": "SELECT count(*) FROM one_row, seam_cells(seam_quadtree(geom, 0.001))",
 }
 
 
@@ -31,6 +55,8 @@ def longest_delay(server: Server, query: str) -> float:
 
 def run(server: Server) -> None:
     server.dataset("japan_honshu")
+    server.dataset("shimane")
+    server.table("one_row", ONE_ROW)
     report.heading(f"Cancelling, at {MOMENTS} moments of a query", "Function", "Longest delay")
     for name, query in QUERIES.items():
         report.row(f"`{name}`", report.duration(longest_delay(server, query)))

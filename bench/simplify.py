@@ -6,10 +6,10 @@ from .server import Server, counted, peak_memory
 
 # With the speed-up over GEOS to reach.
 JOBS = [
-    ("japan_honshu", 0.0005, 15),
+    ("japan_honshu", 0.0005, 25),
     ("shimane", 0.0005, 10),
-    ("france_communes", 0.002, 5),
-    ("denver_blocks", 30, 5),
+    ("france_communes", 0.002, 8),
+    ("denver_blocks", 30, 8),
 ]
 
 
@@ -60,3 +60,7 @@ def run(server: Server) -> None:
     for (table, _, target), cost in zip(JOBS, costs, strict=True):
         ours, theirs = cost["`seam_simplify`"].seconds, cost["GEOS"].seconds
         report.race(table, ours, "GEOS `coverage_simplify`", theirs, target)
+    report.heading("The floor: a window function that only copies its rows", "Table", "Floor", "Ours")
+    for (table, *_), cost in zip(JOBS, costs, strict=True):
+        copy = server.seconds(counted("first_value(ST_Force2D(geom)) OVER (ROWS 0 PRECEDING)", table))
+        report.row(table, report.duration(copy), report.duration(cost["`seam_simplify`"].seconds))

@@ -14,12 +14,12 @@ REPORT_AND_WAIT = "import json, os; print(json.dumps(dict(os.environ)), flush=Tr
 
 
 class Cluster:
-    def __init__(self):
+    def __init__(self, **settings):
         with socket.create_server(("127.0.0.1", 0)) as probe:
             self.port = probe.getsockname()[1]
         self.process = subprocess.Popen(
             [PROJECT / "scripts" / "with-postgres", sys.executable, "-c", REPORT_AND_WAIT],
-            env={**os.environ, "LOOPBACK_PORT": str(self.port)},
+            env={**os.environ, "LOOPBACK_PORT": str(self.port), **settings},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
         )

@@ -16,3 +16,18 @@ def pytest_configure():
 def db():
     with Database() as database:
         yield database
+
+
+@pytest.fixture
+def new_database(db):
+    made = {}
+
+    def make(name):
+        db.run(f"CREATE DATABASE {name} TEMPLATE template0")
+        made[name] = Database(dbname=name, measures=False)
+        return made[name]
+
+    yield make
+    for name, database in made.items():
+        database.connection.close()
+        db.run(f"DROP DATABASE {name} WITH (FORCE)")

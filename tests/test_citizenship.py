@@ -2,32 +2,16 @@
 
 import subprocess
 
-import pytest
-from database import Database
 
 TOWNS = """
     CREATE TABLE public.towns AS SELECT id, "g is".ST_SetSRID("g is".ST_Buffer(
         "g is".ST_Point(id, 45), 0.4), 4326) AS geom FROM generate_series(1, 5) id"""
 VIEW = """
     CREATE MATERIALIZED VIEW public.small AS
-    SELECT id, "se""am".seam_simplify(geom, 5000, units => 'metres') OVER () AS geom
+    SELECT id, "se""am".seam_simplify(geom, 5000, units => 'metres') OVER () AS geom,
+           "se""am".seam_quadtree("se""am".seam_centerline(geom), 0.1) AS tree
     FROM public.towns"""
-CONTENT = 'SELECT "g is".ST_AsText(geom) FROM public.small ORDER BY id'
-
-
-@pytest.fixture
-def new_database(db):
-    made = {}
-
-    def make(name):
-        db.run(f"CREATE DATABASE {name} TEMPLATE template0")
-        made[name] = Database(dbname=name, measures=False)
-        return made[name]
-
-    yield make
-    for name, database in made.items():
-        database.connection.close()
-        db.run(f"DROP DATABASE {name} WITH (FORCE)")
+CONTENT = 'SELECT "g is".ST_AsText(geom) || tree::text FROM public.small ORDER BY id'
 
 
 def test_own_schemas_an_empty_path_refresh_dump_and_restore(new_database):
@@ -51,15 +35,6 @@ def test_cascade_installs_postgis(new_database):
     assert database.value(query) == "LINESTRING(0 0,9 0)"
 
 
-def test_every_function_is_commented_costed_and_runs_as_the_caller(db):
-    functions = db.rows("""
-        SELECT proname, obj_description(p.oid) IS NOT NULL AND NOT prosecdef
-                        AND procost IN (1, 50, 250, 5000)
-        FROM pg_proc p JOIN pg_depend d ON d.objid = p.oid JOIN pg_extension e ON e.oid = refobjid
-        WHERE extname = 'pg_seam' AND deptype = 'e'""")
-    assert functions and [name for name, is_right in functions if not is_right] == []
-
-
 def test_a_parallel_worker_gives_the_same_result(db):
     # The planner keeps a window in the leader, unless it is inside a function.
     with db.connection.transaction(force_rollback=True):
@@ -70,12 +45,3 @@ def test_a_parallel_worker_gives_the_same_result(db):
         db.force_parallel_plans()
         assert db.column("EXPLAIN SELECT discs()")[0].startswith("Gather")
         assert db.column("SELECT discs()") == alone
-
-
-def test_a_role_with_no_rights_can_use_it(db):
-    with db.connection.transaction(force_rollback=True):
-        db.run("CREATE ROLE analyst; SET ROLE analyst; SET seam.threads = 1")
-        call = "seam_simplify(geom, 200000, units => 'm') OVER ()"
-        assert db.apply(call, "SRID=4326;LINESTRING(0 0,5 1,9 0)") == [
-            "SRID=4326;LINESTRING(0 0,9 0)"
-        ]

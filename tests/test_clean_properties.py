@@ -8,7 +8,7 @@ from guarantees import simplify_checked
 BY_LAYER = "PARTITION BY layer ORDER BY id"
 # With a gap width and a tolerance that suit each.
 DIRTY = [
-    ("kanpur_wards", 0.0005, 0.001),
+    ("kanpur_wards", 50, 100),
     ("navi_mumbai_wards", 0.0002, 0.0005),
     ("bangalore_wards", 0.0002, 0.001),
     ("mumbai_slum_clusters", 0.00002, 0.0002),

@@ -1,11 +1,22 @@
 """The rules that hold for every window function."""
 
+import calls
 import pytest
+import random_layers
 
 # Each with a place for one more argument.
 CALLS = {
-    "seam_simplify": "seam_simplify(geom, 2{}) OVER (ORDER BY id)",
+    "seam_simplify": "(geom, 2{})",
+    "seam_simplify_ratio": "(geom, 1{})",
+    "seam_simplify_count": "(geom, 7{})",
+    "seam_contract": "(geom, 2{})",
+    "seam_clean": "(geom{})",
+    "seam_snap": "(geom, 1{})",
+    "seam_drop_small": "(geom, 2{})",
+    "seam_collapse": "(geom, 2{})",
+    "seam_generalize": "(geom, 2{})",
 }
+WITHOUT_UNITS = ("seam_simplify_ratio", "seam_simplify_count", "seam_snap")
 SQUARE = "POLYGON((0 0,9 0,9 9,0 9,0 0))"
 ZIGZAG = "LINESTRING(0 0,5 1,10 0)"
 INVALID_ARGUMENT = "22023"
@@ -13,7 +24,12 @@ INVALID_ARGUMENT = "22023"
 
 @pytest.fixture(params=CALLS)
 def call(request):
-    return CALLS[request.param].format
+    return f"{request.param}{CALLS[request.param]} OVER (ORDER BY id)".format
+
+
+@pytest.fixture(params=[name for name in CALLS if name not in WITHOUT_UNITS])
+def measuring_call(request):
+    return f"{request.param}{CALLS[request.param]} OVER (ORDER BY id)".format
 
 
 def error_of(db, expression, *geometries):
@@ -61,28 +77,40 @@ def test_collections_may_be_nested_64_deep(db, call):
 
 
 @pytest.mark.parametrize("value", ["NaN", "Infinity", "-Infinity"])
-def test_non_finite_coordinates(db, value):
-    state, message = db.error(
-        "SELECT seam_simplify(ST_MakeLine('POINT(0 0)', ST_MakePoint(1, %s)), 1) OVER ()", value
-    )
+def test_non_finite_coordinates(db, call, value):
+    db.temp_table("layer", "SELECT 1 id, ST_MakeLine('POINT(0 0)', ST_MakePoint(1, %s)) geom", value)
+    if call("").startswith("seam_clean"):
+        assert db.value(f"SELECT ST_NPoints({call('')}) FROM layer") == 2
+        return
+    state, message = db.error(f"SELECT {call('')} FROM layer")
     assert state == "22003" and f"(1 {value}) is not finite" in message
 
 
 @pytest.mark.parametrize(
-    ("argument", "state", "words"),
+    ("units", "state", "words"),
     [
-        ("units => 'feet'", INVALID_ARGUMENT, ["feet", "'srid', 'metres'"]),
-        ("units => 'metres'", INVALID_ARGUMENT, ["SRID 0", "ST_SetSRID"]),
-        ("units => NULL", "22004", ["units"]),
-        ("options => '{\"colour\": 1}'", INVALID_ARGUMENT, ["colour"]),
-        ("options => '[]'", INVALID_ARGUMENT, ["options"]),
-        ("options => NULL", "22004", ["options"]),
-        ("units => (ARRAY['srid', 'm'])[id]", INVALID_ARGUMENT, ["row 2", "units", "'m'"]),
+        ("'feet'", INVALID_ARGUMENT, ["feet", "'srid', 'metres'"]),
+        ("'metres'", INVALID_ARGUMENT, ["SRID 0", "ST_SetSRID"]),
+        ("NULL", "22004", ["units"]),
+        ("(ARRAY['srid', 'm'])[id]", INVALID_ARGUMENT, ["row 2", "units", "'m'"]),
     ],
 )
-def test_unusable_arguments(db, call, argument, state, words):
-    found, message = error_of(db, call(", " + argument), SQUARE, ZIGZAG)
+def test_unusable_units(db, measuring_call, units, state, words):
+    found, message = error_of(db, measuring_call(f", units => {units}"), SQUARE, ZIGZAG)
     assert found == state and [word for word in words if word not in message] == []
+
+
+@pytest.mark.parametrize(
+    ("options", "state", "word"),
+    [
+        ("""'{"colour": 1}'""", INVALID_ARGUMENT, "colour"),
+        ("'[]'", INVALID_ARGUMENT, "options"),
+        ("NULL", "22004", "options"),
+    ],
+)
+def test_unusable_options(db, call, options, state, word):
+    found, message = error_of(db, call(f", options => {options}"), SQUARE, ZIGZAG)
+    assert found == state and word in message
 
 
 @pytest.mark.parametrize(
@@ -141,8 +169,8 @@ def test_metres_given_as_degrees_draw_one_warning(db):
     assert "tolerance 50" in warning and "'metres'" in warning
 
 
-def test_a_latitude_beyond_the_pole_has_no_metres(db, call):
-    state, message = error_of(db, call(", units => 'm'"), "SRID=4326;LINESTRING(35 139,36 140)")
+def test_a_latitude_beyond_the_pole_has_no_metres(db, measuring_call):
+    state, message = error_of(db, measuring_call(", units => 'm'"), "SRID=4326;LINESTRING(35 139,36 140)")
     assert state == "22003" and "ST_FlipCoordinates" in message
 
 
@@ -172,3 +200,52 @@ def test_a_partition_that_spills_to_disk(db, call):
     in_memory = db.column(query)
     db.run("SET work_mem = '64kB'")
     assert db.column(query) == in_memory
+
+
+@pytest.mark.parametrize("scale", [2.0**-400, 2.0**400])
+def test_no_step_has_an_absolute_epsilon(db, scale):
+    """Scaling by a power of two changes no digit, so it must change no decision."""
+    random_layers.fill_with_coverages(db, 1, 20)
+    db.run("UPDATE layers SET geom = ST_Translate(geom, id % 2 * 0.25, 0)")
+    for call in [
+        "seam_simplify({g}, 4 * {s}, method => 'voronoi') OVER ()",
+        "seam_contract({g}, 6 * {s}) OVER ()",
+        "seam_clean({g}, 0.5 * {s}) OVER ()",
+        "seam_snap({g}, 4 * {s}) OVER ()",
+        "seam_drop_small({g}, 30 * {s} * {s}) OVER ()",
+        "seam_collapse({g}, 6 * {s}) OVER ()",
+        "seam_centerline({g})",
+    ]:
+        sizes = [
+            db.column(
+                f"SELECT ST_NPoints({call.format(g=f'ST_Scale(geom, {s}, {s})', s=f'{s}::float8')})"
+                " FROM layers ORDER BY id"
+            )
+            for s in (1.0, scale)
+        ]
+        assert sum(sizes[1]) == pytest.approx(sum(sizes[0]), rel=0.02), call
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "POLYGON((-180 -90,180 -90,180 -80,90 -80.00001,0 -80,-180 -80,-180 -90))",
+        "POLYGON((0 90,0 89,0.00001 89.5,1 89,0 90))",
+        "MULTIPOLYGON(((179 0,180 0,180 1,179 1,179 0)),((-180 0,-179 0,-179 1,-180 1,-180 0)))",
+    ],
+)
+def test_the_poles_and_both_sides_of_the_antimeridian(db, measuring_call, row):
+    db.temp_table("layer", "SELECT 1 AS id, seam_repair(ST_GeomFromText(%s, 4326)) AS geom", row)
+    assert db.value(f"""
+        SELECT ST_IsValid(g) AND max_distance < 3 AND ST_NumGeometries(g) = ST_NumGeometries(geom)
+        FROM (SELECT geom, {measuring_call(", units => 'm'")} AS g FROM layer) s,
+             seam_deviation(geom, g, 'm')""")
+
+
+@pytest.mark.parametrize("value", ["1e300", "5e-324"])
+@pytest.mark.parametrize("query", calls.QUERIES.values(), ids=calls.QUERIES)
+def test_coordinates_beyond_exact_arithmetic_are_refused_by_every_function(db, query, value):
+    triangle = f"ST_MakePolygon(ST_MakeLine(ARRAY[p, ST_Point({value}, 0), ST_Point(1, 1), p]))"
+    db.temp_table("discs", f"SELECT 2 AS id, {triangle} AS geom FROM ST_Point(0, 1) p")
+    state, message = db.error(query.replace("AsText(geom)", "AsText(geom, 400)"))
+    assert state == "22003" and "ST_Scale" in message

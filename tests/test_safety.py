@@ -1,15 +1,15 @@
 """Cancel, the memory limit, and memory that goes back."""
 
+import subprocess
 import threading
 import time
 
 import psycopg
 import pytest
+from calls import DISCS, QUERIES
+from cluster import Cluster
 from database import Database
 
-QUERIES = {
-    "seam_simplify": "SELECT ST_NPoints(seam_simplify(geom, 0.01) OVER ()) FROM discs",
-}
 MEGABYTE = 1 << 20
 # Far longer than any machine needs to notice a cancel; `make bench` measures how long it takes.
 PATIENCE_SECONDS = 30
@@ -18,54 +18,128 @@ ENDLESS = """SELECT seam_simplify(ST_MakeLine(ST_Point(cos(i), sin(i)),
              ST_Point(-cos(i + 0.1), -sin(i + 0.1))), 1) OVER () FROM generate_series(1, 500000) i"""
 
 
-@pytest.fixture(params=QUERIES)
-def query(request, db):
-    db.temp_table(
-        "discs",
-        """SELECT id, ST_Buffer(ST_Point(id % 10 * 19, id / 10 * 30), 10, 2000) AS geom
-           FROM generate_series(1, 100) id""",
-    )
-    return QUERIES[request.param]
+every_function = pytest.mark.parametrize("query", QUERIES.values(), ids=QUERIES)
 
 
 def threads_of(db):
     return db.value("SELECT count(*) FROM pg_ls_dir('/proc/self/task')")
 
 
-def test_work_above_the_memory_limit_is_refused_before_it_is_taken(db, query):
-    db.run("SELECT seam_simplify('POINT(0 0)', 1) OVER (); SET seam.memory_limit = '1MB'")
-    state, message = db.error(query)
-    assert state == "53200" and "HINT: Raise seam.memory_limit" in message
-    db.run("RESET seam.memory_limit")
-    assert db.rows(query)
+def outcome(db, query):
+    try:
+        return db.rows(query)
+    except psycopg.Error as error:
+        return error.diag.sqlstate
 
 
+def test_the_queries_cover_every_function(db):
+    """All but the procedure, and the parts of the type and the aggregates."""
+    names = db.column("""SELECT DISTINCT proname FROM pg_proc WHERE proname ~ '^seam_'
+                         AND proargnames IS NOT NULL AND prokind <> 'p'""")
+    assert set(names) == set(QUERIES)
+
+
+@every_function
 def test_every_memory_limit_gives_the_result_or_the_error(db, query):
-    expected, outcomes = db.rows(query), set()
-    for megabytes in [2, 8, 14, 17, 20, 24, 28, 32, 40, 60, 400]:
-        db.run(f"SET seam.memory_limit = '{megabytes}MB'")
-        try:
-            outcomes.add(db.rows(query) == expected)
-        except psycopg.errors.OutOfMemory:
-            outcomes.add("refused")
-    assert outcomes == {True, "refused"}
+    db.temp_table("discs", DISCS.format(250))
+    expected, outcomes = db.rows(query), []
+    for kilobytes in [64, 700, 2000, 3500, 5000, 7000, 10_000, 14_000, 200_000]:
+        db.run(f"SET seam.memory_limit = '{kilobytes}kB'")
+        outcomes.append(outcome(db, query))
+    assert outcomes[0] == "53200" and outcomes[-1] == expected
+    assert all(found in ("53200", expected) for found in outcomes)
 
 
-def test_memory_goes_back_after_success_error_timeout_and_limit(db, query):
-    def one_round(timeout):
-        db.run(query)
-        db.run(f"{query} LIMIT 1")
-        assert db.error(f"SELECT 1 / (random() * 0)::int FROM ({query} OFFSET 0) q")[0] == "22012"
-        db.run(f"SET statement_timeout = {timeout}")
-        assert db.error(f"SELECT pg_sleep(60) FROM ({query} OFFSET 0) q")[0] == "57014"
-        db.run("RESET statement_timeout")
+@every_function
+def test_the_memory_limit_holds_under_an_address_space_cap(db, query):
+    """The cap leaves room for the limit and for PostGIS's own copies, but not for the work."""
+    db.temp_table("discs", DISCS.format(4000))
+    db.run("SELECT seam_width('POINT(0 0)'); SET seam.memory_limit = '8MB'; SET seam.threads = 2")
+    room = 400 if "ST_Collect" in query else 24
+    cap = f"--pid {db.connection.info.backend_pid} --as={db.memory('VmSize') + room * MEGABYTE}"
+    db.run(f"COPY (SELECT WHERE false) TO PROGRAM 'prlimit {cap}'")
+    state, message = db.error(query)
+    assert state == "53200" and "seam.memory_limit" in message
+    assert db.value("SELECT seam_width('POLYGON((0 0,9 0,9 1,0 1,0 0))')") == pytest.approx(1)
 
-    one_round(50)
+
+def test_memory_that_the_system_refuses_is_an_error_too(db):
+    db.temp_table("discs", DISCS.format(20_000))
+    db.run("SELECT seam_width('POINT(0 0)')")
+    cap = f"--pid {db.connection.info.backend_pid} --as={db.memory('VmSize') + 100 * MEGABYTE}"
+    db.run(f"COPY (SELECT WHERE false) TO PROGRAM 'prlimit {cap}'")
+    assert outcome(db, QUERIES["seam_simplify"]) == "53200" and db.value("SELECT 1") == 1
+
+
+@every_function
+def test_no_growth_over_a_thousand_calls_with_errors_timeouts_and_limits(db, query):
+    db.temp_table("discs", DISCS.format(8).replace("100", "12"))
+    query = query.replace("0.01", "0.3")
+    ways = [
+        query,
+        f"{query} LIMIT 1",
+        f"SELECT 1 / (random() * 0)::int FROM ({query} OFFSET 0) q",
+        f"SET LOCAL statement_timeout = 1; SELECT count(*) FROM generate_series(1, 9999) n, LATERAL ({query} OFFSET n * 0) q",
+        f"SET LOCAL seam.memory_limit = 64; {query}",
+    ]
+    outcomes = [outcome_of_all(db, way) for way in ways * 20]
+    assert outcomes[:4] == [None, None, "22012", "57014"]
     settled = db.memory("RssAnon")
-    for timeout in range(20, 140, 10):
-        one_round(timeout)
-    assert db.memory("RssAnon") < settled + 8 * MEGABYTE
+    for way in ways * 200:
+        outcome_of_all(db, way)
+    assert db.memory("RssAnon") < settled + MEGABYTE
+    # What had leaked would count against the limit.
+    db.run("SET seam.memory_limit = 64; SELECT seam_repair('POLYGON((0 0,4 4,4 0,0 4,0 0))')")
+
+
+def outcome_of_all(db, statements):
+    try:
+        db.run(statements)
+    except psycopg.Error as error:
+        return error.diag.sqlstate
+
+
+@every_function
+def test_a_timeout_in_the_middle_of_large_input_leaves_no_thread_and_no_memory(db, query):
+    db.temp_table("discs", DISCS.format(1000))
+    endless = f"SELECT count(*) FROM generate_series(1, 99999) n, LATERAL ({query} OFFSET n * 0) q"
+    for timeout in [30, 100, 300]:
+        assert outcome_of_all(db, f"SET LOCAL statement_timeout = {timeout}; {endless}") == "57014"
     assert threads_of(db) == 1
+    db.run("SET seam.memory_limit = 64; SELECT seam_repair('POLYGON((0 0,4 4,4 0,0 4,0 0))')")
+
+
+@every_function
+def test_parallel_plans_and_a_role_with_no_rights(db, query):
+    with db.connection.transaction(force_rollback=True):
+        db.run(f"CREATE TABLE discs AS {DISCS.format(100)}")
+        expected = db.rows(query)
+        db.run("CREATE ROLE analyst; GRANT SELECT ON discs TO analyst; SET ROLE analyst")
+        db.run("SET parallel_setup_cost = 0; SET min_parallel_table_scan_size = 0")
+        db.force_parallel_plans()
+        assert db.rows(query) == expected
+
+
+def test_eight_clients_on_loopback_get_the_same_results(tmp_path):
+    with Cluster() as cluster, cluster.connect() as db:
+        db.run(f"CREATE TABLE discs AS {DISCS.format(100)}")
+        scripts = []
+        for name, query in QUERIES.items():
+            digest = f"(SELECT md5(string_agg(q::text, '')) FROM ({query}) q)"
+            check = f"SELECT 1 / ({digest} = '{db.value(f'SELECT {digest}')}')::int"
+            (tmp_path / name).write_text(check)
+            scripts += ["-f", tmp_path / name]
+        command = ["pgbench", "-n", "-h", "127.0.0.1", "-c", "8", "-T", "60", *scripts]
+        environment = {**cluster.environment, "PGOPTIONS": "-c client_min_messages=error"}
+        run = subprocess.run(command, env=environment, capture_output=True, text=True)
+        assert run.returncode == 0 and "aborted" not in run.stderr, run.stderr
+
+
+def test_input_with_too_many_crossings_is_refused(db):
+    star = """ST_MakePolygon(ST_MakeLine(ST_Point(cos(i % 99999 * 3.1), sin(i % 99999 * 3.1))))
+              FROM generate_series(0, 99999) i"""
+    db.run("SET seam.memory_limit = '100MB'")
+    assert db.error(f"SELECT seam_repair(g) FROM (SELECT {star}) s(g)")[0] == "53200"
 
 
 @pytest.mark.parametrize("threads", [1, 4])

@@ -18,7 +18,7 @@ MAPS = [
     ("london_water_areas", 0.0002, None),
     ("london_waterways", 0.0005, None),
     ("oconee_river_areas", 0.001, None),
-    ("kanpur_wards", 0.001, None),
+    ("kanpur_wards", 100, None),
     ("navi_mumbai_wards", 0.0005, None),
     ("bangalore_wards", 0.001, None),
     ("mumbai_slum_clusters", 0.0002, None),

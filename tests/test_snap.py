@@ -51,7 +51,7 @@ def test_nothing_comes_to_cross(db):
         AND NOT ST_Intersects(pg_temp.linework(a.geom), pg_temp.linework(b.geom))""") == []  # fmt: skip
 
 
-@pytest.mark.parametrize(("name", "size"), [("shimane", 0.0005), ("denver_precincts_2020", 50), ("tokyo_rail", 0.001), ("kanpur_wards", 0.001)])
+@pytest.mark.parametrize(("name", "size"), [("shimane", 0.0005), ("denver_precincts_2020", 50), ("tokyo_rail", 0.001), ("kanpur_wards", 100)])
 def test_real_maps(db, name, size):
     snap_checked(db, db.dataset(name), size)
     assert name != "shimane" or is_valid_coverage(db, "SELECT after FROM snapped")

@@ -213,7 +213,7 @@ def test_a_cancelled_job_resumes_but_only_as_it_was(db):
     for batch in [0, 7, 20]:
         with Database() as other, struck_in_batch(db, other, batch, lambda o=other: o.run(cancel)):
             call(db, "sea", 0.2, 200)
-        assert db.value("SELECT to_regclass('small')") is None
+        assert "small" not in db.column(TABLES)
     for arguments, words in [((0.3, 200), "tolerance is 0.2, not 0.3"), ((0.2, 9), "batch_vertices")]:
         state, message = failure(db, "sea", *arguments)
         assert state == "55000" and words in message and "DROP TABLE" in message
@@ -235,7 +235,7 @@ def test_a_source_that_changes_during_the_call(db, change):
     update = f"UPDATE job.discs SET {change} WHERE id = 60"
     with Database() as other, struck_in_batch(db, other, 1, lambda: other.run(update)):
         call(db, "discs", 1, 1000)
-    assert db.value("SELECT to_regclass('small')") is None
+    assert "small" not in db.column(TABLES)
 
 
 def test_a_job_resumes_after_the_server_has_crashed():
