@@ -1,4 +1,4 @@
-"""Centerlines beside pygeoops, the grid beside ST_ReducePrecision, and the whole chain beside GEOS."""
+"""Centerlines beside pygeoops, the grid beside ST_ReducePrecision, and the chain beside GEOS."""
 
 import pygeoops
 import shapely
@@ -32,7 +32,10 @@ def orders(server: Server) -> None:
     )
     for grid in [0.00005, 0.0001, 0.0002]:
         for tolerance in [0.00005, 0.0001, 0.0002]:
-            steps = [f"seam_simplify(geom, {tolerance}) OVER ()", f"seam_snap(geom, {grid}) OVER ()"]
+            steps = [
+                f"seam_simplify(geom, {tolerance}) OVER ()",
+                f"seam_snap(geom, {grid}) OVER ()",
+            ]
             counts = [
                 server.value(counted(second, f"(SELECT {first} AS geom FROM {table}) first"))
                 for first, second in (steps, steps[::-1])

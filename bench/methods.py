@@ -29,11 +29,15 @@ def race_postgis_topology(server: Server) -> None:
     """The peer is stopped after a while, so the speed-up is a lower bound."""
     table = server.dataset("shimane")
     ours = server.seconds(f"SELECT count(geom) FROM seam_edges('SELECT id, geom FROM {table}')")
-    server.run("BEGIN; CREATE EXTENSION postgis_topology; SELECT topology.CreateTopology('peer', 6668)")
+    server.run(
+        "BEGIN; CREATE EXTENSION postgis_topology; SELECT topology.CreateTopology('peer', 6668)"
+    )
     server.run(f"SET LOCAL statement_timeout = '{PEER_SECONDS}s'")
     start, peer = time.perf_counter(), "postgis_topology, stopped unfinished"
     with suppress(psycopg.errors.QueryCanceled):
-        server.run(f"SELECT topology.TopoGeo_AddPolygon('peer', p.geom) FROM {table}, ST_Dump(geom) p")
+        server.run(
+            f"SELECT topology.TopoGeo_AddPolygon('peer', p.geom) FROM {table}, ST_Dump(geom) p"
+        )
         peer = "postgis_topology"
     theirs = time.perf_counter() - start
     server.run("ROLLBACK")
@@ -69,8 +73,15 @@ def compare(server: Server) -> None:
                        sum(mean_distance * segments) / sum(segments), sum(total_distance), sum(area)
                 FROM (SELECT geom, {call} AS g FROM {table}) s, seam_deviation(geom, g, 'm'),
                      LATERAL (SELECT count(*) AS segments FROM ST_DumpSegments(g)) n""")
-            measures = [f"{largest:.0f} m", f"{mean:.1f} m", f"{total / 1000:,.0f} km", f"{area / 1e6:.2f} km²"]
-            report.row(name, vertices, *measures, report.duration(server.seconds(counted(call, table))))
+            measures = [
+                f"{largest:.0f} m",
+                f"{mean:.1f} m",
+                f"{total / 1000:,.0f} km",
+                f"{area / 1e6:.2f} km²",
+            ]
+            report.row(
+                name, vertices, *measures, report.duration(server.seconds(counted(call, table)))
+            )
     contraction(server)
 
 
@@ -86,6 +97,7 @@ def contraction(server: Server) -> None:
         server.table("result", f"SELECT {call} AS geom FROM shimane")
         counts = server.row("""
             SELECT (SELECT count(DISTINCT p.geom) FROM result, ST_DumpPoints(geom) p),
-                   (SELECT count(DISTINCT ST_Normalize(s.geom)) FROM result, ST_DumpSegments(geom) s),
+                   (SELECT count(DISTINCT ST_Normalize(s.geom))
+                       FROM result, ST_DumpSegments(geom) s),
                    (SELECT sum(ST_NumGeometries(geom)) FROM result)""")
         report.row(name, *counts, report.duration(server.seconds(counted(call, "shimane"))))

@@ -7,7 +7,8 @@ from .server import Server, counted
 
 SQUARES = """
     SELECT ST_Collect(geom) AS geom FROM (
-        SELECT ST_Expand(ST_Point(10 + i % 200 * 3, i / 200 * 3), 1) FROM generate_series(0, 39999) i
+        SELECT ST_Expand(ST_Point(10 + i % 200 * 3, i / 200 * 3), 1)
+            FROM generate_series(0, 39999) i
         UNION ALL SELECT 'POLYGON((0 0,4 4,4 0,0 4,0 0))') parts(geom)"""
 STRUCTURE = "ST_MakeValid(geom, 'method=structure')"
 
@@ -19,7 +20,9 @@ def run(server: Server) -> None:
         ("40,000 squares and a bow-tie", server.table("squares", SQUARES), STRUCTURE, 50),
         ("japan_honshu, all valid", server.dataset("japan_honshu"), "ST_MakeValid(geom)", 2),
     ]:
-        ours, theirs = (server.seconds(counted(call, table)) for call in ("seam_repair(geom)", peer))
+        ours, theirs = (
+            server.seconds(counted(call, table)) for call in ("seam_repair(geom)", peer)
+        )
         report.race(f"Repair {job}", ours, f"`{peer}`", theirs, target)
     for table, target in [("france_communes", 8), ("us_states", 3)]:
         ours = server.seconds(counted("seam_clean(geom) OVER ()", server.dataset(table)))

@@ -43,7 +43,11 @@ def run(server: Server) -> None:
         "seam_simplify on ten times the input",
         *("Input", "Vertices", "A tenth of it", "All of it", "Growth", "Peak bytes per vertex"),
     )
-    for table, tolerance in [("shimane", 0.0005), ("denver_blocks", 30), ("france_communes", 0.002)]:
+    for table, tolerance in [
+        ("shimane", 0.0005),
+        ("denver_blocks", 30),
+        ("france_communes", 0.002),
+    ]:
         copies = server.ten_copies(table)
         growth(server, f"Ten copies of {table}", table, copies, SIMPLIFY.format(tolerance))
     for name, query, call in SHAPES:

@@ -1,5 +1,7 @@
 """seam_simplify beside GEOS, mapshaper and PostGIS: cost and quality."""
 
+from collections.abc import Callable
+
 from . import peers, report
 from .peers import Cost
 from .server import Server, counted, peak_memory
@@ -36,7 +38,7 @@ def compare(server: Server, table: str, tolerance: float) -> dict[str, Cost]:
         *("Tool", "Time", "Peak memory", "Vertices", "Rings lost", "Invalid rows"),
         "Worst deviation ÷ tolerance",
     )
-    tools = {
+    tools: dict[str, Callable[[], Cost]] = {
         "`seam_simplify`": lambda: in_sql(
             server, table, f"seam_simplify(geom, {tolerance}) OVER ()"
         ),
@@ -60,7 +62,11 @@ def run(server: Server) -> None:
     for (table, _, target), cost in zip(JOBS, costs, strict=True):
         ours, theirs = cost["`seam_simplify`"].seconds, cost["GEOS"].seconds
         report.race(table, ours, "GEOS `coverage_simplify`", theirs, target)
-    report.heading("The floor: a window function that only copies its rows", "Table", "Floor", "Ours")
+    report.heading(
+        "The floor: a window function that only copies its rows", "Table", "Floor", "Ours"
+    )
     for (table, *_), cost in zip(JOBS, costs, strict=True):
-        copy = server.seconds(counted("first_value(ST_Force2D(geom)) OVER (ROWS 0 PRECEDING)", table))
+        copy = server.seconds(
+            counted("first_value(ST_Force2D(geom)) OVER (ROWS 0 PRECEDING)", table)
+        )
         report.row(table, report.duration(copy), report.duration(cost["`seam_simplify`"].seconds))

@@ -35,6 +35,7 @@ def clean_checked(db, source, gap_width=0, snap_distance=-1, rule="longest_borde
 def lost_and_gained(db, group="true"):
     """The area that the union of the table cleaned has lost and gained."""
     return db.rows(f"""
-        SELECT sum(ST_Area(ST_Difference(before, after))), sum(ST_Area(ST_Difference(after, before)))
+        SELECT sum(ST_Area(ST_Difference(before, after))),
+            sum(ST_Area(ST_Difference(after, before)))
         FROM (SELECT ST_Union(seam_repair(geom)) AS before, ST_Union(after) AS after
               FROM cleaned GROUP BY {group}::text || '') unions""")[0]

@@ -21,11 +21,18 @@ def centerline(db, polygon, arguments=""):
 
 def broken_promises(db, source, arguments):
     db.temp_table("drawn", f"SELECT geom, seam_centerline(geom{arguments}) AS line FROM {source}")
-    query = "SELECT ST_AsText(geom, 17) FROM drawn WHERE ({}) IS NOT TRUE ORDER BY ST_NPoints(geom) LIMIT 1"
-    return {name: rows for name, test in PROMISES.items() if (rows := db.column(query.format(test)))}
+    query = (
+        "SELECT ST_AsText(geom, 17) FROM drawn WHERE ({}) IS NOT TRUE "
+        "ORDER BY ST_NPoints(geom) LIMIT 1"
+    )
+    return {
+        name: rows for name, test in PROMISES.items() if (rows := db.column(query.format(test)))
+    }
 
 
-@pytest.mark.parametrize("shape", ["'{}'", "ST_Segmentize('{}'::geometry, 1)", "ST_Segmentize('{}'::geometry, 7)"])
+@pytest.mark.parametrize(
+    "shape", ["'{}'", "ST_Segmentize('{}'::geometry, 1)", "ST_Segmentize('{}'::geometry, 7)"]
+)
 def test_a_rectangle_gives_its_middle_line(db, shape):
     polygon = shape.format(RECTANGLE)
     assert centerline(db, polygon) == centerline(db, polygon, ", 1") == "LINESTRING(0 5,100 5)"
@@ -47,7 +54,10 @@ def test_a_turned_rectangle(db, angle):
         ("POLYGON((0 0,10 0,10 12,0 12,0 0))", "LINESTRING(5 0,5 12)"),
         ("POLYGON((0 0,1e10 0,1e10 1,0 1,0 0))", "LINESTRING(0 0.5,10000000000 0.5)"),
         (f"MULTIPOLYGON({RECTANGLE[7:]})", "MULTILINESTRING((0 5,100 5))"),
-        (f"GEOMETRYCOLLECTION(POINT(1 1),{RECTANGLE})", "GEOMETRYCOLLECTION(POINT(1 1),LINESTRING(0 5,100 5))"),
+        (
+            f"GEOMETRYCOLLECTION(POINT(1 1),{RECTANGLE})",
+            "GEOMETRYCOLLECTION(POINT(1 1),LINESTRING(0 5,100 5))",
+        ),
         ("POLYGON((0 0,5 5,9 9,0 0))", "LINESTRING EMPTY"),
         ("POLYGON EMPTY", "POLYGON EMPTY"),
         ("LINESTRING(0 0,1 1)", "LINESTRING(0 0,1 1)"),
@@ -59,15 +69,24 @@ def test_known_answers(db, polygon, expected):
 
 def test_z_is_interpolated(db):
     db.layer("SRID=3857;POLYGON((0 0 0,100 0 50,100 10 50,0 10 0,0 0 0))")
-    points = db.rows("SELECT ST_X(p.geom), ST_Z(p.geom), ST_SRID(p.geom) FROM layer, ST_DumpPoints(seam_centerline(layer.geom)) p")
+    points = db.rows(
+        "SELECT ST_X(p.geom), ST_Z(p.geom), ST_SRID(p.geom) "
+        "FROM layer, ST_DumpPoints(seam_centerline(layer.geom)) p"
+    )
     assert all(z == pytest.approx(x / 2) and srid == 3857 for x, z, srid in points)
 
 
 def test_branches_and_loops(db):
-    shape = "SELECT ST_NumGeometries(g), round(ST_Length(g)::numeric, -1), ST_NumGeometries(ST_Polygonize(ARRAY[g])) FROM seam_centerline(%s, %s) g"
+    shape = (
+        "SELECT ST_NumGeometries(g), round(ST_Length(g)::numeric, -1), "
+        "ST_NumGeometries(ST_Polygonize(ARRAY[g])) FROM seam_centerline(%s, %s) g"
+    )
     assert db.rows(shape, TEE, "Infinity") == db.rows(shape, TEE, 70) == [(1, 200, 0)]
     assert db.rows(shape, TEE, 40) == db.rows(shape, TEE, 0) == [(3, 250, 0)]
-    assert [db.rows(shape, ISLAND, least)[0][::2] for least in ["Infinity", 1e9]] == [(1, 0), (4, 1)]
+    assert [db.rows(shape, ISLAND, least)[0][::2] for least in ["Infinity", 1e9]] == [
+        (1, 0),
+        (4, 1),
+    ]
     ends = "SELECT ST_AsText(ST_Boundary(seam_centerline(%s)), 6)"
     assert db.value(ends, ISLAND) == "MULTIPOINT((0 15),(200 15))"
 
@@ -103,7 +122,10 @@ def test_pixel_outlines_and_ring_start(db):
     db.run("DELETE FROM layers WHERE ST_Dimension(geom) < 2")
     assert broken_promises(db, "layers", ", 5") == {}
     turned = "ST_Reverse(ST_Normalize(p.geom))"
-    assert db.value(f"SELECT bool_and(seam_centerline(p.geom) = seam_centerline({turned})) FROM layers, ST_Dump(geom) p")
+    assert db.value(
+        f"SELECT bool_and(seam_centerline(p.geom) = seam_centerline({turned})) "
+        "FROM layers, ST_Dump(geom) p"
+    )
 
 
 @pytest.mark.parametrize("name", ["oconee_river_areas", "london_water_areas"])
@@ -113,7 +135,12 @@ def test_real_maps(db, name, arguments):
 
 
 def test_width_in_metres_and_of_what_has_none(db):
-    canal = "ST_Transform(ST_Translate(ST_SetSRID(ST_Rotate(%s::geometry, 0.7), 32632), 5e5, 6.6e6), 4326)"
+    canal = (
+        "ST_Transform(ST_Translate(ST_SetSRID(ST_Rotate(%s::geometry, 0.7), 32632), 5e5, 6.6e6), "
+        "4326)"
+    )
     assert db.value(f"SELECT seam_width({canal}, 'm')", RECTANGLE) == pytest.approx(10, rel=0.01)
-    widths = "SELECT seam_width('LINESTRING(0 0,1 1)'), seam_width('POLYGON EMPTY'), seam_width(NULL)"
+    widths = (
+        "SELECT seam_width('LINESTRING(0 0,1 1)'), seam_width('POLYGON EMPTY'), seam_width(NULL)"
+    )
     assert db.rows(widths) == [(0, 0, None)]

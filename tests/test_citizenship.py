@@ -2,7 +2,6 @@
 
 import subprocess
 
-
 TOWNS = """
     CREATE TABLE public.towns AS SELECT id, "g is".ST_SetSRID("g is".ST_Buffer(
         "g is".ST_Point(id, 45), 0.4), 4326) AS geom FROM generate_series(1, 5) id"""
@@ -40,7 +39,8 @@ def test_a_parallel_worker_gives_the_same_result(db):
     with db.connection.transaction(force_rollback=True):
         db.run("""CREATE FUNCTION discs() RETURNS SETOF bytea LANGUAGE sql PARALLEL SAFE AS $$
             SELECT ST_AsEWKB(seam_simplify(ST_Buffer(ST_Point(i, 0, 4326), 0.4, 9000), 50,
-                                           units => 'm') OVER ()) FROM generate_series(1, 4) i $$""")
+                                           units => 'm') OVER ())
+                                               FROM generate_series(1, 4) i $$""")
         alone = db.column("SELECT discs()")
         db.force_parallel_plans()
         assert db.column("EXPLAIN SELECT discs()")[0].startswith("Gather")

@@ -58,9 +58,14 @@ def test_gaps_and_snapping_come_to_rest(db, gap_width, snap_distance):
 def test_snapping_mends_a_shaken_coverage(db, amount, snap_distance):
     fill_with_shaken_coverages(db, 1, amount)
     clean_checked(db, "layers", 0, snap_distance, over=BY_LAYER)
-    slivers = "SELECT count(*) FROM seam_check('SELECT id, {} FROM cleaned', 0.1) WHERE kind = 'gap'"
+    slivers = (
+        "SELECT count(*) FROM seam_check('SELECT id, {} FROM cleaned', 0.1) WHERE kind = 'gap'"
+    )
     assert db.value(slivers.format("after")) == 0 < db.value(slivers.format("geom"))
-    assert db.value("SELECT sum(ST_NPoints(after)) / sum(ST_NPoints(geom))::float8 FROM cleaned") < 1.25
+    assert (
+        db.value("SELECT sum(ST_NPoints(after)) / sum(ST_NPoints(geom))::float8 FROM cleaned")
+        < 1.25
+    )
 
 
 def test_a_sound_coverage_stays_whatever_the_snap_distance(db):
@@ -74,7 +79,9 @@ def test_row_order_and_ring_direction_do_not_matter(db):
     fill_with_shaken_coverages(db, 3, 0.2)
     shapes = """SELECT ST_AsText(ST_Normalize(seam_clean({}, 0.5, 0.05)
                 OVER (PARTITION BY layer ORDER BY {}))) FROM layers ORDER BY id"""
-    assert db.column(shapes.format("ST_Normalize(geom)", "id DESC")) == db.column(shapes.format("geom", "id"))
+    assert db.column(shapes.format("ST_Normalize(geom)", "id DESC")) == db.column(
+        shapes.format("geom", "id")
+    )
 
 
 def test_gaps_are_narrow_if_postgis_can_shrink_them_away(db):
@@ -114,13 +121,20 @@ def test_check_finds_the_invalid_rows_and_overlaps_that_postgis_does(db, name):
     ours = db.rows("""SELECT a, b, sum(area) FROM faults, unnest(ids) a, unnest(ids) b
                       WHERE kind = 'overlap' AND a < b GROUP BY 1, 2 HAVING sum(area) > 1e-14""")
     theirs = db.rows(f"""
-        SELECT * FROM (SELECT a.id, b.id, ST_Area(ST_Intersection(seam_repair(a.geom), seam_repair(b.geom)))
-        FROM {name} a JOIN {name} b ON a.id < b.id AND a.geom && b.geom) p(a, b, area) WHERE area > 1e-14""")
-    assert {(a, b): area for a, b, area in ours} == pytest.approx({(a, b): area for a, b, area in theirs})
+        SELECT * FROM (SELECT a.id, b.id,
+            ST_Area(ST_Intersection(seam_repair(a.geom), seam_repair(b.geom)))
+        FROM {name} a JOIN {name} b ON a.id < b.id AND a.geom && b.geom) p(a, b, area)
+            WHERE area > 1e-14""")
+    assert {(a, b): area for a, b, area in ours} == pytest.approx(
+        {(a, b): area for a, b, area in theirs}
+    )
 
 
 def test_clean_real_coverages_come_back_as_they_were(db):
     for name, invalid in [("france_communes", [4508]), ("denver_blocks", []), ("shimane", [])]:
         query = f"SELECT id, geom, seam_clean(geom) OVER () AS after FROM {db.dataset(name)}"
-        assert db.column(f"SELECT id FROM ({query}) c WHERE ST_AsEWKB(geom) <> ST_AsEWKB(after)") == invalid
+        assert (
+            db.column(f"SELECT id FROM ({query}) c WHERE ST_AsEWKB(geom) <> ST_AsEWKB(after)")
+            == invalid
+        )
         assert db.column(f"SELECT ids[1] FROM seam_check('SELECT id, geom FROM {name}')") == invalid

@@ -91,7 +91,10 @@ def test_z_and_m_stay_each_rows_own(db):
 
 
 def test_collections_and_non_finite_vertices(db):
-    rows = [f"GEOMETRYCOLLECTION(POINT(1 1),{box(0, 0, 4, 4)})", "POLYGON((2 0,9 0,NaN 2,9 4,2 4,2 0))"]
+    rows = [
+        f"GEOMETRYCOLLECTION(POINT(1 1),{box(0, 0, 4, 4)})",
+        "POLYGON((2 0,9 0,NaN 2,9 4,2 4,2 0))",
+    ]
     assert db.apply("seam_clean(geom, overlap_rule => 'max_area') OVER ()", *rows) == [
         f"GEOMETRYCOLLECTION(POINT(1 1),{box(0, 0, 2, 4)})",
         "POLYGON((2 0,4 0,9 0,9 4,4 4,2 4,2 0))",

@@ -26,7 +26,9 @@ def collapse_checked(db, source, arguments, over=""):
     assert db.column("""SELECT id FROM collapsed WHERE ST_AsEWKB(geom) <> ST_AsEWKB(after) AND NOT (
         ST_Dimension(geom) = 2 AND ST_IsValid(after)
         AND ST_Covers(ST_Buffer(geom, 1e-7), ST_CollectionExtract(after, 2)))""") == []  # fmt: skip
-    return db.value("SELECT avg(2 - ST_Dimension(after)) FROM collapsed WHERE ST_Dimension(geom) = 2")
+    return db.value(
+        "SELECT avg(2 - ST_Dimension(after)) FROM collapsed WHERE ST_Dimension(geom) = 2"
+    )
 
 
 def collapsed(db, *rows):
@@ -38,7 +40,9 @@ def collapsed(db, *rows):
 def test_narrow_parts_collapse_and_wide_ones_stay(db):
     assert collapsed(db, RIVER, LAKE) == ["LINESTRING(0 5,100 5)", LAKE]
     both = f"MULTIPOLYGON({RIVER[7:].replace('100', '90')},{LAKE[7:]})"
-    assert collapsed(db, both) == [f"GEOMETRYCOLLECTION(MULTIPOLYGON({LAKE[7:]}),MULTILINESTRING((0 5,90 5)))"]
+    assert collapsed(db, both) == [
+        f"GEOMETRYCOLLECTION(MULTIPOLYGON({LAKE[7:]}),MULTILINESTRING((0 5,90 5)))"
+    ]
     assert db.apply("seam_collapse(geom, 9.9 + id % 2) OVER ()", "POINT(500 0)", RIVER)[1] == RIVER
 
 
@@ -80,5 +84,7 @@ def test_oconee(db):
 
 def test_london(db):
     areas, lines = db.dataset("london_water_areas"), db.dataset("london_waterways")
-    db.temp_table("water", f"SELECT id, geom FROM {areas} UNION ALL SELECT -id - 1, geom FROM {lines}")
+    db.temp_table(
+        "water", f"SELECT id, geom FROM {areas} UNION ALL SELECT -id - 1, geom FROM {lines}"
+    )
     assert 0.3 < collapse_checked(db, "water", "25, 'metres'") < 0.9

@@ -78,7 +78,9 @@ def test_collections_may_be_nested_64_deep(db, call):
 
 @pytest.mark.parametrize("value", ["NaN", "Infinity", "-Infinity"])
 def test_non_finite_coordinates(db, call, value):
-    db.temp_table("layer", "SELECT 1 id, ST_MakeLine('POINT(0 0)', ST_MakePoint(1, %s)) geom", value)
+    db.temp_table(
+        "layer", "SELECT 1 id, ST_MakeLine('POINT(0 0)', ST_MakePoint(1, %s)) geom", value
+    )
     if call("").startswith("seam_clean"):
         assert db.value(f"SELECT ST_NPoints({call('')}) FROM layer") == 2
         return
@@ -170,7 +172,9 @@ def test_metres_given_as_degrees_draw_one_warning(db):
 
 
 def test_a_latitude_beyond_the_pole_has_no_metres(db, measuring_call):
-    state, message = error_of(db, measuring_call(", units => 'm'"), "SRID=4326;LINESTRING(35 139,36 140)")
+    state, message = error_of(
+        db, measuring_call(", units => 'm'"), "SRID=4326;LINESTRING(35 139,36 140)"
+    )
     assert state == "22003" and "ST_FlipCoordinates" in message
 
 

@@ -14,7 +14,9 @@ RINGS = [[[7, 50], *BORDER, [7, 50.01], [7, 50]], [*BORDER, [7.02, 50.01], [7.02
 
 def demo(tmp_path, **settings):
     environment = {**os.environ, "PICTURE": str(tmp_path / "demo.svg"), **settings}
-    return subprocess.run([PROJECT / "demo" / "run"], env=environment, capture_output=True, text=True)
+    return subprocess.run(
+        [PROJECT / "demo" / "run"], env=environment, capture_output=True, text=True
+    )
 
 
 def figures(run, name):

@@ -19,9 +19,17 @@ def deviation(db, original, simplified, units="srid"):
         ("LINESTRING(0 0,4 0)", "LINESTRING(0 1,4 1)", (1, 1, 2, 4)),
         ("POLYGON((2 -1,4 0,4 4,0 4,0 0,2 -1))", "POLYGON((0 0,4 0,4 4,0 4,0 0))", (1, 0.25, 1, 2)),
         # The farthest point is in the middle of a segment, and no vertex is away at all.
-        ("MULTILINESTRING((0 0,0 1),(8 0,8 1))", "MULTILINESTRING((0 0,8 0),(0 1,8 1))", (4, 0, 0, 8)),
+        (
+            "MULTILINESTRING((0 0,0 1),(8 0,8 1))",
+            "MULTILINESTRING((0 0,8 0),(0 1,8 1))",
+            (4, 0, 0, 8),
+        ),
         # The vertex (5 4) is nearer to the last segment, but the first stands for it.
-        ("LINESTRING(0 0,5 4,10 0,10 5,0 5)", "LINESTRING(0 0,10 0,10 5,0 5)", (3.1235, 4 / 3, 1, 20)),
+        (
+            "LINESTRING(0 0,5 4,10 0,10 5,0 5)",
+            "LINESTRING(0 0,10 0,10 5,0 5)",
+            (3.1235, 4 / 3, 1, 20),
+        ),
         ("POLYGON((0 0,4 0,4 4,0 0))", "POLYGON EMPTY", (math.inf, math.inf, math.inf, 8)),
         ("POINT(0 0)", "POINT(3 4)", (5, 5, 5, 0)),
         ("POINT EMPTY", "POINT EMPTY", (0, 0, 0, 0)),

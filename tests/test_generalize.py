@@ -16,12 +16,19 @@ def box(left, bottom, right, top):
 def areas(db, arguments, *rows):
     db.layer(*rows)
     call = f"seam_drop_small(geom, {arguments}) OVER ()"
-    return db.rows(f"SELECT ST_Area(g), ST_NRings(g) FROM (SELECT id, {call} g FROM layer) s ORDER BY id")
+    return db.rows(
+        f"SELECT ST_Area(g), ST_NRings(g) FROM (SELECT id, {call} g FROM layer) s ORDER BY id"
+    )
 
 
 def test_islands_and_empty_holes_go(db):
-    row = f"MULTIPOLYGON(({box(0, 0, 9, 9)},{box(1, 1, 2, 2)},{box(4, 4, 8, 8)}),({box(20, 0, 21, 1)}))"
-    assert db.apply("seam_drop_small(geom, 2) OVER ()", row) == [f"MULTIPOLYGON(({box(0, 0, 9, 9)},{box(4, 4, 8, 8)}))"]
+    row = (
+        f"MULTIPOLYGON(({box(0, 0, 9, 9)},{box(1, 1, 2, 2)},{box(4, 4, 8, 8)}),"
+        f"({box(20, 0, 21, 1)}))"
+    )
+    assert db.apply("seam_drop_small(geom, 2) OVER ()", row) == [
+        f"MULTIPOLYGON(({box(0, 0, 9, 9)},{box(4, 4, 8, 8)}))"
+    ]
     assert db.apply("seam_drop_small(geom, 1) OVER ()", row) == [row]
 
 
@@ -29,7 +36,9 @@ def test_a_part_goes_to_the_neighbour_with_the_longest_border(db):
     exclave = f"MULTIPOLYGON(({box(50, 0, 59, 9)}),({box(9, 0, 10, 3)}))"
     rows = [f"POLYGON({box(0, 0, 9, 9)})", f"POLYGON({box(9, 3, 19, 9)})", exclave]
     assert areas(db, 5, *rows) == [(84, 1), (60, 1), (81, 1)]
-    assert db.apply("seam_drop_small(geom, 5) OVER ()", *rows)[0].startswith("POLYGON((0 0,9 0,10 0")
+    assert db.apply("seam_drop_small(geom, 5) OVER ()", *rows)[0].startswith(
+        "POLYGON((0 0,9 0,10 0"
+    )
 
 
 @pytest.mark.parametrize("filler", [box(4, 4, 6, 6), box(4.5, 4.5, 5.5, 5.5), "(4 4,6 5,5 6,4 4)"])
@@ -46,7 +55,12 @@ def test_small_neighbours_that_are_large_together_survive_as_one(db):
 
 
 def test_a_short_line_that_links_others_stays(db):
-    network = ["LINESTRING(0 0,0 20)", "LINESTRING(1 0,1 20)", "LINESTRING(0 5,1 5)", "LINESTRING(-1 9,2 9)"]
+    network = [
+        "LINESTRING(0 0,0 20)",
+        "LINESTRING(1 0,1 20)",
+        "LINESTRING(0 5,1 5)",
+        "LINESTRING(-1 9,2 9)",
+    ]
     loose = ["LINESTRING(1 15,2 15)", "MULTILINESTRING((7 0,7 1),(9 0,9 20))"]
     assert db.apply("seam_drop_small(geom, min_length => 5) OVER ()", *network, *loose) == [
         *network, "LINESTRING EMPTY", "MULTILINESTRING((9 0,9 20))",
@@ -64,7 +78,8 @@ def test_no_gap_opens_in_a_coverage(db, keep_rows):
         SELECT max((SELECT max(ST_Area(p.geom)) FROM ST_Dump(before) p
                     WHERE ST_Area(ST_Difference(p.geom, after)) > 1e-9)),
                max((SELECT max(ST_Area(geom)) FROM ST_Dump(ST_Difference(after, before))))
-        FROM (SELECT ST_Union(geom) AS before, ST_Union(after) AS after FROM dropped GROUP BY layer) u""")[0]  # fmt: skip
+        FROM (SELECT ST_Union(geom) AS before, ST_Union(after) AS after FROM dropped
+            GROUP BY layer) u""")[0]  # fmt: skip
     assert 0 < lost < 60 and 0 < gained < 60
     small = "SELECT count(*) FROM dropped, ST_Dump(after) p WHERE ST_Area(p.geom) < 60 GROUP BY id"
     assert set(db.column(small)) == (set() if keep_rows else {1})
@@ -74,10 +89,18 @@ def test_no_gap_opens_in_a_coverage(db, keep_rows):
 def test_no_network_is_cut(db):
     roads = db.dataset("liechtenstein_roads")
     call = "seam_drop_small(geom, min_length => 100, units => 'm') OVER ()"
-    db.temp_table("dropped", f"SELECT geom, ST_ClusterDBSCAN(geom, 0, 1) OVER () AS network, {call} AS after FROM {roads}")
-    assert db.value("SELECT max(ST_Length(geom::geography)) FROM dropped WHERE ST_IsEmpty(after)") == pytest.approx(100, abs=1)
-    before, after = db.rows("""SELECT count(DISTINCT network), cardinality(ST_ClusterIntersecting(after))
+    db.temp_table(
+        "dropped",
+        f"SELECT geom, ST_ClusterDBSCAN(geom, 0, 1) OVER () AS network, {call} AS after "
+        f"FROM {roads}",
+    )
+    assert db.value(
+        "SELECT max(ST_Length(geom::geography)) FROM dropped WHERE ST_IsEmpty(after)"
+    ) == pytest.approx(100, abs=1)
+    before, after = (
+        db.rows("""SELECT count(DISTINCT network), cardinality(ST_ClusterIntersecting(after))
                                FROM dropped WHERE NOT ST_IsEmpty(after)""")[0]
+    )
     assert before == after
 
 
@@ -85,21 +108,40 @@ def test_generalize_is_the_chain(db):
     db.temp_table("step", f"SELECT id, geom FROM {db.dataset('london_water_areas')}")
     for call in ["collapse(geom, 50 * (id % 2), 'm')", "drop_small(geom, 100, 10, 'm')",
                  "simplify(geom, 10, units => 'm')", "snap(geom, 0.00001)"]:  # fmt: skip
-        db.run(f"UPDATE step SET geom = s.geom FROM (SELECT id, seam_{call} OVER () geom FROM step) s WHERE s.id = step.id")
-    chain = "SELECT ST_AsEWKB(seam_generalize(geom, 10, id % 2 = 1, 'm') OVER ()) FROM london_water_areas ORDER BY id"
+        db.run(
+            "UPDATE step SET geom = s.geom "
+            f"FROM (SELECT id, seam_{call} OVER () geom FROM step) s WHERE s.id = step.id"
+        )
+    chain = (
+        "SELECT ST_AsEWKB(seam_generalize(geom, 10, id % 2 = 1, 'm') OVER ()) "
+        "FROM london_water_areas ORDER BY id"
+    )
     assert db.column(chain) == db.column("SELECT ST_AsEWKB(geom) FROM step ORDER BY id")
 
 
-@pytest.mark.parametrize(("name", "pixel", "most"), [("japan_honshu", 0.0005, 300_000), ("denver_blocks", 100, 70_000), ("shimane", 0.02, 500)])
+@pytest.mark.parametrize(
+    ("name", "pixel", "most"),
+    [("japan_honshu", 0.0005, 300_000), ("denver_blocks", 100, 70_000), ("shimane", 0.02, 500)],
+)
 def test_a_valid_coverage_gives_a_valid_coverage(db, name, pixel, most):
-    db.temp_table("small", f"SELECT seam_generalize(geom, {pixel}) OVER () AS geom FROM {db.dataset(name)}")
-    assert is_valid_coverage(db, "TABLE small") and db.value("SELECT sum(ST_NPoints(geom)) FROM small") < most
+    db.temp_table(
+        "small", f"SELECT seam_generalize(geom, {pixel}) OVER () AS geom FROM {db.dataset(name)}"
+    )
+    assert (
+        is_valid_coverage(db, "TABLE small")
+        and db.value("SELECT sum(ST_NPoints(geom)) FROM small") < most
+    )
 
 
 def test_options_override_each_threshold(db):
-    rows = [f"MULTIPOLYGON(({box(0, 0.25, 90, 9)}),({box(0, 20, 1, 21)}))", "LINESTRING(0 30,1 30.5,2 30)"]
+    rows = [
+        f"MULTIPOLYGON(({box(0, 0.25, 90, 9)}),({box(0, 20, 1, 21)}))",
+        "LINESTRING(0 30,1 30.5,2 30)",
+    ]
     off = dict.fromkeys(["max_width", "min_area", "min_length", "tolerance", "grid_size"], 0)
     call = "seam_generalize(geom, 4, true, options => '{}') OVER ()"
     assert db.apply(call.format(json.dumps(off)), *rows) == rows
     for name in off:
-        assert db.apply(call.format(json.dumps({key: 0 for key in off if key != name})), *rows) != rows
+        assert (
+            db.apply(call.format(json.dumps({key: 0 for key in off if key != name})), *rows) != rows
+        )

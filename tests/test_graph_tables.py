@@ -13,7 +13,8 @@ REBUILT = """
     WITH ring AS (
         SELECT id, part, ring, ST_MakeLine(CASE WHEN signed > 0 THEN geom ELSE ST_Reverse(geom) END
                                            ORDER BY step) AS line
-        FROM faces, unnest(edges) WITH ORDINALITY u(signed, step) JOIN edges ON edge_id = abs(signed)
+        FROM faces, unnest(edges) WITH ORDINALITY u(signed, step)
+            JOIN edges ON edge_id = abs(signed)
         GROUP BY 1, 2, 3
     ), polygon AS (
         SELECT id, ST_MakePolygon((array_agg(line ORDER BY ring))[1],
@@ -32,7 +33,10 @@ def fill_tables(db, source):
 def test_a_small_layer(db):
     db.layer(*ROWS)
     fill_tables(db, "layer")
-    assert db.rows("SELECT edge_id, start_node, end_node, left_id, right_id, line_ids, ST_AsText(geom) FROM edges") == [
+    assert db.rows(
+        "SELECT edge_id, start_node, end_node, left_id, right_id, line_ids, ST_AsText(geom) "
+        "FROM edges"
+    ) == [
         (1, 1, 2, 1, 1, [3], "LINESTRING(2 2,4 0)"),
         (2, 2, 3, None, 1, [], "LINESTRING(4 0,0 0,0 4,4 4)"),
         (3, 2, 3, 1, 2, [3], "LINESTRING(4 0,4 4)"),
@@ -54,7 +58,9 @@ def test_rows_can_be_rebuilt_and_eulers_formula_holds(db, source):
         random_layers.fill_with_coverages(db, 1, 150)
     elif source == "liechtenstein":
         areas, roads = (db.dataset(f"{source}_{name}") for name in ["municipalities", "roads"])
-        db.temp_table(source, f"SELECT -id id, geom FROM {areas} UNION ALL SELECT id, geom FROM {roads}")
+        db.temp_table(
+            source, f"SELECT -id id, geom FROM {areas} UNION ALL SELECT id, geom FROM {roads}"
+        )
     else:
         db.dataset(source)
     fill_tables(db, source)
@@ -76,9 +82,12 @@ def test_rows_can_be_rebuilt_and_eulers_formula_holds(db, source):
 def test_left_and_right_are_where_postgis_finds_the_rows(db):
     random_layers.fill_with_coverages(db, 2, 100)
     fill_tables(db, "layers")
-    beside = """(SELECT id FROM layers WHERE ST_Dimension(geom) = 2 AND ST_Contains(geom, ST_Centroid(
+    beside = """(SELECT id FROM layers
+        WHERE ST_Dimension(geom) = 2 AND ST_Contains(geom, ST_Centroid(
                  ST_OffsetCurve(ST_MakeLine(ST_PointN(e.geom, 1), ST_PointN(e.geom, 2)), {}))))"""
-    found = db.rows(f"SELECT left_id, right_id, {beside.format(1e-3)}, {beside.format(-1e-3)} FROM edges e")
+    found = db.rows(
+        f"SELECT left_id, right_id, {beside.format(1e-3)}, {beside.format(-1e-3)} FROM edges e"
+    )
     assert len(found) > 1000 and [row for row in found if row[:2] != row[2:]] == []
 
 
@@ -91,7 +100,10 @@ def test_ids_do_not_depend_on_row_order(db, table):
 
 @pytest.mark.parametrize(
     ("row", "words"),
-    [("POLYGON((1 1,2 1,1 2,1 1))", "ids 1 and 2 overlap"), ("POLYGON((10 0,14 4,14 0,10 4,10 0))", "id 2")],
+    [
+        ("POLYGON((1 1,2 1,1 2,1 1))", "ids 1 and 2 overlap"),
+        ("POLYGON((10 0,14 4,14 0,10 4,10 0))", "id 2"),
+    ],
 )
 def test_overlaps_point_to_seam_clean(db, row, words):
     db.layer(ROWS[0], row)

@@ -51,7 +51,14 @@ def test_optimal_keeps_no_more_than_sleeve_on_real_maps(db, name, tolerance):
 
 
 @pytest.mark.parametrize("method", METHODS[2:])
-@pytest.mark.parametrize(("name", "tolerance"), [("oconee_river_areas", 0.001), ("liechtenstein_municipalities", 0.002), ("tokyo_rail", "'Infinity'")])
+@pytest.mark.parametrize(
+    ("name", "tolerance"),
+    [
+        ("oconee_river_areas", 0.001),
+        ("liechtenstein_municipalities", 0.002),
+        ("tokyo_rail", "'Infinity'"),
+    ],
+)
 def test_real_maps(db, method, name, tolerance):
     before, after = simplify_checked(db, db.dataset(name), tolerance, method)
     assert after < before

@@ -10,7 +10,9 @@ SQUARE = "POLYGON((0 0,9 0,9 9,0 9,0 0))"
 
 
 def ours(db, source, layer=""):
-    return db.rows(f"SELECT * FROM unnest((SELECT seam_overlap_agg(id, geom{layer}) FROM {source}))")
+    return db.rows(
+        f"SELECT * FROM unnest((SELECT seam_overlap_agg(id, geom{layer}) FROM {source}))"
+    )
 
 
 def theirs(db, first, second, condition="true"):
@@ -58,7 +60,10 @@ def test_real_maps_against_themselves(db, name):
 
 @pytest.mark.parametrize(
     "names",
-    [("liechtenstein_municipalities", "liechtenstein_roads"), ("london_water_areas", "london_waterways")],
+    [
+        ("liechtenstein_municipalities", "liechtenstein_roads"),
+        ("london_water_areas", "london_waterways"),
+    ],
 )
 def test_real_layers_against_each_other(db, names):
     areas, lines = map(db.dataset, names)
@@ -79,7 +84,11 @@ def test_real_layers_against_each_other(db, names):
         # The border between two members is inside their union.
         (f"GEOMETRYCOLLECTION({SQUARE},POLYGON((9 0,20 0,9 9,9 0)))", "LINESTRING(9 2,9 4)", False),
         (f"GEOMETRYCOLLECTION({SQUARE},{SQUARE})", "POINT(1 1)", False),
-        (f"GEOMETRYCOLLECTION({SQUARE},LINESTRING(0 0,9 0),POINT(3 0))", "LINESTRING(1 0,5 0)", True),
+        (
+            f"GEOMETRYCOLLECTION({SQUARE},LINESTRING(0 0,9 0),POINT(3 0))",
+            "LINESTRING(1 0,5 0)",
+            True,
+        ),
         # Even-odd: twice covered is outside, and a bow-tie has two insides.
         (f"MULTIPOLYGON({SQUARE[7:]},((1 1,8 1,1 8,1 1)))", "POINT(2 2)", None),
         ("POLYGON((0 0,4 4,4 0,0 4,0 0))", "POLYGON((0 0,4 0,2 2,0 0))", True),
@@ -96,7 +105,9 @@ def test_thousands_of_segments_through_one_point_and_very_uneven_data(db):
     spokes = [f"(0 0,{rng.randint(1, 10**6)} {y})" for y in range(-3000, 3000)]
     west = [spoke.replace(",", ",-") for spoke in spokes]
     specks = [f"POINT({10.0**-k} {10.0**-k * 1e6})" for k in range(7, 100)]
-    db.layer(*(f"MULTILINESTRING({','.join(s)})" for s in (spokes[1:], west)), "POINT(1e99 0)", *specks)
+    db.layer(
+        *(f"MULTILINESTRING({','.join(s)})" for s in (spokes[1:], west)), "POINT(1e99 0)", *specks
+    )
     assert ours(db, "layer") == [(1, 2, True)]
 
 
@@ -106,7 +117,14 @@ def test_groups_filters_and_nothing(db):
     assert db.column(pairs.format("", "GROUP BY id % 2 ORDER BY id % 2")) == ["{}", '{"(1,3,f)"}']
     assert db.column(pairs.format("FILTER (WHERE id IN (1, 4))", "")) == ['{"(1,4,t)"}']
     assert db.column(pairs.format("", "WHERE false")) == [None]
-    assert [text.count("(") for text in db.column(pairs.format("OVER (ORDER BY id)", ""))] == [0, 1, 3, 4, 4, 4]
+    assert [text.count("(") for text in db.column(pairs.format("OVER (ORDER BY id)", ""))] == [
+        0,
+        1,
+        3,
+        4,
+        4,
+        4,
+    ]
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,9 @@ import random_layers
 
 # Released values must open in every later release. Never change these.
 VERSION_1 = "01E6100000000004C3C03040FFBF95A5993311110F05050301BEDA3854"
-VERSION_1_SOURCE = "SRID=4326;GEOMETRYCOLLECTION(POLYGON((0.5 0.5,4.5 0.5,4.5 4.5,0.5 4.5,0.5 0.5)),POINT(-3 -1))"
+VERSION_1_SOURCE = (
+    "SRID=4326;GEOMETRYCOLLECTION(POLYGON((0.5 0.5,4.5 0.5,4.5 4.5,0.5 4.5,0.5 0.5)),POINT(-3 -1))"
+)
 CELLS = """SELECT ST_XMin(geom), ST_YMin(geom), ST_XMax(geom) - ST_XMin(geom), inside
            FROM seam_cells({}) ORDER BY 1, 2"""
 
@@ -31,23 +33,36 @@ def test_a_stored_value_of_version_1(db):
 
 @pytest.mark.parametrize("size", [0.5, 2])
 def test_the_leaves_are_the_cells_that_postgis_finds(db, shapes, size):
-    db.temp_table("cells", f"SELECT id, c.* FROM layers, seam_cells(seam_quadtree(layers.geom, {size})) c")
+    db.temp_table(
+        "cells", f"SELECT id, c.* FROM layers, seam_cells(seam_quadtree(layers.geom, {size})) c"
+    )
     # A cell does not hold its eastern and northern borders.
-    open_cell = "ST_MakeEnvelope(ST_XMin(c.geom), ST_YMin(c.geom), ST_XMax(c.geom) - 1e-6, ST_YMax(c.geom) - 1e-6)"
+    open_cell = (
+        "ST_MakeEnvelope(ST_XMin(c.geom), ST_YMin(c.geom), ST_XMax(c.geom) - 1e-6, "
+        "ST_YMax(c.geom) - 1e-6)"
+    )
     linework = "CASE ST_Dimension(l.geom) WHEN 2 THEN ST_Boundary(l.geom) ELSE l.geom END"
     found = "SELECT id, ST_XMin(c.geom), ST_YMin(c.geom) FROM {} ORDER BY 1, 2, 3"
     assert db.rows(found.format("cells c WHERE NOT inside")) == db.rows(found.format(
-        f"layers l, ST_SquareGrid({size}, ST_Expand(l.geom, 1)) c WHERE ST_Intersects({open_cell}, {linework})"
+        f"layers l, ST_SquareGrid({size}, ST_Expand(l.geom, 1)) c "
+        f"WHERE ST_Intersects({open_cell}, {linework})"
     ))  # fmt: skip
-    assert db.value("SELECT bool_and(ST_Covers(l.geom, c.geom)) FROM cells c JOIN layers l USING (id) WHERE inside")
+    assert db.value(
+        "SELECT bool_and(ST_Covers(l.geom, c.geom)) FROM cells c JOIN layers l USING (id) "
+        "WHERE inside"
+    )
     assert db.value("""SELECT bool_and(ST_Covers(c.geom, l.geom)) FROM layers l
-                       JOIN (SELECT id, ST_Union(geom) AS geom FROM cells GROUP BY id) c USING (id)""")
+                       JOIN (SELECT id, ST_Union(geom) AS geom FROM cells
+                           GROUP BY id) c USING (id)""")
 
 
 @pytest.mark.parametrize(("first", "second"), [(1, 1), (0.25, 4), (0.1, 0.3), (1e6, 0.5)])
 def test_may_overlap_is_never_wrong_by_more_than_the_cells(db, shapes, first, second):
     db.run("UPDATE layers SET geom = ST_Scale(geom, 0.01, 0.01) WHERE id % 7 = 0")
-    db.temp_table("trees", f"SELECT geom, seam_quadtree(geom, {first}) a, seam_quadtree(geom, {second}) b FROM layers")
+    db.temp_table(
+        "trees",
+        f"SELECT geom, seam_quadtree(geom, {first}) a, seam_quadtree(geom, {second}) b FROM layers",
+    )
     verdicts = dict(db.rows("""
         SELECT seam_may_overlap(x.a, y.b), ARRAY[min(d), max(d)]
         FROM trees x, trees y, ST_Distance(x.geom, y.geom) d GROUP BY 1"""))  # fmt: skip
@@ -55,8 +70,12 @@ def test_may_overlap_is_never_wrong_by_more_than_the_cells(db, shapes, first, se
 
 
 def test_the_aggregate_is_the_union_in_any_order_and_any_plan(db, shapes):
-    whole = db.value("SELECT seam_quadtree(ST_ForceCollection(ST_Collect(geom)), 0.25)::text FROM layers")
-    assert db.value("SELECT seam_quadtree_agg(geom, 0.25 ORDER BY id DESC)::text FROM layers") == whole
+    whole = db.value(
+        "SELECT seam_quadtree(ST_ForceCollection(ST_Collect(geom)), 0.25)::text FROM layers"
+    )
+    assert (
+        db.value("SELECT seam_quadtree_agg(geom, 0.25 ORDER BY id DESC)::text FROM layers") == whole
+    )
     query = f"SELECT seam_quadtree_agg(geom, 100)::text FROM {db.dataset('denver_blocks')}"
     db.run("SET max_parallel_workers_per_gather = 0")
     serial = db.value(query)
@@ -67,7 +86,11 @@ def test_the_aggregate_is_the_union_in_any_order_and_any_plan(db, shapes):
 
 @pytest.mark.parametrize("form", ["text", "binary"])
 def test_copy_round_trips(db, shapes, form):
-    db.temp_table("trees", "SELECT seam_quadtree(geom, 0.5) AS tree FROM layers UNION ALL SELECT seam_quadtree('POINT EMPTY', 1)")
+    db.temp_table(
+        "trees",
+        "SELECT seam_quadtree(geom, 0.5) AS tree FROM layers "
+        "UNION ALL SELECT seam_quadtree('POINT EMPTY', 1)",
+    )
     before, dump = db.column("SELECT tree::text FROM trees"), io.BytesIO()
     with db.connection.cursor().copy(f"COPY trees TO STDOUT (FORMAT {form})") as copy:
         dump.writelines(copy)
@@ -85,10 +108,16 @@ def with_checksum(text):
 
 
 def test_damaged_input_is_refused(db):
-    flipped = [VERSION_1[:i] + "01"[VERSION_1[i] == "0"] + VERSION_1[i + 1 :] for i in range(len(VERSION_1))]
+    flipped = [
+        VERSION_1[:i] + "01"[VERSION_1[i] == "0"] + VERSION_1[i + 1 :]
+        for i in range(len(VERSION_1))
+    ]
     cut = [VERSION_1[:i] for i in range(len(VERSION_1))]
     header = "01000000000000"
-    forged = [with_checksum(header + rest) for rest in ["0100", "0103", "0201", "010101", "0001", "ff01", "0203"]]
+    forged = [
+        with_checksum(header + rest)
+        for rest in ["0100", "0103", "0201", "010101", "0001", "ff01", "0203"]
+    ]
     for text in [*flipped, *cut, *forged, "zz"]:
         assert db.error("SELECT %s::seam_quadtree", text)[0] == "22P02", text
     assert db.rows(CELLS.format("%s"), with_checksum(header + "0101")) == [(-1, -1, 1, False)]
@@ -111,7 +140,8 @@ def test_null_empty_and_unusable_arguments(db):
     tree = "seam_quadtree('SRID={};POINT(0 0)', 1)".format
     empty = "seam_quadtree('POINT EMPTY', 1)"
     assert db.rows(f"""SELECT seam_quadtree(NULL, 1), seam_quadtree_agg(NULL::geometry, 1),
-                       seam_may_overlap({empty}, {tree(4326)})""") == [(None, None, False)]  # fmt: skip
+                       seam_may_overlap({empty}, {tree(4326)})""") == [(None, None,
+                           False)]  # fmt: skip
     assert db.rows(CELLS.format(empty)) == []
     assert "mixed SRIDs" in db.error(f"SELECT seam_may_overlap({tree(4326)}, {tree(3857)})")[1]
     for size in ["0", "-1", "'NaN'", "'Infinity'", "NULL"]:

@@ -21,7 +21,8 @@ CATALOG = """
                E'\\n    (' || pg_get_function_arguments(p.oid) || E')\\n    '
                || concat_ws(' ', pg_get_function_result(p.oid), 'kind=' || prokind::text,
                             'volatile=' || provolatile::text, 'parallel=' || proparallel::text,
-                            'strict=' || proisstrict, 'definer=' || prosecdef, 'cost=' || procost), '')
+                            'strict=' || proisstrict, 'definer=' || prosecdef,
+                            'cost=' || procost), '')
            || E'\\n    ' || coalesce(obj_description(objid, classid::regclass::text), 'NO COMMENT')
     FROM pg_depend JOIN pg_extension e ON e.oid = refobjid AND extname = 'pg_seam'
     LEFT JOIN pg_proc p ON p.oid = objid

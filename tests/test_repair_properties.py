@@ -69,13 +69,16 @@ def test_structure_has_the_area_of_st_makevalid(db, placing):
     random_layers.fill_with_tangles(db, placing, 3000, **PLACINGS[placing])
     # GEOS mends a ring by buffering it, which loses loops, and lets rounding decide whether a hole
     # touches its shell. So it is asked about simple rings, with holes that overlap or keep away.
-    db.run("""DELETE FROM tangles WHERE EXISTS (
+    db.run(
+        """DELETE FROM tangles WHERE EXISTS (
         SELECT FROM ST_Dump(geom) part, ST_DumpRings(part.geom) ring,
                     ST_MakePolygon(ST_ExteriorRing(part.geom)) shell
         WHERE CASE WHEN NOT (ST_IsValid(ring.geom, 0) AND ST_IsValid(shell, 0)) THEN true
               ELSE %s AND ST_DWithin(ring.geom, shell, 1e-6 * ST_Perimeter(shell))
                    AND ST_Area(ST_Intersection(ring.geom, shell))
-                       < 1e-6 * ST_Perimeter(shell) ^ 2 END)""", placing != "integers")
+                       < 1e-6 * ST_Perimeter(shell) ^ 2 END)""",
+        placing != "integers",
+    )
     repair(db, "tangles", "structure")
     assert db.value("SELECT count(*) FROM tangles WHERE NOT ST_IsValid(geom, 0)") > 200
     difference = "abs(ST_Area(after) - ST_Area(ST_MakeValid(geom, 'method=structure')))"
@@ -97,7 +100,8 @@ def test_winding_numbers_decide_what_is_inside(db, rule, inside, rows):
     repair(db, f"tangles WHERE {rows}", rule)
     verdicts = db.rows(f"""
         SELECT inside, ST_Intersects(after, ST_Point(x, y)) FROM repaired
-        JOIN (SELECT id, x, y, {inside} AS inside FROM ({WINDINGS}) w GROUP BY 1, 2, 3) p USING (id)""")
+        JOIN (SELECT id, x, y, {inside} AS inside FROM ({WINDINGS}) w
+            GROUP BY 1, 2, 3) p USING (id)""")
     assert set(verdicts) == {(True, True), (False, False)}
 
 
@@ -119,4 +123,6 @@ def test_real_maps(db, name):
         repair(db, db.dataset(name), rule)
         assert broken_promises(db) == {}
     made_valid = "ST_MakeValid(geom, 'method=structure')"
-    assert breaking(db, f"abs(ST_Area(after) - ST_Area({made_valid})) <= 1e-9 * ST_Area(after)") == []
+    assert (
+        breaking(db, f"abs(ST_Area(after) - ST_Area({made_valid})) <= 1e-9 * ST_Area(after)") == []
+    )

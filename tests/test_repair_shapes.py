@@ -50,14 +50,19 @@ def test_the_area_under_each_rule(db, geometry, areas):
         (BOW_TIE, TIED),
         ("POLYGON((0 0,9 0,9 9,20 20,9 9,0 9,0 0))", f"POLYGON({square(0, 9)})"),
         ("POLYGON((9 9,9 0,0 0,-5 0,0 0,0 9,9 9))", "POLYGON((9 9,9 0,0 0,0 9,9 9))"),
-        ("POLYGON((0 0,9 0,9 9,0 9,0 0,2 5,5 2,0 0))", f"POLYGON({square(0, 9)},(0 0,2 5,5 2,0 0))"),
+        (
+            "POLYGON((0 0,9 0,9 9,0 9,0 0,2 5,5 2,0 0))",
+            f"POLYGON({square(0, 9)},(0 0,2 5,5 2,0 0))",
+        ),
         ("SRID=4326;POLYGON((0 0,5 5,9 9,0 0))", "SRID=4326;POLYGON EMPTY"),
         ("MULTIPOLYGON(((0 0,5 5,9 9,0 0)))", "MULTIPOLYGON EMPTY"),
         ("MULTILINESTRING((1 1,1 1),(0 0,2 2,2 2))", "MULTILINESTRING((0 0,2 2,2 2))"),
         ("LINESTRING(1 1,1 1)", "LINESTRING EMPTY"),
         (
-            f"GEOMETRYCOLLECTION(POINT(1 1),GEOMETRYCOLLECTION({BOW_TIE},POINT EMPTY),LINESTRING(0 0,1 1))",
-            f"GEOMETRYCOLLECTION(POINT(1 1),GEOMETRYCOLLECTION({TIED},POINT EMPTY),LINESTRING(0 0,1 1))",
+            f"GEOMETRYCOLLECTION(POINT(1 1),GEOMETRYCOLLECTION({BOW_TIE},POINT EMPTY),"
+            "LINESTRING(0 0,1 1))",
+            f"GEOMETRYCOLLECTION(POINT(1 1),GEOMETRYCOLLECTION({TIED},POINT EMPTY),"
+            "LINESTRING(0 0,1 1))",
         ),
         (
             "SRID=3857;POLYGON((0 0 0 5,4 4 8 5,4 0 8 5,0 4 0 5,0 0 0 5))",
@@ -75,14 +80,17 @@ def test_sound_parts_come_back_as_they_were(db, rule):
     # With a repeated point, a hole that runs as its shell does, and touches inside segments.
     sound = f"((4 -9,9 -9,9 -9,9 9,4 9,4 -9),{square(5, 6)},(9 0,8 1,8 -1,9 0))"
     touching = "((0 0,4 2,0 4,2 6,-2 6,0 4,0 0))"
-    assert repaired(db, f"MULTIPOLYGON({sound},{touching})", rule).startswith(f"MULTIPOLYGON({sound},")
+    assert repaired(db, f"MULTIPOLYGON({sound},{touching})", rule).startswith(
+        f"MULTIPOLYGON({sound},"
+    )
 
 
 def test_one_bad_ring_among_many_good_parts(db):
     db.temp_table(
         "layer",
         f"""SELECT ST_Collect(geom ORDER BY i) AS geom FROM (
-            SELECT i, ST_Expand(ST_Point(10 + i % 300 * 3, i / 300 * 3), 1) FROM generate_series(1, 90000) i
+            SELECT i, ST_Expand(ST_Point(10 + i % 300 * 3, i / 300 * 3), 1)
+                FROM generate_series(1, 90000) i
             UNION ALL SELECT 90001, '{BOW_TIE}') parts(i, geom)""",
     )
     # A multipolygon's header is 9 bytes long, and a square 93.
@@ -112,7 +120,10 @@ def test_null_and_empty(db):
     ("text", "expected"),
     [
         ("polygon((0 0,9 0,9 9,0 9))", f"POLYGON({square(0, 9)})"),
-        ("srid=4326;Polygon ((0 0, 9 0, 9 9), (5 1), (6 2, 7 3))", "SRID=4326;POLYGON((0 0,9 0,9 9,0 0))"),
+        (
+            "srid=4326;Polygon ((0 0, 9 0, 9 9), (5 1), (6 2, 7 3))",
+            "SRID=4326;POLYGON((0 0,9 0,9 9,0 0))",
+        ),
         ("\ufeffPOLYGON Z (\r\n(0 0 1,\t9 0 2,9 9 3))\r\n", "POLYGON((0 0 1,9 0 2,9 9 3,0 0 1))"),
         ("polygonm((0 0 1,9 0 2,9 9 3))", "POLYGONM((0 0 1,9 0 2,9 9 3,0 0 1))"),
         ("POLYGON((0 0,9 0,NaN 4,9 9,inf -Infinity))", "POLYGON((0 0,9 0,9 9,0 0))"),
@@ -136,7 +147,11 @@ def test_text_that_postgis_refuses(db, text, expected):
 )
 def test_every_encoding_is_read(db, geometry):
     db.layer(geometry)
-    plain = ["wkb(ST_AsBinary(geom))", "wkb(ST_AsBinary(geom, 'XDR'))", "wkt(lower(ST_AsText(geom)))"]
+    plain = [
+        "wkb(ST_AsBinary(geom))",
+        "wkb(ST_AsBinary(geom, 'XDR'))",
+        "wkt(lower(ST_AsText(geom)))",
+    ]
     calls = [f"ST_SetSRID(seam_repair_{call}, ST_SRID(geom))" for call in plain] + [
         f"seam_repair_{call}"
         for call in ["wkb(ST_AsEWKB(geom))", "wkb(ST_AsEWKB(geom, 'XDR'))", "wkt(ST_AsEWKT(geom))"]
@@ -203,11 +218,23 @@ def test_unusable_arguments(db, argument, words):
         (f"POLYGON({square(0, 4)},(0 2,2 1,4 2,2 3,0 2))", ["disconnected_interior 0 2"]),
         (f"MULTIPOLYGON(({square(0, 9)}),({square(2, 3)}))", ["nested_shells 2 2"]),
         (
-            f"POLYGON({square(0, 9)},{square(1, 5)},{square(2, 3)},{square(20, 21)},(6 6,8 8,8 6,6 8,6 6),(7 1,7 1,7 1,7 1))",
-            ["too_few_points 7 1", "self_intersection 7 7", "hole_outside_shell 20 20", "nested_holes 2 2"],
+            f"POLYGON({square(0, 9)},{square(1, 5)},{square(2, 3)},{square(20, 21)},"
+            "(6 6,8 8,8 6,6 8,6 6),(7 1,7 1,7 1,7 1))",
+            [
+                "too_few_points 7 1",
+                "self_intersection 7 7",
+                "hole_outside_shell 20 20",
+                "nested_holes 2 2",
+            ],
         ),
-        ("GEOMETRYCOLLECTION(LINESTRING(3 3,3 3),LINESTRING(1 1,NaN 1,2 2))", ["too_few_points 3 3", "non_finite_coordinate 1 1"]),
-        ("010300000001000000" + struct.pack("<I8d", 4, 0, 0, 9, 0, 9, 9, 0, 9).hex(), ["unclosed_ring 0 9"]),
+        (
+            "GEOMETRYCOLLECTION(LINESTRING(3 3,3 3),LINESTRING(1 1,NaN 1,2 2))",
+            ["too_few_points 3 3", "non_finite_coordinate 1 1"],
+        ),
+        (
+            "010300000001000000" + struct.pack("<I8d", 4, 0, 0, 9, 0, 9, 9, 0, 9).hex(),
+            ["unclosed_ring 0 9"],
+        ),
     ],
 )
 def test_defects(db, geometry, expected):

@@ -15,7 +15,8 @@ MEGABYTE = 1 << 20
 PATIENCE_SECONDS = 30
 # Every segment crosses nearly every other, which is hours of work in little memory.
 ENDLESS = """SELECT seam_simplify(ST_MakeLine(ST_Point(cos(i), sin(i)),
-             ST_Point(-cos(i + 0.1), -sin(i + 0.1))), 1) OVER () FROM generate_series(1, 500000) i"""
+             ST_Point(-cos(i + 0.1), -sin(i + 0.1))), 1) OVER ()
+                 FROM generate_series(1, 500000) i"""
 
 
 every_function = pytest.mark.parametrize("query", QUERIES.values(), ids=QUERIES)
@@ -79,7 +80,8 @@ def test_no_growth_over_a_thousand_calls_with_errors_timeouts_and_limits(db, que
         query,
         f"{query} LIMIT 1",
         f"SELECT 1 / (random() * 0)::int FROM ({query} OFFSET 0) q",
-        f"SET LOCAL statement_timeout = 1; SELECT count(*) FROM generate_series(1, 9999) n, LATERAL ({query} OFFSET n * 0) q",
+        "SET LOCAL statement_timeout = 1; SELECT count(*) FROM generate_series(1, 9999) n, "
+        f"LATERAL ({query} OFFSET n * 0) q",
         f"SET LOCAL seam.memory_limit = 64; {query}",
     ]
     outcomes = [outcome_of_all(db, way) for way in ways * 20]

@@ -23,14 +23,17 @@ STALL = """
 
 def set_up(db, shards):
     columns = "id int NOT NULL, region int, geom geometry"
-    db.run(f"CREATE EXTENSION postgres_fdw; CREATE TABLE blocks ({columns}) PARTITION BY LIST (region)")
+    db.run(
+        f"CREATE EXTENSION postgres_fdw; CREATE TABLE blocks ({columns}) PARTITION BY LIST (region)"
+    )
     for region, shard in enumerate(shards):
         with shard.connect() as own:
             own.run(f"CREATE TABLE blocks ({columns}, PRIMARY KEY (id))")
             own.run("CREATE INDEX ON blocks USING gist (geom)")
         db.run(f"""
             CREATE SERVER shard{region} FOREIGN DATA WRAPPER postgres_fdw
-                OPTIONS (host '127.0.0.1', port '{shard.port}', dbname 'postgres', batch_size '500');
+                OPTIONS (host '127.0.0.1', port '{shard.port}', dbname 'postgres',
+                    batch_size '500');
             CREATE USER MAPPING FOR postgres SERVER shard{region}
                 OPTIONS (user 'postgres', password '{PASSWORD}');
             CREATE FOREIGN TABLE blocks{region} PARTITION OF blocks FOR VALUES IN ({region})
@@ -45,7 +48,9 @@ def test_a_shard_that_stops_midway_gives_an_error_and_a_rerun_completes():
         set_up(db, shards)
         with shards[1].connect() as own:
             own.run(STALL)
-        run = subprocess.Popen(RECIPE, env=coordinator.environment, stderr=subprocess.PIPE, text=True)
+        run = subprocess.Popen(
+            RECIPE, env=coordinator.environment, stderr=subprocess.PIPE, text=True
+        )
         assert any("stalled" in line for line in run.stderr)
         shards[1].control("stop")
         assert f"port='{shards[1].port}'" in run.stderr.read().split("The shard")[1]

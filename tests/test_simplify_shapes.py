@@ -134,7 +134,9 @@ def test_a_pinned_row_holds_its_neighbours(simplified):
 
 
 def test_the_boundary_can_be_frozen(db):
-    assert db.apply("seam_simplify(geom, 2, false) OVER ()", WEST, EAST, "LINESTRING(30 0,31 5,30 9)") == [
+    assert db.apply(
+        "seam_simplify(geom, 2, false) OVER ()", WEST, EAST, "LINESTRING(30 0,31 5,30 9)"
+    ) == [
         "POLYGON((0 0,10 0,10 10,0 10,0.5 5,0 0))",
         "POLYGON((10 0,20 0,20 10,10 10,10 0))",
         "LINESTRING(30 0,30 9)",

@@ -20,7 +20,10 @@ SIZES = "SELECT sum(ST_NPoints(before)), sum(ST_NPoints(after)) FROM result"
 
 @pytest.mark.parametrize("method", IMPORTANCE)
 def test_the_least_important_vertex_of_the_layer_goes_first(db, method):
-    walks = [[(x, y + 100 * i) for x, y in points] for i, points in enumerate(random_layers.eastward_walks(1, 6, 30))]
+    walks = [
+        [(x, y + 100 * i) for x, y in points]
+        for i, points in enumerate(random_layers.eastward_walks(1, 6, 30))
+    ]
     db.layer(*("LINESTRING" + random_layers.text(points) for points in walks))
     while sum(map(len, walks)) > 30:
         corners = [(w, c) for w in walks for c in zip(w, w[1:], w[2:], strict=False)]
@@ -59,7 +62,10 @@ def test_every_count_is_met_within_a_hundredth(db):
     db.layer("POLYGON((0 0,9 0,9 9,0 9,0 0))")
     db.run("""UPDATE layer SET geom = ST_Buffer(geom, 1, 9); INSERT INTO layer
               SELECT 2, ST_Difference(ST_Buffer(geom, 1, 2), geom) FROM layer""")
-    count = "SELECT sum(n) FROM (SELECT ST_NPoints(seam_simplify_count(geom, %s) OVER ()) n FROM layer) s"
+    count = (
+        "SELECT sum(n) FROM (SELECT ST_NPoints(seam_simplify_count(geom, %s) OVER ()) n "
+        "FROM layer) s"
+    )
     targets = range(30, db.value("SELECT sum(ST_NPoints(geom)) FROM layer"), 3)
     assert all(0.99 * target <= db.value(count, target) <= target for target in targets)
 

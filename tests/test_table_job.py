@@ -60,7 +60,7 @@ def failure(db, source, tolerance=1, batch=1000, target="small", **options):
 
 
 def check(db, source, tolerance, method="sleeve"):
-    """Asserts the guarantees on the table small, and returns its size over the one-shot result's."""
+    """Asserts the guarantees on the table small, and returns its size over the window's."""
     both = f"(SELECT id, s.geom, small.geom AS result FROM {source} s FULL JOIN small USING (id)) j"
     assert broken_guarantees(db, both, "result", tolerance) == {}
     whole = f"seam_simplify(geom, {tolerance}, method => '{method}') OVER ()"
@@ -70,7 +70,8 @@ def check(db, source, tolerance, method="sleeve"):
 
 def make_discs(db, count=60):
     db.run(f"""CREATE TABLE discs AS SELECT id, 'disc ' || id AS name,
-               ST_Buffer(ST_Point(id * 9, id % 3), 4, 25) AS geom FROM generate_series(1, {count}) id;
+               ST_Buffer(ST_Point(id * 9, id % 3), 4, 25) AS geom
+                   FROM generate_series(1, {count}) id;
                ALTER TABLE discs ADD PRIMARY KEY (id)""")
 
 
@@ -144,7 +145,8 @@ def test_the_target_has_all_columns_a_key_and_an_index_under_any_names(db, targe
     db.run(f"""
         CREATE TABLE {source} ("the key" text, number int, "Géo m" geometry(LineString, 3857),
                                pins jsonb, other geometry, PRIMARY KEY ("the key", number));
-        INSERT INTO {source} VALUES ('x', 1, 'SRID=3857;LINESTRING(0 0,5 1,9 0)', '[1]', 'POINT(1 1)'),
+        INSERT INTO {source} VALUES ('x', 1, 'SRID=3857;LINESTRING(0 0,5 1,9 0)', '[1]',
+            'POINT(1 1)'),
             ('x', 2, NULL, NULL, NULL), ('y', 1, 'SRID=3857;LINESTRING EMPTY', NULL, NULL)""")
     assert "Géo m, other" in failure(db, source)[1]
     call(db, source, 2, 1, target, geom_column="Géo m")
@@ -214,7 +216,10 @@ def test_a_cancelled_job_resumes_but_only_as_it_was(db):
         with Database() as other, struck_in_batch(db, other, batch, lambda o=other: o.run(cancel)):
             call(db, "sea", 0.2, 200)
         assert "small" not in db.column(TABLES)
-    for arguments, words in [((0.3, 200), "tolerance is 0.2, not 0.3"), ((0.2, 9), "batch_vertices")]:
+    for arguments, words in [
+        ((0.3, 200), "tolerance is 0.2, not 0.3"),
+        ((0.2, 9), "batch_vertices"),
+    ]:
         state, message = failure(db, "sea", *arguments)
         assert state == "55000" and words in message and "DROP TABLE" in message
     db.run("UPDATE sea SET name = 'x' WHERE id = 4")
