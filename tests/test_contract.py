@@ -45,7 +45,7 @@ def test_null_and_empty_rows_come_back_and_disturb_nothing(db, call):
 
 
 def test_a_row_that_needs_no_change_comes_back_byte_for_byte(db, call):
-    db.layer("SRID=3857;MULTIPOLYGONM(((-0 0 1,90 0 2,0 90 3,0 -0 4)))", "SRID=3857;POINT(-7 -0)")
+    db.layer("SRID=3857;MULTIPOLYGONM(((-0 0 1,90 0 2,0 90 3,-0 0 1)))", "SRID=3857;POINT(-7 -0)")
     assert db.column(f"SELECT ST_AsEWKB(geom) = ST_AsEWKB({call('')}) FROM layer") == [True] * 2
 
 
@@ -250,6 +250,8 @@ def test_the_poles_and_both_sides_of_the_antimeridian(db, measuring_call, row):
 @pytest.mark.parametrize("query", calls.QUERIES.values(), ids=calls.QUERIES)
 def test_coordinates_beyond_exact_arithmetic_are_refused_by_every_function(db, query, value):
     triangle = f"ST_MakePolygon(ST_MakeLine(ARRAY[p, ST_Point({value}, 0), ST_Point(1, 1), p]))"
-    db.temp_table("discs", f"SELECT 2 AS id, {triangle} AS geom FROM ST_Point(0, 1) p")
+    db.temp_table(
+        "discs", f"SELECT id, {triangle} AS geom FROM ST_Point(0, 1) p, generate_series(1, 2) id"
+    )
     state, message = db.error(query.replace("AsText(geom)", "AsText(geom, 400)"))
     assert state == "22003" and "ST_Scale" in message

@@ -23,7 +23,17 @@ every_function = pytest.mark.parametrize("query", QUERIES.values(), ids=QUERIES)
 
 
 def threads_of(db):
-    return db.value("SELECT count(*) FROM pg_ls_dir('/proc/self/task')")
+    """The kernel lists a thread for a moment after it has been joined."""
+    tasks = "SELECT count(*) FROM pg_ls_dir('/proc/self/task')"
+    deadline = time.monotonic() + 2
+    while db.value(tasks) > 1 and time.monotonic() < deadline:
+        time.sleep(0.01)
+    return db.value(tasks)
+
+
+def endlessly(query):
+    """The planner would drop a column that nothing reads."""
+    return f"SELECT count(q) FROM generate_series(1, 999999) n, LATERAL ({query} OFFSET n * 0) q"
 
 
 def outcome(db, query):
@@ -54,7 +64,7 @@ def test_every_memory_limit_gives_the_result_or_the_error(db, query):
 @every_function
 def test_the_memory_limit_holds_under_an_address_space_cap(db, query):
     """The cap leaves room for the limit and for PostGIS's own copies, but not for the work."""
-    db.temp_table("discs", DISCS.format(4000))
+    db.temp_table("discs", DISCS.format("CASE WHEN id < 3 THEN 50000 ELSE 4000 END"))
     db.run("SELECT seam_width('POINT(0 0)'); SET seam.memory_limit = '8MB'; SET seam.threads = 2")
     room = 400 if "ST_Collect" in query else 24
     cap = f"--pid {db.connection.info.backend_pid} --as={db.memory('VmSize') + room * MEGABYTE}"
@@ -79,9 +89,8 @@ def test_no_growth_over_a_thousand_calls_with_errors_timeouts_and_limits(db, que
     ways = [
         query,
         f"{query} LIMIT 1",
-        f"SELECT 1 / (random() * 0)::int FROM ({query} OFFSET 0) q",
-        "SET LOCAL statement_timeout = 1; SELECT count(*) FROM generate_series(1, 9999) n, "
-        f"LATERAL ({query} OFFSET n * 0) q",
+        f"SELECT 1 / (length(q::text) * 0) FROM ({query} OFFSET 0) q",
+        f"SET LOCAL statement_timeout = 1; {endlessly(query)}",
         f"SET LOCAL seam.memory_limit = 64; {query}",
     ]
     outcomes = [outcome_of_all(db, way) for way in ways * 20]
@@ -104,7 +113,7 @@ def outcome_of_all(db, statements):
 @every_function
 def test_a_timeout_in_the_middle_of_large_input_leaves_no_thread_and_no_memory(db, query):
     db.temp_table("discs", DISCS.format(1000))
-    endless = f"SELECT count(*) FROM generate_series(1, 99999) n, LATERAL ({query} OFFSET n * 0) q"
+    endless = endlessly(query)
     for timeout in [30, 100, 300]:
         assert outcome_of_all(db, f"SET LOCAL statement_timeout = {timeout}; {endless}") == "57014"
     assert threads_of(db) == 1

@@ -76,7 +76,9 @@ pub fn share_out(
         runtime.collect(borders.iter().zip(0..).map(|(&(owner, _), rank)| (owner, rank)))?;
     runtime.sort_by(&mut ranks, Ord::cmp)?;
     // Where snapping has flattened a part, there is nobody beyond a side.
-    let rank_of = |side: u32| Some(ranks[ranks.binary_search_by_key(&side_owners[side as usize], |rank| rank.0).ok()?].1);
+    let rank_of = |side: u32| {
+        Some(ranks[ranks.binary_search_by_key(&side_owners[side as usize], |rank| rank.0).ok()?].1)
+    };
     let seeds = triangles.iter().enumerate().flat_map(|(index, triangle)| {
         triangle.beyond.into_iter().filter_map(move |beyond| match beyond {
             Beyond::Border(side) => Some((rank_of(side)?, index)),

@@ -8,7 +8,9 @@ use super::steps::{LARGE_SLOTS, Step, Stepper, edges_in_order};
 use super::{Prepared, RowRule, Simplified};
 use crate::error::Result;
 use crate::faces::Pass;
-use crate::geometry::{Coord, Side, compare_xy, cross, in_triangle, on_segment, side, storable};
+use crate::geometry::{
+    Coord, Side, compare_xy, cross, in_triangle, length, on_segment, side, storable,
+};
 use crate::graph::EdgeId;
 use crate::layer::{Distance, Layer, Ruler};
 use crate::runtime::{Groups, Runtime};
@@ -91,6 +93,7 @@ impl Stepper for Contractor<'_> {
         let are_junctions = freedoms == [Freedom::Junction; 2];
         if !(freedoms.contains(&Freedom::Free)
             || (are_junctions && self.may_merge_nodes(start, end)?))
+            || self.drags_its_neighbours(start, end)
         {
             return Ok(());
         }
@@ -130,6 +133,18 @@ impl Stepper for Contractor<'_> {
 }
 
 impl Contractor<'_> {
+    /// At a pole a segment may be short on the ground and yet span many degrees. The segments
+    /// that lead away from it would swing across a continent.
+    fn drags_its_neighbours(&self, start: usize, end: usize) -> bool {
+        let Contraction { ruler, max_length, .. } = self.settings;
+        let [from, to] = [start, end].map(|slot| self.mesh.point(slot));
+        matches!(ruler, Ruler::Ground { .. })
+            && self.mesh.neighbours(start).chain(self.mesh.neighbours(end)).any(|anchor| {
+                let scale = ruler.scale_over(&[self.mesh.point(anchor)]);
+                length(scale.offset(from, to)) > 2.0 * max_length.get()
+            })
+    }
+
     /// The rounded middle is seldom exactly on the segment, and another may pass a rounding error
     /// away. So it is rounded into an empty triangle beside the segment, which nothing can enter.
     fn midpoint(&self, slot: usize, onto: usize) -> Result<Option<Coord>> {
