@@ -67,6 +67,26 @@ def test_known_answers(db, polygon, expected):
     assert centerline(db, f"'{polygon}'") == expected
 
 
+@pytest.mark.parametrize(
+    ("ring", "expected", "width"),
+    [
+        ("0 0,100 0,100 3,100.1 6,100 10,0 10,0 0", "0 5,100 5", 10),
+        ("0 0,20 0,20 3,20.1 6,20 10,0 10,0 0", "0 5,20 5", 10),
+        ("0 0,10 0,10 5,10.1 6,10 10,0 10,0 0", "0 5,10 5", 10),
+        ("0 0,40 0,40 10,30 10,30 11,0 11,0 0", "0 5.5,30 5.5,40 5", 10.75),
+        ("0 0,100 0,110 10,10 10,0 0", "5 5,105 5", 10),
+        ("0 0,100 5,0 10,0 0", "0 5,100 5", 5),
+        ("0 0,100 0,0 10,0 0", "0 5,100 0", 5),
+        ("0 0,50 -5,100 0,50 5,0 0", "0 0,100 0", 5),
+        ("-4 0,4 0,5 3,5 7,5 11,4 14,-4 14,-5 11,-5 7,-5 3,-4 0", "0 0,0 14", 10),
+    ],
+)
+def test_uneven_and_pointed_ends_are_met_in_the_middle(db, ring, expected, width):
+    query = "SELECT ST_HausdorffDistance(seam_centerline(g), %s), seam_width(g) FROM geometry(%s) g"
+    [(distance, found)] = db.rows(query, f"LINESTRING({expected})", f"POLYGON(({ring}))")
+    assert distance < 1 and found == pytest.approx(width, rel=0.07)
+
+
 def test_z_is_interpolated(db):
     db.layer("SRID=3857;POLYGON((0 0 0,100 0 50,100 10 50,0 10 0,0 0 0))")
     points = db.rows(

@@ -38,23 +38,23 @@ impl Routes<'_> {
         }
         let [left, right, tip] = skeleton.corners_from(gate);
         let is_alone = choice.open_gates(skeleton.through(gate).triangle()).count() == 1;
-        if clearance == 0.0 {
+        if clearance == 0.0 || end.xy == left.xy || end.xy == right.xy {
             return Ok(if extend || is_alone { tip } else { end });
+        }
+        let halfway = |to: Vertex| end.towards(to, 0.5, storable((end.xy + to.xy) * 0.5));
+        if let Some(tip) = self.sharp_tip(gate) {
+            return Ok(if extend { tip } else { halfway(tip) });
         }
         let direction = match behind {
             Some(behind) if !is_alone => end.xy - behind,
-            // A compact polygon is crossed along its longest side, each half on its own side of the gate.
+            // Each half of a compact polygon's line runs on its own side of the gate.
             _ if is_alone => {
-                let sides =
-                    self.outline[..skeleton.ring_ends[0]].windows(2).map(|ends| ends[1] - ends[0]);
-                let longest = sides.fold(Coord::zero(), |best, side| {
-                    if length(side) > length(best) { side } else { best }
-                });
-                let turn = cross(right.xy - left.xy, longest);
+                let axis = skeleton.axis();
+                let turn = cross(right.xy - left.xy, axis);
                 if turn > 0.0 || (turn == 0.0 && compare_xy(left.xy, right.xy).is_lt()) {
-                    longest
+                    axis
                 } else {
-                    -longest
+                    -axis
                 }
             }
             _ => end.xy - skeleton.hub(skeleton.through(gate).triangle()).xy,
@@ -63,7 +63,7 @@ impl Routes<'_> {
             return Ok(end);
         }
         let bank = self.cast(end, direction, clearance, banks)?;
-        Ok(if extend { bank } else { end.towards(bank, 0.5, storable((end.xy + bank.xy) * 0.5)) })
+        Ok(if extend { bank } else { halfway(bank) })
     }
 
     /// The first point of the boundary in that direction, rounded to the inside; `start` if in doubt.

@@ -6,6 +6,7 @@
 //! 3. It does not depend on where the rings start or which way they run.
 
 mod choice;
+mod compact;
 mod draw;
 mod ends;
 mod refine;

@@ -16,16 +16,24 @@ use crate::runtime::Runtime;
 /// A new vertex keeps this share of the width away from those that the side has.
 const CLEARANCE: f64 = 0.35;
 /// The tangent of the least turn that makes a corner.
-const CORNER_TANGENT: f64 = 0.6;
+const CORNER_TANGENT: f64 = 1.2;
+/// The tangent of the widest angle that makes a point, towards which the width shrinks for ever.
+const POINT_TANGENT: f64 = 2.5;
+/// Two for each side of a corner. Where rings touch there, the width shrinks for ever too.
+const INSETS: u8 = 4;
 /// A triangle lower than this many floating-point steps is left alone.
 const LEAST_STEPS: f64 = 4096.0;
 
 #[derive(Clone, Copy)]
 struct Role {
-    is_corner: bool,
+    /// How many more vertices may be set beside it, if it is a corner.
+    insets: u8,
     /// Whether the other bank gets a vertex across from it. One that is such a vertex casts no other.
     casts: bool,
 }
+
+/// A share of the way along a side, and whether a vertex there casts.
+type Place = (f64, bool);
 
 /// Side `k` starts at vertex `k`, before and after.
 pub fn refine(
@@ -34,14 +42,16 @@ pub fn refine(
     scale: Scale,
     runtime: &Runtime,
 ) -> Result<()> {
-    let mut roles = runtime
-        .collect((0..vertices.len() as u32).map(|_| Role { is_corner: false, casts: true }))?;
+    let mut roles =
+        runtime.collect((0..vertices.len() as u32).map(|_| Role { insets: 0, casts: true }))?;
     for &[from, to] in mesh.sides() {
         let [a, b, c] =
             [from, to, mesh.sides()[to as usize][1]].map(|index| vertices[index as usize].xy);
         let (before, after) = (scale.offset(a, b), scale.offset(b, c));
-        roles[to as usize].is_corner =
-            cross(before, after) > (CORNER_TANGENT * dot(before, after)).max(0.0);
+        let (turn, onward) = (cross(before, after), dot(before, after));
+        if turn > (CORNER_TANGENT * onward).max(-POINT_TANGENT * onward) {
+            roles[to as usize].insets = INSETS;
+        }
     }
     let mut pending = VecDeque::from(runtime.collect(0..vertices.len() as u32)?);
     while let Some(index) = pending.pop_front() {
@@ -57,7 +67,11 @@ pub fn refine(
             || beyond
                 .is_some_and(|beyond| fans_out(corners.map(|corner| corner.0.xy), beyond, scale)))
         .then_some((0.5, true));
-        let Some((share, casts)) = place(corners, scale).or(halved) else { continue };
+        let place = match across(corners, scale) {
+            None => inset(mesh, index as usize, vertices, &mut roles, scale)?.or(halved),
+            found => found,
+        };
+        let Some((share, casts)) = place else { continue };
         let [a, b, c] = corners.map(|(vertex, _)| vertex.xy);
         let point = nudged_from(Side::Right, [a, b], a + (b - a) * share);
         if is_thin([a, b, c], LEAST_STEPS)
@@ -70,7 +84,7 @@ pub fn refine(
         let new = vertices.len() as u32;
         mesh.split_side(index as usize, point)?;
         runtime.push(vertices, corners[0].0.towards(corners[1].0, share, point))?;
-        runtime.push(&mut roles, Role { is_corner: false, casts })?;
+        runtime.push(&mut roles, Role { insets: 0, casts })?;
         runtime.ensure(size_of::<u32>() * pending.len())?;
         pending.extend(mesh.neighbours(new).chain([new]));
     }
@@ -99,20 +113,42 @@ fn fans_out(
     !has_bank && size > 2.0 * height.max(distance(from, apex).min(distance(to, apex)))
 }
 
-/// How far along the side from the first corner to the second a vertex belongs, and whether it casts.
-fn place(
-    [(from, from_role), (to, to_role), (apex, apex_role)]: [(Vertex, Role); 3],
-    scale: Scale,
-) -> Option<(f64, bool)> {
+/// How far along the side from the first corner to the second a vertex belongs, across from the third.
+fn across([(from, _), (to, _), (apex, role)]: [(Vertex, Role); 3], scale: Scale) -> Option<Place> {
     let (along, toward) = (scale.offset(from.xy, to.xy), scale.offset(from.xy, apex.xy));
     let (size, share) = (length(along), Chord::new(from.xy, to.xy, scale).share_at(apex.xy));
     let height = cross(along, toward) / size;
-    if share.min(1.0 - share) * size > CLEARANCE * height {
-        return apex_role.casts.then_some((share, false));
-    }
-    let (corner, role) = if share < 0.5 { (from, from_role) } else { (to, to_role) };
-    let width = length(scale.offset(corner.xy, apex.xy));
-    let inset = width / 2.0 / size;
-    (role.is_corner && apex_role.is_corner && size > 1.01 * width)
-        .then_some((if share < 0.5 { inset } else { 1.0 - inset }, true))
+    (role.casts && share.min(1.0 - share) * size > CLEARANCE * height).then_some((share, false))
+}
+
+/// Half a width from a corner, on a side that is longer than the polygon is wide.
+fn inset(
+    mesh: &Triangulation,
+    index: usize,
+    vertices: &[Vertex],
+    roles: &mut [Role],
+    scale: Scale,
+) -> Result<Option<Place>> {
+    let ends = mesh.sides()[index].map(|end| end as usize);
+    let Some(corner) = ends.iter().position(|&end| roles[end].insets > 0) else { return Ok(None) };
+    let [from, to] = ends.map(|end| vertices[end].xy);
+    let along = scale.offset(from, to);
+    // In lengths of the side: x along it from its middle, and y away from it.
+    let local = |point: u32| {
+        let offset = scale.offset(from, vertices[point as usize].xy);
+        Coord { x: dot(along, offset), y: cross(along, offset) } / dot(along, along)
+            - (0.5, 0.0).into()
+    };
+    let Some([a, b]) = mesh.exit(index, |point| local(point).x < 0.0)?.map(|ends| ends.map(local))
+    else {
+        return Ok(None);
+    };
+    // The wider of the middle and the place nearest to the corner that this side of the bank reaches.
+    let width_at = |x: f64| a.y + (b.y - a.y) * (a.x - x) / (a.x - b.x);
+    let width =
+        width_at(0.0).max(width_at((corner as f64 - 0.5).max(a.x.min(b.x)).min(a.x.max(b.x))));
+    let share = if corner == 0 { width / 2.0 } else { 1.0 - width / 2.0 };
+    let is_long = width > 0.0 && width < 0.99;
+    roles[ends[corner]].insets -= u8::from(is_long);
+    Ok(is_long.then_some((share, true)))
 }

@@ -9,12 +9,15 @@ use std::collections::BinaryHeap;
 use super::skeleton::{Gate, Skeleton};
 use crate::error::Result;
 use crate::geometry::{ChainIndex, Coord, cross};
+use crate::layer::Vertex;
 use crate::runtime::Runtime;
 
 /// In distances to the nearest bank. The corner of a square end is at 1.41.
-const TIP_REACH: f64 = 1.8;
+const TIP_REACH: f64 = 2.1;
 /// The same along the route, so that a hook is not taken for a corner.
-const TAIL_LENGTH: f64 = 2.4;
+const TAIL_LENGTH: f64 = 2.9;
+/// A chord whose middle is nearer to a bank than this share of the way to its ends runs aslant.
+const SLANT: f64 = 0.85;
 
 pub struct Routes<'a> {
     pub(super) skeleton: &'a Skeleton,
@@ -132,17 +135,35 @@ impl<'a> Routes<'a> {
             ((a.xy + b.xy) * 0.5, skeleton.distance(a.xy, b.xy) / 2.0)
         });
         let (mut len, mut gone, mut previous) = (0, 0.0, tip);
+        let mut is_after_slant = false;
         for (index, (point, most_clearance)) in
             stops.chain(junction.map(|point| (point, f64::INFINITY))).enumerate()
         {
             self.runtime.tick(index + 1)?;
-            (gone, previous) = (gone + skeleton.distance(previous, point), point);
-            let needed = (gone / TAIL_LENGTH).max(skeleton.distance(tip, point) / TIP_REACH);
-            if needed <= most_clearance && needed <= self.clearance(point, banks)? {
+            let step = skeleton.distance(previous, point);
+            (gone, previous) = (gone + step, point);
+            // A line that ended on such a chord would go on towards the corner.
+            if std::mem::take(&mut is_after_slant) && step <= 2.0 * most_clearance {
                 len = index;
+            }
+            let needed = (gone / TAIL_LENGTH).max(skeleton.distance(tip, point) / TIP_REACH);
+            if needed <= most_clearance {
+                let clearance = self.clearance(point, banks)?;
+                if needed <= clearance {
+                    (len, is_after_slant) = (index, clearance < SLANT * most_clearance);
+                }
             }
         }
         Ok(len)
+    }
+
+    /// The tip of the gate's triangle, if the polygon ends there in a point and not in a corner.
+    pub(super) fn sharp_tip(&self, gate: Gate) -> Option<Vertex> {
+        let (skeleton, [a, b, tip]) = (self.skeleton, self.skeleton.corners_from(gate));
+        let reach = skeleton.distance((a.xy + b.xy) * 0.5, tip.xy);
+        (skeleton.gates(gate.triangle()).count() == 1
+            && reach > TAIL_LENGTH * skeleton.distance(a.xy, b.xy) / 2.0)
+            .then_some(tip)
     }
 
     /// The main route without its tails. Of a compact polygon, only its roomiest gate is left.
@@ -177,20 +198,20 @@ impl<'a> Routes<'a> {
                 / 2.0;
             length += skeleton.distance(from[0] + from[1], to[0] + to[1]) / 2.0;
         }
+        let last = core.last().map(|&gate| skeleton.through(gate));
+        for gate in core.first().copied().into_iter().chain(last) {
+            if let Some(tip) = self.sharp_tip(gate) {
+                let [a, b, _] = skeleton.corners_from(gate).map(|corner| corner.xy);
+                area += cross(skeleton.scale.offset(a, b), skeleton.scale.offset(a, tip.xy)) / 2.0;
+                length += skeleton.distance((a + b) * 0.5, tip.xy);
+            }
+        }
         if length > 0.0 {
             return Ok((area / length, length + area / length));
         }
         let middle = core.first().map_or(skeleton.hub(0), |&gate| skeleton.crossing(gate));
-        let [a, b, c] = core
-            .first()
-            .map_or(skeleton.corners(0), |&gate| skeleton.corners_from(gate))
-            .map(|corner| corner.xy);
-        // In a sliver, the middle is rounded to a corner.
-        let longest =
-            skeleton.distance(a, b).max(skeleton.distance(b, c)).max(skeleton.distance(c, a));
-        let sliver =
-            cross(skeleton.scale.offset(a, b), skeleton.scale.offset(a, c)).abs() / longest / 2.0;
-        let width = sliver.max(2.0 * self.clearance(middle.xy, &banks)?);
+        // In a sliver the middle is rounded to a corner, and with few vertices it may be off centre.
+        let width = skeleton.mean_breadth().max(2.0 * self.clearance(middle.xy, &banks)?);
         Ok((width, width))
     }
 }

@@ -9,6 +9,7 @@ use crate::runtime::Runtime;
 
 /// What `spade` keeps for a vertex, with its edges and faces.
 const SPADE_BYTES_PER_VERTEX: usize = 200;
+const MOST_TRIANGLES_CROSSED: usize = 16;
 
 #[derive(Clone, Copy)]
 pub struct Triangle {
@@ -138,6 +139,20 @@ impl<'a> Triangulation<'a> {
         Ok((!longer.is_constraint_edge()).then(|| {
             (corners, [longer.next(), longer.prev()].map(|edge| edge.is_constraint_edge()))
         }))
+    }
+
+    /// The polygon's side at which a line that enters through `side` leaves again, if that is near.
+    /// `is_left` says which points are left of the line.
+    pub fn exit(&self, side: usize, is_left: impl Fn(u32) -> bool) -> Result<Option<[u32; 2]>> {
+        let mut edge = self.edge(side)?;
+        for _ in 0..MOST_TRIANGLES_CROSSED {
+            let apex = self.points[edge.next().to().index()];
+            edge = if is_left(apex) { edge.next() } else { edge.prev() }.rev();
+            if edge.is_constraint_edge() {
+                return Ok(Some(edge.vertices().map(|end| self.points[end.index()])));
+            }
+        }
+        Ok(None)
     }
 
     /// The points that share a triangle's side with `point`, inside the polygon or not.
