@@ -72,6 +72,13 @@ def test_a_line_that_ended_on_or_in_the_polygon_is_joined(db, line, expected):
     assert collapsed(db, RIVER, line) == [expected, line]
 
 
+def test_a_line_in_line_with_the_side_that_it_must_reach(db):
+    narrow = """POLYGON((4747 1795,4748 1793,4749 1793,4747 1791,4744 1790,4743 1790,4742 1792,
+                         4741 1794,4740 1795,4741 1796,4743 1797,4745 1799,4747 1795))"""
+    db.layer(narrow, "POLYGON((4741 1793,4742 1794,4744 1792,4741 1789,4740 1792,4741 1793))")
+    assert collapse_checked(db, "layer", "22 - id * 11") == 0.5
+
+
 @pytest.mark.parametrize("maker", [random_layers.mosaic, random_layers.loose_shapes])
 def test_random_layers(db, maker):
     random_layers.fill(db, maker, 1, 300, "ST_UnaryUnion(ST_MakeValid(geom, 'method=structure'))")

@@ -21,7 +21,8 @@ pytestmark = pytest.mark.parametrize("function", FUNCTIONS)
         ("SELECT 5::int2, 'CIRCULARSTRING(0 0,1 1,2 0)'::geometry", "0A000", "row with id 5"),
         ("SELECT id, geom FROM absent", "42P01", "absent"),
         ("SELECT 1; SELECT 2", "42P11", "multi-query"),
-        ("", "42P11", "cursor"),
+        ("", "22023", "must be a SELECT"),
+        ("public.towns", "22023", '"public.towns" HINT: Write it as SELECT'),
     ],
 )
 def test_unusable_queries(db, function, query, state, words):

@@ -34,6 +34,7 @@ def from_text(db, text):
         (f"POLYGON({square(0, 4)},{square(2, 6)})", [12, 24, 28, 28]),
         (f"POLYGON({square(0, 9)},(1 1,5 5,1 1,1 1))", [81, 81, 81, 81]),
         ("POLYGON((0 0,5 5,9 9,0 0))", [0, 0, 0, 0]),
+        ("POLYGON((0 0,4 0,4 4,0 0,4 0,4 4,0 0))", [8, 0, 8, 8]),
         # A ring that goes round its middle twice.
         ("POLYGON((0 0,6 0,6 4,2 4,2 2,4 2,4 6,0 6,0 0))", [32, 28, 32, 28]),
     ],

@@ -153,6 +153,8 @@ impl Routes<'_> {
     fn reach(&self, start: Vertex, anchor: &Anchor, triangle: usize) -> Vertex {
         let xy = anchor.on.map_or(anchor.point, |[from, to]| match side(from, to, start.xy) {
             Side::On if on_segment([from, to], start.xy) => start.xy,
+            Side::On if on_segment([start.xy, to], from) => from,
+            Side::On => to,
             own => nudged_from(own, [from, to], anchor.point),
         });
         let [a, b, c] = self.skeleton.corners(triangle);

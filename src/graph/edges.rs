@@ -70,7 +70,9 @@ fn find_cuts(
             if cuts.len() == earlier && !visits(path).is_empty() {
                 let corner =
                     visits(path).start + corner_of(&layer.coords()[visits(path)], runtime)?;
-                runtime.push(&mut cuts, corner as u32)?;
+                // A ring may go round more than once.
+                let laps = (corner..visits(path).end).filter(|&at| ids.at(at) == ids.at(corner));
+                runtime.extend(&mut cuts, laps.map(|position| position as u32))?;
             }
         }
         Ok(cuts)

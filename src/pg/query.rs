@@ -44,7 +44,9 @@ pub fn read(call: &Call, mut layer: Layer) -> Result<(Layer, Ids)> {
     Connection::with(|sql| unsafe {
         let inspect =
             |columns| id_reader(columns, geometry_type).map(|reader| read_id.set(Some(reader)));
-        sql.each_row_of(pg_sys::text_to_cstring(text.cast_mut_ptr()), true, inspect, |row| {
+        let query = pg_sys::text_to_cstring(text.cast_mut_ptr());
+        refuse_bare_name(CStr::from_ptr(query))?;
+        sql.each_row_of(query, true, inspect, |row| {
             let position = layer.row_count();
             let id = row
                 .datum(0)
@@ -60,6 +62,15 @@ pub fn read(call: &Call, mut layer: Layer) -> Result<(Layer, Ids)> {
     layer.finish_reading();
     ids.refuse_repeats(&[], &call.runtime)?;
     Ok((layer, ids))
+}
+
+/// A table's name is an easy mistake, and would get only a syntax error.
+fn refuse_bare_name(query: &CStr) -> Result<()> {
+    if query.to_bytes().iter().all(|byte| byte.is_ascii_alphanumeric() || b"_.".contains(byte)) {
+        let message = format!("query must be a SELECT, but is {query:?}");
+        return Err(Error::invalid_argument(message, SHAPE_HINT));
+    }
+    Ok(())
 }
 
 /// Checks the columns, and returns what reads the first.
