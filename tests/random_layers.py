@@ -39,13 +39,19 @@ def star(rng, size):
     return [(x + round(r * math.cos(a)), y + round(r * math.sin(a))) for a, r in reaches]
 
 
+def retraced(rng, points):
+    """Mostly the same points; now and then they go round again, or there and back."""
+    some = points[: rng.randint(1, len(points))]
+    return rng.choice([points] * 20 + [points * 2, points * 3, points + some, points + some[::-1]])
+
+
 def loose_shapes(rng):
     """Lines, points and polygons that may cross, touch, overlap and be invalid."""
     size = rng.choice([6, 12, 30])
     makers = [
-        lambda: "LINESTRING" + text(walk(rng, size)),
+        lambda: "LINESTRING" + text(retraced(rng, walk(rng, size))),
         lambda: f"MULTILINESTRING({text(walk(rng, size))},{text(walk(rng, size))})",
-        lambda: f"POLYGON({ring(star(rng, size))})",
+        lambda: f"POLYGON({ring(retraced(rng, star(rng, size)))})",
         lambda: f"POLYGON({ring(star(rng, size))},{ring(star(rng, size // 2))})",
         lambda: "MULTIPOINT" + text(scatter(rng, 6, size)),
     ]
@@ -104,7 +110,7 @@ def fill_with_coverages(db, seed, count):
 def tangle(rng, origin=0, step=1, nudges=0.0):
     """A multipolygon of random rings. With `nudges`, that share of the coordinates is one
     floating-point step off the grid."""
-    size = rng.choice([2, 3, 5, 9])
+    size, earlier = rng.choice([2, 3, 5, 9]), []
 
     def place(value):
         value = origin + value * step
@@ -112,12 +118,15 @@ def tangle(rng, origin=0, step=1, nudges=0.0):
         return math.nextafter(value, rng.choice([-math.inf, math.inf])) if is_nudged else value
 
     def random_ring():
-        if rng.random() < 0.4:
+        if earlier and rng.random() < 0.05:
+            points = rng.choice(earlier)[:: rng.choice([1, -1])]
+        elif rng.random() < 0.4:
             (x0, y0), (x1, y1) = scatter(rng, 2, size)
             points = [(x0, y0), (x1, y0), (x1, y1), (x0, y1)]
         else:
             points = scatter(rng, rng.choice([3, 3, 3, 4, 5, 9]), size)
-        return ring([(place(x), place(y)) for x, y in points])
+        earlier.append(points)
+        return ring(retraced(rng, [(place(x), place(y)) for x, y in points]))
 
     def polygon():
         frame = [ring([(place(x * size), place(y * size)) for x, y in UNIT_SQUARE])]

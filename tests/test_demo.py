@@ -55,6 +55,12 @@ def test_a_file_takes_its_tolerance_in_metres(tmp_path, towns, name, options):
     assert (vertices, round(deviation), faults) == (10, 7, [0, 0, 0])
 
 
+def test_attributes_in_a_legacy_encoding_do_not_matter(tmp_path, towns):
+    legacy = tmp_path / 'the "old" towns.geojson'
+    legacy.write_bytes(towns.read_bytes().replace(rb"\u00e9", "é".encode("cp1252")))
+    assert figures(demo(tmp_path, FILE=str(legacy), TOLERANCE="50"), "seam_simplify")[0] == 10
+
+
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
