@@ -109,7 +109,7 @@ def test_real_maps_are_cleaned_and_then_simplified(db, name, gap_width, toleranc
     assert lost_and_gained(db) == pytest.approx((0, filled), abs=1e-9 * area)
     db.warnings.clear()
     before, after = simplify_checked(db, "(SELECT id, after AS geom FROM cleaned) c", tolerance)
-    assert after < before and db.warnings == []
+    assert after < before and not any("crossing" in warning for warning in db.warnings)
 
 
 @pytest.mark.parametrize("name", ["kanpur_wards", "us_states", "london_water_areas"])

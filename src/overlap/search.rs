@@ -13,6 +13,9 @@ use crate::layer::{PathKind, RowId};
 
 const RUN_SEGMENTS: usize = 16;
 const LEAF_RUNS: usize = 24;
+/// Splits may raise the number of pairs to compare by these factors: one, and several in a row.
+const SPLIT_DEBT: f64 = 1.1;
+const MAX_DEBT: f64 = 2.0;
 const CELLS_PER_THREAD: usize = 64;
 /// Places are remembered in a table of this size, so that few are listed twice.
 const RECENT_PLACES: usize = 256;
@@ -29,6 +32,8 @@ struct Run {
 struct Cell {
     bounds: Bounds,
     runs: Vec<u32>,
+    /// By what factor the latest splits have raised the number of pairs.
+    debt: f64,
 }
 
 struct Search<'a> {
@@ -53,9 +58,11 @@ pub fn contacts(input: &Input, most: usize) -> Result<(Pairs, Vec<Coord>)> {
     let vertices = input.layer.coords().len();
     let task_runs = all.len() / (runtime.threads_for(vertices) * CELLS_PER_THREAD);
     let mut tasks = Vec::new();
-    search.descend(Cell { bounds: Bounds::EVERYTHING, runs: all }, task_runs, |cell| {
-        runtime.push(&mut tasks, cell)
-    })?;
+    search.descend(
+        Cell { bounds: Bounds::EVERYTHING, runs: all, debt: 1.0 },
+        task_runs,
+        |cell| runtime.push(&mut tasks, cell),
+    )?;
     let found = runtime.map_ranges(tasks.len(), vertices, |range| {
         let mut found = Found {
             crossing: Pairs::new(most),
@@ -63,8 +70,7 @@ pub fn contacts(input: &Input, most: usize) -> Result<(Pairs, Vec<Coord>)> {
             recent: vec![None; RECENT_PLACES],
         };
         for task in &tasks[range] {
-            let cell =
-                Cell { bounds: task.bounds, runs: runtime.collect(task.runs.iter().copied())? };
+            let cell = Cell { runs: runtime.collect(task.runs.iter().copied())?, ..*task };
             search.descend(cell, 0, |leaf| search.compare_runs(&leaf, &mut found))?;
         }
         Ok(found)
@@ -166,7 +172,7 @@ impl Search<'_> {
                 let mut bounds = cell.bounds;
                 *(if is_east { &mut bounds.min.x } else { &mut bounds.max.x }) = middle.x;
                 *(if is_north { &mut bounds.min.y } else { &mut bounds.max.y }) = middle.y;
-                Cell { bounds: bounds.intersection(cell.bounds), runs: Vec::new() }
+                Cell { bounds: bounds.intersection(cell.bounds), runs: Vec::new(), debt: 1.0 }
             },
         );
         for (step, &run) in cell.runs.iter().enumerate() {
@@ -179,7 +185,10 @@ impl Search<'_> {
             }
         }
         let pairs = |cell: &Cell| (cell.runs.len() as f64).powi(2);
-        Ok((quarters.iter().map(pairs).sum::<f64>() <= 1.1 * pairs(cell)).then_some(quarters))
+        let growth = quarters.iter().map(pairs).sum::<f64>() / pairs(cell);
+        let debt = (cell.debt * growth).max(1.0);
+        quarters.iter_mut().for_each(|quarter| quarter.debt = debt);
+        Ok((growth <= SPLIT_DEBT && debt <= MAX_DEBT).then_some(quarters))
     }
 
     fn compare_runs(&self, leaf: &Cell, found: &mut Found) -> Result<()> {
