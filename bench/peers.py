@@ -67,7 +67,7 @@ def simplify_with_mapshaper(server: Server, table: str, tolerance: float) -> Cos
         subprocess.run(["ogr2ogr", source, "PG:", "-sql", query], check=True)
         options = ["-simplify", "dp", f"interval={tolerance}", "planar", "keep-shapes"]
         start = time.perf_counter()
-        process = subprocess.Popen([str(MAPSHAPER), "-quiet", source, *options, "-o", result])
+        process = subprocess.Popen([str(MAPSHAPER), source, "-quiet", *options, "-o", result])
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
         if status != 0:

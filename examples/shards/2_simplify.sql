@@ -1,19 +1,20 @@
 -- On each shard, with the outlines of the others as input.
 SET client_min_messages = warning;
-CREATE TEMP TABLE other (outline seam_quadtree);
-\copy other FROM pstdin
+CREATE TEMP TABLE seam_other (outline seam_quadtree);
+\copy seam_other FROM pstdin
 
 -- A row whose box may meet one on another shard is deferred. The rows round it travel as its context.
 BEGIN;
 DROP VIEW IF EXISTS :"marked";
 DROP TABLE IF EXISTS :"border";
 CREATE TABLE :"border" AS
-WITH deferred AS MATERIALIZED (
-    SELECT id, ST_Envelope(geom) AS box FROM :"table", seam_quadtree(ST_Envelope(geom), :cell_size) own
-    WHERE EXISTS (SELECT FROM other WHERE seam_may_overlap(own, outline))
+WITH seam_deferred AS MATERIALIZED (
+    SELECT id, ST_Envelope(geom) AS box
+    FROM :"table" source, seam_quadtree(ST_Envelope(geom), :cell_size) own
+    WHERE EXISTS (SELECT FROM seam_other WHERE seam_may_overlap(own, outline))
 )
 SELECT near.id, bool_or(near.id = deferred.id) AS is_deferred
-FROM deferred JOIN :"table" near ON near.geom && deferred.box GROUP BY near.id;
+FROM seam_deferred deferred JOIN :"table" near ON near.geom && deferred.box GROUP BY near.id;
 ALTER TABLE :"border" ADD PRIMARY KEY (id);
 CREATE VIEW :"marked" AS
 SELECT own.*, is_deferred IS TRUE AS is_deferred, is_deferred IS NOT NULL AS travels

@@ -1,6 +1,8 @@
 //! Runs the engine on arbitrary bytes, and panics if a promise is broken. The fuzz targets call these
 //! functions too.
 
+use std::cell::Cell;
+
 use pg_seam::centerline::{Style, centerlines, width};
 use pg_seam::clean::{self, OverlapRule, check, clean};
 use pg_seam::deviation::deviation;
@@ -13,7 +15,7 @@ use pg_seam::layer::{Dimensions, Distance, Draft, Layer, Member, PartKind, Ruler
 use pg_seam::overlap::overlaps;
 use pg_seam::quadtree::{Grid, Leaves, Tree, may_overlap};
 use pg_seam::repair::{Rule, defects, repair};
-use pg_seam::runtime::{Runtime, Standalone};
+use pg_seam::runtime::{Host, Runtime};
 use pg_seam::simplify::{
     self, Contraction, Importance, Method, Reduction, RowRule, Simplified, Size,
 };
@@ -24,9 +26,26 @@ const RULES: [Rule; 4] = [Rule::Structure, Rule::EvenOdd, Rule::NonZero, Rule::N
 const PLACINGS: [(f64, f64); 6] =
     [(0.0, 1.0), (-8.0, 1.0), (1e7, 0.1), (1e-6, 1e-7), (1.0, f64::EPSILON), (-3e120, 1e120)];
 
+/// Inputs are a few hundred bytes, so this many interrupt checks mean that the work has run away.
+const MOST_CHECKS: u64 = 20_000_000;
+
+thread_local! {
+    static CHECKS: Cell<u64> = const { Cell::new(0) };
+}
+
+struct Impatient;
+
+impl Host for Impatient {
+    fn poll(&self) -> Result<()> {
+        assert!(CHECKS.replace(CHECKS.get() + 1) < MOST_CHECKS, "the work does not end");
+        Ok(())
+    }
+}
+
 /// Any error but an internal one is an answer.
 fn run(work: impl FnOnce(&Runtime) -> Result<()>) {
-    if let Err(error) = work(&Runtime::new(&Standalone, 1, 64 << 20)) {
+    CHECKS.set(0);
+    if let Err(error) = work(&Runtime::new(&Impatient, 1, 64 << 20)) {
         assert_ne!(error.kind(), ErrorKind::Internal, "{error}");
     }
 }
