@@ -13,6 +13,8 @@ JOBS = [
     ("france_communes", 0.002, 8),
     ("denver_blocks", 30, 8),
 ]
+# The count makes the window hold its whole partition, as ours must.
+COPY = "CASE WHEN count(*) OVER () > 0 THEN ST_GeomFromEWKB(ST_AsEWKB(geom)) END"
 
 
 def in_sql(server: Server, table: str, call: str) -> Cost:
@@ -66,7 +68,5 @@ def run(server: Server) -> None:
         "The floor: a window function that only copies its rows", "Table", "Floor", "Ours"
     )
     for (table, *_), cost in zip(JOBS, costs, strict=True):
-        copy = server.seconds(
-            counted("first_value(ST_Force2D(geom)) OVER (ROWS 0 PRECEDING)", table)
-        )
+        copy = server.seconds(counted(COPY, table))
         report.row(table, report.duration(copy), report.duration(cost["`seam_simplify`"].seconds))
