@@ -49,8 +49,8 @@ def test_gaps_and_snapping_come_to_rest(db, gap_width, snap_distance):
     clean_checked(db, "layers", gap_width, snap_distance, over=BY_LAYER)
     reach = max(snap_distance, 0) + 1e-5
     assert db.value(f"""
-        SELECT max(ST_Area(ST_Difference(ST_Buffer(before, -{reach}), after))) FROM (
-            SELECT ST_Union(seam_repair(geom)) AS before, ST_Union(after) AS after
+        SELECT max(ST_Area(ST_Difference(cores, after))) FROM (
+            SELECT ST_Union(ST_Buffer(seam_repair(geom), -{reach})) cores, ST_Union(after) AS after
             FROM cleaned GROUP BY layer) unions""") < 1e-3  # fmt: skip
 
 

@@ -86,3 +86,9 @@ def test_a_short_line_and_a_small_ring_survive(db):
     rows = ["LINESTRING(0 0,1 0)", "LINESTRING(1 0,2 0)", "LINESTRING(2 0,3 0)"]
     rows += ["POLYGON((5 5,6 5,5 6,5 5))"]
     assert db.apply("seam_contract(geom, 9, false, true) OVER ()", *rows) == rows
+
+
+@pytest.mark.parametrize("line", ["LINESTRING(1 0,2 0,1 0)", "LINESTRING(1 0,2 0,1 0,2 0)"])
+def test_a_line_that_goes_there_and_back_survives(db, line):
+    rows = ["LINESTRING(1 20,1 0,1 -20)", "LINESTRING(2 20,2 0,2 -20)", line]
+    assert db.apply("seam_contract(geom, 2, false) OVER ()", *rows) == rows

@@ -36,7 +36,8 @@ def small_shapes(rng):
 
 @pytest.mark.parametrize("maker", [small_shapes, random_layers.loose_shapes, random_layers.mosaic])
 def test_random_layers(db, maker):
-    shaping = "CASE WHEN ST_Dimension(geom) = 2 THEN ST_Buffer(geom, 0) ELSE geom END"
+    shaping = """CASE WHEN ST_Dimension(geom) < 2 THEN geom
+                      ELSE ST_CollectionExtract(ST_MakeValid(geom), 3) END"""
     random_layers.fill(db, maker, 1, 250 if maker is random_layers.mosaic else 1500, shaping)
     # GEOS rounds crossings, and then misjudges what lies on the pieces; whole vertices avoid most.
     db.run("""DELETE FROM layers WHERE NOT ST_IsValid(geom, 0) OR NOT geom = ST_SnapToGrid(geom, 1)

@@ -82,7 +82,7 @@ def test_structure_has_the_area_of_st_makevalid(db, placing):
     repair(db, "tangles", "structure")
     assert db.value("SELECT count(*) FROM tangles WHERE NOT ST_IsValid(geom, 0)") > 200
     difference = "abs(ST_Area(after) - ST_Area(ST_MakeValid(geom, 'method=structure')))"
-    assert breaking(db, f"{difference} <= 1e-6 * ST_Area(ST_Envelope(geom))") == []
+    assert breaking(db, f"{difference} <= 1e-6 * ST_Area(ST_Envelope(ST_Points(geom)))") == []
 
 
 @pytest.mark.parametrize(

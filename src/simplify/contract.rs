@@ -182,9 +182,9 @@ impl Contractor<'_> {
     /// Not if a line would vanish, or a row would come to touch itself.
     fn may_merge_nodes(&self, start: usize, end: usize) -> Result<bool> {
         let Self { mesh, prepared: Prepared { layer, .. }, runtime, .. } = self;
-        if !self.may_move_nodes
-            || self.passes_at(start).iter().any(|pass| self.edges_left[pass.path()] == 1)
-        {
+        // A line may go there and back along the one edge that it has left.
+        let mut by_path = self.passes_at(start).chunk_by(|a, b| a.path() == b.path());
+        if !self.may_move_nodes || by_path.any(|own| self.edges_left[own[0].path()] == own.len()) {
             return Ok(false);
         }
         // For each row: its passes along the segment, and along the others at either end.
