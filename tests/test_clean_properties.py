@@ -21,6 +21,33 @@ UNTOUCHED_BUT_CHANGED = """
     SELECT id FROM cleaned WHERE ST_AsEWKB(geom) <> ST_AsEWKB(after)
     EXCEPT SELECT unnest(ids) FROM seam_check('SELECT id, geom FROM cleaned', %s)"""
 
+# Closing one crack of these makes the next. The shift decides how their crossings are rounded.
+CHAINED_CRACKS = [
+    ("6144, 7296", [
+        "POLYGON((34 8,34 10,32 14,25 4,29 3,32 4,35 3,35 4,34 5,34 8),"
+        "(6 15,3 17,2 12,5 12,7 12,6 15))",
+        "POLYGON((28 28,20 28,16 13,21 13,24 2,28 28),"
+        "(6 14,5 15,2 16,1 17,0 14,-1 14,-2 13,-6 14,-2 6,-1 3,2 5,4 4,3 8,6 14))",
+        "POLYGON((7 16,7 18,4 21,3 20,2 18,0 19,0 17,-3 17,-1 16,-1 14,2 10,4 8,7 14,7 16),"
+        "(5 13,4 12,5 10,5 13))",
+    ]),
+    ("3456, 4480", [
+        "POLYGON((3 1,2 1,2 0,3 -1,4 -1,4 0,3 1),(4 0,3 1,3 0,3 -1,3 0,4 0))",
+        "POLYGON((2 4,1 3,1 2,1 1,2 0,2 1,3 0,2 4),"
+        "(4 4,3 3,3 4,3 3,2 3,3 3,2 3,3 3,3 2,3 3,4 3,4 4))",
+        "POLYGON((3 4,1 3,2 3,2 2,3 1,4 2,4 3,3 4,1 3,2 3,2 2,3 1,4 2,4 3,3 4))",
+    ]),
+]  # fmt: skip
+
+
+def area_lost_beyond(db, distance):
+    """The most that a layer of the table cleaned has lost that far inside its rows."""
+    return db.value(f"""
+        SELECT max(ST_Area(ST_Difference(cores, after))) FROM (
+            SELECT ST_Union(ST_Buffer(seam_repair(geom), -{distance + 1e-5})) AS cores,
+                   ST_Union(after) AS after
+            FROM cleaned GROUP BY layer) unions""")
+
 
 def polygons(rng):
     return [row for row in random_layers.loose_shapes(rng) if row.startswith("POLYGON")]
@@ -47,11 +74,15 @@ def test_overlapping_and_invalid_polygons_keep_their_union(db, rule):
 def test_gaps_and_snapping_come_to_rest(db, gap_width, snap_distance):
     random_layers.fill(db, polygons, gap_width + snap_distance, 700)
     clean_checked(db, "layers", gap_width, snap_distance, over=BY_LAYER)
-    reach = max(snap_distance, 0) + 1e-5
-    assert db.value(f"""
-        SELECT max(ST_Area(ST_Difference(cores, after))) FROM (
-            SELECT ST_Union(ST_Buffer(seam_repair(geom), -{reach})) cores, ST_Union(after) AS after
-            FROM cleaned GROUP BY layer) unions""") < 1e-3  # fmt: skip
+    assert area_lost_beyond(db, max(snap_distance, 0)) < 1e-3
+
+
+@pytest.mark.parametrize(("shift", "rows"), CHAINED_CRACKS)
+def test_moves_of_several_passes_do_not_add_up(db, shift, rows):
+    db.layer(*rows)
+    source = f"(SELECT 0 AS layer, id, ST_Translate(geom, {shift}) AS geom FROM layer) shifted"
+    clean_checked(db, source, 2, 1.5, over=BY_LAYER)
+    assert area_lost_beyond(db, 1.5) < 1e-3
 
 
 @pytest.mark.parametrize(("amount", "snap_distance"), [(1e-9, -1), (0.01, 0.05)])
@@ -68,10 +99,11 @@ def test_snapping_mends_a_shaken_coverage(db, amount, snap_distance):
     )
 
 
-def test_a_sound_coverage_stays_whatever_the_snap_distance(db):
+def test_a_sound_coverage_stays_under_a_large_snap_distance(db):
     random_layers.fill(db, random_layers.mosaic, 2, 200, "ST_UnaryUnion(geom)")
     db.run("DELETE FROM layers WHERE ST_Dimension(geom) < 2")
-    clean_checked(db, "layers", 0, 1, over=BY_LAYER)
+    # The thinnest triangle of sea is 0.707 high; anything thinner would be a crack.
+    clean_checked(db, "layers", 0, 0.7, over=BY_LAYER)
     assert db.value("SELECT bool_and(ST_AsEWKB(geom) = ST_AsEWKB(after)) FROM cleaned")
 
 

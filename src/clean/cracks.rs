@@ -14,10 +14,20 @@ use crate::runtime::{Groups, Runtime};
 /// Segments run side by side if the sine of their angle is at most this.
 const PARALLEL_SINE: f64 = 0.5;
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Snapping {
+    /// Borders move either way, by the distance at most.
+    Free,
+    /// Borders only bend out to the vertices that face them, so that no area is lost. Where that
+    /// changes nothing it is `Free`, so what is at rest here is at rest for a new cleaning too.
+    Outward,
+}
+
 /// Snaps and nodes the linework, and returns its graph. Marks the parts that snapping changed.
 pub fn close(
     linework: &mut Linework,
     distance: f64,
+    snapping: Snapping,
     ruler: &Ruler,
     is_changed: &mut [bool],
     runtime: &Runtime,
@@ -39,16 +49,27 @@ pub fn close(
         graph: &graph,
         passes: &passes,
         collides: &collides,
+        snapping,
         distance,
         ruler,
         runtime,
     };
-    let approaches = finder.approaches()?;
+    let mut approaches = finder.approaches()?;
     if approaches.is_empty() && !collides.contains(&true) {
         return Ok(graph);
     }
-    let moves = Moves::choose(&approaches, &graph, &passes, distance, ruler, runtime)?;
-    let splits = moves.splits(approaches, &graph, runtime)?;
+    let mut moves = Moves::none(runtime)?;
+    let mut splits = Vec::new();
+    if snapping == Snapping::Outward {
+        splits = moves.splits(&mut approaches, |_| true, &graph, distance, ruler, runtime)?;
+    }
+    if splits.is_empty() {
+        moves = Moves::choose(&approaches, &graph, &passes, distance, ruler, runtime)?;
+        // A vertex beyond an end of the segment is left to merge with that end.
+        let is_beside = |approach: &Approach| approach.is_beside;
+        splits = moves.splits(&mut approaches, is_beside, &graph, distance, ruler, runtime)?;
+    }
+    drop(approaches);
     let insertions = graph.insertions(splits, &linework.layer, runtime)?;
     drop(graph);
     for insertion in &insertions {
@@ -75,6 +96,7 @@ struct Finder<'a> {
     graph: &'a Graph,
     passes: &'a Groups<Pass>,
     collides: &'a [bool],
+    snapping: Snapping,
     distance: f64,
     ruler: &'a Ruler,
     runtime: &'a Runtime,
@@ -136,15 +158,19 @@ impl Finder<'_> {
         let is_inside_left =
             (self.linework.inside_turn(pass.path()) > 0) != pass.traversal.is_reversed;
         let inside = if is_inside_left { Side::Left } else { Side::Right };
-        let collide = self.collides[part] && self.collides[self.part_on(edge)];
+        let is_free = self.snapping == Snapping::Free;
+        let collide = is_free && self.collides[part] && self.collides[self.part_on(edge)];
         for (point, share) in
             own.into_iter().zip(shares).filter(|&(end, _)| end != from && end != to)
         {
             let distance_squared = chord.distance_squared(point);
-            if distance_squared.sqrt() <= self.distance
-                && (collide || side(from, to, point) != inside)
-            {
-                let (part, is_beside) = (self.part_on(edge) as u32, 0.0 < share && share < 1.0);
+            let is_beside = 0.0 < share && share < 1.0;
+            let faces_it = || match side(from, to, point) {
+                Side::On => is_beside,
+                side => side != inside,
+            };
+            if distance_squared.sqrt() <= self.distance && (collide || faces_it()) {
+                let part = self.part_on(edge) as u32;
                 self.runtime.push(
                     found,
                     Approach { point, slot: slot as u32, part, distance_squared, is_beside },

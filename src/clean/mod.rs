@@ -2,7 +2,7 @@
 //!
 //! 1. The result is valid, has no overlap and no narrow gap, and its borders match vertex for vertex.
 //! 2. A row that has no part in a fault stays as it is, so cleaning twice changes nothing.
-//! 3. Beyond the snap distance no area is lost, and none is gained but the filled gaps.
+//! 3. Beyond the snap distance no area is lost, and none is gained but filled gaps and cracks.
 
 mod check;
 mod cracks;
@@ -15,6 +15,9 @@ mod width;
 pub use check::{Fault, FaultKind, check};
 pub use overlaps::OverlapRule;
 
+use std::ops::Range;
+
+use self::cracks::Snapping;
 use crate::error::{Error, Result};
 use crate::faces::{Coverage, HalfEdge, Linework, NOBODY};
 use crate::geometry::{Bounds, Coord};
@@ -24,8 +27,10 @@ use crate::runtime::Runtime;
 
 /// Mending can bring linework within the snap distance, so it is repeated until nothing changes.
 /// After this many passes it goes on without snapping, and then ends within a few more.
-const SNAPPING_PASSES: usize = 12;
-const MAX_PASSES: usize = 32;
+const SNAPPING_PASSES: usize = 18;
+/// These passes leave the vertices in place, or moves would add up to more than the snap distance.
+const OUTWARD_PASSES: Range<usize> = 1..7;
+const MAX_PASSES: usize = 38;
 /// The default snap distance, as a share of the layer's extent.
 const TINY_SHARE: f64 = 1e-8;
 
@@ -50,7 +55,7 @@ pub fn clean(draft: &mut Draft, settings: &Settings, runtime: &Runtime) -> Resul
     settings.ruler.check(draft.layer(runtime)?, runtime)?;
     repair_polygons(draft, |_| true, runtime)?;
     for pass in 0..MAX_PASSES {
-        if !draft.edit(runtime, |layer| mend(layer, pass < SNAPPING_PASSES, settings, runtime))? {
+        if !draft.edit(runtime, |layer| mend(layer, pass, settings, runtime))? {
             return Ok(());
         }
     }
@@ -59,19 +64,26 @@ pub fn clean(draft: &mut Draft, settings: &Settings, runtime: &Runtime) -> Resul
 
 fn mend(
     layer: &Layer,
-    may_snap: bool,
+    pass: usize,
     settings: &Settings,
     runtime: &Runtime,
 ) -> Result<Vec<(Part, Shape)>> {
     let mut linework = Linework::of_polygons(layer, runtime)?;
     let snap_distance = match settings.snap_distance {
-        _ if !may_snap => 0.0,
+        _ if pass >= SNAPPING_PASSES => 0.0,
         Some(distance) => distance.get(),
         None => tiny_distance(&linework.layer, &settings.ruler),
     };
     let mut is_changed = runtime.filled(linework.parts.len(), || false)?;
-    let graph =
-        cracks::close(&mut linework, snap_distance, &settings.ruler, &mut is_changed, runtime)?;
+    let snapping = if OUTWARD_PASSES.contains(&pass) { Snapping::Outward } else { Snapping::Free };
+    let graph = cracks::close(
+        &mut linework,
+        snap_distance,
+        snapping,
+        &settings.ruler,
+        &mut is_changed,
+        runtime,
+    )?;
     let mut coverage = Coverage::of_noded(linework, graph, &settings.ruler, runtime)?;
     let mut owners = overlaps::assign(&coverage, settings.overlap_rule)?;
     let cuts = gaps::fill(&coverage, settings.gap_width.get(), snap_distance, &mut owners)?;

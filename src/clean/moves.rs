@@ -3,7 +3,7 @@
 use super::cracks::Approach;
 use crate::error::Result;
 use crate::faces::Pass;
-use crate::geometry::{Coord, IdTable, compare_xy, dot, hash_coord, length, ordered};
+use crate::geometry::{Chord, Coord, IdTable, compare_xy, dot, hash_coord, length, ordered};
 use crate::graph::{EdgeId, Graph, PointOnSegment};
 use crate::layer::{Layer, Ruler};
 use crate::runtime::{Groups, Runtime};
@@ -23,6 +23,10 @@ pub struct Moves {
 }
 
 impl Moves {
+    pub fn none(runtime: &Runtime) -> Result<Self> {
+        Ok(Self { table: IdTable::for_count(0, runtime)?, vertices: Vec::new() })
+    }
+
     pub fn choose(
         approaches: &[Approach],
         graph: &Graph,
@@ -96,12 +100,15 @@ impl Moves {
     /// A vertex that does not merge with one of the other part's goes into its nearest segment.
     pub fn splits(
         &self,
-        mut approaches: Vec<Approach>,
+        approaches: &mut [Approach],
+        may_split: impl Fn(&Approach) -> bool,
         graph: &Graph,
+        distance: f64,
+        ruler: &Ruler,
         runtime: &Runtime,
     ) -> Result<Vec<PointOnSegment>> {
         let ends = |approach: &Approach| graph.segment(approach.slot as usize);
-        runtime.sort_by(&mut approaches, |a, b| {
+        runtime.sort_by(approaches, |a, b| {
             (compare_xy(a.point, b.point).then(a.part.cmp(&b.part)))
                 .then(a.distance_squared.total_cmp(&b.distance_squared))
                 .then_with(|| {
@@ -113,7 +120,12 @@ impl Moves {
                 let point = self.destination(near[0].point);
                 let is_merged =
                     near.iter().flat_map(ends).any(|end| self.destination(end) == point);
-                (!is_merged && near[0].is_beside)
+                // A vertex that moves on would drag the segment along.
+                let [from, to] = ends(&near[0]);
+                let chord = Chord::new(from, to, ruler.scale_over(&[point]));
+                let stays_near =
+                    point == near[0].point || chord.distance_squared(point).sqrt() <= distance;
+                (!is_merged && may_split(&near[0]) && stays_near)
                     .then_some(PointOnSegment { slot: near[0].slot, point: near[0].point })
             }),
         )
