@@ -1,5 +1,7 @@
 """What seam_clean promises, checked by PostGIS and by GEOS's coverage validator."""
 
+from collections import Counter
+
 import shapely
 
 
@@ -9,15 +11,15 @@ def is_valid_coverage(db, query):
     refused = shapely.get_parts(shapely.coverage_invalid_edges(shapes))
     refused = refused[~shapely.is_empty(refused)]
     # GEOS judges a corner by one ring at a time, so it refuses a neighbour's edge that ends where
-    # a hole touches its shell.
+    # two rings of a polygon touch.
     touches = shapely.MultiPoint(list(ring_touches(shapes)) if len(refused) else [])
     return shapely.is_valid(shapes).all() and shapely.intersects(refused, touches).all()
 
 
 def ring_touches(shapes):
     for polygon in shapely.get_parts(shapes):
-        shell = set(polygon.exterior.coords)
-        yield from (point for hole in polygon.interiors for point in hole.coords if point in shell)
+        rings = Counter(point for ring in shapely.get_rings(polygon) for point in set(ring.coords))
+        yield from (point for point, count in rings.items() if count > 1)
 
 
 def clean_checked(db, source, gap_width=0, snap_distance=-1, rule="longest_border", over=""):
