@@ -59,6 +59,24 @@ def loose_shapes(rng):
     return rows + rows[: rng.random() < 0.2]
 
 
+def crowd(rng):
+    """A few polygons on so small a grid that three of them often meet along one line."""
+    size = rng.choice([2, 3, 4])
+
+    def box_with_spare_vertices():
+        (x0, x1), (y0, y1) = (sorted(rng.sample(range(size + 1), 2)) for _ in range(2))
+        sides = [
+            [(x, y0) for x in range(x0, x1)],
+            [(x1, y) for y in range(y0, y1)],
+            [(x, y1) for x in range(x1, x0, -1)],
+            [(x0, y) for y in range(y1, y0, -1)],
+        ]
+        return [point for side in sides for point in side if point == side[0] or rng.random() < 0.3]
+
+    makers = [box_with_spare_vertices, lambda: scatter(rng, rng.randint(3, 4), size)]
+    return [f"POLYGON({ring(rng.choice(makers)())})" for _ in range(rng.randint(2, 4))]
+
+
 def mosaic(rng):
     """Triangles of a jittered grid, by owner. Their unions are a coverage with holes, islands and
     parts that touch at points."""

@@ -61,8 +61,9 @@ def fill_with_shaken_coverages(db, seed, amount):
 
 
 @pytest.mark.parametrize("rule", ["longest_border", "max_area", "min_area", "first"])
-def test_overlapping_and_invalid_polygons_keep_their_union(db, rule):
-    random_layers.fill(db, polygons, rule, 700)
+@pytest.mark.parametrize("maker", [polygons, random_layers.crowd])
+def test_overlapping_and_invalid_polygons_keep_their_union(db, maker, rule):
+    random_layers.fill(db, maker, rule, 1000)
     clean_checked(db, "layers", 0, 0, rule, BY_LAYER)
     assert max(lost_and_gained(db, "layer")) < 1e-6
     assert db.column(UNTOUCHED_BUT_CHANGED, 0) == []

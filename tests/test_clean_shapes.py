@@ -114,6 +114,18 @@ def test_each_kind_of_fault(db):
     ]
 
 
+@pytest.mark.parametrize(
+    ("intruder", "place"),
+    [
+        ("POLYGON((4 2,6 1,6 3,4 2))", "POINT(4 2)"),
+        ("POLYGON((4 0,6 0,6 4,4 4,4 2,4 0))", "LINESTRING(4 0,4 2,4 4)"),
+    ],
+)
+def test_a_third_row_has_a_vertex_on_a_matching_border(db, intruder, place):
+    found = faults(db, [box(4, 0, 8, 4), box(0, 0, 4, 4), intruder])
+    assert [fault for fault in found if 20 in fault[1]] == [("unmatched", [10, 20, 30], 0, place)]
+
+
 def test_widths_and_areas_in_metres(db):
     # At 60 degrees north, 0.001 degrees of longitude are 55.8 m.
     rows = ["SRID=4326;" + box(0, 59, 2, 61)[:-1] + ",(1 60,1.001 60,1.001 60.01,1 60.01,1 60))"]

@@ -188,13 +188,14 @@ fn unmatched(coverage: &Coverage, faults: &mut Vec<Fault>) -> Result<()> {
     };
     let is_inside_left =
         |pass: &Pass| (linework.inside_turn(pass.path()) > 0) != pass.traversal.is_reversed;
+    let mut reported = Vec::new();
     for edge in edges {
         runtime.check()?;
         let passes = faces.passes_on(edge);
-        let differ = |a: &Pass, b: &Pass| {
-            is_inside_left(a) != is_inside_left(b) && !insertions(a).eq(insertions(b))
-        };
-        if passes.iter().any(|pass| differ(&passes[0], pass)) {
+        if passes.iter().any(|pass| is_inside_left(pass) != is_inside_left(&passes[0]))
+            && passes.iter().any(|pass| !insertions(pass).eq(insertions(&passes[0])))
+        {
+            runtime.push(&mut reported, edge)?;
             let shape = Shape::flat(srid, Member::Line, graph.chain(edge), runtime)?;
             runtime.push(
                 faults,
@@ -203,14 +204,14 @@ fn unmatched(coverage: &Coverage, faults: &mut Vec<Fault>) -> Result<()> {
         }
     }
     for (node, part) in touches {
-        let around = faces.rotation.around(node);
-        let meets = |edge: EdgeId| {
-            faces.passes_on(edge).iter().filter(|pass| part_of(pass) == part).count()
+        runtime.check()?;
+        let is_told_by = |edge: EdgeId| {
+            reported.binary_search(&edge).is_ok()
+                && faces.passes_on(edge).iter().any(|pass| part_of(pass) == part)
         };
-        let is_plain = around.iter().all(|&half| {
+        let is_plain = faces.rotation.around(node).iter().all(|&half| {
             let covering = cover.of(faces.left_of(half));
-            (covering.len() < 2 || !covering.contains(&(part as u32)))
-                && (meets(half.edge()) == 0 || faces.passes_on(half.edge()).len() == 1)
+            (covering.len() < 2 || !covering.contains(&(part as u32))) && !is_told_by(half.edge())
         });
         if is_plain {
             let shape = Shape::flat(srid, Member::Point, &graph.nodes()[node..=node], runtime)?;
