@@ -2,6 +2,7 @@
 
 import pytest
 import random_layers
+import shapely
 from guarantees import METHODS, RULES, broken_guarantees, simplify_checked
 
 TOLERANCE = "(ARRAY[0, 0.5, 1, 2, 3, 5, 10, 'Infinity']::float8[])[1 + {} % 8]"
@@ -20,6 +21,28 @@ def test_crossing_and_invalid_shapes(db, method):
     random_layers.fill(db, random_layers.loose_shapes, method, 1000)
     before, after = simplify_checked(db, "layers", TOLERANCE.format("layer"), method, over=BY_LAYER)
     assert after < (1 if method == "angle" else 0.95) * before
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_crowded_rows_keep_their_relations(db, method):
+    def crowd_and_line(rng):
+        line = random_layers.text(random_layers.scatter(rng, rng.randint(2, 5), 4))
+        return [*random_layers.crowd(rng), "LINESTRING" + line]
+
+    random_layers.fill(db, crowd_and_line, method, 1000)
+    db.temp_table(
+        "result",
+        f"""SELECT *, seam_simplify(geom, 1 + layer % 3, method => '{method}')
+                      OVER ({BY_LAYER}) AS after FROM layers""",
+    )
+    pairs = db.rows("""
+        SELECT a.geom::bytea, b.geom::bytea, a.after::bytea, b.after::bytea
+        FROM result a JOIN result b ON a.layer = b.layer AND a.id < b.id
+        WHERE ST_IsValid(a.geom, 0) AND ST_IsValid(b.geom, 0)""")
+    # ST_Relate with GEOS 3.11 misjudges lines that cross or retrace themselves.
+    a, b, a_after, b_after = shapely.from_wkb(pairs).T
+    assert (a != a_after).any()
+    assert shapely.relate(a, b).tolist() == shapely.relate(a_after, b_after).tolist()
 
 
 def test_tolerances_by_row_and_pinned_rows(db):
