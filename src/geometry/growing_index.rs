@@ -17,7 +17,7 @@ impl<T> Default for GrowingIndex<T> {
     }
 }
 
-impl<T> GrowingIndex<T> {
+impl<T: Send> GrowingIndex<T> {
     pub fn is_empty(&self) -> bool {
         self.trees.is_empty()
     }
@@ -25,7 +25,7 @@ impl<T> GrowingIndex<T> {
     pub fn extend(
         &mut self,
         mut batch: Vec<T>,
-        locator: &impl Located<T>,
+        locator: &(impl Located<T> + Sync),
         runtime: &Runtime,
     ) -> Result<()> {
         while let Some(small) =
@@ -34,7 +34,7 @@ impl<T> GrowingIndex<T> {
             batch = runtime.concat([small.into_items(), batch])?;
         }
         if !batch.is_empty() {
-            self.trees.push(PackedTree::new(batch, locator, runtime)?);
+            self.trees.push(PackedTree::new_in_parallel(batch, locator, runtime)?);
         }
         Ok(())
     }

@@ -75,8 +75,10 @@ mod large {
         if !is_mapped(size, layout.align()) {
             return unsafe { System.alloc(layout) };
         }
+        // A new block is nearly always filled, and one call is cheaper than a fault for each page.
+        let eager = if size < HUGE_BLOCK { libc::MAP_POPULATE } else { 0 };
         let (access, kind) =
-            (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
+            (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | eager);
         unsafe {
             finish(libc::mmap(std::ptr::null_mut(), mapping_len(size), access, kind, -1, 0), size)
         }
