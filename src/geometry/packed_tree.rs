@@ -7,6 +7,8 @@ use crate::error::Result;
 use crate::runtime::{Runtime, partition};
 
 const LEAF_ITEMS: usize = 16;
+/// Placing an item costs about as much as other steps spend on this many vertices.
+const VERTICES_PER_ITEM: usize = 4;
 /// Each side of a split gets at least an eighth of up to 2^32 items.
 const MAX_DEPTH: usize = 168;
 
@@ -78,14 +80,14 @@ impl<T> PackedTree<T> {
     where
         T: Send,
     {
-        let count = items.len();
-        if runtime.threads_for(count) == 1 {
+        let vertices = items.len() * VERTICES_PER_ITEM;
+        if runtime.threads_for(vertices) == 1 {
             return Self::new(items, locator, runtime);
         }
         let middle = split(&mut items, locator, runtime)?;
         let (low, high) = items.split_at_mut(middle);
         let halves = [(0, low), (middle, high)].map(|half| Mutex::new(Some(half)));
-        let subtrees = runtime.gather(halves.len(), count, |index, subtrees| {
+        let subtrees = runtime.gather(halves.len(), vertices, |index, subtrees| {
             let (mut nodes, half) =
                 (Vec::new(), halves[index].lock().ok().and_then(|mut half| half.take()));
             half.map(|(first_item, items)| build(items, first_item, &mut nodes, locator, runtime))

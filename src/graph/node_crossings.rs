@@ -7,6 +7,11 @@ use crate::geometry::interleave;
 use crate::layer::{Layer, PathKind};
 use crate::runtime::Runtime;
 
+/// A pass costs about as much as other steps spend on this many vertices.
+const VERTICES_PER_PASS: usize = 4;
+/// Each class reads all traversals, so more would gain little.
+const MAX_CLASSES: usize = 4;
+
 /// A ring going through a node, by the positions before and after it.
 #[derive(Clone, Copy)]
 struct Pass {
@@ -31,18 +36,28 @@ pub fn count(graph: &Graph, layer: &Layer, ids: &VertexIds, runtime: &Runtime) -
             }
         }
     }
-    let mut passes = Vec::new();
-    for (index, path) in rings() {
-        for traversal in graph.traversals_of(index) {
-            runtime.check()?;
-            let (at, ring) = (traversal.start, path.positions());
-            let node = ids.at(at as usize);
-            if degrees[node.index()] >= 4 {
-                let previous = if at as usize == ring.start { ring.end as u32 - 2 } else { at - 1 };
-                runtime.push(&mut passes, Pass { node, neighbours: [previous, at + 1] })?;
+    // Each task takes the nodes of one class, so that it alone sees all their passes.
+    let classes = runtime.threads_for(graph.traversals.len() * VERTICES_PER_PASS).min(MAX_CLASSES);
+    let counts = runtime.gather(classes, usize::MAX, |class, counts| {
+        let mut passes = Vec::new();
+        for (index, path) in rings() {
+            for traversal in graph.traversals_of(index) {
+                runtime.check()?;
+                let (at, ring) = (traversal.start, path.positions());
+                let node = ids.at(at as usize);
+                if degrees[node.index()] >= 4 && node.index() % classes == class {
+                    let previous =
+                        if at as usize == ring.start { ring.end as u32 - 2 } else { at - 1 };
+                    runtime.push(&mut passes, Pass { node, neighbours: [previous, at + 1] })?;
+                }
             }
         }
-    }
+        runtime.push(counts, count_in(passes, layer, runtime)?)
+    })?;
+    Ok(counts.into_iter().sum())
+}
+
+fn count_in(mut passes: Vec<Pass>, layer: &Layer, runtime: &Runtime) -> Result<u64> {
     runtime.sort_by_key(&mut passes, |pass| pass.node)?;
     let (mut crossings, mut chords, mut open) = (0, Vec::new(), Vec::new());
     for passes in passes.chunk_by(|a, b| a.node == b.node) {

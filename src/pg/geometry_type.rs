@@ -9,6 +9,18 @@ use crate::hex;
 use crate::layer::Shape;
 use crate::runtime::Runtime;
 
+/// A shape that is ready for PostGIS. Any thread may make one.
+pub struct Encoded {
+    ewkb: Vec<u8>,
+    is_malformed: bool,
+}
+
+impl Encoded {
+    pub fn new(shape: &Shape, runtime: &Runtime) -> Result<Self> {
+        Ok(Self { ewkb: shape.to_ewkb(runtime)?, is_malformed: shape.is_malformed() })
+    }
+}
+
 pub struct GeometryType {
     pub oid: Oid,
     /// Quoted.
@@ -47,8 +59,12 @@ impl GeometryType {
     }
 
     pub fn datum_of(&self, shape: &Shape, runtime: &Runtime) -> Result<Datum> {
-        let mut ewkb = shape.to_ewkb(runtime)?;
-        if shape.is_malformed() {
+        self.parse(Encoded::new(shape, runtime)?, runtime)
+    }
+
+    pub fn parse(&self, encoded: Encoded, runtime: &Runtime) -> Result<Datum> {
+        let Encoded { mut ewkb, is_malformed } = encoded;
+        if is_malformed {
             return self.parse_unchecked(&ewkb, runtime);
         }
         runtime.ensure(2 * ewkb.len())?;

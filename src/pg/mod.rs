@@ -13,6 +13,7 @@ mod geometry_type;
 mod host;
 mod ids;
 mod job;
+mod outbox;
 mod overlap;
 mod quadtree;
 mod query;

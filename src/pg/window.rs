@@ -3,7 +3,6 @@
 //! The first call in a partition reads every row, forward only, and computes the result. That is
 //! tied to the partition's memory context, so an error, a cancel or a LIMIT frees it.
 
-use std::borrow::Cow;
 use std::ffi::c_void;
 
 use pgrx::PgMemoryContexts;
@@ -13,9 +12,9 @@ use pgrx::pg_sys::{self, Datum};
 use super::argument::Argument;
 use super::call::{Call, Scratch};
 use super::column::{Column, Uniform};
+use super::outbox::{Outbox, Outcome};
 use crate::error::{ErrorKind, Result};
-use crate::layer::{Draft, Layer, RowId, Shape};
-use crate::runtime::Runtime;
+use crate::layer::{Layer, RowId};
 
 type WindowObject = *mut c_void;
 const WINDOW_SEEK_HEAD: i32 = 1;
@@ -39,20 +38,9 @@ unsafe extern "C-unwind" {
     ) -> Datum;
 }
 
-/// The result for a whole partition.
-pub trait Outcome {
-    /// `None` if the row stays as it came.
-    fn row(&self, row: RowId, runtime: &Runtime) -> Result<Option<Cow<'_, Shape>>>;
-}
-
-impl Outcome for Draft {
-    fn row(&self, row: RowId, runtime: &Runtime) -> Result<Option<Cow<'_, Shape>>> {
-        Draft::row(self, row, runtime)
-    }
-}
-
 struct State<T> {
     outcome: T,
+    outbox: Outbox,
     originals: Option<Vec<Option<Vec<u8>>>>,
 }
 
@@ -67,21 +55,22 @@ pub fn run<T: Outcome>(
         let window: WindowObject = (*call.fcinfo).context.cast();
         let slot: *mut *mut State<T> =
             pg_guard_ffi_boundary(|| WinGetPartitionLocalMemory(window, size_of::<usize>())).cast();
-        let mut partition = Partition { call, window, originals: None };
+        let mut partition = Partition { call, window, outbox: Outbox::default(), originals: None };
         if (*slot).is_null() {
             let state = State {
                 outcome: compute(&mut partition)
                     .map_err(|error| error.hinting(ErrorKind::OutOfMemory, MEMORY_HINT))?,
+                outbox: std::mem::take(&mut partition.outbox),
                 originals: partition.originals.take(),
             };
             *slot = PgMemoryContexts::For(pg_sys::GetMemoryChunkContext(slot.cast()))
                 .leak_and_drop_on_delete(state);
         }
-        let State { outcome, originals } = &**slot;
+        let State { outcome, outbox, originals } = &mut **slot;
         let row = RowId(pg_guard_ffi_boundary(|| WinGetCurrentPosition(window)) as u32);
         let (geometry, runtime) = (&call.site().geometry, &call.runtime);
-        match (outcome.row(row, runtime)?, originals) {
-            (Some(shape), _) => geometry.datum_of(&shape, runtime).map(Some),
+        match (outbox.take(row, outcome, runtime)?, originals) {
+            (Some(encoded), _) => geometry.parse(encoded, runtime).map(Some),
             (None, None) => Ok(partition.current(0)),
             (None, Some(originals)) => originals[row.index()]
                 .as_ref()
@@ -94,6 +83,7 @@ pub fn run<T: Outcome>(
 pub struct Partition<'a> {
     call: &'a Call,
     window: WindowObject,
+    outbox: Outbox,
     /// Every row's EWKB, if evaluating the argument again could give another geometry.
     originals: Option<Vec<Option<Vec<u8>>>>,
 }
@@ -150,6 +140,7 @@ impl Partition<'_> {
         }
         self.originals = originals;
         layer.finish_reading();
+        self.outbox = Outbox::for_rows_of(&layer, runtime)?;
         Ok(layer)
     }
 

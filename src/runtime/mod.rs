@@ -72,10 +72,12 @@ impl Runtime {
     }
 
     /// Fails if the work should stop. Costs a few nanoseconds.
+    #[inline]
     pub fn check(&self) -> Result<()> {
         if self.stopped.load(Ordering::Relaxed) {
             Err(Error::interrupted())
-        } else if IS_WORKER.get() {
+        } else if self.is_busy.load(Ordering::Relaxed) && IS_WORKER.get() {
+            // In a shared library, a thread-local costs a call; the first test mostly saves it.
             Ok(())
         } else {
             self.host.poll()

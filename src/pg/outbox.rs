@@ -1,0 +1,77 @@
+//! Encodes a partition's result a block of rows at a time, so that the threads can share that work.
+
+use std::borrow::Cow;
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use super::geometry_type::Encoded;
+use crate::error::{Error, Result};
+use crate::layer::{Draft, Layer, RowId, Shape};
+use crate::runtime::Runtime;
+
+/// Enough to be worth a few threads, and too little to count against the memory limit.
+const BLOCK_VERTICES: usize = 1 << 17;
+/// A row costs about as much as this many vertices, even if it has none.
+const VERTICES_PER_ROW: usize = 16;
+
+/// The result for a whole partition.
+pub trait Outcome: Sync {
+    /// `None` if the row stays as it came.
+    fn row(&self, row: RowId, runtime: &Runtime) -> Result<Option<Cow<'_, Shape>>>;
+}
+
+impl Outcome for Draft {
+    fn row(&self, row: RowId, runtime: &Runtime) -> Result<Option<Cow<'_, Shape>>> {
+        Draft::row(self, row, runtime)
+    }
+}
+
+struct Block {
+    rows: Range<u32>,
+    vertices: usize,
+}
+
+#[derive(Default)]
+pub struct Outbox {
+    waiting: VecDeque<Block>,
+    /// The rows that `encoded` holds.
+    ready: Range<u32>,
+    encoded: Vec<Option<Encoded>>,
+}
+
+impl Outbox {
+    pub fn for_rows_of(layer: &Layer, runtime: &Runtime) -> Result<Self> {
+        let mut blocks: Vec<Block> = Vec::new();
+        for row in layer.rows() {
+            runtime.tick(row.index())?;
+            let vertices = VERTICES_PER_ROW + layer.positions_of(row).len();
+            match blocks.last_mut() {
+                Some(block) if block.vertices + vertices <= BLOCK_VERTICES => {
+                    block.rows.end += 1;
+                    block.vertices += vertices;
+                }
+                _ => runtime.push(&mut blocks, Block { rows: row.0..row.0 + 1, vertices })?,
+            }
+        }
+        Ok(Self { waiting: blocks.into(), ..Self::default() })
+    }
+
+    /// `None` if the row stays as it came. Rows are taken in order, each at most once.
+    pub fn take(
+        &mut self,
+        row: RowId,
+        outcome: &impl Outcome,
+        runtime: &Runtime,
+    ) -> Result<Option<Encoded>> {
+        while !self.ready.contains(&row.0) {
+            let Block { rows, vertices } =
+                self.waiting.pop_front().ok_or_else(|| Error::internal("a row is out of order"))?;
+            self.encoded = runtime.gather(rows.len(), vertices, |index, encoded| {
+                let shape = outcome.row(RowId(rows.start + index as u32), runtime)?;
+                runtime.push(encoded, shape.map(|shape| Encoded::new(&shape, runtime)).transpose()?)
+            })?;
+            self.ready = rows;
+        }
+        Ok(self.encoded[(row.0 - self.ready.start) as usize].take())
+    }
+}
