@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::collections::BTreeMap;
 
 use super::pocket::Pocket;
+use super::take_wrong;
 use crate::error::Result;
 use crate::geometry::{Bounds, Coord, GrowingIndex, Located};
 use crate::runtime::Runtime;
@@ -11,6 +12,10 @@ use crate::simplify::thinning::Shortcut;
 
 /// The pocket of a longer chain is remembered, since a cascade may ask about it in every round.
 const RECOMPUTED_LEN: usize = 512;
+
+/// A scan costs a third of what the index does, and a layer with few newcomers mostly settles at once.
+const SCANS_WITHOUT_INDEX: u32 = 2;
+const NEWCOMERS_PER_SCAN: usize = 256;
 
 struct Entry {
     shortcut: Shortcut,
@@ -32,20 +37,26 @@ impl Located<Entry> for Chains<'_> {
 
 pub struct Settled<'a> {
     coords: &'a [Coord],
+    unindexed: Vec<Shortcut>,
+    scans: u32,
     index: GrowingIndex<Entry>,
     long_pockets: BTreeMap<Shortcut, Pocket<'a>>,
 }
 
 impl<'a> Settled<'a> {
     pub fn new(coords: &'a [Coord]) -> Self {
-        Self { coords, index: GrowingIndex::default(), long_pockets: BTreeMap::new() }
+        Self {
+            coords,
+            unindexed: Vec::new(),
+            scans: 0,
+            index: GrowingIndex::default(),
+            long_pockets: BTreeMap::new(),
+        }
     }
 
     pub fn add(&mut self, shortcuts: Vec<Shortcut>, runtime: &Runtime) -> Result<()> {
-        let entries = runtime.collect(
-            shortcuts.into_iter().map(|shortcut| Entry { shortcut, is_spoiled: Cell::new(false) }),
-        )?;
-        self.index.extend(entries, &Chains(self.coords), runtime)
+        self.unindexed = runtime.concat([std::mem::take(&mut self.unindexed), shortcuts])?;
+        Ok(())
     }
 
     /// Removes and returns the shortcuts that have one of `newcomers` in their pocket.
@@ -54,12 +65,23 @@ impl<'a> Settled<'a> {
         newcomers: &[Coord],
         runtime: &Runtime,
     ) -> Result<Vec<Shortcut>> {
-        let mut spoiled = Vec::new();
-        if self.index.is_empty() {
-            return Ok(spoiled);
+        if self.index.is_empty() && self.unindexed.is_empty() {
+            return Ok(Vec::new());
         }
         let mut points = GrowingIndex::default();
         points.extend(runtime.collect(newcomers.iter().copied())?, &(), runtime)?;
+        if self.index.is_empty()
+            && self.scans < SCANS_WITHOUT_INDEX
+            && newcomers.len() <= NEWCOMERS_PER_SCAN
+        {
+            self.scans += 1;
+            return take_wrong(&mut self.unindexed, &points, self.coords, runtime);
+        }
+        let entries = std::mem::take(&mut self.unindexed)
+            .into_iter()
+            .map(|shortcut| Entry { shortcut, is_spoiled: Cell::new(false) });
+        self.index.extend(runtime.collect(entries)?, &Chains(self.coords), runtime)?;
+        let mut spoiled = Vec::new();
         self.index.any(
             |region| {
                 runtime.check()?;
