@@ -195,6 +195,23 @@ def test_a_volatile_argument_is_read_once(db):
     assert db.column(query) == [1, 2, 3]
 
 
+@pytest.mark.parametrize("threads", [1, 3])
+def test_each_row_of_a_long_partition_gets_its_own_result(db, threads):
+    db.run(f"SET seam.threads = {threads}")
+    right = db.value("""
+        SELECT count(*) FROM (
+            SELECT expected, seam_simplify(geom, 1, pinned => i % 5 = 0) OVER () AS result
+            FROM generate_series(1, 30000) i,
+                 ST_MakeLine(ST_Point(0, i), ST_Point(8, i)) plain,
+                 LATERAL (SELECT CASE WHEN i % 7 > 0
+                          THEN ST_Segmentize(plain, CASE i WHEN 12346 THEN 2 ^ -15 ELSE 4 END)
+                          END) g(geom),
+                 LATERAL (SELECT CASE WHEN i % 7 = 0 OR i % 5 = 0 THEN geom ELSE plain END)
+                     e(expected)) s
+        WHERE result IS NOT DISTINCT FROM expected""")
+    assert right == 30000
+
+
 def test_a_partition_that_spills_to_disk(db, call):
     db.temp_table(
         "layer",

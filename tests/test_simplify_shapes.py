@@ -154,6 +154,18 @@ def test_dirty_input_is_simplified_with_one_warning(db, simplified):
     assert warning.startswith("found 3 crossings")
 
 
+@pytest.mark.parametrize("threads", [1, 3])
+def test_each_crossing_at_a_vertex_is_counted_once(db, threads):
+    db.run(f"SET seam.threads = {threads}")
+    db.run("""
+        SELECT count(g) FROM (
+            SELECT seam_simplify(ST_Translate(bow_tie, 3 * i, 0), 0) OVER () AS g
+            FROM ST_GeomFromText('POLYGON((0 0,1 1,2 2,2 0,1 1,0 2,0 0))') bow_tie,
+                 generate_series(1, 9000) i) s""")
+    (warning,) = db.warnings
+    assert warning.startswith("found 9000 crossings")
+
+
 def test_clean_input_and_crossing_lines_draw_no_warning(db, simplified):
     simplified(2, WEST, EAST, "LINESTRING(-5 4,30 4)")
     assert db.warnings == []
