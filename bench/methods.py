@@ -1,7 +1,6 @@
 """The other methods and sizes: their speed, and what they do to the same maps."""
 
 import time
-from contextlib import suppress
 
 import psycopg
 import shapely
@@ -33,12 +32,16 @@ def race_postgis_topology(server: Server) -> None:
         "BEGIN; CREATE EXTENSION postgis_topology; SELECT topology.CreateTopology('peer', 6668)"
     )
     server.run(f"SET LOCAL statement_timeout = '{PEER_SECONDS}s'")
-    start, peer = time.perf_counter(), "postgis_topology, stopped unfinished"
-    with suppress(psycopg.errors.QueryCanceled):
+    start, peer = time.perf_counter(), "postgis_topology"
+    try:
         server.run(
             f"SELECT topology.TopoGeo_AddPolygon('peer', p.geom) FROM {table}, ST_Dump(geom) p"
         )
-        peer = "postgis_topology"
+    except psycopg.Error as error:
+        # A timeout that lands inside GEOS comes back as an internal error.
+        if not (isinstance(error, psycopg.errors.QueryCanceled) or "Interrupted" in str(error)):
+            raise
+        peer += ", stopped unfinished"
     theirs = time.perf_counter() - start
     server.run("ROLLBACK")
     report.race("`seam_edges` of shimane", ours, peer, theirs, 100)
