@@ -45,6 +45,17 @@ def test_the_area_under_each_rule(db, geometry, areas):
     assert [db.rows(query, geometry, rule)[0] for rule in rules] == [(a, True) for a in areas]
 
 
+@pytest.mark.parametrize("rule", ["structure", "even_odd", "nesting"])
+def test_a_gap_too_fine_for_st_isvalid_becomes_a_touch(db, rule):
+    # The first hole's first vertex misses the second hole's last side by 1e-32.
+    grazed = """POLYGON((0 0,3 0,3 2.9999999999999996,0 3.0000000000000004,0 0),
+        (1 1.0000000000000002,3 0.9999999999999999,3.0000000000000004 1.0000000000000002,
+         1.0000000000000002 1,1 1.0000000000000002),
+        (0.9999999999999999 1,3 1.9999999999999998,2 3.0000000000000004,0.9999999999999999 1))"""
+    query = "SELECT ST_IsValidReason(g), ST_Area(g) FROM seam_repair(%s::geometry, %s) g"
+    assert db.rows(query, grazed, rule) == [("Valid Geometry", pytest.approx(7.5))]
+
+
 @pytest.mark.parametrize(
     ("geometry", "expected"),
     [

@@ -1,8 +1,11 @@
-//! Where two crossing segments are made to meet.
+//! Where two segments that cross, or all but touch, are made to meet.
 
 use std::ops::{Add, Mul, Neg, Sub};
 
 use super::{Bounds, Coord, Segment, Side, compare_xy, cross, length, ordered, side, storable};
+
+/// GEOS takes sides with about 106 bits. It may miss an offset below this share of a segment's box.
+const UNSEEN_SHARE: f64 = 1.0 / (1u128 << 100) as f64;
 
 /// A number with twice the precision of an `f64`, as the sum of a large and a small one.
 #[derive(Clone, Copy)]
@@ -13,6 +16,10 @@ impl Wide {
         let high = a + b;
         let part_of_b = high - a;
         Self(high, (a - (high - part_of_b)) + (b - part_of_b))
+    }
+
+    fn difference(to: f64, from: f64) -> Self {
+        Self::sum(to, -from)
     }
 
     fn over(self, divisor: Self) -> Self {
@@ -48,6 +55,13 @@ impl Mul for Wide {
     }
 }
 
+/// Twice the signed area of the triangle that `point` makes with the segment.
+fn offset([from, to]: Segment, point: Coord) -> Wide {
+    let between = Wide::difference;
+    between(to.x, from.x) * between(point.y, from.y)
+        - between(to.y, from.y) * between(point.x, from.x)
+}
+
 fn in_order(first: Segment, second: Segment) -> [Segment; 2] {
     let (first, second) = (ordered(first), ordered(second));
     let order = compare_xy(first[0], second[0]).then(compare_xy(first[1], second[1]));
@@ -58,13 +72,10 @@ fn in_order(first: Segment, second: Segment) -> [Segment; 2] {
 /// the order or direction of the segments.
 pub fn crossing_point(first: Segment, second: Segment) -> Coord {
     let [[a, b], [c, d]] = in_order(first, second);
-    let difference = |to: f64, from: f64| Wide::sum(to, -from);
-    let offset = |p: Coord| {
-        difference(d.x, c.x) * difference(p.y, c.y) - difference(d.y, c.y) * difference(p.x, c.x)
-    };
-    let share = offset(a).over(offset(a) - offset(b));
+    let (near, far) = (offset([c, d], a), offset([c, d], b));
+    let share = near.over(near - far);
     let along = |from: f64, to: f64| {
-        let value = (Wide(from, 0.0) + share * difference(to, from)).0;
+        let value = (Wide(from, 0.0) + share * Wide::difference(to, from)).0;
         // What is left of a cancellation, or of 0 / 0, is no coordinate.
         if value.abs() > 1e-29 * from.abs() { value } else { 0.0 }
     };
@@ -90,6 +101,28 @@ pub fn meeting_point(first: Segment, second: Segment, steps: f64) -> Coord {
     let near = ends.into_iter().filter_map(|(segment, end)| distance(segment, end));
     near.min_by(|a, b| a.0.total_cmp(&b.0))
         .map_or_else(|| crossing_point(first, second), |(_, end)| end)
+}
+
+fn unseen_offset([from, to]: Segment) -> f64 {
+    UNSEEN_SHARE * ((to.x - from.x) * (to.y - from.y)).abs()
+}
+
+/// Whether `point` is so near the inside of the segment that GEOS may take it for a touch.
+#[inline]
+pub fn grazes(segment @ [from, to]: Segment, point: Coord) -> bool {
+    Bounds::between(from, to).contains(point)
+        && !segment.contains(&point)
+        && can_be_grazed(segment)
+        && offset(segment, point).0.abs() <= unseen_offset(segment)
+}
+
+/// False where coordinates are too coarse for a point to graze the segment without being on it:
+/// wherever it is short beside its distance from the axes.
+#[inline]
+pub fn can_be_grazed(segment @ [from, to]: Segment) -> bool {
+    let finest_step =
+        |a: f64, b: f64| if a * b > 0.0 { a.abs().min(b.abs()) * f64::EPSILON / 2.0 } else { 0.0 };
+    unseen_offset(segment) > finest_step(from.x, to.x) * finest_step(from.y, to.y)
 }
 
 /// A point that rounding has left just off a segment, moved a few steps if it is on the `wrong` side.

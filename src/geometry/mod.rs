@@ -17,7 +17,7 @@ mod winding;
 pub use bounds::Bounds;
 pub use chain_index::ChainIndex;
 pub use contact::{Contact, contact};
-pub use crossing::{crossing_point, meeting_point, nudged_from};
+pub use crossing::{can_be_grazed, crossing_point, grazes, meeting_point, nudged_from};
 pub use distance::{Chord, Scale};
 pub use geo::Coord;
 pub use growing_index::GrowingIndex;

@@ -6,6 +6,7 @@
 
 mod contacts;
 mod edges;
+mod grazes;
 mod node_crossings;
 mod noder;
 mod nodes;

@@ -25,6 +25,9 @@ use crate::graph::node;
 use crate::layer::{Draft, Layer, Member, Part, PartKind, RowId, Shape};
 use crate::runtime::Runtime;
 
+/// A graze that is left over is still valid in exact terms, so the rounds need not run out.
+const MAX_GRAZE_ROUNDS: usize = 8;
+
 /// The rings of one polygon or multipolygon, noded.
 struct Tangle<'a> {
     linework: Linework<'a>,
@@ -53,6 +56,27 @@ impl<'a> Tangle<'a> {
         let noded = node(&mut linework.layer, runtime)?;
         let faces = Faces::new(noded.graph, &linework.layer, runtime)?;
         Ok(Some(Self { linework, faces, crossings: noded.crossings, bystanders }))
+    }
+
+    /// Bends the rings that have a defect through the vertices that graze them, so that
+    /// `ST_IsValid` sees the same touches as we do.
+    fn touching_where_grazed(mut self, is_involved: &[bool], runtime: &Runtime) -> Result<Self> {
+        for _ in 0..MAX_GRAZE_ROUNDS {
+            let Faces { graph, .. } = &self.faces;
+            let mut grazes = graph.grazes(runtime)?;
+            grazes.retain(|graze| {
+                graph.edge_at(graze.slot as usize).is_some_and(|edge| {
+                    self.faces.passes_on(edge).iter().any(|pass| is_involved[pass.path()])
+                })
+            });
+            if grazes.is_empty() {
+                break;
+            }
+            let layer = &mut self.linework.layer;
+            self.faces.graph.split_segments(grazes, layer, runtime)?;
+            self.faces = Faces::new(node(layer, runtime)?.graph, layer, runtime)?;
+        }
+        Ok(self)
     }
 }
 
@@ -105,6 +129,7 @@ pub fn repair_part(
         return Ok(None);
     }
     drop(found);
+    let tangle = tangle.touching_where_grazed(&is_involved, runtime)?;
     let is_inside = rule.fill(&tangle, &is_involved, runtime)?;
     let labels = runtime
         .collect(is_inside.into_iter().map(|is_inside| if is_inside { 0 } else { NOBODY }))?;
