@@ -107,11 +107,10 @@ fn unseen_offset([from, to]: Segment) -> f64 {
     UNSEEN_SHARE * ((to.x - from.x) * (to.y - from.y)).abs()
 }
 
-/// Whether `point` is so near the inside of the segment that GEOS may take it for a touch.
+/// Whether `point` is so near the segment that GEOS may take it for a touch.
 #[inline]
 pub fn grazes(segment @ [from, to]: Segment, point: Coord) -> bool {
     Bounds::between(from, to).contains(point)
-        && !segment.contains(&point)
         && can_be_grazed(segment)
         && offset(segment, point).0.abs() <= unseen_offset(segment)
 }

@@ -2,7 +2,9 @@
 
 use super::Graph;
 use crate::error::Result;
-use crate::geometry::{Contact, Coord, compare_xy, contact, on_segment, visit_close_pairs};
+use crate::geometry::{
+    Contact, Coord, Segment, compare_xy, contact, on_segment, visit_close_pairs,
+};
 use crate::runtime::{Flags, Runtime};
 
 /// A vertex that lies inside the segment which starts at `slot`.
@@ -68,11 +70,20 @@ impl Graph {
     /// The ends of either segment that lie inside the other, each with its own slot.
     pub(super) fn ends_inside(
         &self,
+        slots: [usize; 2],
+    ) -> impl Iterator<Item = (PointOnSegment, usize)> {
+        self.ends_that(on_segment, slots)
+    }
+
+    /// The ends of either segment that `meet` the other, but not at one of its own ends.
+    pub(super) fn ends_that(
+        &self,
+        meet: impl Fn(Segment, Coord) -> bool,
         [a, b]: [usize; 2],
     ) -> impl Iterator<Item = (PointOnSegment, usize)> {
-        [(a, b), (a, b + 1), (b, a), (b, a + 1)].into_iter().filter_map(|(slot, end)| {
+        [(a, b), (a, b + 1), (b, a), (b, a + 1)].into_iter().filter_map(move |(slot, end)| {
             let (segment, point) = (self.segment(slot), self.coords[end]);
-            (!segment.contains(&point) && on_segment(segment, point))
+            (!segment.contains(&point) && meet(segment, point))
                 .then_some((PointOnSegment { slot: slot as u32, point }, end))
         })
     }

@@ -14,13 +14,7 @@ impl Graph {
             return Ok(Vec::new());
         }
         let found = visit_box_pairs(&self.coords, chains, runtime, |found: &mut Vec<_>, a, b| {
-            for (slot, end) in [(a, b), (a, b + 1), (b, a), (b, a + 1)] {
-                let point = self.coords[end];
-                if grazes(self.segment(slot), point) {
-                    runtime.push(found, PointOnSegment { slot: slot as u32, point })?;
-                }
-            }
-            Ok(())
+            runtime.extend(found, self.ends_that(grazes, [a, b]).map(|(vertex, _)| vertex))
         })?;
         runtime.concat(found.unwrap_or_default())
     }

@@ -25,7 +25,7 @@ use crate::graph::node;
 use crate::layer::{Draft, Layer, Member, Part, PartKind, RowId, Shape};
 use crate::runtime::Runtime;
 
-/// A graze that is left over is still valid in exact terms, so the rounds need not run out.
+/// Stopping early does no harm to exact validity: a graze is not a touch.
 const MAX_GRAZE_ROUNDS: usize = 8;
 
 /// The rings of one polygon or multipolygon, noded.
