@@ -22,9 +22,9 @@ def db():
 def new_database(db):
     made = {}
 
-    def make(name):
-        db.run(f"CREATE DATABASE {name} TEMPLATE template0")
-        made[name] = Database(dbname=name, measures=False)
+    def make(name, encoding="UTF8"):
+        db.run(f"CREATE DATABASE {name} TEMPLATE template0 ENCODING '{encoding}'")
+        made[name] = Database(dbname=name, measures=False, client_encoding="UTF8")
         return made[name]
 
     yield make

@@ -1,6 +1,8 @@
-"""The extension among schemas, views, dumps, roles and parallel plans."""
+"""The extension among schemas, views, dumps, encodings, roles and parallel plans."""
 
 import subprocess
+
+import pytest
 
 TOWNS = """
     CREATE TABLE public.towns AS SELECT id, "g is".ST_SetSRID("g is".ST_Buffer(
@@ -32,6 +34,22 @@ def test_cascade_installs_postgis(new_database):
     database.run("CREATE EXTENSION pg_seam CASCADE")
     query = "SELECT ST_AsText(seam_simplify('LINESTRING(0 0,5 1,9 0)', 2) OVER ())"
     assert database.value(query) == "LINESTRING(0 0,9 0)"
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"),
+    [("UTF8", "市町村"), ("EUC_JP", "市町村"), ("LATIN1", "forêt"), ("SQL_ASCII", "forêt")],
+)
+def test_errors_and_notices_quote_names_in_any_encoding(new_database, encoding, name):
+    database = new_database("encoded", encoding)
+    database.run("CREATE EXTENSION pg_seam CASCADE")
+    database.run("CREATE TABLE towns (id int PRIMARY KEY, geom geometry)")
+    database.run("INSERT INTO towns VALUES (1, 'POINT(0 0)')")
+    state, message = database.error("SELECT seam_repair(geom, %s) FROM towns", name)
+    assert state == "22023" and f'"{name}"' in message
+    for _ in range(2):
+        database.run("CALL seam_simplify_table('towns', %s, 1)", name)
+    assert f'"{name}" is finished already' in database.notices[-1]
 
 
 def test_a_parallel_worker_gives_the_same_result(db):

@@ -31,9 +31,14 @@ def threads_of(db):
     return db.value(tasks)
 
 
-def endlessly(query):
-    """The planner would drop a column that nothing reads."""
-    return f"SELECT count(q) FROM generate_series(1, 999999) n, LATERAL ({query} OFFSET n * 0) q"
+def endlessly(db, query):
+    """A statement that only repeats the query, so that a timeout falls in the query's own work.
+
+    A lateral join would not do: it calls a set-returning function once and replays its rows.
+    """
+    db.run(f"""CREATE FUNCTION pg_temp.endlessly() RETURNS void LANGUAGE plpgsql AS
+               $$ BEGIN LOOP PERFORM count(q) FROM ({query} OFFSET 0) q; END LOOP; END $$""")
+    return "SELECT pg_temp.endlessly()"
 
 
 def outcome(db, query):
@@ -86,18 +91,24 @@ def test_memory_that_the_system_refuses_is_an_error_too(db):
 def test_no_growth_over_a_thousand_calls_with_errors_timeouts_and_limits(db, query):
     db.temp_table("discs", DISCS.format(8).replace("100", "12"))
     query = query.replace("0.01", "0.3")
-    ways = [
-        query,
-        f"{query} LIMIT 1",
-        f"SELECT 1 / (length(q::text) * 0) FROM ({query} OFFSET 0) q",
-        f"SET LOCAL statement_timeout = 1; {endlessly(query)}",
-        f"SET LOCAL seam.memory_limit = 64; {query}",
-    ]
-    outcomes = [outcome_of_all(db, way) for way in ways * 20]
-    assert outcomes[:4] == [None, None, "22012", "57014"]
+    endless = endlessly(db, query)
+
+    def outcomes_of_five_ways(turn):
+        ways = [
+            query,
+            f"{query} LIMIT 1",
+            f"SELECT 1 / (length(q::text) * 0) FROM ({query} OFFSET 0) q",
+            # Long enough to reach every step of the slowest call, its warnings too.
+            f"SET LOCAL statement_timeout = {1 + turn % 8}; {endless}",
+            f"SET LOCAL seam.memory_limit = 64; {query}",
+        ]
+        return [outcome_of_all(db, way) for way in ways]
+
+    for turn in range(20):
+        assert outcomes_of_five_ways(turn)[:4] == [None, None, "22012", "57014"]
     settled = db.memory("RssAnon")
-    for way in ways * 200:
-        outcome_of_all(db, way)
+    for turn in range(200):
+        outcomes_of_five_ways(turn)
     assert db.memory("RssAnon") < settled + MEGABYTE
     # What had leaked would count against the limit.
     db.run("SET seam.memory_limit = 64; SELECT seam_repair('POLYGON((0 0,4 4,4 0,0 4,0 0))')")
@@ -113,7 +124,7 @@ def outcome_of_all(db, statements):
 @every_function
 def test_a_timeout_in_the_middle_of_large_input_leaves_no_thread_and_no_memory(db, query):
     db.temp_table("discs", DISCS.format(1000))
-    endless = endlessly(query)
+    endless = endlessly(db, query)
     for timeout in [30, 100, 300]:
         assert outcome_of_all(db, f"SET LOCAL statement_timeout = {timeout}; {endless}") == "57014"
     assert threads_of(db) == 1

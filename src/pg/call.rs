@@ -1,12 +1,14 @@
 //! One call of a SQL function, and what its call site remembers between calls.
 
 use pgrx::PgMemoryContexts;
+use pgrx::pg_sys::panic::pgrx_extern_c_guard;
 use pgrx::pg_sys::{self, Datum, FunctionCallInfo};
 
 use super::argument::{self, Argument};
 use super::geometry_type::GeometryType;
+use super::host;
+use super::report::Failure;
 use super::spatial_ref::SpatialRefs;
-use super::{host, report};
 use crate::error::Result;
 use crate::layer::{Distance, Layer, RowId, Ruler, Shape, Units};
 use crate::runtime::Runtime;
@@ -26,15 +28,14 @@ impl Call {
     /// Runs `body`, whose `None` is SQL's NULL, and raises its error once its data is dropped.
     ///
     /// # Safety
-    /// `fcinfo` is the frame of a call in progress.
-    pub unsafe fn run(
-        fcinfo: FunctionCallInfo,
-        body: impl FnOnce(&Self) -> Result<Option<Datum>>,
-    ) -> Datum {
-        let result = body(&Self { fcinfo, runtime: host::runtime() })
-            .unwrap_or_else(|error| report::raise(error));
-        unsafe { (*fcinfo).isnull = result.is_none() };
-        result.unwrap_or(Datum::null())
+    /// `fcinfo` is the frame of a call in progress, and the caller has nothing to drop.
+    pub unsafe fn run(fcinfo: FunctionCallInfo, body: fn(&Self) -> Result<Option<Datum>>) -> Datum {
+        let work = || body(&Self { fcinfo, runtime: host::runtime() }).map_err(Failure::new);
+        unsafe {
+            let result = pgrx_extern_c_guard(work).unwrap_or_else(|failure| failure.raise());
+            (*fcinfo).isnull = result.is_none();
+            result.unwrap_or(Datum::null())
+        }
     }
 
     pub fn site(&self) -> &CallSite {

@@ -54,11 +54,7 @@ macro_rules! sql_function {
             ) -> pgrx::pg_sys::Datum {
                 let body: fn(&$crate::pg::call::Call) -> $crate::error::Result<Option<_>> = $body;
                 // SAFETY: PostgreSQL passes the frame of a call in progress.
-                unsafe {
-                    pgrx::pg_sys::panic::pgrx_extern_c_guard(move || {
-                        $crate::pg::call::Call::run(fcinfo, body)
-                    })
-                }
+                unsafe { $crate::pg::call::Call::run(fcinfo, body) }
             }
         };
     };

@@ -1,12 +1,41 @@
 //! Errors and warnings, as PostgreSQL reports them.
+//!
+//! pgrx's own reports will not do. They are UTF-8 whatever the database's encoding, and a cancel that
+//! is served at the end of a warning would jump over the Rust frames and leak all that they hold.
 
-use pgrx::pg_sys::panic::ErrorReport;
 use pgrx::{PgLogLevel, PgSqlErrorCode, pg_sys};
 
+use super::call::Scratch;
+use super::spi::to_server;
 use crate::error::{Error, ErrorKind};
 
-pub fn raise(error: Error) -> ! {
-    let code = match error.kind() {
+// Without the guard of pgrx's binding, which would read the message as UTF-8.
+unsafe extern "C-unwind" {
+    fn ThrowErrorData(report: *mut pg_sys::ErrorData);
+}
+
+/// An error that lies in the current memory context, and so has nothing to drop.
+pub struct Failure(*mut pg_sys::ErrorData);
+
+impl Failure {
+    pub fn new(error: Error) -> Self {
+        let code = code_of(error.kind());
+        if error.kind() == ErrorKind::Interrupted {
+            pg_sys::check_for_interrupts!();
+        }
+        Self(compose(PgLogLevel::ERROR, code, &error.to_string(), Some(error.hint())))
+    }
+
+    /// # Safety
+    /// This jumps to PostgreSQL's handler, so no Rust frame on the way may have anything to drop.
+    pub unsafe fn raise(self) -> ! {
+        unsafe { ThrowErrorData(self.0) };
+        unreachable!("reporting an error does not return")
+    }
+}
+
+fn code_of(kind: ErrorKind) -> PgSqlErrorCode {
+    match kind {
         ErrorKind::InvalidArgument => PgSqlErrorCode::ERRCODE_INVALID_PARAMETER_VALUE,
         ErrorKind::NullArgument => PgSqlErrorCode::ERRCODE_NULL_VALUE_NOT_ALLOWED,
         ErrorKind::UnsupportedGeometry => PgSqlErrorCode::ERRCODE_FEATURE_NOT_SUPPORTED,
@@ -19,31 +48,46 @@ pub fn raise(error: Error) -> ! {
         ErrorKind::WrongState => PgSqlErrorCode::ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE,
         ErrorKind::InTransaction => PgSqlErrorCode::ERRCODE_INVALID_TRANSACTION_TERMINATION,
         ErrorKind::Internal => PgSqlErrorCode::ERRCODE_INTERNAL_ERROR,
-        ErrorKind::Interrupted => {
-            pg_sys::check_for_interrupts!();
-            PgSqlErrorCode::ERRCODE_QUERY_CANCELED
-        }
-    };
-    ErrorReport::new(code, error.to_string(), "pg_seam")
-        .set_hint(error.hint())
-        .report(PgLogLevel::ERROR);
-    unreachable!("reporting an error does not return")
+        ErrorKind::Interrupted => PgSqlErrorCode::ERRCODE_QUERY_CANCELED,
+    }
 }
 
 pub fn warning(message: String, hint: &str) {
-    ErrorReport::new(PgSqlErrorCode::ERRCODE_WARNING, message, "pg_seam")
-        .set_hint(hint)
-        .report(PgLogLevel::WARNING);
+    tell(PgLogLevel::WARNING, PgSqlErrorCode::ERRCODE_WARNING, &message, Some(hint));
 }
 
 pub fn notice(message: String, hint: Option<&str>) {
-    let report =
-        ErrorReport::new(PgSqlErrorCode::ERRCODE_SUCCESSFUL_COMPLETION, message, "pg_seam");
-    match hint {
-        Some(hint) => report.set_hint(hint),
-        None => report,
+    tell(PgLogLevel::NOTICE, PgSqlErrorCode::ERRCODE_SUCCESSFUL_COMPLETION, &message, hint);
+}
+
+fn tell(level: PgLogLevel, code: PgSqlErrorCode, message: &str, hint: Option<&str>) {
+    // SAFETY: the report is whole, and PostgreSQL is done with it on return.
+    Scratch::new().run(|| unsafe { pg_sys::ThrowErrorData(compose(level, code, message, hint)) });
+}
+
+/// In the current memory context, and the database's encoding.
+fn compose(
+    level: PgLogLevel,
+    code: PgSqlErrorCode,
+    message: &str,
+    hint: Option<&str>,
+) -> *mut pg_sys::ErrorData {
+    let report = pg_sys::ErrorData {
+        elevel: level as i32,
+        sqlerrcode: code as i32,
+        message: to_server(message).cast_mut(),
+        hint: hint.map_or(std::ptr::null_mut(), |hint| to_server(hint).cast_mut()),
+        filename: c"report.rs".as_ptr(),
+        lineno: line!() as i32,
+        funcname: c"pg_seam".as_ptr(),
+        ..Default::default()
+    };
+    // SAFETY: the block has the size of a report, and `palloc` aligns it for any type.
+    unsafe {
+        let block = pg_sys::palloc(size_of_val(&report)).cast::<pg_sys::ErrorData>();
+        block.write(report);
+        block
     }
-    .report(PgLogLevel::NOTICE);
 }
 
 pub fn counted(count: usize, one: &str, several: &str) -> String {

@@ -23,7 +23,7 @@ pub unsafe fn from_server(text: *const c_char) -> String {
 }
 
 /// A C string in the current memory context.
-fn to_server(text: &str) -> *const c_char {
+pub fn to_server(text: &str) -> *const c_char {
     // SAFETY: `pnstrdup` reads that many bytes at most, and ends its copy with a zero.
     unsafe {
         pg_sys::pg_any_to_server(
