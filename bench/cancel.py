@@ -44,12 +44,13 @@ def longest_delay(server: Server, query: str) -> float:
     whole, delays = time.perf_counter() - start, []
     for moment in range(MOMENTS):
         timeout = max(1, round(1000 * whole * (moment + 0.5) / MOMENTS))
-        server.run(f"SET statement_timeout = {timeout}")
         start = time.perf_counter()
         with suppress(psycopg.errors.QueryCanceled):
-            server.run(query)
+            server.run(f"SET LOCAL statement_timeout = {timeout}; {query}")
         delays.append(time.perf_counter() - start - timeout / 1000)
-        server.run("RESET statement_timeout")
+        # A timeout that fires just as the query ends may cancel the next statement.
+        with suppress(psycopg.errors.QueryCanceled):
+            server.run("SELECT")
     return max(delays)
 
 
