@@ -98,7 +98,7 @@ def test_no_growth_over_a_thousand_calls_with_errors_timeouts_and_limits(db, que
             query,
             f"{query} LIMIT 1",
             f"SELECT 1 / (length(q::text) * 0) FROM ({query} OFFSET 0) q",
-            # Long enough to reach every step of the slowest call, its warnings too.
+            # Varied, so that timeouts also fall in the late steps of a call, such as its warnings.
             f"SET LOCAL statement_timeout = {1 + turn % 8}; {endless}",
             f"SET LOCAL seam.memory_limit = 64; {query}",
         ]

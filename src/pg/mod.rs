@@ -19,6 +19,7 @@ mod quadtree;
 mod query;
 mod repair;
 mod report;
+mod scratch;
 mod settings;
 mod simplify;
 mod spatial_ref;

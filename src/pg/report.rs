@@ -5,7 +5,7 @@
 
 use pgrx::{PgLogLevel, PgSqlErrorCode, pg_sys};
 
-use super::call::Scratch;
+use super::scratch::Scratch;
 use super::spi::to_server;
 use crate::error::{Error, ErrorKind};
 

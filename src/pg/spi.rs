@@ -6,7 +6,7 @@ use std::ptr::null_mut;
 
 use pgrx::pg_sys::{self, Datum, Oid};
 
-use super::call::Scratch;
+use super::scratch::Scratch;
 use crate::error::{Error, ErrorKind, Result};
 
 /// Few, since a row may be large.

@@ -3,7 +3,8 @@
 use pgrx::pg_sys::{self, Datum};
 use pgrx::{IntoDatum, PgMemoryContexts};
 
-use super::call::{Call, Scratch};
+use super::call::Call;
+use super::scratch::Scratch;
 use crate::error::{Error, ErrorKind, Result};
 use crate::layer::Shape;
 

@@ -10,9 +10,10 @@ use pgrx::pg_sys::ffi::pg_guard_ffi_boundary;
 use pgrx::pg_sys::{self, Datum};
 
 use super::argument::Argument;
-use super::call::{Call, Scratch};
+use super::call::Call;
 use super::column::{Column, Uniform};
 use super::outbox::{Outbox, Outcome};
+use super::scratch::Scratch;
 use crate::error::{ErrorKind, Result};
 use crate::layer::{Layer, RowId};
 

@@ -10,7 +10,7 @@ use crate::batches::holds;
 use crate::error::{ErrorKind, Result};
 use crate::geometry::{Bounds, Coord, Scale};
 use crate::layer::{Layer, RowId};
-use crate::pg::call::Scratch;
+use crate::pg::scratch::Scratch;
 use crate::pg::simplify::warn_of_crossings;
 use crate::pg::spi::Connection;
 use crate::simplify::{Batch, Role, Simplified, simplify_batch};
