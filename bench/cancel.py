@@ -12,6 +12,7 @@ MOMENTS = 8
 WINDOWS = {
     "seam_simplify": "(geom, 50, units => 'm')",
     "seam_simplify_ratio": "(geom, 0.5)",
+    "seam_simplify_count": "(geom, 3000000)",
     "seam_contract": "(geom, 0.0002, false)",
     "seam_clean": "(geom, 0.0001)",
     "seam_snap": "(geom, 0.0001)",
@@ -20,19 +21,28 @@ WINDOWS = {
 }
 ROWS = "'SELECT id, geom FROM japan_honshu'"
 # The table one_row has one invalid multipolygon of about a million vertices.
-ONE_ROW = """SELECT ST_Collect(p.geom) AS geom, ST_AsText(ST_Collect(p.geom)) AS wkt
+ONE_ROW = """SELECT ST_Collect(p.geom) AS geom, ST_AsText(ST_Collect(p.geom)) AS wkt,
+                    ST_AsBinary(ST_Collect(p.geom)) AS wkb
              FROM (SELECT geom FROM japan_honshu ORDER BY id LIMIT 150) first, ST_Dump(geom) p"""
 QUERIES = {
     **{name: counted(f"{name}{call} OVER ()", "japan_honshu") for name, call in WINDOWS.items()},
     "seam_collapse": counted("seam_collapse(geom, 0.01) OVER ()", "shimane"),
     "seam_repair": counted("seam_repair(geom)", "one_row"),
+    "seam_repair_wkb": counted("seam_repair_wkb(wkb)", "one_row"),
     "seam_repair_wkt": counted("seam_repair_wkt(wkt)", "one_row"),
     "seam_defects": "SELECT count(*) FROM one_row, seam_defects(geom)",
     "seam_centerline": counted("seam_centerline(geom, 0.01)", "one_row"),
+    "seam_width": "SELECT seam_width(geom) FROM one_row",
     "seam_deviation": "SELECT seam_deviation(geom, ST_Envelope(geom)) FROM one_row",
     "seam_check": f"SELECT count(*) FROM seam_check({ROWS}, 0.0001)",
-    "seam_edges": f"SELECT count(*) FROM seam_edges({ROWS})",
+    **{
+        name: f"SELECT count(*) FROM {name}({ROWS})"
+        for name in ["seam_edges", "seam_nodes", "seam_faces"]
+    },
     "seam_overlap_agg": "SELECT cardinality(seam_overlap_agg(id, geom)) FROM japan_honshu",
+    "seam_quadtree": "SELECT pg_column_size(seam_quadtree(geom, 0.00005)) FROM one_row",
+    "seam_may_overlap": """SELECT seam_may_overlap(seam_quadtree(geom, 0.00005),
+                           seam_quadtree(ST_Translate(geom, 9, 0), 0.00005)) FROM one_row""",
     "seam_quadtree_agg": "SELECT pg_column_size(seam_quadtree_agg(geom, 0.0002)) FROM japan_honshu",
     "seam_cells": "SELECT count(*) FROM one_row, seam_cells(seam_quadtree(geom, 0.001))",
 }
