@@ -6,6 +6,7 @@ import secrets
 import socket
 import subprocess
 import sys
+from pathlib import Path
 
 from database import PROJECT, Database
 
@@ -34,8 +35,11 @@ class Cluster:
         self.process.communicate()
 
     def connect(self):
-        return Database(host=self.environment["PGHOST"], port=self.port)
+        return Database(host=self.environment["PGHOST"], port=self.port, dbname="postgres")
 
-    def control(self, action):
-        """`stop` is an immediate one, which recovery must follow."""
-        subprocess.run([self.environment["SEAM_SERVER"], action], check=True)
+    def control(self, action, mode="immediate"):
+        """Recovery must follow an immediate `stop`."""
+        subprocess.run([self.environment["SEAM_SERVER"], action, mode], check=True)
+
+    def log(self):
+        return (Path(self.environment["PGHOST"]) / "log").read_text()

@@ -4,9 +4,9 @@ use std::mem::MaybeUninit;
 
 use pgrx::pg_sys;
 
-use super::{allocator, settings};
-use crate::error::{Error, Result};
-use crate::runtime::{Host, Runtime};
+use super::{allocator, interrupts, settings};
+use crate::error::Result;
+use crate::runtime::{Host, Interrupt, Runtime};
 
 struct Backend;
 
@@ -16,18 +16,20 @@ pub fn runtime() -> Runtime {
 
 impl Host for Backend {
     fn poll(&self) -> Result<()> {
-        // SAFETY: signal handlers set these flags, hence the volatile reads; this is the main thread.
-        unsafe {
-            if (&raw const pg_sys::InterruptPending).read_volatile() == 0 {
-                return Ok(());
-            }
-            // Terminating does not unwind, so the workers are joined first, by way of an error.
-            if (&raw const pg_sys::ProcDiePending).read_volatile() != 0 {
-                return Err(Error::interrupted());
-            }
-            pg_sys::ProcessInterrupts();
+        if interrupts::is_pending() {
+            // SAFETY: this is the main thread, and the only one.
+            unsafe { pg_sys::ProcessInterrupts() };
         }
         Ok(())
+    }
+
+    fn peek(&self) -> Interrupt {
+        interrupts::peek()
+    }
+
+    fn hold_interrupts(&self, work: &mut dyn FnMut()) {
+        let _held = interrupts::Held::new();
+        work();
     }
 
     fn heap_in_use(&self) -> usize {

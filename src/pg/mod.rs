@@ -12,6 +12,7 @@ mod generalize;
 mod geometry_type;
 mod host;
 mod ids;
+mod interrupts;
 mod job;
 mod outbox;
 mod overlap;

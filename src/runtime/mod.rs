@@ -24,11 +24,31 @@ use crate::error::{Error, Result};
 /// Iterations of a cheap loop between two interrupt checks.
 pub const STEPS_PER_CHECK: usize = 1 << 14;
 
+/// What the host is waiting to be served for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Interrupt {
+    None,
+    /// The work is likely to go on afterwards.
+    Errand,
+    EndsTheWork,
+}
+
 /// The process that the engine runs in.
 pub trait Host: Sync {
-    /// Serves pending interrupts; may unwind. Never called on a worker thread.
+    /// Serves pending interrupts. It may unwind, or end the process and free what the work reads, so
+    /// it is never called while a worker thread lives.
     fn poll(&self) -> Result<()> {
         Ok(())
+    }
+
+    /// Stands in for [`Self::poll`] while worker threads live. It only looks, and always returns.
+    fn peek(&self) -> Interrupt {
+        Interrupt::None
+    }
+
+    /// Runs `work`, which starts and joins threads, so that the host serves no interrupt by any way.
+    fn hold_interrupts(&self, work: &mut dyn FnMut()) {
+        work();
     }
 
     /// Bytes that count against the memory limit already.
@@ -57,14 +77,16 @@ pub struct Runtime {
     memory_limit: usize,
     /// Tells worker threads to give up.
     stopped: AtomicBool,
+    /// Tells worker threads to end after their task, so that the host can run an errand.
+    is_pausing: AtomicBool,
     /// Whether worker threads are running.
     is_busy: AtomicBool,
 }
 
 impl Runtime {
     pub fn new(host: &'static dyn Host, threads: usize, memory_limit: usize) -> Self {
-        let [stopped, is_busy] = Default::default();
-        Self { host, threads: threads.max(1), memory_limit, stopped, is_busy }
+        let [stopped, is_pausing, is_busy] = Default::default();
+        Self { host, threads: threads.max(1), memory_limit, stopped, is_pausing, is_busy }
     }
 
     pub fn unlimited(threads: usize) -> Self {
@@ -76,12 +98,23 @@ impl Runtime {
     pub fn check(&self) -> Result<()> {
         if self.stopped.load(Ordering::Relaxed) {
             Err(Error::interrupted())
-        } else if self.is_busy.load(Ordering::Relaxed) && IS_WORKER.get() {
-            // In a shared library, a thread-local costs a call; the first test mostly saves it.
+        } else if !self.is_busy.load(Ordering::Relaxed) {
+            self.host.poll()
+        } else if IS_WORKER.get() {
             Ok(())
         } else {
-            self.host.poll()
+            self.watch()
         }
+    }
+
+    /// Brings the workers to an end if the host has an interrupt, which is served once they are joined.
+    fn watch(&self) -> Result<()> {
+        match self.host.peek() {
+            Interrupt::None => {}
+            Interrupt::Errand => self.is_pausing.store(true, Ordering::Relaxed),
+            Interrupt::EndsTheWork => return Err(Error::interrupted()),
+        }
+        Ok(())
     }
 
     /// [`Self::check`] for loops over single vertices: acts on one `step` in many.

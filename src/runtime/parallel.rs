@@ -49,17 +49,24 @@ impl Runtime {
         }
         let step = count.div_ceil(threads * TASKS_PER_THREAD);
         let next = AtomicUsize::new(0);
-        let mut results = self.on_threads(threads, &|| {
+        let take_tasks = || {
             let mut done = Vec::new();
-            loop {
-                let start = next.fetch_add(step, Ordering::Relaxed);
-                if start >= count {
-                    return Ok(done);
-                }
+            while let start = next.fetch_add(step, Ordering::Relaxed)
+                && start < count
+            {
                 self.check()?;
                 done.push((start, task(start..count.min(start + step))?));
+                if self.is_pausing.load(Ordering::Relaxed) {
+                    break;
+                }
             }
-        })?;
+            Ok(done)
+        };
+        let mut results = Vec::new();
+        while next.load(Ordering::Relaxed) < count {
+            results.extend(self.on_threads(threads, &take_tasks)?);
+            self.check()?;
+        }
         results.sort_unstable_by_key(|&(start, _)| start);
         Ok(results.into_iter().map(|(_, result)| result).collect())
     }
@@ -87,9 +94,27 @@ impl Runtime {
         threads: usize,
         work: &(dyn Fn() -> Result<Vec<T>> + Sync),
     ) -> Result<Vec<T>> {
-        let stop = |_: &Error| self.stopped.store(true, Ordering::Relaxed);
+        let mut outcomes = Vec::new();
+        self.is_pausing.store(false, Ordering::Relaxed);
         self.is_busy.store(true, Ordering::Relaxed);
-        let outcomes = thread::scope(|scope| {
+        self.host.hold_interrupts(&mut || outcomes = self.spawn_and_join(threads, work));
+        self.is_busy.store(false, Ordering::Relaxed);
+        // One thread's failure interrupts the others; report the cause.
+        let errors = outcomes.iter().filter_map(|outcome| outcome.as_ref().err());
+        match errors.min_by_key(|error| error.kind() == ErrorKind::Interrupted) {
+            Some(cause) => Err(cause.clone()),
+            None => Ok(outcomes.into_iter().flatten().flatten().collect()),
+        }
+    }
+
+    /// The only place that starts a thread.
+    fn spawn_and_join<T: Send>(
+        &self,
+        threads: usize,
+        work: &(dyn Fn() -> Result<T> + Sync),
+    ) -> Vec<Result<T>> {
+        let stop = |_: &Error| self.stopped.store(true, Ordering::Relaxed);
+        thread::scope(|scope| {
             let _guard = StopOnUnwind(&self.stopped);
             // Nothing is sent: the channel closes when the last worker ends.
             let (running, all_ended) = mpsc::channel::<()>();
@@ -119,20 +144,73 @@ impl Runtime {
                 );
             }
             outcomes
-        });
-        self.is_busy.store(false, Ordering::Relaxed);
-        // One thread's failure interrupts the others; report the cause.
-        let errors = outcomes.iter().filter_map(|outcome| outcome.as_ref().err());
-        match errors.min_by_key(|error| error.kind() == ErrorKind::Interrupted) {
-            Some(cause) => Err(cause.clone()),
-            None => Ok(outcomes.into_iter().flatten().flatten().collect()),
-        }
+        })
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::runtime::{Host, Interrupt};
+
+    /// Always has an interrupt, and counts the times that it was served.
+    struct Nagging {
+        interrupt: Interrupt,
+        is_holding: AtomicBool,
+        served: AtomicUsize,
+    }
+
+    impl Nagging {
+        fn with(interrupt: Interrupt) -> &'static Self {
+            Box::leak(Box::new(Self { interrupt, is_holding: false.into(), served: 0.into() }))
+        }
+    }
+
+    impl Host for Nagging {
+        fn poll(&self) -> Result<()> {
+            assert!(!self.is_holding.load(Ordering::Relaxed), "served while workers live");
+            self.served.fetch_add(1, Ordering::Relaxed);
+            Ok(())
+        }
+
+        fn peek(&self) -> Interrupt {
+            self.interrupt
+        }
+
+        fn hold_interrupts(&self, work: &mut dyn FnMut()) {
+            self.is_holding.store(true, Ordering::Relaxed);
+            work();
+            self.is_holding.store(false, Ordering::Relaxed);
+        }
+    }
+
+    #[test]
+    fn errands_are_served_between_tasks_and_no_task_is_lost_or_repeated() {
+        let host = Nagging::with(Interrupt::Errand);
+        let runtime = Runtime::new(host, 3, usize::MAX);
+        let parts = runtime.map_ranges(1000, usize::MAX, |range| {
+            // A worker must not finish all tasks before the main thread has seen the errand.
+            while !runtime.is_pausing.load(Ordering::Relaxed) {
+                runtime.check()?;
+            }
+            Ok(range.collect::<Vec<_>>())
+        });
+        assert_eq!(parts.unwrap().concat(), (0..1000).collect::<Vec<_>>());
+        assert!(host.served.load(Ordering::Relaxed) >= TASKS_PER_THREAD - 2);
+    }
+
+    #[test]
+    fn an_interrupt_that_ends_the_work_stops_endless_tasks_unserved() {
+        let host = Nagging::with(Interrupt::EndsTheWork);
+        let runtime = Runtime::new(host, 3, usize::MAX);
+        let outcome = runtime.map_ranges(3, usize::MAX, |_| -> Result<()> {
+            loop {
+                runtime.check()?;
+            }
+        });
+        assert_eq!(outcome.unwrap_err().kind(), ErrorKind::Interrupted);
+        assert_eq!(host.served.load(Ordering::Relaxed), 0);
+    }
 
     #[test]
     fn results_come_in_range_order() {
