@@ -4,6 +4,9 @@
 //! their pair. Any other place where two rows' linework meets or parts, and the start of every path,
 //! gets a `star`: the sectors round it that each row covers. No point is ever computed, so nothing is
 //! rounded.
+//!
+//! Segments can cross where their rows only touch: just where a line ends, or two rings meet. That is
+//! a vertex, so its star shows it, and the search is repeated without the crossings at such places.
 
 mod pairs;
 mod search;
@@ -16,7 +19,7 @@ use crate::geometry::{Coord, compare_xy};
 use crate::layer::{Layer, RowId};
 use crate::runtime::Runtime;
 use pairs::Pairs;
-use star::Surveyor;
+use star::{Star, Surveyor};
 
 /// A star costs about as much as other steps spend on this many vertices.
 const VERTICES_PER_STAR: usize = 64;
@@ -50,7 +53,7 @@ pub fn overlaps(
 ) -> Result<Vec<Overlap>> {
     let closed = layer.with_rings_closed(runtime)?;
     let input = Input { layer: closed.as_ref().unwrap_or(layer), groups, runtime };
-    let (crossing, mut places) = search::contacts(&input, most)?;
+    let (mut crossing, mut places) = search::contacts(&input, &[], most)?;
     let starts =
         (0..input.layer.paths().len()).filter_map(|path| input.layer.chain(path).first().copied());
     runtime.extend(&mut places, starts)?;
@@ -58,13 +61,19 @@ pub fn overlaps(
     places.dedup();
     let surveyor = Surveyor::new(&input)?;
     let found = runtime.map_ranges(places.len(), VERTICES_PER_STAR * places.len(), |range| {
-        let (mut pairs, mut star) = (Pairs::new(most), star::Star::default());
-        places[range]
-            .iter()
-            .try_for_each(|&place| surveyor.relate_at(place, &mut star, &mut pairs))?;
-        Ok(pairs)
+        let (mut pairs, mut star, mut doubtful) = (Pairs::new(most), Star::default(), Vec::new());
+        for &place in &places[range] {
+            let is_doubtful = surveyor.relate_at(place, &mut star, &mut pairs)?;
+            runtime.extend(&mut doubtful, is_doubtful.then_some(place))?;
+        }
+        Ok((pairs, doubtful))
     })?;
-    let mut all = crossing;
-    found.into_iter().try_for_each(|pairs| all.absorb(pairs, runtime))?;
-    all.into_sorted(runtime)
+    drop((surveyor, places));
+    let (at_stars, doubtful): (Vec<_>, Vec<_>) = found.into_iter().unzip();
+    let doubtful = runtime.concat(doubtful)?;
+    if !doubtful.is_empty() {
+        crossing = search::contacts(&input, &doubtful, most)?.0;
+    }
+    at_stars.into_iter().try_for_each(|pairs| crossing.absorb(pairs, runtime))?;
+    crossing.into_sorted(runtime)
 }

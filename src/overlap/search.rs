@@ -7,9 +7,8 @@ use super::Input;
 use super::pairs::Pairs;
 use crate::error::Result;
 use crate::geometry::{
-    Bounds, Contact, Coord, Segment, compare_xy, contact, hash_coord, on_segment,
+    Bounds, Contact, Coord, PackedTree, Segment, contact, hash_coord, on_segment,
 };
-use crate::layer::{PathKind, RowId};
 
 const RUN_SEGMENTS: usize = 16;
 const LEAF_RUNS: usize = 24;
@@ -39,8 +38,8 @@ struct Cell {
 struct Search<'a> {
     input: &'a Input<'a>,
     runs: Vec<Run>,
-    /// The boundaries of the lines, sorted.
-    line_ends: Vec<(RowId, Coord)>,
+    /// The places where a crossing settles nothing.
+    doubtful: PackedTree<Coord>,
 }
 
 struct Found {
@@ -50,9 +49,10 @@ struct Found {
 }
 
 /// The pairs of rows that cross, and the other places where two rows meet or part.
-pub fn contacts(input: &Input, most: usize) -> Result<(Pairs, Vec<Coord>)> {
-    let (search, runtime) =
-        (Search { runs: runs(input)?, line_ends: line_ends(input)?, input }, input.runtime);
+pub fn contacts(input: &Input, doubtful: &[Coord], most: usize) -> Result<(Pairs, Vec<Coord>)> {
+    let runtime = input.runtime;
+    let doubtful = PackedTree::new(runtime.collect(doubtful.iter().copied())?, &(), runtime)?;
+    let search = Search { runs: runs(input)?, doubtful, input };
     let mut all = runtime.collect(0..search.runs.len() as u32)?;
     runtime.sort_by_key(&mut all, |&run| (search.runs[run as usize].group, run))?;
     let vertices = input.layer.coords().len();
@@ -104,22 +104,6 @@ fn runs(input: &Input) -> Result<Vec<Run>> {
             }),
         )
     })
-}
-
-/// The points at which an odd number of a row's lines end.
-fn line_ends(Input { layer, runtime, .. }: &Input) -> Result<Vec<(RowId, Coord)>> {
-    let lines = layer
-        .paths()
-        .iter()
-        .filter(|path| path.kind == PathKind::Line && !path.positions().is_empty());
-    let mut ends = runtime.collect(lines.flat_map(|path| {
-        [path.positions().start, path.positions().end - 1]
-            .map(|position| (path.row, layer.coords()[position]))
-    }))?;
-    runtime.sort_by(&mut ends, |a, b| a.0.cmp(&b.0).then(compare_xy(a.1, b.1)))?;
-    runtime.collect(
-        ends.chunk_by(|a, b| a == b).filter(|same| same.len() % 2 == 1).map(|same| same[0]),
-    )
 }
 
 impl Search<'_> {
@@ -244,7 +228,7 @@ impl Search<'_> {
         }
         match contact(first, second) {
             Contact::None => Ok(()),
-            Contact::Cross if !self.cross_at_a_line_end([first, second], paths) => found
+            Contact::Cross if !self.cross_at_a_doubtful_place([first, second])? => found
                 .crossing
                 .add(self.input.row_of(paths[0]), self.input.row_of(paths[1]), false, runtime),
             Contact::Cross => Ok(()),
@@ -266,22 +250,13 @@ impl Search<'_> {
                 .contains(&[coords[a - 1], coords[a + 1]])
     }
 
-    /// Two lines that cross just where one of their rows ends have only its boundary in common.
-    /// That end lies on both segments, and so gets a star.
-    fn cross_at_a_line_end(&self, segments: [Segment; 2], paths: [usize; 2]) -> bool {
-        let paths = paths.map(|path| &self.input.layer.paths()[path]);
+    fn cross_at_a_doubtful_place(&self, segments: [Segment; 2]) -> Result<bool> {
         let [first, second] = segments.map(|[from, to]| Bounds::between(from, to));
         let common = first.intersection(second);
-        paths.iter().all(|path| path.kind == PathKind::Line)
-            && paths.iter().any(|path| {
-                let start = self
-                    .line_ends
-                    .partition_point(|&(row, end)| (row, end.x) < (path.row, common.min.x));
-                let mut near = self.line_ends[start..]
-                    .iter()
-                    .take_while(|(row, end)| *row == path.row && end.x <= common.max.x);
-                near.any(|&(_, end)| segments.iter().all(|&segment| on_segment(segment, end)))
-            })
+        self.doubtful.any(
+            |bounds| Ok(bounds.meets(&common)),
+            |&place| Ok(segments.iter().all(|&segment| on_segment(segment, place))),
+        )
     }
 }
 

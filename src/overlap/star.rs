@@ -26,6 +26,8 @@ struct Ray {
     path: u32,
     toward: Coord,
     direction: u32,
+    /// Whether its segment runs on through the vertex.
+    is_mid_segment: bool,
 }
 
 /// A row at the vertex.
@@ -33,6 +35,7 @@ struct Presence {
     row: RowId,
     /// Whether its linework passes, as opposed to an area just covering the vertex.
     is_passing: bool,
+    is_mid_segment: bool,
     has_vertex_inside: bool,
     /// Into [`Star::interiors`].
     interior: Range<usize>,
@@ -76,7 +79,8 @@ impl<'a> Surveyor<'a> {
         })
     }
 
-    pub fn relate_at(&self, place: Coord, star: &mut Star, pairs: &mut Pairs) -> Result<()> {
+    /// Tells whether segments of two rows that only touch at the place may cross there.
+    pub fn relate_at(&self, place: Coord, star: &mut Star, pairs: &mut Pairs) -> Result<bool> {
         let Input { groups, runtime, .. } = self.input;
         runtime.check()?;
         star.paths.clear();
@@ -93,11 +97,12 @@ impl<'a> Surveyor<'a> {
         )?;
         let group = |&(path, _): &(u32, bool)| self.input.group_of(path as usize);
         if star.paths.iter().all(|path| group(path) == group(&star.paths[0])) {
-            return Ok(());
+            return Ok(false);
         }
         runtime.sort_by(&mut star.paths, Ord::cmp)?;
         let dial = self.collect_rays(place, star)?;
         self.collect_rows(place, dial, star)?;
+        let mut is_doubtful = false;
         for (index, a) in star.rows.iter().enumerate().filter(|(_, row)| row.is_passing) {
             runtime.check()?;
             let others =
@@ -106,10 +111,11 @@ impl<'a> Surveyor<'a> {
                 let [first, second] = [a, b].map(|row| &star.interiors[row.interior.clone()]);
                 let is_inside =
                     (a.has_vertex_inside && b.has_vertex_inside) || intersect(first, second);
+                is_doubtful |= !is_inside && a.is_mid_segment && b.is_mid_segment;
                 pairs.add(a.row, b.row, !is_inside, runtime)?;
             }
         }
-        Ok(())
+        Ok(is_doubtful)
     }
 
     /// Leaves the rays in order of path, and returns the size of the dial. Direction 0 is due east.
@@ -119,12 +125,11 @@ impl<'a> Surveyor<'a> {
         for (path, is_odd) in paths.iter_mut() {
             let mut outcome = runtime.check();
             let winding = self.loops[*path as usize].survey(place, &mut |piece| {
-                let passing =
-                    piece.windows(2).filter(|ends| on_segment([ends[0], ends[1]], place)).flatten();
-                let new = passing.filter(|&&end| end != place).map(|&toward| Ray {
-                    path: *path,
-                    toward,
-                    direction: 0,
+                let passing = piece.windows(2).filter(|ends| on_segment([ends[0], ends[1]], place));
+                let new = passing.flat_map(|ends| {
+                    let (path, is_mid_segment) = (*path, !ends.contains(&place));
+                    let ray = move |&toward| Ray { path, toward, direction: 0, is_mid_segment };
+                    ends.iter().filter(|&&end| end != place).map(ray)
                 });
                 if outcome.is_ok() {
                     outcome = runtime.extend(rays, new);
@@ -157,6 +162,7 @@ impl<'a> Surveyor<'a> {
             runtime.check()?;
             changes.clear();
             let (mut is_passing, mut has_thin_part, mut line_rays) = (false, false, 0);
+            let mut is_mid_segment = false;
             for part in own.chunk_by(|a, b| self.parts[a.0 as usize] == self.parts[b.0 as usize]) {
                 let count = later.partition_point(|ray| ray.path <= part[part.len() - 1].0);
                 let rays;
@@ -164,6 +170,7 @@ impl<'a> Surveyor<'a> {
                 let is_here = !rays.is_empty()
                     || part.iter().any(|&(path, _)| layer.chain(path as usize)[0] == place);
                 is_passing |= is_here;
+                is_mid_segment |= rays.iter().any(|ray| ray.is_mid_segment);
                 if kind_of(part[0].0) == PathKind::Ring {
                     runtime.sort_by_key(rays, |ray| ray.direction)?;
                     let is_odd = part.iter().filter(|(_, is_odd)| *is_odd).count() % 2 == 1;
@@ -192,6 +199,7 @@ impl<'a> Surveyor<'a> {
                     Presence {
                         row: row_of(own[0].0),
                         is_passing,
+                        is_mid_segment,
                         has_vertex_inside,
                         interior: start..interiors.len(),
                     },
