@@ -17,6 +17,7 @@ mod strokes;
 pub use draw::Anchor;
 pub use routes::Routes;
 pub use skeleton::Skeleton;
+pub use strokes::Strokes;
 
 use crate::error::Result;
 use crate::faces::Linework;

@@ -1,7 +1,8 @@
 //! Finds the enclosed faces that no part covers, and gives the narrow ones to their neighbours.
 
-use super::overlaps::{Sizes, borders_by_owner};
+use super::overlaps::borders_by_owner;
 use super::share_out::{Cut, share_out};
+use super::sizes::Sizes;
 use super::{Coverage, width};
 use crate::error::Result;
 use crate::faces::{HalfEdge, NOBODY, OUTSIDE};
@@ -31,6 +32,7 @@ pub fn fill(
     coverage: &Coverage,
     gap_width: f64,
     snap_distance: f64,
+    lots: &[u64],
     owners: &mut [u32],
 ) -> Result<Vec<Cut>> {
     let Coverage { faces, runtime, .. } = coverage;
@@ -41,13 +43,14 @@ pub fn fill(
     })?;
     let sizes = Sizes::of(
         coverage,
+        lots,
         gaps.iter().flat_map(|&gap| beside(gap)).filter(|&owner| owner != NOBODY),
     )?;
     let (mut cuts, mut filled) = (Vec::new(), Vec::new());
     for gap in gaps {
         let mut borders = borders_by_owner(coverage, gap, owners)?;
         runtime.sort_by(&mut borders, |a, b| {
-            b.1.total_cmp(&a.1).then_with(|| sizes.compare(b.0, a.0))
+            b.1.total_cmp(&a.1).then_with(|| sizes.compare(b.0, a.0)).then(a.0.cmp(&b.0))
         })?;
         if !share_out(coverage, gap, &borders, owners, &mut cuts)? {
             runtime.extend(&mut filled, borders.first().map(|&(owner, _)| (gap, owner)))?;

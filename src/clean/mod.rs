@@ -3,34 +3,38 @@
 //! 1. The result is valid, has no overlap and no narrow gap, and its borders match vertex for vertex.
 //! 2. A row that has no part in a fault stays as it is, so cleaning twice changes nothing.
 //! 3. Beyond the snap distance no area is lost, and none is gained but filled gaps and cracks.
+//! 4. Every row that loses over half of its area is reported.
+//!
+//! The first pass snaps freely and settles the overlaps. Closing one crack can make the next, so
+//! passes follow until nothing changes. These only add area, between vertices that are there already,
+//! so they come to an end; and what they leave alone, a first pass leaves alone too.
 
+mod approaches;
+mod bends;
 mod check;
 mod cracks;
 mod gaps;
+mod ledger;
 mod moves;
 mod overlaps;
 mod share_out;
+mod sizes;
 mod width;
 
 pub use check::{Fault, FaultKind, check};
 pub use overlaps::OverlapRule;
 
-use std::ops::Range;
-
 use self::cracks::Snapping;
+use self::ledger::Ledger;
 use crate::error::{Error, Result};
 use crate::faces::{Coverage, HalfEdge, Linework, NOBODY};
 use crate::geometry::{Bounds, Coord};
-use crate::layer::{Distance, Draft, Layer, Part, PartKind, RowId, Ruler, Shape};
+use crate::layer::{Cause, Distance, Draft, Layer, Loss, Part, PartKind, RowId, Ruler, Shape};
 use crate::repair::{Rule, repair};
-use crate::runtime::Runtime;
+use crate::runtime::{DisjointSets, Runtime};
 
-/// Mending can bring linework within the snap distance, so it is repeated until nothing changes.
-/// After this many passes it goes on without snapping, and then ends within a few more.
-const SNAPPING_PASSES: usize = 18;
-/// These passes leave the vertices in place, or moves would add up to more than the snap distance.
-const OUTWARD_PASSES: Range<usize> = 1..7;
-const MAX_PASSES: usize = 38;
+/// A pass fills at least one triangle, and a map has about two for each vertex.
+const MAX_PASSES_PER_VERTEX: usize = 8;
 /// The default snap distance, as a share of the layer's extent.
 const TINY_SHARE: f64 = 1e-8;
 
@@ -51,31 +55,67 @@ pub fn repair_polygons(
     draft.edit(runtime, |layer| repair(layer, wanted, Rule::Structure, runtime))
 }
 
-pub fn clean(draft: &mut Draft, settings: &Settings, runtime: &Runtime) -> Result<()> {
-    settings.ruler.check(draft.layer(runtime)?, runtime)?;
+pub fn clean(draft: &mut Draft, settings: &Settings, runtime: &Runtime) -> Result<Vec<Loss>> {
+    let layer = draft.layer(runtime)?;
+    settings.ruler.check(layer, runtime)?;
+    let mut ledger = Ledger::new(layer, runtime)?;
+    let arcs = runtime.collect(layer.arcs().iter().copied())?;
     repair_polygons(draft, |_| true, runtime)?;
-    for pass in 0..MAX_PASSES {
-        if !draft.edit(runtime, |layer| mend(layer, pass, settings, runtime))? {
-            return Ok(());
+    let mut losses = draft.take_emptied(Cause::NoExtent, runtime)?;
+    let mut passes = 0;
+    while draft.edit(runtime, |layer| {
+        let snapping = if passes == 0 { Snapping::Free } else { Snapping::Outward };
+        mend(layer, snapping, settings, &mut ledger, runtime)
+    })? {
+        passes += 1;
+        if passes > MAX_PASSES_PER_VERTEX * (8 + draft.layer(runtime)?.coords().len()) {
+            return Err(Error::internal("the coverage does not come to rest"));
         }
     }
-    Err(Error::internal("the coverage does not come to rest"))
+    runtime.extend(&mut losses, ledger.losses(draft.layer(runtime)?, &settings.ruler, runtime)?)?;
+    straighten_neighbours(draft, arcs, runtime)?;
+    Ok(losses)
+}
+
+/// A row that has changed has segments for its arcs, and so must all rows that share one with it.
+fn straighten_neighbours(
+    draft: &mut Draft,
+    mut arcs: Vec<(u64, RowId)>,
+    runtime: &Runtime,
+) -> Result<()> {
+    if arcs.is_empty() {
+        return Ok(());
+    }
+    runtime.sort_unique(&mut arcs)?;
+    let row_count = draft.layer(runtime)?.row_count();
+    let mut groups = DisjointSets::new(row_count, runtime)?;
+    for pair in arcs.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
+        runtime.check()?;
+        groups.join(pair[0].1.index(), pair[1].1.index());
+    }
+    let mut is_straight = runtime.filled(row_count, || false)?;
+    for &(_, row) in &arcs {
+        runtime.check()?;
+        is_straight[groups.find(row.index())] |= draft.is_changed(row);
+    }
+    let mut in_straight_groups =
+        arcs.iter().filter(|(_, row)| is_straight[groups.find(row.index())]);
+    in_straight_groups.try_for_each(|&(_, row)| draft.mark_changed(row, runtime))
 }
 
 fn mend(
     layer: &Layer,
-    pass: usize,
+    snapping: Snapping,
     settings: &Settings,
+    ledger: &mut Ledger,
     runtime: &Runtime,
 ) -> Result<Vec<(Part, Shape)>> {
     let mut linework = Linework::of_polygons(layer, runtime)?;
     let snap_distance = match settings.snap_distance {
-        _ if pass >= SNAPPING_PASSES => 0.0,
         Some(distance) => distance.get(),
         None => tiny_distance(&linework.layer, &settings.ruler),
     };
     let mut is_changed = runtime.filled(linework.parts.len(), || false)?;
-    let snapping = if OUTWARD_PASSES.contains(&pass) { Snapping::Outward } else { Snapping::Free };
     let graph = cracks::close(
         &mut linework,
         snap_distance,
@@ -85,14 +125,19 @@ fn mend(
         runtime,
     )?;
     let mut coverage = Coverage::of_noded(linework, graph, &settings.ruler, runtime)?;
-    let mut owners = overlaps::assign(&coverage, settings.overlap_rule)?;
-    let cuts = gaps::fill(&coverage, settings.gap_width.get(), snap_distance, &mut owners)?;
+    let mut owners = overlaps::assign(&coverage, settings.overlap_rule, ledger)?;
+    let cuts =
+        gaps::fill(&coverage, settings.gap_width.get(), snap_distance, &ledger.lots, &mut owners)?;
     if !cuts.is_empty() {
         (coverage, owners) = gaps::cut_up(coverage, &owners, &cuts)?;
     }
     runtime.fill_to(&mut is_changed, coverage.linework.parts.len(), || false)?;
     mark_changed(&coverage, &owners, &mut is_changed)?;
-    coverage.rebuild(&owners, &is_changed)
+    let rebuilt = coverage.rebuild(&owners, &is_changed)?;
+    rebuilt
+        .iter()
+        .try_for_each(|(part, _)| ledger.open(part.row, layer, &settings.ruler, runtime))?;
+    Ok(rebuilt)
 }
 
 /// A power of two, so that the small changes of a cleaning leave it the same.

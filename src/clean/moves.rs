@@ -1,6 +1,6 @@
 //! Decides which of the vertices that approach a border merge, and which go into it.
 
-use super::cracks::Approach;
+use super::approaches::Approach;
 use crate::error::Result;
 use crate::faces::Pass;
 use crate::geometry::{Chord, Coord, IdTable, compare_xy, dot, hash_coord, length, ordered};
@@ -11,7 +11,7 @@ use crate::runtime::{Groups, Runtime};
 #[derive(Clone, Copy, PartialEq)]
 enum Fate {
     Open,
-    /// Others move to it, or a shared edge ends at it.
+    /// Others move to it, a shared edge ends at it, or it is on a cut of the globe.
     Stays,
     MovesTo(Coord),
 }
@@ -61,6 +61,10 @@ impl Moves {
                 }
             }
         }
+        if let Some(cuts) = ruler.cuts() {
+            let on_cuts = moves.vertices.iter_mut().filter(|(point, _)| cuts.has(*point));
+            on_cuts.for_each(|(_, fate)| *fate = Fate::Stays);
+        }
         for [a, b] in pairs {
             let (anchor, mover) = match (moves.vertices[a].1, moves.vertices[b].1) {
                 (Fate::Open | Fate::Stays, Fate::Open) => (a, b),
@@ -97,11 +101,15 @@ impl Moves {
         }
     }
 
-    /// A vertex that does not merge with one of the other part's goes into its nearest segment.
+    pub fn is_empty(&self) -> bool {
+        self.vertices.iter().all(|(_, fate)| !matches!(fate, Fate::MovesTo(_)))
+    }
+
+    /// A vertex that does not merge with one of the other part's goes into its nearest segment. One
+    /// beyond an end of the segment is left to merge with that end.
     pub fn splits(
         &self,
         approaches: &mut [Approach],
-        may_split: impl Fn(&Approach) -> bool,
         graph: &Graph,
         distance: f64,
         ruler: &Ruler,
@@ -125,7 +133,7 @@ impl Moves {
                 let chord = Chord::new(from, to, ruler.scale_over(&[point]));
                 let stays_near =
                     point == near[0].point || chord.distance_squared(point).sqrt() <= distance;
-                (!is_merged && may_split(&near[0]) && stays_near)
+                (!is_merged && near[0].is_beside && stays_near)
                     .then_some(PointOnSegment { slot: near[0].slot, point: near[0].point })
             }),
         )

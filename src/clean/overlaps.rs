@@ -1,14 +1,14 @@
 //! Gives each face that several parts cover to one of them.
 
-use std::cmp::Ordering;
-
 use super::Coverage;
+use super::ledger::Ledger;
+use super::sizes::Sizes;
 use crate::choice::choose;
 use crate::error::Result;
-use crate::faces::{HalfEdge, NOBODY};
-use crate::geometry::{Bounds, compare_xy};
-use crate::graph::Traversal;
-use crate::layer::RowId;
+use crate::faces::NOBODY;
+use crate::geometry::sum_in_any_order;
+use crate::layer::is_over_half;
+use crate::runtime::Groups;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OverlapRule {
@@ -35,18 +35,24 @@ impl OverlapRule {
 }
 
 /// The owner of each face.
-pub fn assign(coverage: &Coverage, rule: OverlapRule) -> Result<Vec<u32>> {
+pub fn assign(coverage: &Coverage, rule: OverlapRule, ledger: &mut Ledger) -> Result<Vec<u32>> {
     let Coverage { linework, faces, cover, runtime, .. } = coverage;
     let sole = |face| if let &[part] = cover.of(face) { part } else { NOBODY };
     let mut owners = runtime.collect((0..faces.count()).map(sole))?;
-    let mut contested =
-        runtime.collect((0..faces.count()).filter(|&face| cover.of(face).len() > 1))?;
+    let contested = runtime.collect((0..faces.count()).filter(|&face| cover.of(face).len() > 1))?;
+    if contested.is_empty() {
+        return Ok(owners);
+    }
     let mut has_own_face = runtime.filled(linework.parts.len(), || false)?;
     owners
         .iter()
         .filter(|&&owner| owner != NOBODY)
         .for_each(|&owner| has_own_face[owner as usize] = true);
-    let sizes = Sizes::of(coverage, contested.iter().flat_map(|&face| cover.of(face)).copied())?;
+    let sizes = Sizes::of(
+        coverage,
+        &ledger.lots,
+        contested.iter().flat_map(|&face| cover.of(face)).copied(),
+    )?;
     let smaller = |a: &&u32, b: &&u32| sizes.compare(**a, **b).then(a.cmp(b));
     let larger = |a: &&u32, b: &&u32| sizes.compare(**b, **a).then(a.cmp(b));
     for &face in &contested {
@@ -63,14 +69,70 @@ pub fn assign(coverage: &Coverage, rule: OverlapRule) -> Result<Vec<u32>> {
         };
         owners[face] = winner.copied().unwrap_or(NOBODY);
     }
-    contested.retain(|&face| owners[face] == NOBODY);
-    spread(coverage, &sizes, runtime.collect(contested.iter().copied())?, &mut owners)?;
-    for face in contested {
+    let open = runtime.collect(contested.iter().copied().filter(|&face| owners[face] == NOBODY))?;
+    spread(coverage, &sizes, open, &mut owners)?;
+    for &face in &contested {
         if owners[face] == NOBODY {
             owners[face] = cover.of(face).iter().min_by(larger).copied().unwrap_or(NOBODY);
         }
     }
+    settle_rows(coverage, &sizes, &contested, rule, &mut owners, ledger)?;
     Ok(owners)
+}
+
+/// Books what each row has lost. Under `longest_border`, a row that would lose over half of its area
+/// first takes back what larger rows got of it, which is a smaller share of theirs. The smallest goes
+/// first, so none has to give up anything after its turn.
+fn settle_rows(
+    coverage: &Coverage,
+    sizes: &Sizes,
+    contested: &[usize],
+    rule: OverlapRule,
+    owners: &mut [u32],
+    ledger: &mut Ledger,
+) -> Result<()> {
+    let Coverage { linework, faces, cover, runtime, .. } = coverage;
+    let row_of = |part: u32| linework.parts[part as usize].row;
+    let claimants = |face: usize| cover.of(face).chunk_by(|&a, &b| row_of(a) == row_of(b));
+    let areas = runtime.gather(contested.len(), 8 * contested.len(), |index, areas| {
+        let area = coverage.area_within(faces.border_of(contested[index]).iter().copied())?;
+        runtime.push(areas, area.max(0.0))
+    })?;
+    // Each row's contested faces, as indexes into `contested`.
+    let claims = contested
+        .iter()
+        .zip(0u32..)
+        .flat_map(|(&face, index)| claimants(face).map(move |own| (row_of(own[0]).index(), index)));
+    let claims = Groups::new(linework.source.row_count(), claims, runtime)?;
+    let part_in = |row: usize, index: u32| {
+        let parts = cover.of(contested[index as usize]);
+        parts[parts.partition_point(|&part| row_of(part).index() < row)]
+    };
+    let mut rows = runtime
+        .collect((0..claims.count()).filter_map(|row| {
+            Some((sizes.row_area(part_in(row, *claims.of(row).first()?)), row))
+        }))?;
+    runtime.sort_by(&mut rows, |a, b| {
+        a.0.total_cmp(&b.0).then((ledger.lots[a.1], a.1).cmp(&(ledger.lots[b.1], b.1)))
+    })?;
+    for (whole, row) in rows {
+        runtime.check()?;
+        let lost = |owners: &[u32]| {
+            let indexes = claims.of(row).iter().map(|&index| index as usize);
+            let taken = indexes.filter(|&index| row_of(owners[contested[index]]).index() != row);
+            sum_in_any_order(taken.map(|index| areas[index]), whole)
+        };
+        if rule == OverlapRule::LongestBorder && is_over_half(lost(owners), whole) {
+            for &index in claims.of(row) {
+                let owner = &mut owners[contested[index as usize]];
+                if sizes.row_area(*owner) > whole {
+                    *owner = part_in(row, index);
+                }
+            }
+        }
+        ledger.book_overlap(row, lost(owners));
+    }
+    Ok(())
 }
 
 /// Decides the faces beside owned ones, then those beside these, and so on. Each wave sees only the
@@ -88,8 +150,9 @@ fn spread(
             let borders = borders_by_owner(coverage, face, owners)?;
             let claims =
                 borders.iter().filter(|(owner, _)| cover.of(face).binary_search(owner).is_ok());
-            let best =
-                claims.max_by(|a, b| a.1.total_cmp(&b.1).then_with(|| sizes.compare(a.0, b.0)));
+            let best = claims.max_by(|a, b| {
+                a.1.total_cmp(&b.1).then_with(|| sizes.compare(a.0, b.0)).then(b.0.cmp(&a.0))
+            });
             runtime.extend(&mut decided, best.map(|&(owner, _)| (face, owner)))?;
         }
         decided.iter().for_each(|&(face, owner)| owners[face] = owner);
@@ -122,38 +185,4 @@ pub fn borders_by_owner(
     )?;
     runtime.sum_by_key(&mut borders)?;
     Ok(borders)
-}
-
-/// Orders parts by area, and equal ones by place, so that the order of the rows decides nothing.
-pub struct Sizes(Vec<Option<(f64, Bounds)>>);
-
-impl Sizes {
-    pub fn of(coverage: &Coverage, parts: impl Iterator<Item = u32>) -> Result<Self> {
-        let Coverage { linework, faces, runtime, .. } = coverage;
-        let mut sizes = runtime.filled(linework.parts.len(), || None)?;
-        for part in parts {
-            runtime.check()?;
-            if sizes[part as usize].is_none() {
-                let row = RowId(part);
-                let halves = linework.layer.paths_of(row).flat_map(|path| {
-                    let is_backwards = linework.inside_turn(path) < 0;
-                    let half = move |traversal: &Traversal| {
-                        HalfEdge::new(traversal.edge, traversal.is_reversed != is_backwards)
-                    };
-                    faces.graph.traversals_of(path).iter().map(half)
-                });
-                let bounds =
-                    Bounds::around(&linework.layer.coords()[linework.layer.positions_of(row)]);
-                sizes[part as usize] = Some((coverage.area_within(halves)?, bounds));
-            }
-        }
-        Ok(Self(sizes))
-    }
-
-    pub fn compare(&self, a: u32, b: u32) -> Ordering {
-        let (Some(a), Some(b)) = (self.0[a as usize], self.0[b as usize]) else {
-            return Ordering::Equal;
-        };
-        a.0.total_cmp(&b.0).then(compare_xy(b.1.min, a.1.min)).then(compare_xy(b.1.max, a.1.max))
-    }
 }

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use super::{Faces, HalfEdge, Linework, Outlines, Ring};
 use crate::error::Result;
-use crate::geometry::{is_finite, length, on_segment};
-use crate::layer::{Member, PartKind, PathKind, Shape, Vertex};
+use crate::geometry::{compare_xy, hash_segment, is_finite, length, on_segment};
+use crate::layer::{Dimensions, Heights, Member, PartKind, PathKind, RowId, Shape, Vertex};
 use crate::runtime::Runtime;
 
 pub struct Assembler<'a> {
@@ -26,7 +26,7 @@ struct Stop {
     position: Option<u32>,
 }
 
-impl Assembler<'_> {
+impl<'a> Assembler<'a> {
     /// What the faces labelled with the part's index make of it, together with `bystanders`: the
     /// paths of its polygons that are not in the linework.
     pub fn part(&self, part: usize, bystanders: &[Range<usize>]) -> Result<Shape> {
@@ -34,12 +34,19 @@ impl Assembler<'_> {
         let source_part = &linework.parts[part];
         let (mut drawn, mut stops) = (linework.source.blank_shape(source_part.row), Vec::new());
         // For each ring: where its shell started in the input, where it did itself, and its path in `drawn`.
-        let mut order = Vec::new();
+        let (mut order, mut heights) = (Vec::new(), None);
         for polygon in self.outlines.polygons_labelled(part as u32) {
             let mut shell = None;
             for ring in polygon {
                 self.collect_stops(ring, part, &mut stops)?;
-                let start = self.draw(ring, &mut stops, &mut drawn)?;
+                let position = match self.draw(ring, &mut stops, &mut drawn)? {
+                    Some(position) => position,
+                    None => self
+                        .draw_foreign(part, &mut stops, &mut heights, &mut drawn)
+                        .map(|()| u32::MAX)?,
+                };
+                // Rings that start at one position are ordered by their coordinates.
+                let start = (position, hash_segment([stops[0].vertex.xy, stops[1].vertex.xy]));
                 let shell = *shell.get_or_insert((start, order.len()));
                 runtime.push(&mut order, (shell, ring.is_hole, start, drawn.path_count() - 1))?;
             }
@@ -55,7 +62,7 @@ impl Assembler<'_> {
         };
         for rings in order.chunk_by(|a, b| a.0 == b.0) {
             runtime.check()?;
-            let model = linework.origins.get(linework.layer.path_at(rings[0].2 as usize));
+            let model = linework.origins.get(linework.layer.path_at(rings[0].2.0 as usize));
             copy_before(model.map_or(0, |origin| origin.path as usize), &mut polygons)?;
             runtime.push(&mut polygons.members, Member::Polygon(rings.len() as u32))?;
             for &(.., path) in rings {
@@ -109,15 +116,42 @@ impl Assembler<'_> {
         Ok(())
     }
 
-    /// Adds the ring to `drawn`, and returns the position that it starts at.
-    fn draw(&self, ring: &Ring, stops: &mut [Stop], drawn: &mut Shape) -> Result<u32> {
+    /// Adds a ring that has no vertex of the part's own. It runs as the part's first ring does, from
+    /// its least vertex, with the Z and M of the part's nearest linework.
+    fn draw_foreign(
+        &self,
+        part: usize,
+        stops: &mut [Stop],
+        heights: &mut Option<Heights<'a>>,
+        drawn: &mut Shape,
+    ) -> Result<()> {
+        let Self { linework, runtime, .. } = *self;
+        let paths = linework.layer.paths_of(RowId(part as u32));
+        let least =
+            (0..stops.len()).min_by(|&a, &b| compare_xy(stops[a].vertex.xy, stops[b].vertex.xy));
+        stops.rotate_left(least.unwrap_or_default());
+        if linework.inside_turn(paths.start) < 0 {
+            stops[1..].reverse();
+        }
+        let start = drawn.vertices.len();
+        drawn.push_path(stops.iter().chain(&stops[..1]).map(|stop| stop.vertex), runtime)?;
+        if drawn.dimensions == Dimensions::default() {
+            return Ok(());
+        }
+        let heights = match heights {
+            Some(heights) => heights,
+            None => heights.insert(Heights::along(&linework.layer, paths, runtime)?),
+        };
+        heights.complete(&mut drawn.vertices[start..], Dimensions::default())
+    }
+
+    /// Adds the ring to `drawn`, and returns the position that it starts at. Does nothing if the ring
+    /// has no vertex of the part's own.
+    fn draw(&self, ring: &Ring, stops: &mut [Stop], drawn: &mut Shape) -> Result<Option<u32>> {
         let Self { linework, runtime, .. } = *self;
         let own =
             stops.iter().enumerate().filter_map(|(index, stop)| Some((stop.position?, index)));
-        let Some((start, index)) = own.min() else {
-            drawn.push_path(stops.iter().chain(&stops[..1]).map(|stop| stop.vertex), runtime)?;
-            return Ok(u32::MAX);
-        };
+        let Some((start, index)) = own.min() else { return Ok(None) };
         stops.rotate_left(index);
         // A ring runs as its model did, or the other way if one is a shell and the other a hole.
         let model = linework.layer.path_at(start as usize);
@@ -136,7 +170,7 @@ impl Assembler<'_> {
             interpolate(stops);
             drawn.push_path(stops.iter().chain(&stops[..1]).map(|stop| stop.vertex), runtime)?;
         }
-        Ok(start)
+        Ok(Some(start))
     }
 
     /// Whether `stops` go exactly the way that the source of `path` does.

@@ -138,9 +138,6 @@ impl Faces {
 
     /// The points of a half-edge, but for its last.
     pub fn points_of(&self, half: HalfEdge) -> impl Iterator<Item = Coord> + Clone {
-        let chain = self.graph.chain(half.edge());
-        (0..chain.len() - 1).map(move |index| {
-            chain[if half.is_reversed() { chain.len() - 1 - index } else { index }]
-        })
+        half.points(&self.graph)
     }
 }

@@ -36,6 +36,14 @@ impl HalfEdge {
         self.0 as usize
     }
 
+    /// All but its last.
+    pub fn points(self, graph: &Graph) -> impl Iterator<Item = Coord> + Clone {
+        let chain = graph.chain(self.edge());
+        (0..chain.len() - 1).map(move |index| {
+            chain[if self.is_reversed() { chain.len() - 1 - index } else { index }]
+        })
+    }
+
     #[inline]
     pub fn first_segment(self, graph: &Graph) -> Segment {
         let chain = graph.chain(self.edge());
@@ -125,5 +133,11 @@ impl Rotation {
     pub fn next(&self, half: HalfEdge) -> HalfEdge {
         let around = self.around(self.origin(half.twin()));
         around[(self.rank(half.twin()) as usize).checked_sub(1).unwrap_or(around.len() - 1)]
+    }
+
+    /// The half-edge that goes on round the face on the right.
+    pub fn next_on_right(&self, half: HalfEdge) -> HalfEdge {
+        let around = self.around(self.origin(half.twin()));
+        around[(self.rank(half.twin()) as usize + 1) % around.len()]
     }
 }

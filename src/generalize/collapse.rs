@@ -1,14 +1,14 @@
 //! Turns narrow polygons into their centerlines. Whatever had a point in common still has one.
 //!
-//! A centerline lies within its polygon, so nothing comes to meet that was apart. It is led to the
-//! `anchors` where its polygon met others, and then an exact search confirms each connection.
+//! A centerline lies within its polygon but for rounding, so nothing else comes to meet. It is led to
+//! the `anchors` where its polygon met others, and an exact search confirms each of the `contacts`.
 
 use super::anchors::{self, Meeting};
+use super::contacts::{self, Pair};
 use super::pieces::Pieces;
 use crate::centerline::{Anchor, Routes, Skeleton, Style, WEIGHT, mean_width, skeletons};
 use crate::error::Result;
-use crate::layer::{Distance, Layer, Member, Part, PartKind, RowId, Ruler, Shape};
-use crate::overlap::overlaps;
+use crate::layer::{Distance, Layer, Member, Part, PartKind, Ruler, Shape};
 use crate::runtime::{Groups, Runtime};
 
 /// `max_widths` has an entry for each row.
@@ -35,15 +35,25 @@ pub fn collapse(
     if narrow.iter().all(Vec::is_empty) {
         return Ok(Vec::new());
     }
-    let mut meetings = anchors::find(&pieces, &narrow, ruler)?;
+    let collapses = |piece: usize| !narrow[piece].is_empty();
     let mut lines = runtime.filled(narrow.len(), || None)?;
-    let mut stale =
-        runtime.collect((0..narrow.len()).filter(|&piece| !narrow[piece].is_empty()))?;
+    let met = contacts::find(&pieces, collapses, &lines, &runtime.collect(0..narrow.len())?)?;
+    let mut involved = runtime.collect(met.iter().flatten().copied())?;
+    runtime.sort_unique(&mut involved)?;
+    let mut meetings = anchors::find(&pieces, &narrow, ruler)?;
+    // Rounded crossings make pieces meet that were a rounding error apart.
+    meetings.retain(|meeting| meeting.piece == meeting.other || is_among(meeting, &met));
+    let mut stale = runtime.collect((0..narrow.len()).filter(|&piece| collapses(piece)))?;
+    let mut lost = Vec::new();
     // A line that crosses a polygon mostly crosses its centerline too, and then needs no anchor.
     while !stale.is_empty() {
         redraw(&stale, &pieces, &narrow, &meetings, &mut lines)?;
-        stale = require_broken(&mut meetings, &pieces, &lines)?;
+        let kept = contacts::find(&pieces, collapses, &lines, &involved)?;
+        lost = runtime
+            .collect(met.iter().copied().filter(|pair| kept.binary_search(pair).is_err()))?;
+        stale = require(&mut meetings, &lost, runtime)?;
     }
+    add_bridges(&lost, &pieces, &mut lines)?;
     let is_changed = |part: &usize| pieces.of_part(*part).any(|piece| lines[piece].is_some());
     runtime.try_collect(
         (0..pieces.parts.len())
@@ -94,37 +104,39 @@ fn redraw(
     Ok(())
 }
 
-/// Marks the meetings that the lines so far have missed, and returns their pieces.
-fn require_broken(
-    meetings: &mut [Meeting],
-    pieces: &Pieces,
-    lines: &[Option<Shape>],
-) -> Result<Vec<usize>> {
-    let runtime = pieces.runtime;
-    let mut waiting = runtime.collect(meetings.iter_mut().filter(|meeting| !meeting.is_needed))?;
-    let mut involved =
-        runtime.collect(waiting.iter().flat_map(|meeting| [meeting.piece, meeting.other]))?;
-    runtime.sort_unique(&mut involved)?;
-    let mut results = Layer::default();
-    for &piece in &involved {
-        match &lines[piece] {
-            Some(shape) => {
-                results.push_shape(&as_multi(shape.clone(), Member::MultiLine), runtime)?
-            }
-            None => results.push_shape(&pieces.shape(piece)?, runtime)?,
-        };
-    }
-    results.drop_repeats(runtime)?;
-    let found =
-        overlaps(&results, &runtime.collect(0..involved.len() as i32)?, usize::MAX, runtime)?;
-    waiting.retain(|meeting| {
-        let [a, b] = [meeting.piece, meeting.other]
-            .map(|piece| RowId(involved.partition_point(|&other| other < piece) as u32));
-        found.binary_search_by_key(&[a.min(b), a.max(b)], |overlap| overlap.rows).is_err()
-    });
-    waiting.iter_mut().for_each(|meeting| meeting.is_needed = true);
-    let mut stale = runtime.collect(waiting.iter().map(|meeting| meeting.piece))?;
+fn is_among(&Meeting { piece, other, .. }: &Meeting, pairs: &[Pair]) -> bool {
+    pairs.binary_search(&[piece.min(other), piece.max(other)]).is_ok()
+}
+
+/// Makes the meetings of the `lost` pairs needed, and returns the pieces for which that is new.
+fn require(meetings: &mut [Meeting], lost: &[Pair], runtime: &Runtime) -> Result<Vec<usize>> {
+    let missed =
+        meetings.iter_mut().filter(|meeting| !meeting.is_needed && is_among(meeting, lost));
+    let mut stale = runtime.collect(missed.map(|meeting| {
+        meeting.is_needed = true;
+        meeting.piece
+    }))?;
     runtime.sort_unique(&mut stale).map(|()| stale)
+}
+
+/// A stroke takes nothing away, so it cannot part another pair.
+fn add_bridges(lost: &[Pair], pieces: &Pieces, lines: &mut [Option<Shape>]) -> Result<()> {
+    if lost.is_empty() {
+        return Ok(());
+    }
+    let (lots, runtime) = (pieces.lots()?, pieces.runtime);
+    let mut bridges = runtime.try_collect(lost.iter().map(|&[a, b]| {
+        let rank = |piece: usize| (lines[piece].is_some(), lots[piece]);
+        let (piece, other) = if rank(a) >= rank(b) { (a, b) } else { (b, a) };
+        Ok((piece, lots[other], contacts::bridge(pieces, lines, piece, other)?))
+    }))?;
+    runtime.sort_by_key(&mut bridges, |&(piece, lot, _)| (piece, lot))?;
+    for own in bridges.chunk_by(|a, b| a.0 == b.0) {
+        if let Some(lines) = &mut lines[own[0].0] {
+            *lines = contacts::with_strokes(lines, own.iter().map(|bridge| bridge.2), runtime)?;
+        }
+    }
+    Ok(())
 }
 
 fn as_multi(mut shape: Shape, multi: fn(u32) -> Member) -> Shape {

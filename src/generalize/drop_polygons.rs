@@ -10,16 +10,17 @@ use super::Thresholds;
 use super::drop_small::Network;
 use super::pieces::{Piece, Pieces};
 use crate::error::Result;
-use crate::geometry::{Bounds, Loop, PackedTree, hash_coord};
+use crate::geometry::{Bounds, Loop, PackedTree, sum_in_any_order};
 use crate::graph::EdgeId;
-use crate::layer::{PartKind, Ruler};
+use crate::layer::{Cause, Loss, PartKind, Ruler, is_over_half};
 use crate::runtime::DisjointSets;
 
 /// `areas` has an entry for each path.
 fn area_of(polygon: &Piece, areas: &[f64]) -> f64 {
-    (areas[polygon.paths.start]
-        - areas[polygon.paths.start + 1..polygon.paths.end].iter().sum::<f64>())
-    .max(0.0)
+    let shell = areas[polygon.paths.start];
+    let holes =
+        areas[polygon.paths.start + 1..polygon.paths.end].iter().map(|hole| hole.min(shell));
+    (shell - sum_in_any_order(holes, shell)).max(0.0)
 }
 
 pub fn has_small_area(piece: &Piece, areas: &[f64], thresholds: &Thresholds) -> bool {
@@ -30,37 +31,65 @@ pub fn has_small_area(piece: &Piece, areas: &[f64], thresholds: &Thresholds) -> 
 }
 
 /// For each piece, the one that it ends up in: itself, another, or none. For each path, whether it is
-/// a hole that is filled.
+/// a hole that is filled. `lots` settle ties between pieces.
 pub fn decide(
     pieces: &Pieces,
     network: &Network,
     areas: &[f64],
+    lots: &[u64],
     thresholds: &Thresholds,
     ruler: &Ruler,
 ) -> Result<(Vec<Option<usize>>, Vec<bool>)> {
-    let heirs = heirs(pieces, network, areas, thresholds, ruler)?;
+    let heirs = heirs(pieces, network, areas, lots, thresholds, ruler)?;
     let is_filled =
         filled_holes(pieces, network, &heirs, |path| areas[path] < thresholds.min_area.get())?;
     Ok((heirs, is_filled))
+}
+
+/// The rows that keep some piece, but give over half of their area to other rows.
+pub fn losses(
+    pieces: &Pieces,
+    heirs: &[Option<usize>],
+    areas: &[f64],
+) -> impl Iterator<Item = Loss> {
+    let same_row = |a: &Piece, b: &Piece| pieces.parts[a.part].row == pieces.parts[b.part].row;
+    let mut heirs = heirs.iter().map(|heir| heir.map(|heir| pieces.row_of(heir)));
+    pieces.list.chunk_by(same_row).filter_map(move |own| {
+        let row = pieces.parts[own[0].part].row;
+        let (mut whole, mut given, mut kept) = (0.0, 0.0, None);
+        for (piece, heir) in own.iter().zip(heirs.by_ref()) {
+            let area = if piece.kind == PartKind::Polygons { area_of(piece, areas) } else { 0.0 };
+            whole += area;
+            match heir {
+                Some(heir) if heir == row => *kept.get_or_insert(0.0) += area,
+                Some(_) => given += area,
+                None => {}
+            }
+        }
+        let share_left = Some(kept? / whole);
+        let place = pieces.source.place_of(row);
+        is_over_half(given, whole).then_some(Loss {
+            row,
+            place,
+            share_left,
+            cause: Cause::TooSmall,
+        })
+    })
 }
 
 fn heirs(
     pieces: &Pieces,
     network: &Network,
     ring_areas: &[f64],
+    lots: &[u64],
     thresholds: &Thresholds,
     ruler: &Ruler,
 ) -> Result<Vec<Option<usize>>> {
-    let (Pieces { source, list, runtime, .. }, least) = (pieces, thresholds.min_area.get());
+    let (Pieces { list, runtime, .. }, least) = (pieces, thresholds.min_area.get());
     let area = |piece: &Piece| {
         if piece.kind == PartKind::Polygons { area_of(piece, ring_areas) } else { f64::INFINITY }
     };
     let mut areas = runtime.collect(list.iter().map(area))?;
-    // Breaks ties by coordinates.
-    let lots = runtime.collect(list.iter().map(|piece| {
-        let Bounds { min, max } = Bounds::around(source.chain(piece.paths.start));
-        hash_coord(min) ^ hash_coord(max).rotate_left(1)
-    }))?;
     let mut is_safe = runtime.collect(areas.iter().map(|&area| area >= least))?;
     let polygons =
         runtime.collect((0..list.len()).filter(|&piece| list[piece].kind == PartKind::Polygons))?;
@@ -175,7 +204,7 @@ fn filled_holes(
                     hole.index(runtime)?;
                     Ok(shell
                         .windows(2)
-                        .take(4)
+                        .filter(|ends| ends[0] != ends[1])
                         .any(|ends| hole.winding((ends[0] + ends[1]) * 0.5) != 0))
                 },
             )?

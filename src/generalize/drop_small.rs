@@ -7,7 +7,9 @@ use super::{drop_lines, drop_polygons};
 use crate::error::Result;
 use crate::faces::{Linework, Pass};
 use crate::graph::{Graph, node};
-use crate::layer::{Distance, Layer, Member, Part, PartKind, Ruler, Shape};
+use crate::layer::{
+    Cause, Distance, Draft, Heights, Layer, Loss, Member, Part, PartKind, Ruler, Shape,
+};
 use crate::repair::{Rule, repair_part};
 use crate::runtime::{Groups, Runtime};
 
@@ -62,9 +64,23 @@ impl<'a> Network<'a> {
 }
 
 pub fn drop_small(
+    draft: &mut Draft,
+    thresholds: &Thresholds,
+    ruler: &Ruler,
+    runtime: &Runtime,
+) -> Result<Vec<Loss>> {
+    let mut losses = Vec::new();
+    draft.edit(runtime, |layer| replacements(layer, thresholds, ruler, &mut losses, runtime))?;
+    runtime.extend(&mut losses, draft.take_emptied(Cause::TooSmall, runtime)?)?;
+    Ok(losses)
+}
+
+/// Adds to `losses` the rows that stay, but give most of their area to others.
+fn replacements(
     layer: &Layer,
     thresholds: &Thresholds,
     ruler: &Ruler,
+    losses: &mut Vec<Loss>,
     runtime: &Runtime,
 ) -> Result<Vec<(Part, Shape)>> {
     ruler.check(layer, runtime)?;
@@ -77,7 +93,7 @@ pub fn drop_small(
             if layer.paths()[path].bounds_area() {
                 ruler.ring_area(chain)
             } else {
-                ruler.length(chain)
+                ruler.line_length(chain)
             },
         )
     })?;
@@ -91,12 +107,14 @@ pub fn drop_small(
         return Ok(Vec::new());
     }
     let network = Network::new(&pieces)?;
+    let lots = pieces.lots()?;
     let (mut heirs, is_filled) =
-        drop_polygons::decide(&pieces, &network, &sizes, thresholds, ruler)?;
+        drop_polygons::decide(&pieces, &network, &sizes, &lots, thresholds, ruler)?;
     drop_lines::dispensable(&pieces, &network, is_short)?
         .into_iter()
         .for_each(|piece| heirs[piece] = None);
     drop(network);
+    runtime.extend(losses, drop_polygons::losses(&pieces, &heirs, &sizes))?;
 
     let gifts = heirs
         .iter()
@@ -114,13 +132,22 @@ pub fn drop_small(
         }
         let mut kept = layer.blank_shape(part.row);
         // The part's own come first, so that their rings are the models of the merged ones.
-        for are_own in [true, false] {
-            for &piece in estate.iter().filter(|&&piece| (heirs[piece] == Some(piece)) == are_own) {
-                layer.copy_into(
-                    &mut kept,
-                    pieces.list[piece].paths.clone().filter(|&path| !is_filled[path]),
-                    runtime,
-                )?;
+        let mut in_order = runtime.collect(estate.iter().copied())?;
+        runtime.sort_by_key(&mut in_order, |&piece| {
+            ((heirs[piece] != Some(piece)).then(|| lots[piece]), piece)
+        })?;
+        let mut heights = None;
+        for piece in in_order {
+            let start = kept.vertices.len();
+            let paths = pieces.list[piece].paths.clone().filter(|&path| !is_filled[path]);
+            layer.copy_into(&mut kept, paths, runtime)?;
+            let (has, needs) = (layer.dimensions_of(pieces.row_of(piece)), kept.dimensions);
+            if (needs.z && !has.z) || (needs.m && !has.m) {
+                let heights = match &mut heights {
+                    Some(heights) => heights,
+                    None => heights.insert(Heights::along(layer, part.paths.clone(), runtime)?),
+                };
+                heights.complete(&mut kept.vertices[start..], has)?;
             }
         }
         let shape = layer.wrap_like(part, part.kind, kept, runtime)?;

@@ -2,6 +2,7 @@
 
 mod anchors;
 mod collapse;
+mod contacts;
 mod drop_lines;
 mod drop_polygons;
 mod drop_small;
@@ -14,7 +15,7 @@ pub use drop_small::{DropOptions, Thresholds, drop_small};
 
 use crate::error::{Error, Result};
 use crate::geometry::Coord;
-use crate::layer::{Distance, Draft, Ruler};
+use crate::layer::{Distance, Draft, Loss, Ruler};
 use crate::runtime::Runtime;
 use crate::simplify::{self, Method, RowRule, simplify};
 use crate::snap::{Lattice, snap};
@@ -38,7 +39,12 @@ impl crate::options::Options for Options {
         &["max_width", "min_area", "min_length", "keep_rows", "tolerance", "grid_size"];
 }
 
-/// `may_collapse` has an entry for each row. Returns how often the polygons' rings cross.
+pub struct Generalized {
+    pub ring_crossings: u64,
+    pub losses: Vec<Loss>,
+}
+
+/// `may_collapse` has an entry for each row.
 pub fn generalize(
     draft: &mut Draft,
     pixel: Distance,
@@ -46,7 +52,7 @@ pub fn generalize(
     options: &Options,
     ruler: &Ruler,
     runtime: &Runtime,
-) -> Result<u64> {
+) -> Result<Generalized> {
     let or = |option: Option<Distance>, default: f64| {
         option.map_or_else(|| Distance::new("pixel_size", default), Ok)
     };
@@ -70,7 +76,7 @@ pub fn generalize(
         (or(options.min_area, pixel * pixel)?, or(options.min_length, pixel)?);
     let thresholds =
         Thresholds { min_area, min_length, keep_rows: options.keep_rows.unwrap_or(true) };
-    draft.edit(runtime, |layer| drop_small(layer, &thresholds, ruler, runtime))?;
+    let mut losses = drop_small(draft, &thresholds, ruler, runtime)?;
 
     let (rule, mut crossings) =
         (RowRule { tolerance: or(options.tolerance, pixel)?, pinned: false }, 0);
@@ -92,8 +98,10 @@ pub fn generalize(
             Some(simplified.row(row, runtime).transpose()?.map(|shape| (row, shape)))
         }))
     })?;
-    lattice.map_or(Ok(()), |lattice| snap(draft, &lattice, runtime))?;
-    Ok(crossings)
+    if let Some(lattice) = lattice {
+        runtime.extend(&mut losses, snap(draft, &lattice, runtime)?)?;
+    }
+    Ok(Generalized { ring_crossings: crossings, losses })
 }
 
 /// The largest that is not above `limit`, as it would be typed.

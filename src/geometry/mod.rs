@@ -1,5 +1,6 @@
 //! Exact predicates, distances and spatial indexes. Nothing here knows of rows or edges.
 
+mod arc;
 mod bounds;
 mod chain_index;
 mod contact;
@@ -7,6 +8,7 @@ mod crossing;
 mod distance;
 mod growing_index;
 mod id_table;
+mod orderless;
 mod packed_tree;
 mod pairs;
 mod predicates;
@@ -14,6 +16,7 @@ mod rotation;
 mod triangulation;
 mod winding;
 
+pub use arc::Arc;
 pub use bounds::Bounds;
 pub use chain_index::ChainIndex;
 pub use contact::{Contact, contact};
@@ -22,6 +25,7 @@ pub use distance::{Chord, Scale};
 pub use geo::Coord;
 pub use growing_index::GrowingIndex;
 pub use id_table::{IdTable, hash_coord, hash_pair, hash_segment};
+pub use orderless::{lot_of, sum_in_any_order};
 pub use packed_tree::{Located, PackedTree};
 pub use pairs::{visit_box_pairs, visit_close_pairs};
 pub use predicates::{

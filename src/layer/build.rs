@@ -1,6 +1,6 @@
 //! Adds paths and rows to a layer. Coordinates are validated here, once.
 
-use super::{Dimensions, Layer, Path, PathKind, Row, RowId, Shape, Vertex};
+use super::{Curves, Dimensions, Layer, Path, PathKind, Row, RowId, Shape, Vertex};
 use crate::error::{Error, ErrorKind, Result, sql_number};
 use crate::geometry::{COORDINATE_RANGE, Coord, is_finite, is_in_range};
 use crate::runtime::Runtime;
@@ -41,11 +41,38 @@ impl Layer {
     }
 
     pub fn push_shape(&mut self, shape: &Shape, runtime: &Runtime) -> Result<RowId> {
-        runtime.extend(&mut self.members, shape.members.iter().copied())?;
-        for (kind, path) in shape.paths() {
-            self.push_path(kind, path.iter().copied(), shape.dimensions, runtime)?;
-        }
+        self.push_members(shape, runtime)?;
         self.end_row(shape.srid, shape.dimensions, runtime)
+    }
+
+    /// Adds a shape to the row that [`Self::end_row`] will end.
+    pub(super) fn push_members(&mut self, shape: &Shape, runtime: &Runtime) -> Result<()> {
+        runtime.extend(&mut self.members, shape.members.iter().copied())?;
+        shape.paths().try_for_each(|(kind, path)| {
+            self.push_path(kind, path.iter().copied(), shape.dimensions, runtime)
+        })
+    }
+
+    /// Takes back the members and paths that no row has yet.
+    pub(super) fn forget_open_row(&mut self) {
+        let (members, paths) =
+            self.rows.last().map_or((0, 0), |row| (row.members.end, row.paths.end));
+        self.members.truncate(members as usize);
+        self.paths.truncate(paths as usize);
+        let positions = self.paths.last().map_or(0, |path| path.positions().end);
+        self.coords.truncate(positions);
+        self.z.truncate(positions);
+        self.m.truncate(positions);
+    }
+
+    pub(super) fn note_curves(
+        &mut self,
+        row: RowId,
+        curves: &Curves,
+        runtime: &Runtime,
+    ) -> Result<()> {
+        self.rows[row.index()].is_curved = curves.is_curved && !self.paths_of(row).is_empty();
+        runtime.extend(&mut self.arcs, curves.arcs.iter().map(|&arc| (arc, row)))
     }
 
     /// Adds a path to the row that [`Self::end_row`] will end.
@@ -119,7 +146,10 @@ impl Layer {
         }
         let members = first_member..self.members.len() as u32;
         let paths = first_path..self.paths.len() as u32;
-        runtime.push(&mut self.rows, Row { members, paths, dimensions, had_repeats: false })?;
+        runtime.push(
+            &mut self.rows,
+            Row { members, paths, dimensions, had_repeats: false, is_curved: false },
+        )?;
         Ok(RowId(self.rows.len() as u32 - 1))
     }
 }

@@ -6,7 +6,10 @@ const WGS84: (f64, f64) = (6_378_137.0, 298.257_223_563);
 
 /// The ruler that measures a coordinate system in metres, if either of its definitions tells.
 pub fn ruler_of(wkt: &str, proj4: &str) -> Option<Ruler> {
-    from_wkt(wkt).or_else(|| from_proj4(proj4))
+    // WKT 1 cannot express a rotated pole, and passes it off as a projection in metres.
+    let rotated = [proj4, wkt].into_iter().find(|text| text.contains("+proj=ob_tran"));
+    let rotated = rotated.and_then(|text| text.split('"').find_map(from_proj4));
+    rotated.or_else(|| from_wkt(wkt)).or_else(|| from_proj4(proj4))
 }
 
 fn ground(
@@ -23,7 +26,7 @@ fn ground(
 }
 
 fn planar(length_of_unit: f64) -> Option<Ruler> {
-    is_sane(length_of_unit).then_some(Ruler::Planar { length_of_unit })
+    is_sane(length_of_unit).then_some(Ruler::Planar { length_of_unit, cuts: None })
 }
 
 fn is_sane(factor: f64) -> bool {
@@ -94,7 +97,8 @@ fn from_proj4(proj4: &str) -> Option<Ruler> {
             .find_map(|word| word.strip_prefix('+')?.strip_prefix(key)?.strip_prefix('='))
     };
     let number = |key: &str| value(key)?.parse::<f64>().ok();
-    if ["longlat", "latlong", "lonlat", "latlon"].contains(&value("proj")?) {
+    let projection = if value("proj")? == "ob_tran" { value("o_proj")? } else { value("proj")? };
+    if ["longlat", "latlong", "lonlat", "latlon"].contains(&projection) {
         // Named ellipsoids of the Earth differ from WGS 84 by little more than a ten-thousandth.
         let ellipsoid = number("a").or(number("R")).map_or(WGS84, |a| {
             (a, number("rf").or(number("b").map(|b| a / (a - b))).unwrap_or_default())

@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::{Layer, Member, Part, RowId, Shape};
+use super::{Cause, Layer, Loss, Member, Part, RowId, Shape};
 use crate::error::Result;
+use crate::geometry::Coord;
 use crate::runtime::Runtime;
 
 pub struct Draft {
@@ -12,11 +13,19 @@ pub struct Draft {
     pending: Vec<(RowId, Shape)>,
     /// The rows that `layer` holds changed.
     changed: Vec<bool>,
+    /// Each with a place where it was.
+    emptied: Vec<(RowId, Option<Coord>)>,
 }
 
 impl Draft {
     pub fn new(layer: Layer) -> Self {
-        Self { layer, pending: Vec::new(), changed: Vec::new() }
+        Self { layer, pending: Vec::new(), changed: Vec::new(), emptied: Vec::new() }
+    }
+
+    /// A draft from which no row comes back curved, so that both sides of an arc have its segments.
+    pub fn straightened(layer: Layer, runtime: &Runtime) -> Result<Self> {
+        let changed = runtime.collect(layer.rows().map(|row| layer.is_curved(row)))?;
+        Ok(Self { changed, ..Self::new(layer) })
     }
 
     /// The layer with all changes in it.
@@ -61,13 +70,16 @@ impl Draft {
                 None => self.layer.shape_with(row, &replaced[first..], runtime)?,
             };
             replaced.truncate(first);
+            if shape.vertices.is_empty() {
+                runtime.push(&mut self.emptied, (row, self.layer.place_of(row)))?;
+            }
             runtime.push(&mut self.pending, (row, shape))?;
         }
         self.pending.reverse();
         Ok(!self.pending.is_empty())
     }
 
-    /// As [`Self::edit`], for an operation that replaces whole rows.
+    /// As [`Self::edit`], for an operation that replaces whole rows and empties none.
     pub fn edit_rows(
         &mut self,
         runtime: &Runtime,
@@ -77,22 +89,34 @@ impl Draft {
         Ok(())
     }
 
-    /// `None` if the row stays as it came.
-    pub fn row(&self, row: RowId, runtime: &Runtime) -> Result<Option<Cow<'_, Shape>>> {
-        if let Ok(index) = self.pending.binary_search_by_key(&row, |(row, _)| *row) {
-            return Ok(Some(Cow::Borrowed(&self.pending[index].1)));
-        }
-        let is_changed = self.changed.get(row.index()).is_some_and(|&is_changed| is_changed);
-        is_changed.then(|| self.layer.shape_with(row, &[], runtime).map(Cow::Owned)).transpose()
+    /// Makes the row come back as it is here: as its linear twin, if it was curved.
+    pub fn mark_changed(&mut self, row: RowId, runtime: &Runtime) -> Result<()> {
+        runtime.fill_to(&mut self.changed, self.layer.row_count(), || false)?;
+        self.changed[row.index()] = true;
+        Ok(())
     }
 
-    /// How many rows have lost all their vertices.
-    pub fn emptied_rows(&self) -> usize {
-        let is_pending =
-            |row: RowId| self.pending.binary_search_by_key(&row, |(row, _)| *row).is_ok();
-        let earlier = self.layer.rows().zip(&self.changed).filter(|&(row, &is_changed)| {
-            is_changed && self.layer.paths_of(row).is_empty() && !is_pending(row)
-        });
-        earlier.count() + self.pending.iter().filter(|(_, shape)| shape.vertices.is_empty()).count()
+    pub fn is_changed(&self, row: RowId) -> bool {
+        self.pending_for(row).is_some() || self.changed.get(row.index()) == Some(&true)
+    }
+
+    fn pending_for(&self, row: RowId) -> Option<&Shape> {
+        let index = self.pending.binary_search_by_key(&row, |(row, _)| *row).ok()?;
+        Some(&self.pending[index].1)
+    }
+
+    /// `None` if the row stays as it came.
+    pub fn row(&self, row: RowId, runtime: &Runtime) -> Result<Option<Cow<'_, Shape>>> {
+        if let Some(shape) = self.pending_for(row) {
+            return Ok(Some(Cow::Borrowed(shape)));
+        }
+        let shape = || self.layer.shape_with(row, &[], runtime).map(Cow::Owned);
+        self.is_changed(row).then(shape).transpose()
+    }
+
+    /// The rows that edits have left empty since the last call.
+    pub fn take_emptied(&mut self, cause: Cause, runtime: &Runtime) -> Result<Vec<Loss>> {
+        let loss = |(row, place)| Loss { row, place, share_left: None, cause };
+        runtime.collect(std::mem::take(&mut self.emptied).into_iter().map(loss))
     }
 }

@@ -77,11 +77,14 @@ impl From<geozero::error::GeozeroError> for Error {
 
 fn write_path(out: &mut impl GeomProcessor, path: &[Vertex], runtime: &Runtime) -> Result<()> {
     out.linestring_begin(true, path.len(), 0)?;
-    for (step, vertex) in path.iter().enumerate() {
+    let Some((last, others)) = path.split_last() else { return Ok(()) };
+    for (step, vertex) in others.iter().enumerate() {
         runtime.tick(step)?;
         write_vertex(out, vertex)?;
     }
-    Ok(())
+    // PostGIS compares the bytes of a ring's ends, so -0 would not close it on 0.
+    let xy = if last.xy == path[0].xy { path[0].xy } else { last.xy };
+    write_vertex(out, &Vertex { xy, ..*last })
 }
 
 #[inline]

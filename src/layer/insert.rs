@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::build::{MAX_POSITIONS, too_many_vertices};
+use super::shape::between;
 use super::{Layer, RowId};
 use crate::error::Result;
 use crate::geometry::Coord;
@@ -27,7 +28,7 @@ impl Layer {
                 insertions.partition_point(|insertion| insertion.after as usize + 1 < values.len());
             spread(values, &insertions[..covered], runtime, |insertion, from, to| {
                 let after = insertion.after as usize;
-                from + (to - from) * fraction(coords[after], coords[after + 1], insertion.point)
+                between(from, to, fraction(coords[after], coords[after + 1], insertion.point))
             })?;
         }
         spread(&mut self.coords, insertions, runtime, |insertion, _, _| insertion.point)?;
@@ -77,7 +78,7 @@ fn spread<T: Copy + Default>(
     values: &mut Vec<T>,
     insertions: &[Insertion],
     runtime: &Runtime,
-    between: impl Fn(&Insertion, T, T) -> T,
+    value_of: impl Fn(&Insertion, T, T) -> T,
 ) -> Result<()> {
     let mut unmoved = values.len();
     runtime.fill_to(values, unmoved + insertions.len(), T::default)?;
@@ -90,7 +91,7 @@ fn spread<T: Copy + Default>(
             values.copy_within(next..unmoved, next + earlier + 1);
             unmoved = next;
         }
-        values[next + earlier] = between(insertion, values[next - 1], segment_end);
+        values[next + earlier] = value_of(insertion, values[next - 1], segment_end);
     }
     Ok(())
 }

@@ -5,13 +5,19 @@
 
 mod build;
 mod crs;
+mod curves;
+mod cuts;
 mod draft;
 mod ewkb;
+mod heights;
 mod insert;
 pub mod lenient;
+mod loss;
 mod parts;
 mod read;
+mod refusals;
 mod repeats;
+mod ruler;
 mod shape;
 mod units;
 
@@ -19,14 +25,19 @@ use std::ops::Range;
 
 pub use build::agree_on_srid;
 pub use crs::ruler_of;
+pub use curves::Curves;
+pub use cuts::Cuts;
 pub use draft::Draft;
+pub use heights::Heights;
 pub use insert::Insertion;
+pub use loss::{Cause, Loss, is_over_half};
 pub use parts::{Part, PartKind};
+pub use ruler::Ruler;
 pub use shape::{Dimensions, Member, Shape, Vertex};
-pub use units::{Distance, Ruler, Units};
+pub use units::{Distance, Units};
 
 use crate::error::Result;
-use crate::geometry::Coord;
+use crate::geometry::{Coord, hash_coord, is_finite, lot_of};
 use crate::runtime::Runtime;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -81,6 +92,7 @@ struct Row {
     paths: Range<u32>,
     dimensions: Dimensions,
     had_repeats: bool,
+    is_curved: bool,
 }
 
 #[derive(Default)]
@@ -94,6 +106,8 @@ pub struct Layer {
     paths: Vec<Path>,
     members: Vec<Member>,
     rows: Vec<Row>,
+    /// A hash of the ends of each arc that was read as segments, in order of row.
+    arcs: Vec<(u64, RowId)>,
     /// Taken from the first row that is not empty.
     srid: Option<i32>,
     /// Only for the operations that repair, which drop such vertices before anything else.
@@ -125,6 +139,33 @@ impl Layer {
         &self.coords[self.paths[path].positions()]
     }
 
+    /// A hash of some paths for settling ties, which their order, direction and starts have no part in.
+    pub fn lot_of(&self, paths: Range<usize>) -> u64 {
+        let lot = |path: usize| {
+            let start = self.paths[path].positions().start;
+            if self.dimensions_of(self.paths[path].row) == Dimensions::default() {
+                return lot_of(self.chain(path), |_| 0);
+            }
+            lot_of(self.chain(path), |index| {
+                let Vertex { z, m, .. } = self.vertex(start + index);
+                hash_coord(Coord { x: z, y: m })
+            })
+        };
+        paths.map(lot).fold(0, u64::wrapping_add)
+    }
+
+    /// [`Self::lot_of`] each row.
+    pub fn lots(&self, runtime: &Runtime) -> Result<Vec<u64>> {
+        runtime.gather(self.row_count(), self.coords.len(), |row, lots| {
+            runtime.push(lots, self.lot_of(self.paths_of(RowId(row as u32))))
+        })
+    }
+
+    /// The row's first finite vertex.
+    pub fn place_of(&self, row: RowId) -> Option<Coord> {
+        self.coords[self.positions_of(row)].iter().copied().find(|&point| is_finite(point))
+    }
+
     pub fn vertices_of(&self, path: usize) -> impl DoubleEndedIterator<Item = Vertex> + Clone {
         self.paths[path].positions().map(|position| self.vertex(position))
     }
@@ -150,6 +191,23 @@ impl Layer {
     /// Indexes into [`Self::paths`]; none for a NULL or empty row.
     pub fn paths_of(&self, row: RowId) -> Range<usize> {
         widen(&self.rows[row.index()].paths)
+    }
+
+    /// Whether the row came with a curved type, and so is here as its linear twin.
+    pub fn is_curved(&self, row: RowId) -> bool {
+        self.rows[row.index()].is_curved
+    }
+
+    pub fn arcs(&self) -> &[(u64, RowId)] {
+        &self.arcs
+    }
+
+    pub fn rows_with_arcs(&self) -> usize {
+        self.arcs.chunk_by(|a, b| a.1 == b.1).count()
+    }
+
+    pub fn dimensions_of(&self, row: RowId) -> Dimensions {
+        self.rows[row.index()].dimensions
     }
 
     pub fn members_of(&self, row: RowId) -> &[Member] {
@@ -191,6 +249,7 @@ impl Layer {
             paths: copy(&self.paths, runtime)?,
             members: copy(&self.members, runtime)?,
             rows: copy(&self.rows, runtime)?,
+            arcs: copy(&self.arcs, runtime)?,
             ..*self
         })
     }

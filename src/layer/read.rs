@@ -8,18 +8,19 @@ use wkb::Endianness;
 use wkb::reader::{Point, Polygon, Wkb};
 
 use super::build::{MAX_POSITIONS, too_many_vertices};
-use super::{Dimensions, Layer, Member, PathKind, RowId};
+use super::lenient::parse_wkb_start;
+use super::refusals::{MAX_NESTING, nested_too_deep, unsupported};
+use super::{Curves, Dimensions, Layer, Member, PathKind, RowId, Vertex};
 use crate::error::{Error, ErrorKind, Result};
 use crate::geometry::Coord;
 use crate::runtime::{Runtime, STEPS_PER_CHECK};
 
-pub(super) const MAX_NESTING: usize = 64;
 const COLLECTION: u32 = 7;
 /// The `wkb` crate keeps up to this much for each part and ring.
 const READER_BYTES_PER_PART: usize = 128;
 
-/// The start of a geometry. It is read here, so that curves get a clear error and collections need
-/// no recursion; all else is left to the `wkb` crate.
+/// The start of a geometry. It is read here, so that collections need no recursion, and curves do not
+/// reach the `wkb` crate, which reads all else.
 struct Header {
     type_code: u32,
     dimensions: Dimensions,
@@ -60,60 +61,58 @@ fn malformed(cause: impl std::fmt::Display) -> Error {
     )
 }
 
-pub(super) fn nested_too_deep() -> Error {
-    Error::new(
-        ErrorKind::LimitExceeded,
-        format!("collections are nested deeper than {MAX_NESTING}"),
-        "Flatten the geometry with ST_CollectionHomogenize or ST_Dump.",
-    )
-}
-
-pub(super) fn unsupported(type_code: u32) -> Error {
-    const CURVE: &str = "Convert it with ST_CurveToLine first.";
-    const SURFACE: &str =
-        "Take it apart with ST_Dump first, and make triangles polygons with ST_ForceSFS.";
-    let (name, hint) = match type_code {
-        8 => ("CircularString", CURVE),
-        9 => ("CompoundCurve", CURVE),
-        10 => ("CurvePolygon", CURVE),
-        11 => ("MultiCurve", CURVE),
-        12 => ("MultiSurface", CURVE),
-        15 => ("PolyhedralSurface", SURFACE),
-        16 => ("TIN", SURFACE),
-        17 => ("Triangle", SURFACE),
-        _ => return malformed(format_args!("unknown type {type_code}")),
-    };
-    Error::new(
-        ErrorKind::UnsupportedGeometry,
-        format!("geometry type {name} is not supported"),
-        hint,
-    )
-}
-
 impl Layer {
     /// Adds a row; `None` is NULL. A NULL or empty row gets no paths. After an error, which does not
     /// name the row yet, the layer is of no further use.
-    pub fn push_row(&mut self, ewkb: Option<&[u8]>, runtime: &Runtime) -> Result<RowId> {
-        let mut reader = RowReader { dimensions: Dimensions::default(), layer: self, runtime };
-        let srid = ewkb.map(|ewkb| reader.read(ewkb)).transpose()?;
-        let dimensions = reader.dimensions;
-        self.end_row(srid.unwrap_or_default(), dimensions, runtime)
+    ///
+    /// EWKB writes an empty point as one of NaNs. If the row has any, `count_vertices` is asked how
+    /// many vertices its source holds, which tells the two apart.
+    pub fn push_row(
+        &mut self,
+        ewkb: Option<&[u8]>,
+        count_vertices: impl FnOnce() -> usize,
+        runtime: &Runtime,
+    ) -> Result<RowId> {
+        let Some(ewkb) = ewkb else { return self.end_row(0, Dimensions::default(), runtime) };
+        let (top, start) = (Header::read(ewkb)?, self.coords.len());
+        let mut reader = RowReader::new(self, top.dimensions, runtime);
+        reader.read(ewkb, &top)?;
+        if reader.has_nan_point
+            && !reader.curves.is_curved
+            && count_vertices() > reader.layer.coords.len() - start
+        {
+            self.forget_open_row();
+            reader = RowReader {
+                keeps_nan_points: true,
+                ..RowReader::new(self, top.dimensions, runtime)
+            };
+            reader.read(ewkb, &top)?;
+        }
+        let curves = reader.curves;
+        let row = self.end_row(top.srid, top.dimensions, runtime)?;
+        self.note_curves(row, &curves, runtime)?;
+        Ok(row)
     }
 }
 
 struct RowReader<'a> {
     layer: &'a mut Layer,
     dimensions: Dimensions,
+    curves: Curves,
+    has_nan_point: bool,
+    keeps_nan_points: bool,
     runtime: &'a Runtime,
 }
 
-impl RowReader<'_> {
-    /// Returns the SRID.
-    fn read(&mut self, mut ewkb: &[u8]) -> Result<i32> {
-        let top = Header::read(ewkb)?;
-        self.dimensions = top.dimensions;
+impl<'a> RowReader<'a> {
+    fn new(layer: &'a mut Layer, dimensions: Dimensions, runtime: &'a Runtime) -> Self {
+        let curves = Curves::default();
+        Self { layer, dimensions, curves, has_nan_point: false, keeps_nan_points: false, runtime }
+    }
+
+    fn read(&mut self, mut ewkb: &[u8], top: &Header) -> Result<()> {
         if top.type_code > COLLECTION && top.count == 0 {
-            return Ok(top.srid);
+            return Ok(());
         }
         // How many members each open collection still has to come.
         let mut open: Vec<u32> = Vec::new();
@@ -130,18 +129,30 @@ impl RowReader<'_> {
                     header.len
                 }
                 1..COLLECTION => self.read_simple(ewkb, &header)?,
-                other => return Err(unsupported(other)),
+                other => match unsupported(other) {
+                    Some(error) => return Err(error),
+                    None => self.read_curved(ewkb)?,
+                },
             };
             ewkb = &ewkb[len..];
             while open.pop_if(|left| *left == 0).is_some() {}
             match open.last_mut() {
                 Some(left) => *left -= 1,
-                None => return Ok(top.srid),
+                None => return Ok(()),
             }
         }
     }
 
-    /// Reads anything but a collection, and returns its length in bytes.
+    /// Reads a geometry of a curved type as its linear twin, and returns its length in bytes.
+    fn read_curved(&mut self, ewkb: &[u8]) -> Result<usize> {
+        let (shape, curves, len) = parse_wkb_start(ewkb, self.runtime)?;
+        self.layer.push_members(&shape, self.runtime)?;
+        self.curves.is_curved = true;
+        self.runtime.extend(&mut self.curves.arcs, curves.arcs)?;
+        Ok(len)
+    }
+
+    /// Reads a point, line or polygon or a multi of them, and returns its length in bytes.
     fn read_simple(&mut self, ewkb: &[u8], header: &Header) -> Result<usize> {
         if header.type_code > 2 {
             let parts = (header.count as usize).min(ewkb.len() / 4);
@@ -166,7 +177,7 @@ impl RowReader<'_> {
                 self.member(Member::MultiPolygon(header.count))?;
                 multi.polygons().try_for_each(|polygon| self.polygon(polygon))?;
             }
-            _ => return Err(unsupported(header.type_code)),
+            _ => return Err(malformed(format_args!("unknown type {}", header.type_code))),
         }
         Ok(geometry.buf().len())
     }
@@ -178,6 +189,16 @@ impl RowReader<'_> {
 
     fn point(&mut self, point: &Point) -> Result<()> {
         self.member(Member::Point)?;
+        self.has_nan_point |= point.coord().is_none();
+        if self.keeps_nan_points && point.coord().is_none() {
+            let vertex = Vertex::flat(Coord { x: f64::NAN, y: f64::NAN });
+            return self.layer.push_path(
+                PathKind::Point,
+                [vertex].into_iter(),
+                self.dimensions,
+                self.runtime,
+            );
+        }
         let bytes = point.coord().map_or(&[][..], |coord| coord.coord_slice());
         self.path(PathKind::Point, bytes, point.byte_order())
     }

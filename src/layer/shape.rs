@@ -59,9 +59,13 @@ impl Vertex {
     /// A vertex at `xy` whose Z and M are `share` of the way from this one's to the other's.
     #[must_use]
     pub fn towards(self, other: Self, share: f64, xy: Coord) -> Self {
-        let mix = |from: f64, to: f64| from + (to - from) * share;
-        Self { xy, z: mix(self.z, other.z), m: mix(self.m, other.m) }
+        Self { xy, z: between(self.z, other.z, share), m: between(self.m, other.m, share) }
     }
+}
+
+/// Never beyond the two, whatever the rounding.
+pub(super) fn between(from: f64, to: f64, share: f64) -> f64 {
+    (from + (to - from) * share).max(from.min(to)).min(from.max(to))
 }
 
 #[derive(Clone)]
@@ -144,7 +148,8 @@ impl Shape {
 
     /// Whether it has an unclosed ring or too short a path, which PostGIS's binary input refuses.
     pub fn is_malformed(&self) -> bool {
-        let bits = |vertex: &Vertex| [vertex.xy.x.to_bits(), vertex.xy.y.to_bits()];
+        let bits =
+            |vertex: &Vertex| [vertex.xy.x, vertex.xy.y].map(|value| (value + 0.0).to_bits());
         self.paths().any(|(kind, path)| match kind {
             PathKind::Point => false,
             PathKind::Line => path.len() == 1,

@@ -1,5 +1,7 @@
 //! One call of a SQL function, and what its call site remembers between calls.
 
+use std::cell::Cell;
+
 use pgrx::PgMemoryContexts;
 use pgrx::pg_sys::panic::pgrx_extern_c_guard;
 use pgrx::pg_sys::{self, Datum, FunctionCallInfo};
@@ -7,16 +9,19 @@ use pgrx::pg_sys::{self, Datum, FunctionCallInfo};
 use super::argument::{self, Argument};
 use super::geometry_type::GeometryType;
 use super::host;
+use super::remarks::{NAMED_ROWS, tell_of_arcs, tell_of_emptied};
 use super::report::Failure;
 use super::spatial_ref::SpatialRefs;
 use crate::error::Result;
-use crate::layer::{Distance, Layer, RowId, Ruler, Shape, Units};
+use crate::layer::{Cause, Distance, Draft, Layer, RowId, Ruler, Shape, Units};
 use crate::runtime::Runtime;
 
 /// Lives as long as the query, so that many small partitions pay for look-ups once.
 pub struct CallSite {
     pub geometry: GeometryType,
     pub spatial_refs: SpatialRefs,
+    has_told_of_arcs: Cell<bool>,
+    emptied_rows: Cell<usize>,
 }
 
 pub struct Call {
@@ -47,6 +52,8 @@ impl Call {
                 let site = CallSite {
                     spatial_refs: SpatialRefs::in_schema(geometry.schema.clone()),
                     geometry,
+                    has_told_of_arcs: Cell::new(false),
+                    emptied_rows: Cell::new(0),
                 };
                 (*info).fn_extra =
                     PgMemoryContexts::For((*info).fn_mcxt).leak_and_drop_on_delete(site).cast();
@@ -94,9 +101,37 @@ impl Call {
         geometry: Option<Datum>,
         layer: &mut Layer,
     ) -> Result<RowId> {
-        let ewkb =
-            geometry.map(|datum| unsafe { self.site().geometry.to_ewkb(datum, &self.runtime) });
-        layer.push_row(ewkb.transpose()?, &self.runtime)
+        Ok(unsafe { self.site().geometry.push(geometry, layer, &self.runtime) }?.0)
+    }
+
+    /// [`Self::push_geometry`] for an argument of a function that is called row by row.
+    ///
+    /// # Safety
+    /// Argument `index` is a geometry.
+    pub unsafe fn push_argument(&self, index: usize, layer: &mut Layer) -> Result<()> {
+        unsafe { self.push_geometry(self.datum(index), layer) }?;
+        if !layer.arcs().is_empty() {
+            self.tell_of_arcs_once();
+        }
+        Ok(())
+    }
+
+    /// A function that sees one row at a time cannot count them, so it tells of the first.
+    pub fn tell_of_arcs_once(&self) {
+        if !self.site().has_told_of_arcs.replace(true) {
+            tell_of_arcs(None);
+        }
+    }
+
+    /// The result of a function of one geometry; `None` if that stays as it came.
+    pub fn datum_of_only_row(&self, mut draft: Draft) -> Result<Option<Datum>> {
+        let told = &self.site().emptied_rows;
+        for loss in draft.take_emptied(Cause::NoExtent, &self.runtime)? {
+            if told.replace(told.get() + 1) < NAMED_ROWS {
+                tell_of_emptied(&loss);
+            }
+        }
+        draft.row(RowId(0), &self.runtime)?.map(|shape| self.datum_of(&shape)).transpose()
     }
 
     pub fn datum_of(&self, shape: &Shape) -> Result<Datum> {

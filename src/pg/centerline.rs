@@ -6,14 +6,14 @@ use super::call::Call;
 use super::sql_function;
 use crate::centerline::{Style, centerlines, width};
 use crate::error::Result;
-use crate::layer::{Distance, Draft, Layer, RowId, Ruler};
+use crate::layer::{Distance, Draft, Layer, Ruler};
 use crate::options::NoOptions;
 
 /// # Safety
 /// The first argument is a geometry, and argument `units` is text.
 unsafe fn read(call: &Call, units: usize, min_branch: Distance) -> Result<(Layer, Ruler)> {
     let (units, mut layer) = (unsafe { call.argument(units, "units") }?, Layer::default());
-    unsafe { call.push_geometry(call.datum(0), &mut layer) }?;
+    unsafe { call.push_argument(0, &mut layer) }?;
     let ruler = call.ruler(units, &layer, [("min_branch", min_branch)])?;
     ruler.check(&layer, &call.runtime).map_err(|error| error.naming_row(|_| "geom".to_owned()))?;
     Ok((layer, ruler))
@@ -28,11 +28,7 @@ sql_function!(seam_centerline, |call| {
     let mut draft = Draft::new(layer);
     draft
         .edit(runtime, |layer| centerlines(layer, Style { min_branch, extend }, &ruler, runtime))?;
-    Ok(draft
-        .row(RowId(0), runtime)?
-        .map(|shape| call.datum_of(&shape))
-        .transpose()?
-        .or(call.datum(0)))
+    Ok(call.datum_of_only_row(draft)?.or(call.datum(0)))
 });
 
 sql_function!(seam_width, |call| {

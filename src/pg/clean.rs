@@ -2,6 +2,7 @@
 
 use super::call::Call;
 use super::column::Uniform;
+use super::remarks::tell_of_losses;
 use super::table::{Cell, Table};
 use super::window::{self, Partition};
 use super::{query, report, sql_function};
@@ -30,13 +31,9 @@ fn cleaned(call: &Call, partition: &mut Partition) -> Result<Draft> {
         [("gap_width", gap_width), ("snap_distance", snap_distance.unwrap_or(Distance::ZERO))];
     let ruler = call.ruler(units, &layer, distances)?;
     let mut draft = Draft::new(layer);
-    clean(&mut draft, &Settings { gap_width, snap_distance, overlap_rule, ruler }, &call.runtime)?;
-    if let count @ 1.. = draft.emptied_rows() {
-        report::warning(
-            format!("{} left empty", report::counted(count, "row was", "rows were")),
-            "They had no area, or other rows got all of it, as with duplicates. Find them with ST_IsEmpty.",
-        );
-    }
+    let settings = Settings { gap_width, snap_distance, overlap_rule, ruler };
+    let losses = clean(&mut draft, &settings, &call.runtime)?;
+    tell_of_losses(losses, report::warning, &call.runtime)?;
     Ok(draft)
 }
 

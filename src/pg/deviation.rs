@@ -20,7 +20,7 @@ sql_function!(seam_deviation, |call| {
     let name = |error: Error| error.naming_row(|index| ARGUMENTS[index].to_owned());
     for index in 0..ARGUMENTS.len() {
         // SAFETY: as above.
-        unsafe { call.push_geometry(call.datum(index), &mut layer) }
+        unsafe { call.push_argument(index, &mut layer) }
             .map_err(|error| name(error.in_row(index)))?;
     }
     let ruler = call.ruler(units, &layer, [])?;

@@ -2,12 +2,13 @@
 
 use super::call::Call;
 use super::column::Uniform;
+use super::remarks::tell_of_losses;
 use super::simplify::warn_of_crossings;
 use super::window::{self, Partition};
 use super::{report, sql_function};
 use crate::error::Result;
 use crate::generalize::{self, DropOptions, Thresholds, collapse, drop_small, generalize};
-use crate::layer::{Distance, Draft, Layer};
+use crate::layer::{Distance, Draft, Layer, Loss};
 use crate::options::NoOptions;
 use crate::snap::{Lattice, snap};
 
@@ -32,7 +33,7 @@ fn collapsed(call: &Call, partition: &mut Partition) -> Result<Draft> {
         &layer,
         widths.iter().map(|&width| ("max_width", width)),
     )?;
-    let mut draft = Draft::new(layer);
+    let mut draft = Draft::straightened(layer, &call.runtime)?;
     draft.edit(&call.runtime, |layer| collapse(layer, &widths, &ruler, &call.runtime))?;
     Ok(draft)
 }
@@ -52,9 +53,9 @@ fn without_small(call: &Call, partition: &mut Partition) -> Result<Draft> {
     let ruler = call.ruler(units, &layer, [("min_area", min_area), ("min_length", min_length)])?;
     let thresholds =
         Thresholds { min_area, min_length, keep_rows: options.keep_rows.unwrap_or(true) };
-    let mut draft = Draft::new(layer);
-    draft.edit(&call.runtime, |layer| drop_small(layer, &thresholds, &ruler, &call.runtime))?;
-    Ok(counting_emptied(draft))
+    let mut draft = Draft::straightened(layer, &call.runtime)?;
+    tell(drop_small(&mut draft, &thresholds, &ruler, &call.runtime)?, call)?;
+    Ok(draft)
 }
 
 fn snapped(call: &Call, partition: &mut Partition) -> Result<Draft> {
@@ -62,11 +63,13 @@ fn snapped(call: &Call, partition: &mut Partition) -> Result<Draft> {
     let mut columns = unsafe {
         (partition.column(1, "grid_size")?, partition.column::<NoOptions>(2, "options")?)
     };
-    let mut draft =
-        Draft::new(partition.read_layer(Layer::default(), |row| columns.expect_same_in(row))?);
+    let layer = partition.read_layer(Layer::default(), |row| columns.expect_same_in(row))?;
+    let mut draft = Draft::straightened(layer, &call.runtime)?;
     let (grid_size, _) = columns.into_values()?;
-    Lattice::new(grid_size)?.map_or(Ok(()), |lattice| snap(&mut draft, &lattice, &call.runtime))?;
-    Ok(counting_emptied(draft))
+    if let Some(lattice) = Lattice::new(grid_size)? {
+        tell(snap(&mut draft, &lattice, &call.runtime)?, call)?;
+    }
+    Ok(draft)
 }
 
 fn generalized(call: &Call, partition: &mut Partition) -> Result<Draft> {
@@ -82,24 +85,14 @@ fn generalized(call: &Call, partition: &mut Partition) -> Result<Draft> {
     let (layer, may_collapse) = partition.read_with(&mut columns, &may_collapse, false)?;
     let (pixel, units, options) = columns.into_values()?;
     let ruler = call.ruler(units, &layer, [("pixel_size", pixel)])?;
-    let mut draft = Draft::new(layer);
-    warn_of_crossings(generalize(
-        &mut draft,
-        pixel,
-        &may_collapse,
-        &options,
-        &ruler,
-        &call.runtime,
-    )?);
-    Ok(counting_emptied(draft))
+    let mut draft = Draft::straightened(layer, &call.runtime)?;
+    let outcome = generalize(&mut draft, pixel, &may_collapse, &options, &ruler, &call.runtime)?;
+    warn_of_crossings(outcome.ring_crossings);
+    tell(outcome.losses, call)?;
+    Ok(draft)
 }
 
-fn counting_emptied(draft: Draft) -> Draft {
-    if let count @ 1.. = draft.emptied_rows() {
-        report::notice(
-            format!("{} left empty", report::counted(count, "row was", "rows were")),
-            Some("All of their parts were too small. Find them with ST_IsEmpty."),
-        );
-    }
-    draft
+/// These functions are asked to lose things, so a NOTICE does.
+fn tell(losses: Vec<Loss>, call: &Call) -> Result<()> {
+    tell_of_losses(losses, |message, hint| report::notice(message, Some(hint)), &call.runtime)
 }

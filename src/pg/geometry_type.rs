@@ -6,7 +6,7 @@ use pgrx::pg_sys::{self, Datum, FmgrInfo, MemoryContext, Oid};
 use super::spi;
 use crate::error::{Error, ErrorKind, Result};
 use crate::hex;
-use crate::layer::Shape;
+use crate::layer::{Layer, RowId, Shape};
 use crate::runtime::Runtime;
 
 /// A shape that is ready for PostGIS. Any thread may make one.
@@ -27,6 +27,7 @@ pub struct GeometryType {
     pub schema: String,
     send: *mut FmgrInfo,
     receive: *mut FmgrInfo,
+    schema_oid: Oid,
 }
 
 impl GeometryType {
@@ -34,8 +35,8 @@ impl GeometryType {
     /// `context` outlives the result.
     pub unsafe fn look_up(context: MemoryContext) -> Self {
         unsafe {
-            let (oid, schema) = postgis_type_named_geometry();
-            let schema = spi::identifier(&spi::from_server(pg_sys::get_namespace_name(schema)));
+            let (oid, schema_oid) = postgis_type_named_geometry();
+            let schema = spi::identifier(&spi::from_server(pg_sys::get_namespace_name(schema_oid)));
             let prepare = |function: Oid| {
                 let info = pg_sys::MemoryContextAllocZero(context, size_of::<FmgrInfo>()).cast();
                 pg_sys::fmgr_info_cxt(function, info, context);
@@ -44,17 +45,52 @@ impl GeometryType {
             let (mut send, mut receive) = (Oid::INVALID, Oid::INVALID);
             pg_sys::getTypeBinaryOutputInfo(oid, &mut send, &mut false);
             pg_sys::getTypeBinaryInputInfo(oid, &mut receive, &mut Oid::default());
-            Self { oid, schema, send: prepare(send), receive: prepare(receive) }
+            Self { oid, schema, send: prepare(send), receive: prepare(receive), schema_oid }
         }
     }
 
     /// # Safety
     /// `geometry` is of this type. The bytes live in the current memory context.
-    pub unsafe fn to_ewkb<'a>(&self, geometry: Datum, runtime: &Runtime) -> Result<&'a [u8]> {
+    unsafe fn to_ewkb<'a>(&self, geometry: Datum, runtime: &Runtime) -> Result<&'a [u8]> {
         unsafe {
             // PostGIS holds the value and its EWKB at once.
             runtime.ensure(2 * pg_sys::toast_raw_datum_size(geometry))?;
             Ok(pgrx::varlena_to_byte_slice(pg_sys::SendFunctionCall(self.send, geometry)))
+        }
+    }
+
+    /// Adds a geometry to `layer` as a row, and returns its EWKB, which lives in the current memory
+    /// context.
+    ///
+    /// # Safety
+    /// `geometry` is of this type.
+    pub unsafe fn push<'a>(
+        &self,
+        geometry: Option<Datum>,
+        layer: &mut Layer,
+        runtime: &Runtime,
+    ) -> Result<(RowId, Option<&'a [u8]>)> {
+        let ewkb = geometry.map(|datum| unsafe { self.to_ewkb(datum, runtime) }).transpose()?;
+        let count =
+            || geometry.and_then(|datum| unsafe { self.count_vertices(datum) }).unwrap_or(0);
+        Ok((layer.push_row(ewkb, count, runtime)?, ewkb))
+    }
+
+    /// By PostGIS's own `ST_NPoints`.
+    unsafe fn count_vertices(&self, geometry: Datum) -> Option<usize> {
+        unsafe {
+            let function = pg_sys::GetSysCacheOid(
+                pg_sys::SysCacheIdentifier::PROCNAMEARGSNSP as i32,
+                pg_sys::Anum_pg_proc_oid as i16,
+                c"st_npoints".as_ptr().into(),
+                pg_sys::buildoidvector(&self.oid, 1).into(),
+                self.schema_oid.into(),
+                Datum::null(),
+            );
+            let is_postgis = pg_sys::getExtensionOfObject(pg_sys::ProcedureRelationId, function)
+                == pg_sys::get_extension_oid(c"postgis".as_ptr(), false);
+            is_postgis
+                .then(|| pg_sys::OidFunctionCall1Coll(function, Oid::INVALID, geometry).value())
         }
     }
 
@@ -84,12 +120,17 @@ impl GeometryType {
                 "Take the row apart with ST_Dump first.",
             ));
         }
-        let mut text = hex::encode(ewkb, runtime)?;
+        Ok(self.parse_text(hex::encode(ewkb, runtime)?))
+    }
+
+    /// `text` is well-known text or hexadecimal binary, and ends in a zero byte.
+    pub fn parse_text(&self, mut text: Vec<u8>) -> Datum {
+        assert_eq!(text.last(), Some(&0));
         let mut input = Oid::INVALID;
-        // SAFETY: `text` ends in a zero byte, and the input function copies what it keeps.
+        // SAFETY: `text` is a C string, and the input function copies what it keeps.
         unsafe {
             pg_sys::getTypeInputInfo(self.oid, &mut input, &mut Oid::default());
-            Ok(pg_sys::OidInputFunctionCall(input, text.as_mut_ptr().cast(), self.oid, -1))
+            pg_sys::OidInputFunctionCall(input, text.as_mut_ptr().cast(), self.oid, -1)
         }
     }
 }

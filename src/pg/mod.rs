@@ -18,6 +18,7 @@ mod outbox;
 mod overlap;
 mod quadtree;
 mod query;
+mod remarks;
 mod repair;
 mod report;
 mod scratch;

@@ -4,6 +4,7 @@ use pgrx::pg_sys::{self, Datum};
 
 use super::call::Call;
 use super::ids::Ids;
+use super::remarks::tell_of_arcs;
 use super::table::{Cell, tuple_of};
 use super::{aggregate, sql_function};
 use crate::error::{Error, Result};
@@ -48,6 +49,7 @@ sql_function!(seam_overlap_result, |call| {
     let runtime = &call.runtime;
     let key = |row: RowId| (layers.get(row.index()).copied().unwrap_or_default(), ids.of(row));
     ids.refuse_repeats(layers, runtime)?;
+    tell_of_arcs(Some(layer.rows_with_arcs()));
     layer.drop_repeats(runtime)?;
     let own_groups =
         runtime.collect((0..layer.row_count() as i32).filter(|_| layers.is_empty()))?;

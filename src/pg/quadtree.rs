@@ -34,7 +34,7 @@ unsafe fn tree(call: &Call, index: usize) -> Result<Tree<'_>> {
 /// Argument `index` is a geometry.
 unsafe fn add_geometry(call: &Call, index: usize, grid: Grid, leaves: &mut Leaves) -> Result<()> {
     let mut layer = Layer::default();
-    unsafe { call.push_geometry(call.datum(index), &mut layer) }?;
+    unsafe { call.push_argument(index, &mut layer) }?;
     leaves.add_layer(&layer, grid, &call.runtime).map_err(|error| {
         if error.hint().contains("cell_size") {
             return error;

@@ -7,6 +7,7 @@ use pgrx::pg_sys::{self, Datum, Oid};
 
 use super::call::Call;
 use super::ids::Ids;
+use super::remarks::tell_of_arcs;
 use super::spi::Connection;
 use crate::error::{Error, ErrorKind, Result};
 use crate::layer::Layer;
@@ -61,6 +62,7 @@ pub fn read(call: &Call, mut layer: Layer) -> Result<(Layer, Ids)> {
     })?;
     layer.finish_reading();
     ids.refuse_repeats(&[], &call.runtime)?;
+    tell_of_arcs(Some(layer.rows_with_arcs()));
     Ok((layer, ids))
 }
 

@@ -7,7 +7,7 @@ use super::sql_function;
 use super::table::{Cell, Table};
 use crate::error::Result;
 use crate::layer::lenient::{parse_wkb, parse_wkt};
-use crate::layer::{Draft, Layer, Member, RowId, Shape};
+use crate::layer::{Curves, Draft, Layer, Member, RowId, Shape};
 use crate::options::NoOptions;
 use crate::repair::{Orientation, defects, repair};
 use crate::runtime::Runtime;
@@ -18,26 +18,44 @@ sql_function!(seam_repair, |call| {
     let mut layer = Layer::admitting_non_finite();
     // SAFETY: as declared in the SQL script.
     unsafe { call.push_geometry(call.datum(0), &mut layer) }?;
-    Ok(repaired(call, layer)?.or(call.datum(0)))
+    let has_arcs = !layer.arcs().is_empty();
+    let result = repaired(call, layer)?;
+    if has_arcs && result.is_some() {
+        call.tell_of_arcs_once();
+    }
+    Ok(result.or(call.datum(0)))
 });
 
-sql_function!(seam_repair_wkb, |call| parsed_and_repaired(call, parse_wkb));
-sql_function!(seam_repair_wkt, |call| parsed_and_repaired(call, parse_wkt));
+sql_function!(seam_repair_wkb, |call| parsed_and_repaired(call, parse_wkb, |wkb| {
+    call.site().geometry.parse_unchecked(wkb, &call.runtime)
+}));
 
+sql_function!(seam_repair_wkt, |call| parsed_and_repaired(call, parse_wkt, |wkt| {
+    let text = wkt.strip_prefix("\u{feff}".as_bytes()).unwrap_or(wkt).trim_ascii_start();
+    call.runtime.ensure(4 * text.len())?;
+    Ok(call.site().geometry.parse_text(call.runtime.collect(text.iter().copied().chain([0]))?))
+}));
+
+/// A shape holds no curves, so a sound curved geometry is left to PostGIS to read `as_it_came`.
 fn parsed_and_repaired(
     call: &Call,
-    parse: fn(&[u8], &Runtime) -> Result<Shape>,
+    parse: fn(&[u8], &Runtime) -> Result<(Shape, Curves)>,
+    as_it_came: impl FnOnce(&[u8]) -> Result<Datum>,
 ) -> Result<Option<Datum>> {
-    // SAFETY: as declared in the SQL script.
-    let shape = unsafe { call.bytes(0) }?.map(|bytes| parse(bytes, &call.runtime)).transpose()?;
     let mut layer = Layer::admitting_non_finite();
-    if let Some(shape) = &shape {
-        layer.push_shape(shape, &call.runtime)?;
+    // SAFETY: as declared in the SQL script.
+    let Some(bytes) = (unsafe { call.bytes(0) })? else { return repaired(call, layer) };
+    let (shape, curves) = parse(bytes, &call.runtime)?;
+    layer.push_shape(&shape, &call.runtime)?;
+    let datum = match repaired(call, layer)? {
+        Some(datum) => datum,
+        None if curves.is_curved && !curves.is_broken => return as_it_came(bytes).map(Some),
+        None => call.datum_of(&shape)?,
+    };
+    if !curves.arcs.is_empty() {
+        call.tell_of_arcs_once();
     }
-    match (repaired(call, layer)?, shape) {
-        (None, Some(shape)) => call.datum_of(&shape).map(Some),
-        (datum, _) => Ok(datum),
-    }
+    Ok(Some(datum))
 }
 
 /// `None` if the row needs no change.
@@ -51,13 +69,13 @@ fn repaired(call: &Call, layer: Layer) -> Result<Option<Datum>> {
     if let Some(orientation) = orientation {
         draft.edit(runtime, |layer| orientation.apply(layer, runtime))?;
     }
-    draft.row(ONLY_ROW, runtime)?.map(|shape| call.datum_of(&shape)).transpose()
+    call.datum_of_only_row(draft)
 }
 
 sql_function!(seam_defects, |call| Table::fill(call, |table| {
     let mut layer = Layer::admitting_non_finite();
     // SAFETY: as declared in the SQL script.
-    unsafe { call.push_geometry(call.datum(0), &mut layer) }?;
+    unsafe { call.push_argument(0, &mut layer) }?;
     for defect in defects(&layer, ONLY_ROW, &call.runtime)? {
         let place = Shape::flat(
             layer.srid().unwrap_or_default(),

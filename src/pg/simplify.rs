@@ -9,7 +9,7 @@ use super::outbox::Outcome;
 use super::window::{self, Partition};
 use super::{report, sql_function};
 use crate::error::Result;
-use crate::layer::{Layer, RowId, Shape};
+use crate::layer::{Layer, RowId, Shape, Units};
 use crate::options::NoOptions;
 use crate::runtime::Runtime;
 use crate::simplify::{
@@ -78,8 +78,9 @@ fn reduced<T: Argument + Into<Size>>(
     };
     let (layer, pins) = partition.read_with(&mut columns, &pinned, true)?;
     let (size, simplify_boundary, importance, _) = columns.into_values()?;
-    let (rules, reduction) =
-        (rules_of(pins, call)?, Reduction { size: size.into(), importance, simplify_boundary });
+    let ruler = call.ruler(Units::Srid, &layer, [])?;
+    let reduction = Reduction { size: size.into(), importance, simplify_boundary, ruler };
+    let rules = rules_of(pins, call)?;
     let (simplified, [target, left]) = reduce(layer, rules, &reduction, &call.runtime)?;
     warn_of_crossings(simplified.ring_crossings);
     if left > target {

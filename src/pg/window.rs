@@ -13,6 +13,7 @@ use super::argument::Argument;
 use super::call::Call;
 use super::column::{Column, Uniform};
 use super::outbox::{Outbox, Outcome};
+use super::remarks::tell_of_arcs;
 use super::scratch::Scratch;
 use crate::error::{ErrorKind, Result};
 use crate::layer::{Layer, RowId};
@@ -120,11 +121,7 @@ impl Partition<'_> {
         for id in (0..count).map(|position| RowId(position as u32)) {
             let read_row = || {
                 // SAFETY: the first argument is a geometry, and its bytes are not used after the row.
-                let ewkb = self
-                    .fetch(0, id)
-                    .map(|datum| unsafe { geometry.to_ewkb(datum, runtime) })
-                    .transpose()?;
-                layer.push_row(ewkb, runtime)?;
+                let (_, ewkb) = unsafe { geometry.push(self.fetch(0, id), &mut layer, runtime) }?;
                 if let Some(originals) = &mut originals {
                     runtime.push(
                         originals,
@@ -141,6 +138,7 @@ impl Partition<'_> {
         }
         self.originals = originals;
         layer.finish_reading();
+        tell_of_arcs(Some(layer.rows_with_arcs()));
         self.outbox = Outbox::for_rows_of(&layer, runtime)?;
         Ok(layer)
     }
@@ -178,11 +176,13 @@ impl Partition<'_> {
         }
     }
 
+    /// A planned subquery hides the functions that it calls, so any counts.
     fn geometry_is_volatile(&self) -> bool {
         // SAFETY: the expression of a window function is a `WindowFunc`, and ours have arguments.
         unsafe {
             let expression = (*(*self.call.fcinfo).flinfo).fn_expr.cast::<pg_sys::WindowFunc>();
-            pg_sys::contain_volatile_functions((*(*(*expression).args).elements).ptr_value.cast())
+            let geometry = (*(*(*expression).args).elements).ptr_value.cast();
+            pg_sys::contain_volatile_functions(geometry) || pg_sys::contain_subplans(geometry)
         }
     }
 

@@ -50,7 +50,8 @@ pub fn simplify_batch(
     layer.end_row(layer.srid().unwrap_or_default(), Dimensions::default(), runtime)?;
     let rules = runtime
         .filled(layer.row_count(), || RowRule { tolerance: batch.tolerance, pinned: false })?;
-    let prepared = Prepared::new(layer, rules, settings.simplify_boundary, runtime)?;
+    let prepared =
+        Prepared::new(layer, rules, settings.simplify_boundary, &settings.ruler, runtime)?;
     let Prepared { layer, graph, contacts, .. } = &prepared;
     let mut roles = runtime.filled(graph.edges().len(), || Role::Deferred)?;
     for (index, path) in layer.paths().iter().enumerate() {

@@ -3,7 +3,7 @@
 use super::RowRule;
 use crate::error::Result;
 use crate::graph::{EdgeId, Graph};
-use crate::layer::{Distance, Layer, RowId};
+use crate::layer::{Cuts, Distance, Layer, RowId};
 use crate::runtime::{Flags, Runtime};
 
 #[derive(Clone, Copy)]
@@ -80,4 +80,14 @@ impl EdgeRules {
     pub fn is_pinned(&self, edge: EdgeId) -> bool {
         self.uses[edge.index()].is_pinned
     }
+}
+
+/// Raises `kept` where an edge reaches or leaves a cut.
+pub fn hold_ends_of(cuts: Cuts, graph: &Graph, kept: &Flags, runtime: &Runtime) -> Result<()> {
+    runtime.gather(graph.edges().len(), graph.coords().len(), |edge, _: &mut Vec<()>| {
+        let slots = graph.edges()[edge].slots();
+        cuts.ends_in(&graph.coords()[slots.clone()]).for_each(|end| kept.raise(slots.start + end));
+        Ok(())
+    })?;
+    Ok(())
 }

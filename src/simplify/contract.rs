@@ -29,7 +29,7 @@ pub fn contract(
     runtime: &Runtime,
 ) -> Result<Simplified> {
     settings.ruler.check(&layer, runtime)?;
-    let prepared = Prepared::new(layer, rules, true, runtime)?;
+    let prepared = Prepared::new(layer, rules, true, &settings.ruler, runtime)?;
     let (Prepared { layer, graph, edge_rules, .. }, mut mesh) =
         (&prepared, Mesh::new(&prepared, runtime)?);
     for (index, edge) in graph.edges().iter().enumerate() {

@@ -40,11 +40,19 @@ impl<'a> Gauge<'a> {
         self.ruler.scale_over(chain)
     }
 
+    /// Whether the geodesic between two points may leave the tolerance by its bow alone.
+    #[inline]
+    pub fn bows_too_far(&self, from: Coord, to: Coord, scale: Scale) -> bool {
+        self.ruler.bow(from, to, scale) > self.tolerance
+    }
+
     /// Whether the segment between the ends of `chain` may stand for it. The rest of the chain is
-    /// then as near to the segment as its vertices are, and the segment as near to the chain.
+    /// then as near to the segment as its vertices are, and the segment as near to the chain. On the
+    /// ground, that holds for the geodesic between those ends too.
     #[inline]
     pub fn allows(&self, chain: &[Coord], scale: Scale) -> bool {
-        let (chord, limit) = (Chord::of(chain, scale), self.tolerance * self.tolerance);
+        let room = self.tolerance - self.ruler.bow(chain[0], chain[chain.len() - 1], scale);
+        let (chord, limit) = (Chord::of(chain, scale), room * room.abs());
         chain[1..chain.len() - 1]
             .iter()
             .fold(true, |all, &point| all & (chord.distance_squared(point) <= limit))

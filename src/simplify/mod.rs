@@ -79,9 +79,13 @@ impl Prepared {
         mut layer: Layer,
         rules: Vec<RowRule>,
         simplify_boundary: bool,
+        ruler: &Ruler,
         runtime: &Runtime,
     ) -> Result<Self> {
         let (graph, contacts) = Graph::build(&mut layer, runtime)?;
+        if let Some(cuts) = ruler.cuts() {
+            constraints::hold_ends_of(cuts, &graph, &contacts.holding, runtime)?;
+        }
         let edge_rules = EdgeRules::gather(
             &layer,
             &graph,
@@ -144,7 +148,8 @@ pub fn simplify(
     runtime: &Runtime,
 ) -> Result<Simplified> {
     settings.ruler.check(&layer, runtime)?;
-    let prepared = Prepared::new(layer, rules, settings.simplify_boundary, runtime)?;
+    let prepared =
+        Prepared::new(layer, rules, settings.simplify_boundary, &settings.ruler, runtime)?;
     prepared.thin(settings, runtime)?;
     Ok(prepared.finish())
 }

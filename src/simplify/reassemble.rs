@@ -48,6 +48,7 @@ impl Simplified {
         }
         if !has_new_vertex
             && !layer.had_repeats(row)
+            && !layer.is_curved(row)
             && remaining + inserted.len() == layer.positions_of(row).len()
         {
             return Ok(None);

@@ -7,7 +7,7 @@ use super::{Prepared, RowRule, Simplified};
 use crate::choice::choose;
 use crate::error::Result;
 use crate::geometry::{Chord, Scale, cross, dot, ordered};
-use crate::layer::Layer;
+use crate::layer::{Layer, Ruler};
 use crate::runtime::Runtime;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,6 +57,8 @@ pub struct Reduction {
     pub size: Size,
     pub importance: Importance,
     pub simplify_boundary: bool,
+    /// Only for its cuts; importance is measured in stored coordinates.
+    pub ruler: Ruler,
 }
 
 /// Also returns the target and the number of vertices left, which is larger where topology needs it.
@@ -77,7 +79,8 @@ pub fn reduce(
     }
     let pinned = layer.rows().filter(|row| rules[row.index()].pinned);
     let mut left: u64 = pinned.map(|row| layer.positions_of(row).len() as u64).sum();
-    let prepared = Prepared::new(layer, rules, reduction.simplify_boundary, runtime)?;
+    let prepared =
+        Prepared::new(layer, rules, reduction.simplify_boundary, &reduction.ruler, runtime)?;
     let Prepared { layer, graph, rules, .. } = &prepared;
     let mut copies = runtime.filled(graph.edges().len(), || 0)?;
     for (index, path) in

@@ -7,7 +7,7 @@ use super::methods::{Job, smallest, split_point};
 use crate::error::Result;
 use crate::geometry::{ChainIndex, Coord, Side, side};
 use crate::graph::{EdgeId, Graph};
-use crate::layer::Distance;
+use crate::layer::{Distance, Ruler};
 use crate::runtime::{Flags, Runtime};
 
 /// After this many refinements of one shortcut, further splits are balanced.
@@ -161,9 +161,14 @@ impl Thinner<'_> {
                     chosen,
                 );
             }
+            // On the ground only a meridian is straight, but a pinned row's neighbours must match it.
+            let may_bow = matches!(settings.ruler, Ruler::Ground { .. })
+                && !self.rules.is_pinned(stretch.edge);
             // An edge never doubles back, so a collinear vertex lies between its neighbours.
-            let is_corner =
-                |&index: &usize| side(chain[index - 1], chain[index], chain[index + 1]) != Side::On;
+            let is_corner = |&index: &usize| {
+                let [before, at, after] = [index - 1, index, index + 1].map(|index| chain[index]);
+                side(before, at, after) != Side::On || (may_bow && before.x != after.x)
+            };
             runtime.extend(chosen, (1..chain.len() - 1).filter(is_corner))?;
         }
         runtime.push(chosen, chain.len() - 1)
@@ -189,9 +194,8 @@ impl Thinner<'_> {
     /// not depend on the order in which the guard finds things.
     fn split(&self, shortcut: Shortcut, proposal: &mut Proposal) -> Result<[Shortcut; 2]> {
         let chain = shortcut.chain(self.graph.coords());
-        let scale = self.settings.ruler.scale_over(chain);
-        let slot = shortcut.start
-            + split_point(chain, scale, shortcut.refinements >= FREE_REFINEMENTS) as u32;
+        let is_balanced = shortcut.refinements >= FREE_REFINEMENTS;
+        let slot = shortcut.start + split_point(chain, &self.settings.ruler, is_balanced) as u32;
         self.keep(slot, proposal)?;
         let refined = Shortcut { refinements: shortcut.refinements + 1, ..shortcut };
         Ok([Shortcut { end: slot, ..refined }, Shortcut { start: slot, ..refined }])

@@ -13,14 +13,14 @@ pub use lattice::Lattice;
 
 use crate::error::{Error, Result};
 use crate::graph::Graph;
-use crate::layer::{Draft, Layer, Part, Shape};
+use crate::layer::{Cause, Draft, Layer, Loss, Part, Shape};
 use crate::repair::{Rule, repair_part};
 use crate::runtime::Runtime;
 
 /// Repairing an invalid polygon makes vertices off the grid, so it takes a second pass.
 const MAX_PASSES: usize = 16;
 
-pub fn snap(draft: &mut Draft, lattice: &Lattice, runtime: &Runtime) -> Result<()> {
+pub fn snap(draft: &mut Draft, lattice: &Lattice, runtime: &Runtime) -> Result<Vec<Loss>> {
     for _ in 0..MAX_PASSES {
         let mut is_done = true;
         draft.edit(runtime, |layer| {
@@ -36,7 +36,7 @@ pub fn snap(draft: &mut Draft, lattice: &Lattice, runtime: &Runtime) -> Result<(
             Ok(replaced)
         })?;
         if is_done {
-            return Ok(());
+            return draft.take_emptied(Cause::Grid, runtime);
         }
     }
     Err(Error::internal("the layer does not come to rest on the grid"))

@@ -11,7 +11,9 @@ use pg_seam::generalize::{Thresholds, collapse, drop_small};
 use pg_seam::geometry::Coord;
 use pg_seam::graph::Graph;
 use pg_seam::layer::lenient::{parse_wkb, parse_wkt};
-use pg_seam::layer::{Dimensions, Distance, Draft, Layer, Member, PartKind, Ruler, Shape, Vertex};
+use pg_seam::layer::{
+    Dimensions, Distance, Draft, Layer, Member, PartKind, RowId, Ruler, Shape, Vertex,
+};
 use pg_seam::overlap::overlaps;
 use pg_seam::quadtree::{Grid, Leaves, Tree, may_overlap};
 use pg_seam::repair::{Rule, defects, repair};
@@ -21,6 +23,9 @@ use pg_seam::simplify::{
 };
 use pg_seam::snap::{Lattice, snap};
 
+pub const OPERATIONS: u8 = 10;
+/// Snapping, and the quadtree.
+pub const WITH_GRID: [u8; 2] = [4, 8];
 const RULES: [Rule; 4] = [Rule::Structure, Rule::EvenOdd, Rule::NonZero, Rule::Nesting];
 /// The origin and step of the grid that vertices lie on.
 const PLACINGS: [(f64, f64); 6] =
@@ -42,38 +47,37 @@ impl Host for Impatient {
     }
 }
 
-/// Any error but an internal one is an answer.
-fn run(work: impl FnOnce(&Runtime) -> Result<()>) {
+/// Tells whether the work gave a result, and not a refusal. An internal error is neither.
+fn run(work: impl FnOnce(&Runtime) -> Result<()>) -> bool {
     CHECKS.set(0);
-    if let Err(error) = work(&Runtime::new(&Impatient, 1, 64 << 20)) {
-        assert_ne!(error.kind(), ErrorKind::Internal, "{error}");
-    }
+    let outcome = work(&Runtime::new(&Impatient, 1, 64 << 20));
+    outcome.inspect_err(|error| assert_ne!(error.kind(), ErrorKind::Internal, "{error}")).is_ok()
 }
 
-pub fn wkb(bytes: &[u8]) {
+pub fn wkb(bytes: &[u8]) -> bool {
     run(|runtime| {
         repaired(
-            Layer::of_shape(&parse_wkb(bytes, runtime)?, runtime)?,
+            Layer::of_shape(&parse_wkb(bytes, runtime)?.0, runtime)?,
             RULES[bytes.len() % 4],
             runtime,
         )
         .map(drop)
-    });
+    })
 }
 
-pub fn wkt(bytes: &[u8]) {
+pub fn wkt(bytes: &[u8]) -> bool {
     run(|runtime| {
         repaired(
-            Layer::of_shape(&parse_wkt(bytes, runtime)?, runtime)?,
+            Layer::of_shape(&parse_wkt(bytes, runtime)?.0, runtime)?,
             RULES[bytes.len() % 4],
             runtime,
         )
         .map(drop)
-    });
+    })
 }
 
 /// Goes on past a wrong checksum, which chance would never get right.
-pub fn quadtree(bytes: &[u8]) {
+pub fn quadtree(bytes: &[u8]) -> bool {
     run(|runtime| Tree::verify(bytes, runtime));
     run(|runtime| {
         let (tree, other) = (Tree::open(bytes)?, Tree::open(&bytes[bytes.len() / 2..]));
@@ -84,11 +88,11 @@ pub fn quadtree(bytes: &[u8]) {
         Tree::verify(&again, runtime).expect("a tree that was written is sound");
         assert_eq!(may_overlap(&tree, &Tree::open(&again)?, runtime)?, tree.srid().is_some());
         Ok(())
-    });
+    })
 }
 
-pub fn engine(bytes: &[u8]) {
-    let &[operation, variant, amount, placing, ref rest @ ..] = bytes else { return };
+pub fn engine(bytes: &[u8]) -> bool {
+    let &[operation, variant, amount, placing, ref rest @ ..] = bytes else { return false };
     let (variant, placing) =
         (usize::from(variant), PLACINGS[usize::from(placing) % PLACINGS.len()]);
     run(|runtime| {
@@ -104,7 +108,7 @@ pub fn engine(bytes: &[u8]) {
             "a row turned invalid"
         );
         Ok(())
-    });
+    })
 }
 
 fn operate(
@@ -130,7 +134,7 @@ fn operate(
                 .collect()
         })
     };
-    match operation % 10 {
+    match operation % OPERATIONS {
         0 => {
             let method = Method::named(Method::names().cycle().nth(variant).unwrap_or_default())?;
             let settings = simplify::Settings {
@@ -148,6 +152,7 @@ fn operate(
                 size: Size::Count(variant as u64 % 32),
                 importance,
                 simplify_boundary: true,
+                ruler,
             };
             take(simplify::reduce(layer, rules, &reduction, runtime)?.0)?;
         }
@@ -165,11 +170,11 @@ fn operate(
                 (if flag(2) { distance } else { Distance::ZERO }, flag(3).then_some(distance));
             let overlap_rule =
                 if flag(4) { OverlapRule::First } else { OverlapRule::LongestBorder };
-            clean(
-                &mut draft,
-                &clean::Settings { gap_width, snap_distance, overlap_rule, ruler },
-                runtime,
-            )?;
+            let settings = clean::Settings { gap_width, snap_distance, overlap_rule, ruler };
+            clean(&mut draft, &settings, runtime)?;
+            let mut again = Draft::new(draft.layer(runtime)?.try_clone(runtime)?);
+            clean(&mut again, &settings, runtime)?;
+            assert!(!layer.rows().any(|row| again.is_changed(row)), "cleaning again changes a row");
             let faults =
                 check(draft.layer(runtime)?.try_clone(runtime)?, gap_width, &ruler, runtime)?;
             assert!(
@@ -180,7 +185,9 @@ fn operate(
             );
         }
         4 => {
-            Lattice::new(distance)?.map_or(Ok(()), |lattice| snap(&mut draft, &lattice, runtime))?
+            _ = Lattice::new(distance)?
+                .map(|lattice| snap(&mut draft, &lattice, runtime))
+                .transpose()?
         }
         5 => {
             let style = Style {
@@ -191,14 +198,22 @@ fn operate(
             draft.edit(runtime, |layer| centerlines(layer, style, &ruler, runtime))?;
         }
         6 => {
-            _ = draft.edit(runtime, |layer| {
+            draft.edit(runtime, |layer| {
                 collapse(layer, &vec![distance; layer.row_count()], &ruler, runtime)
-            })?
+            })?;
+            let after = pairs_in(draft.layer(runtime)?, runtime)?;
+            let before = pairs_in(&layer, runtime)?;
+            // The rings of an invalid multipolygon cancel each other out, but its pieces do not.
+            let is_valid = !validity(&layer, runtime)?.contains(&false);
+            assert!(
+                !is_valid || before.iter().all(|pair| after.contains(pair)),
+                "a contact is lost"
+            );
         }
         7 => {
             let min_area = Distance::new("area", distance.get().powi(2))?;
             let thresholds = Thresholds { min_area, min_length: distance, keep_rows: flag(0) };
-            draft.edit(runtime, |layer| drop_small(layer, &thresholds, &ruler, runtime))?;
+            drop_small(&mut draft, &thresholds, &ruler, runtime)?;
         }
         8 => compare_with_quadtrees(layer, Grid::new(distance.get())?, runtime)?,
         _ if layer.row_count() == 2 => {
@@ -260,6 +275,14 @@ fn points_from(bytes: &[u8], origin: f64, step: f64) -> Vec<Coord> {
         }
     }
     points
+}
+
+fn pairs_in(layer: &Layer, runtime: &Runtime) -> Result<Vec<[RowId; 2]>> {
+    let mut layer = layer.try_clone(runtime)?;
+    layer.drop_repeats(runtime)?;
+    let found =
+        overlaps(&layer, &Vec::from_iter(0..layer.row_count() as i32), usize::MAX, runtime)?;
+    Ok(found.into_iter().map(|overlap| overlap.rows).collect())
 }
 
 fn validity(layer: &Layer, runtime: &Runtime) -> Result<Vec<bool>> {

@@ -6,9 +6,22 @@ use pg_seam::geometry::hash_pair;
 
 #[test]
 fn seeded_layers_keep_the_promises() {
-    for seed in 0..20_000 {
+    let effort = std::env::var("SEAM_EFFORT").map_or(1, |effort| effort.parse().unwrap());
+    // For each operation: how often it was tried, and how often it gave a result.
+    let mut counts = [(0, 0); exercise::OPERATIONS as usize];
+    for seed in 0..20_000 * effort {
         let bytes: Vec<u8> = (0..8 + seed % 53).map(|index| hash_pair(seed, index) as u8).collect();
-        assert!(std::panic::catch_unwind(|| exercise::engine(&bytes)).is_ok(), "{bytes:?}");
+        let Ok(has_result) = std::panic::catch_unwind(|| exercise::engine(&bytes)) else {
+            panic!("{bytes:?}");
+        };
+        let (tries, results) = &mut counts[usize::from(bytes[0] % exercise::OPERATIONS)];
+        *tries += 1;
+        *results += u64::from(has_result);
+    }
+    // Only grids are ever refused: for cells of size zero, or a few floating-point steps wide.
+    for (operation, (tries, results)) in (0..).zip(counts) {
+        let least = if exercise::WITH_GRID.contains(&operation) { tries * 3 / 4 } else { tries };
+        assert!(tries > 1000 && results >= least, "operation {operation}: {results} of {tries}");
     }
 }
 

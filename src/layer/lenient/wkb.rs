@@ -1,23 +1,39 @@
 //! Well-known binary, ISO or extended, in either byte order.
 
-use super::{COLLECTION, LINE, MULTI, POINT, POLYGON, malformed, member};
+use super::{
+    ANY_TYPE, CIRCULAR_STRING, COLLECTION, COMPOUND_CURVE, CURVE_POLYGON, LINE, MULTI_SURFACE,
+    POINT, POLYGON, WRONG_MEMBER, inner_types, malformed, member,
+};
 use crate::error::{Error, ErrorKind, Result};
 use crate::geometry::Coord;
-use crate::layer::read::{MAX_NESTING, nested_too_deep, unsupported};
-use crate::layer::{Dimensions, Shape, Vertex};
+use crate::layer::refusals::{MAX_NESTING, nested_too_deep, unsupported};
+use crate::layer::{Curves, Dimensions, Shape, Vertex};
 use crate::runtime::Runtime;
 
 /// A byte order, a type and a count.
 const SHORTEST_MEMBER: usize = 9;
 
-pub fn parse_wkb(bytes: &[u8], runtime: &Runtime) -> Result<Shape> {
-    let shape = Shape::new(0, Dimensions::default());
-    let mut parser = Parser { bytes, offset: 0, is_big_endian: false, shape, runtime };
-    parser.geometry(None, 0)?;
-    if parser.offset < bytes.len() {
-        return Err(error(parser.offset, "there are bytes after the geometry"));
+pub fn parse_wkb(bytes: &[u8], runtime: &Runtime) -> Result<(Shape, Curves)> {
+    let (shape, curves, len) = parse_wkb_start(bytes, runtime)?;
+    if len < bytes.len() {
+        return Err(error(len, "there are bytes after the geometry"));
     }
-    Ok(parser.shape)
+    Ok((shape, curves))
+}
+
+/// The geometry that `bytes` start with, and its length in them.
+pub fn parse_wkb_start(bytes: &[u8], runtime: &Runtime) -> Result<(Shape, Curves, usize)> {
+    let shape = Shape::new(0, Dimensions::default());
+    let mut parser = Parser {
+        bytes,
+        offset: 0,
+        is_big_endian: false,
+        shape,
+        curves: Curves::default(),
+        runtime,
+    };
+    parser.geometry(ANY_TYPE, 0)?;
+    Ok((parser.shape, parser.curves, parser.offset))
 }
 
 fn error(offset: usize, cause: &str) -> Error {
@@ -29,6 +45,7 @@ struct Parser<'a> {
     offset: usize,
     is_big_endian: bool,
     shape: Shape,
+    curves: Curves,
     runtime: &'a Runtime,
 }
 
@@ -58,7 +75,8 @@ impl Parser<'_> {
     }
 
     /// Returns the type code.
-    fn header(&mut self) -> Result<u32> {
+    fn header(&mut self, allowed: &[u32]) -> Result<u32> {
+        self.runtime.check()?;
         let start = self.offset;
         self.is_big_endian = match self.take()? {
             [0] => true,
@@ -67,11 +85,14 @@ impl Parser<'_> {
         };
         let word = u32::from_le_bytes(self.take()?);
         let (iso, type_code) = ((word & 0x1fff_ffff) / 1000, (word & 0x1fff_ffff) % 1000);
-        match type_code {
-            POINT..=COLLECTION if iso <= 3 => {}
-            8..=12 | 15..=17 if iso <= 3 => return Err(unsupported(type_code)),
-            _ => return Err(error(start + 1, &format!("unknown geometry type {word}"))),
+        if iso > 3 || !(POINT..=MULTI_SURFACE).contains(&type_code) {
+            let unknown = || error(start + 1, &format!("unknown geometry type {word}"));
+            return Err(unsupported(type_code).filter(|_| iso <= 3).unwrap_or_else(unknown));
         }
+        if !allowed.contains(&type_code) {
+            return Err(error(start + 1, WRONG_MEMBER));
+        }
+        self.curves.is_curved |= type_code > COLLECTION;
         let dimensions = Dimensions {
             z: word & 0x8000_0000 != 0 || iso % 2 == 1,
             m: word & 0x4000_0000 != 0 || iso >= 2,
@@ -86,33 +107,47 @@ impl Parser<'_> {
     }
 
     /// `depth` counts collections, and its limit bounds the recursion.
-    fn geometry(&mut self, expected: Option<u32>, depth: usize) -> Result<()> {
-        self.runtime.check()?;
-        let (start, type_code) = (self.offset, self.header()?);
-        if expected.is_some_and(|expected| expected != type_code) {
-            return Err(error(start + 1, "a multi has a member of another type"));
-        }
+    fn geometry(&mut self, allowed: &[u32], depth: usize) -> Result<()> {
+        let type_code = self.header(allowed)?;
         let count = match type_code {
-            POINT | LINE => 1,
+            POINT | LINE | CIRCULAR_STRING | COMPOUND_CURVE => 1,
             POLYGON => self.count(4)?,
             _ => self.count(SHORTEST_MEMBER)?,
         };
         self.runtime.push(&mut self.shape.members, member(type_code, count))?;
+        let inner = inner_types(type_code);
         match type_code {
             POINT => {
                 let vertex = self.vertex()?;
                 let is_empty = vertex.xy.x.is_nan() && vertex.xy.y.is_nan();
                 self.shape.push_path((!is_empty).then_some(vertex), self.runtime)
             }
-            LINE | POLYGON => (0..count).try_for_each(|_| self.path()),
+            LINE | CIRCULAR_STRING | COMPOUND_CURVE => self.path(type_code),
+            POLYGON => (0..count).try_for_each(|_| self.path(LINE)),
+            CURVE_POLYGON => {
+                (0..count).try_for_each(|_| self.header(inner).and_then(|ring| self.path(ring)))
+            }
             COLLECTION if depth == MAX_NESTING => Err(nested_too_deep()),
-            COLLECTION => (0..count).try_for_each(|_| self.geometry(None, depth + 1)),
-            multi => (0..count).try_for_each(|_| self.geometry(Some(multi - MULTI), depth)),
+            COLLECTION => (0..count).try_for_each(|_| self.geometry(inner, depth + 1)),
+            _ => (0..count).try_for_each(|_| self.geometry(inner, depth)),
         }
     }
 
-    fn path(&mut self) -> Result<()> {
+    fn path(&mut self, type_code: u32) -> Result<()> {
+        if type_code == COMPOUND_CURVE {
+            for _ in 0..self.count(SHORTEST_MEMBER)? {
+                let section = self.header(inner_types(type_code))?;
+                self.section(section)?;
+            }
+        } else {
+            self.section(type_code)?;
+        }
+        self.shape.end_path(self.runtime)
+    }
+
+    fn section(&mut self, type_code: u32) -> Result<()> {
         let count = self.count(8 * self.shape.dimensions.count())? as usize;
+        let start = self.shape.vertices.len();
         self.runtime.check()?;
         self.runtime.reserve(&mut self.shape.vertices, count)?;
         for step in 1..=count {
@@ -120,7 +155,11 @@ impl Parser<'_> {
             let vertex = self.vertex()?;
             self.shape.vertices.push(vertex);
         }
-        self.shape.end_path(self.runtime)
+        if type_code == CIRCULAR_STRING {
+            self.curves.bend(&mut self.shape, start, self.runtime)?;
+        }
+        self.curves.join(&mut self.shape, start);
+        Ok(())
     }
 
     fn vertex(&mut self) -> Result<Vertex> {

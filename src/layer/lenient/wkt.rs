@@ -1,25 +1,29 @@
 //! Well-known text, ISO or extended, in any letter case.
 
-use super::{COLLECTION, LINE, MULTI, POINT, POLYGON, malformed, member};
+use super::{
+    ANY_TYPE, CIRCULAR_STRING, COLLECTION, COMPOUND_CURVE, CURVE_POLYGON, LINE, MULTI_CURVE,
+    MULTI_LINE, MULTI_POINT, MULTI_POLYGON, MULTI_SURFACE, POINT, POLYGON, WRONG_MEMBER,
+    inner_types, malformed, member,
+};
 use crate::error::{Error, ErrorKind, Result};
 use crate::geometry::Coord;
-use crate::layer::read::{MAX_NESTING, nested_too_deep, unsupported};
-use crate::layer::{Dimensions, Shape, Vertex};
+use crate::layer::refusals::{MAX_NESTING, nested_too_deep, unsupported};
+use crate::layer::{Curves, Dimensions, Shape, Vertex};
 use crate::runtime::Runtime;
 
 const TYPES: [(&str, u32); 15] = [
     ("POINT", POINT),
     ("LINESTRING", LINE),
     ("POLYGON", POLYGON),
-    ("MULTIPOINT", 4),
-    ("MULTILINESTRING", 5),
-    ("MULTIPOLYGON", 6),
+    ("MULTIPOINT", MULTI_POINT),
+    ("MULTILINESTRING", MULTI_LINE),
+    ("MULTIPOLYGON", MULTI_POLYGON),
     ("GEOMETRYCOLLECTION", COLLECTION),
-    ("CIRCULARSTRING", 8),
-    ("COMPOUNDCURVE", 9),
-    ("CURVEPOLYGON", 10),
-    ("MULTICURVE", 11),
-    ("MULTISURFACE", 12),
+    ("CIRCULARSTRING", CIRCULAR_STRING),
+    ("COMPOUNDCURVE", COMPOUND_CURVE),
+    ("CURVEPOLYGON", CURVE_POLYGON),
+    ("MULTICURVE", MULTI_CURVE),
+    ("MULTISURFACE", MULTI_SURFACE),
     ("POLYHEDRALSURFACE", 15),
     ("TIN", 16),
     ("TRIANGLE", 17),
@@ -27,10 +31,11 @@ const TYPES: [(&str, u32); 15] = [
 /// No type name or sensible number is longer.
 const LONGEST_WORD: usize = 1024;
 
-pub fn parse_wkt(text: &[u8], runtime: &Runtime) -> Result<Shape> {
+pub fn parse_wkt(text: &[u8], runtime: &Runtime) -> Result<(Shape, Curves)> {
     let shape = Shape::new(0, Dimensions::default());
     let offset = if text.starts_with("\u{feff}".as_bytes()) { 3 } else { 0 };
-    let mut parser = Parser { text, offset, dimensions: None, shape, runtime };
+    let mut parser =
+        Parser { text, offset, dimensions: None, shape, curves: Curves::default(), runtime };
     if parser.accept_word("SRID")? {
         parser.expect(b'=')?;
         parser.shape.srid = parser.number("a SRID")?;
@@ -41,7 +46,7 @@ pub fn parse_wkt(text: &[u8], runtime: &Runtime) -> Result<Shape> {
         return Err(parser.expected("the end of the text"));
     }
     parser.shape.dimensions = parser.dimensions.unwrap_or_default();
-    Ok(parser.shape)
+    Ok((parser.shape, parser.curves))
 }
 
 fn dimensions_named(tag: &[u8]) -> Option<Dimensions> {
@@ -56,6 +61,7 @@ struct Parser<'a> {
     /// Set by the first tag or vertex.
     dimensions: Option<Dimensions>,
     shape: Shape,
+    curves: Curves,
     runtime: &'a Runtime,
 }
 
@@ -123,7 +129,7 @@ impl<'a> Parser<'a> {
     }
 
     /// A type's name, and the tag that may be joined to it or follow it. Returns the type code.
-    fn header(&mut self) -> Result<u32> {
+    fn header(&mut self, allowed: &[u32]) -> Result<u32> {
         let word = self.word()?;
         let found = TYPES.into_iter().find_map(|(name, type_code)| {
             let (head, tag) = word.split_at_checked(name.len())?;
@@ -131,9 +137,10 @@ impl<'a> Parser<'a> {
             (is_tag && head.eq_ignore_ascii_case(name.as_bytes())).then_some((name, type_code))
         });
         let (name, type_code) = found.ok_or_else(|| self.expected("a geometry type"))?;
-        if type_code > COLLECTION {
-            return Err(unsupported(type_code));
+        if !allowed.contains(&type_code) {
+            return Err(unsupported(type_code).unwrap_or_else(|| self.error(WRONG_MEMBER)));
         }
+        self.curves.is_curved |= type_code > COLLECTION;
         self.offset += name.len();
         let tag = self.word()?;
         if let Some(dimensions) = dimensions_named(tag) {
@@ -167,8 +174,16 @@ impl<'a> Parser<'a> {
 
     /// `depth` counts collections, and its limit bounds the recursion.
     fn geometry(&mut self, depth: usize) -> Result<()> {
-        let type_code = self.header()?;
+        let type_code = self.header(ANY_TYPE)?;
         self.body(type_code, depth)
+    }
+
+    /// The type of the next member, ring or section. Only a curved geometry names any.
+    fn inner_type(&mut self, outer: u32) -> Result<u32> {
+        let (allowed, word) = (inner_types(outer), self.word()?);
+        let is_named =
+            outer > COLLECTION && !word.is_empty() && !word.eq_ignore_ascii_case(b"EMPTY");
+        if is_named { self.header(allowed) } else { Ok(allowed[0]) }
     }
 
     fn body(&mut self, type_code: u32, depth: usize) -> Result<()> {
@@ -176,11 +191,15 @@ impl<'a> Parser<'a> {
         self.runtime.push(&mut self.shape.members, member(type_code, 0))?;
         let count = match type_code {
             POINT => return self.point(index > 0),
-            LINE => return self.path(),
-            POLYGON => self.list(Self::path)?,
+            LINE | CIRCULAR_STRING | COMPOUND_CURVE => return self.path(type_code),
+            POLYGON | CURVE_POLYGON => {
+                self.list(|parser| parser.inner_type(type_code).and_then(|ring| parser.path(ring)))?
+            }
             COLLECTION if depth == MAX_NESTING => return Err(nested_too_deep()),
             COLLECTION => self.list(|parser| parser.geometry(depth + 1))?,
-            multi => self.list(|parser| parser.body(multi - MULTI, depth))?,
+            multi => self.list(|parser| {
+                parser.inner_type(multi).and_then(|inner| parser.body(inner, depth))
+            })?,
         };
         self.shape.members[index] = member(type_code, count);
         Ok(())
@@ -201,9 +220,25 @@ impl<'a> Parser<'a> {
         self.shape.end_path(self.runtime)
     }
 
-    fn path(&mut self) -> Result<()> {
-        self.list(Self::vertex)?;
+    fn path(&mut self, type_code: u32) -> Result<()> {
+        if type_code == COMPOUND_CURVE {
+            self.list(|parser| {
+                parser.inner_type(type_code).and_then(|inner| parser.section(inner))
+            })?;
+        } else {
+            self.section(type_code)?;
+        }
         self.shape.end_path(self.runtime)
+    }
+
+    fn section(&mut self, type_code: u32) -> Result<()> {
+        let start = self.shape.vertices.len();
+        self.list(Self::vertex)?;
+        if type_code == CIRCULAR_STRING {
+            self.curves.bend(&mut self.shape, start, self.runtime)?;
+        }
+        self.curves.join(&mut self.shape, start);
+        Ok(())
     }
 
     fn vertex(&mut self) -> Result<()> {

@@ -3,10 +3,13 @@
 use crate::error::Result;
 use crate::geometry::{Coord, Scale, cross, dot};
 use crate::runtime::Runtime;
+use crate::simplify::gauge::Gauge;
 
 /// The scan gives up this far past its best vertex, plus four times its progress, which keeps a
 /// chain that folds back and forth inside the cone from taking quadratic time.
 pub const PATIENCE: usize = 256;
+/// Along a parallel the cone never closes, so now and then the scan asks how far a geodesic would bow.
+const STEPS_PER_BOW: usize = 64;
 /// Lets the cone offer a shortcut exactly at the tolerance; the gauge has the last word.
 const BENEFIT_OF_DOUBT: f64 = 1.0 + 1e-12;
 
@@ -15,12 +18,12 @@ const BENEFIT_OF_DOUBT: f64 = 1.0 + 1e-12;
 #[inline]
 pub fn scan(
     chain: &[Coord],
-    tolerance: f64,
+    gauge: &Gauge,
     scale: Scale,
     runtime: &Runtime,
     mut offer: impl FnMut(usize, bool) -> Result<()>,
 ) -> Result<()> {
-    let radius = tolerance * BENEFIT_OF_DOUBT;
+    let radius = gauge.tolerance * BENEFIT_OF_DOUBT;
     let in_radii = Scale { x: scale.x / radius, y: scale.y / radius };
     let (mut cone, mut farthest, mut best) = (None::<Cone>, 1.0, 1);
     for (index, &point) in chain.iter().enumerate().skip(1) {
@@ -32,7 +35,8 @@ pub fn scan(
             best = if is_sure { index } else { best };
             offer(index, is_sure)?;
         }
-        if index > 5 * best + PATIENCE {
+        let is_hopeless = || gauge.bows_too_far(chain[0], point, scale);
+        if index > 5 * best + PATIENCE || (index.is_multiple_of(STEPS_PER_BOW) && is_hopeless()) {
             break;
         }
         if distance > 1.0 {

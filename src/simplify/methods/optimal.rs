@@ -47,20 +47,14 @@ pub fn shortest_path(
             offers.clear();
             offers.push(start + 1);
             for (ahead, gauge) in outlook.from(start) {
-                cone::scan(
-                    ahead,
-                    gauge.tolerance,
-                    gauge.scale_over(&ahead[..1]),
-                    runtime,
-                    |index, _| {
-                        let is_new = offers.last().is_none_or(|&end| end < start + index);
-                        if is_new && came_from[start + index] == UNREACHED {
-                            runtime.push(&mut offers, start + index)
-                        } else {
-                            Ok(())
-                        }
-                    },
-                )?;
+                cone::scan(ahead, &gauge, gauge.scale_over(&ahead[..1]), runtime, |index, _| {
+                    let is_new = offers.last().is_none_or(|&end| end < start + index);
+                    if is_new && came_from[start + index] == UNREACHED {
+                        runtime.push(&mut offers, start + index)
+                    } else {
+                        Ok(())
+                    }
+                })?;
             }
             // Where `accepts` is strict, long shortcuts are costly to ask about and seldom taken.
             if !is_exact && std::mem::take(&mut was_refused) {

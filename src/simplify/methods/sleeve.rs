@@ -28,10 +28,10 @@ impl<'a> Sleeve<'a> {
     /// The farthest vertex that lies in the cone of those before it, and is no nearer than they are.
     #[inline]
     pub fn longest(&mut self, mut ahead: &[Coord], gauge: &Gauge) -> Result<usize> {
-        let mut retreat = 1;
+        let mut retreat = 1usize;
         loop {
             let mut end = 1;
-            cone::scan(ahead, gauge.tolerance, self.scale, self.runtime, |index, is_sure| {
+            cone::scan(ahead, gauge, self.scale, self.runtime, |index, is_sure| {
                 if is_sure || (index + 1 == ahead.len() && gauge.allows(ahead, self.scale)) {
                     end = index;
                 }
@@ -41,9 +41,11 @@ impl<'a> Sleeve<'a> {
             if end == 1 || gauge.allows(&ahead[..=end], self.scale) {
                 return Ok(end);
             }
-            // Rounding, or a change of scale with latitude, misled the cone.
-            ahead = &ahead[..=end.saturating_sub(retreat).max(1)];
-            retreat *= 2;
+            // The cone knows nothing of rounding, of a change of scale with latitude, or of the bow.
+            let is_in_reach = |&point: &Coord| !gauge.bows_too_far(ahead[0], point, self.scale);
+            let in_reach = ahead[1..=end].partition_point(is_in_reach);
+            ahead = &ahead[..=(end - retreat.min(end.div_ceil(8))).min(in_reach).max(1)];
+            retreat = retreat.saturating_mul(2);
         }
     }
 

@@ -56,7 +56,7 @@ pub fn thin(job: &Job, kept: &mut Vec<usize>) -> Result<()> {
         let mut error = links[from].error.max(own.error)
             + chord.distance_squared(chain[at]).sqrt()
             + job.gauge.rounding;
-        if error > tolerance {
+        if error + job.gauge.ruler.bow(chain[from], chain[to], scale) > tolerance {
             if !job.allows(from..=to) {
                 continue;
             }

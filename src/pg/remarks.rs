@@ -1,0 +1,93 @@
+//! The messages that tell what a call did to its rows beyond what was asked.
+
+use super::report::{self, counted};
+use crate::error::{Result, sql_number};
+use crate::geometry::Coord;
+use crate::layer::{Cause, Loss};
+use crate::runtime::Runtime;
+
+/// A message names at most this many rows.
+pub const NAMED_ROWS: usize = 5;
+
+/// `rows` is `None` where they cannot be counted.
+pub fn tell_of_arcs(rows: Option<usize>) {
+    let subject = match rows {
+        Some(0) => return,
+        Some(count) => counted(count, "row has", "rows have"),
+        None => "at least 1 row has".to_owned(),
+    };
+    report::notice(
+        format!("{subject} arcs, which are read as segments"),
+        Some("A quarter circle becomes at least 32 segments, the same from both sides."),
+    );
+}
+
+/// One message for each cause. `tell` raises it.
+pub fn tell_of_losses(
+    mut losses: Vec<Loss>,
+    tell: fn(String, &str),
+    runtime: &Runtime,
+) -> Result<()> {
+    runtime.sort_by_key(&mut losses, |loss| (loss.cause, loss.row))?;
+    for same in losses.chunk_by(|a, b| a.cause == b.cause) {
+        let mut names: Vec<_> = same.iter().take(NAMED_ROWS).map(name).collect();
+        if same.len() > NAMED_ROWS {
+            names.push(format!("and {} more", same.len() - NAMED_ROWS));
+        }
+        let (cause, hint) = cause_and_hint(same[0].cause);
+        let hint = format!("Rows are counted from 1, in the order of the window. {hint}");
+        tell(format!("{} {cause}: {}", outcome(same), names.join(", ")), &hint);
+    }
+    Ok(())
+}
+
+/// For a function that sees one row at a time.
+pub fn tell_of_emptied(loss: &Loss) {
+    let place = loss.place.map(|place| format!(" {}", near(place))).unwrap_or_default();
+    report::notice(
+        format!("a geometry{place} was left empty, for want of any area or length"),
+        Some(&format!(
+            "Only the first {NAMED_ROWS} of a query are told. Find all with ST_IsEmpty."
+        )),
+    );
+}
+
+fn outcome(losses: &[Loss]) -> String {
+    let emptied = losses.iter().filter(|loss| loss.share_left.is_none()).count();
+    let reduced =
+        counted(losses.len(), "row lost over half of its", "rows lost over half of their");
+    match emptied {
+        0 => format!("{reduced} area"),
+        _ if emptied < losses.len() => format!("{reduced} area ({emptied} left empty)"),
+        _ => format!("{} left empty", counted(emptied, "row was", "rows were")),
+    }
+}
+
+fn cause_and_hint(cause: Cause) -> (&'static str, &'static str) {
+    match cause {
+        Cause::NoExtent => ("for want of any area", "seam_defects shows what is wrong with each."),
+        Cause::Overlap => (
+            "by overlaps with other rows",
+            "Look for duplicates, or choose another overlap_rule. seam_check lists the overlaps.",
+        ),
+        Cause::Snapping => ("by snapping", "A smaller snap_distance spares narrow rows."),
+        Cause::TooSmall => {
+            ("as small parts were dropped", "A smaller min_area or min_length keeps more.")
+        }
+        Cause::Grid => ("by rounding to the grid", "A smaller grid_size spares narrow rows."),
+    }
+}
+
+fn name(loss: &Loss) -> String {
+    let share = loss.share_left.map(|share| format!("{}% left", (100.0 * share).floor()));
+    let details: Vec<_> = loss.place.map(near).into_iter().chain(share).collect();
+    match details[..] {
+        [] => format!("row {}", loss.row.index() + 1),
+        _ => format!("row {} ({})", loss.row.index() + 1, details.join(", ")),
+    }
+}
+
+fn near(Coord { x, y }: Coord) -> String {
+    let short = |value: f64| sql_number(format!("{value:.8e}").parse().unwrap_or(value));
+    format!("near {} {}", short(x), short(y))
+}
