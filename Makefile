@@ -15,7 +15,7 @@ PYTHON = $(CARGO_TARGET_DIR)/venv/bin/python
 EXTENSION_DIR = $(DESTDIR)$(call pg,--sharedir)/extension
 LIBRARY_DIR = $(DESTDIR)$(call pg,--pkglibdir)
 
-.PHONY: all install uninstall deb demo test lint bench fuzz check-majors pictures clean FORCE
+.PHONY: all install uninstall deb demo test test-all lint bench fuzz check-majors pictures clean FORCE
 
 all: $(LIBRARY)
 
@@ -49,11 +49,16 @@ demo:
 	@$(MAKE) --no-print-directory all
 	@scripts/with-postgres demo/run
 
-test:
+# TESTS picks some, which then run one after another.
+PYTEST = $(PYTHON) -m pytest $(or $(TESTS),--numprocesses=auto --maxprocesses=4 --dist=loadfile)
+
+test: CHOICE = -m 'not long'
+test-all: export SEAM_EFFORT ?= 5
+test test-all:
 	@scripts/setup build server python ogr deb
 	@$(MAKE) --no-print-directory all
 	cargo test --locked
-	scripts/with-postgres $(PYTHON) -m pytest $(TESTS)
+	scripts/with-postgres $(PYTEST) $(CHOICE)
 
 lint:
 	@scripts/setup build python lint

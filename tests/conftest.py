@@ -1,15 +1,33 @@
 import os
 
 import pytest
-from database import Database
+from database import HAS_DATA, Database, load_maps
 
 pytest.register_assert_rewrite("coverages", "guarantees")
 
+TEMPLATE = "maps"
 
-def pytest_configure():
+
+def pytest_configure(config):
     # The tests create and drop tables, roles and databases.
     if "/pg_seam." not in os.environ.get("PGHOST", ""):
         raise pytest.UsageError("run the tests with `make test`, which starts a throwaway server")
+    if worker := os.environ.get("PYTEST_XDIST_WORKER"):
+        create_database(f"worker_{worker}", f"TEMPLATE {TEMPLATE}")
+        os.environ["PGDATABASE"] = f"worker_{worker}"
+    elif config.getoption("numprocesses"):
+        # Each worker gets a copy, so the maps are loaded once and no two tests share a table.
+        create_database(TEMPLATE)
+        with Database(dbname=TEMPLATE, measures=False) as template:
+            template.run("CREATE EXTENSION pg_seam CASCADE")
+            if HAS_DATA:
+                load_maps(template)
+
+
+def create_database(name, how=""):
+    with Database(measures=False) as db:
+        db.run(f"DROP DATABASE IF EXISTS {name}")
+        db.run(f"CREATE DATABASE {name} {how}")
 
 
 @pytest.fixture

@@ -1,6 +1,6 @@
 """What seam_clean promises, checked by PostGIS and by GEOS's coverage validator."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 
 import shapely
 
@@ -34,10 +34,25 @@ def clean_checked(db, source, gap_width=0, snap_distance=-1, rule="longest_borde
     assert db.column(f"SELECT id FROM ({again}) a WHERE ST_AsEWKB(after) <> ST_AsEWKB(again)") == []
 
 
+def repaired_by_geos(db, table, column="geom", group="true"):
+    """Each row's id, group, and area as GEOS repairs it, by the same rule as seam_clean."""
+    rows = db.rows(f"SELECT id, {group}, ST_AsBinary(ST_Force2D({column})) FROM {table}")
+    shapes = shapely.from_wkb([row[2] for row in rows])
+    valid = shapely.make_valid(shapes, method="structure", keep_collapsed=False)
+    return [(*row[:2], shape) for row, shape in zip(rows, valid, strict=True)]
+
+
+def unions(db, column, group="true", margin=0):
+    """The union of each group of the table cleaned, of its rows less a margin."""
+    groups = defaultdict(list)
+    for _, key, shape in repaired_by_geos(db, "cleaned", column, group):
+        groups[key].append(shape.buffer(-margin) if margin else shape)
+    return [shapely.union_all(groups[key]) for key in sorted(groups)]
+
+
 def lost_and_gained(db, group="true"):
     """The area that the union of the table cleaned has lost and gained."""
-    return db.rows(f"""
-        SELECT sum(ST_Area(ST_Difference(before, after))),
-            sum(ST_Area(ST_Difference(after, before)))
-        FROM (SELECT ST_Union(seam_repair(geom)) AS before, ST_Union(after) AS after
-              FROM cleaned GROUP BY {group}::text || '') unions""")[0]
+    before, after = unions(db, "geom", group), unions(db, "after", group)
+    return tuple(
+        shapely.area(shapely.difference(*pair)).sum() for pair in [(before, after), (after, before)]
+    )

@@ -9,6 +9,20 @@ import pytest
 
 PROJECT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("SEAM_DATA", PROJECT.parent / "shared" / "data"))
+HAS_DATA = (DATA / "load").exists()
+VARIABLES = {"dbname": "PGDATABASE", "host": "PGHOST", "port": "PGPORT"}
+
+
+def require_data():
+    """Skips the test where the real maps are absent; CI must have them."""
+    if not HAS_DATA:
+        stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
+        stop(f"the real maps are not in {DATA}; set SEAM_DATA")
+
+
+def load_maps(db, *names):
+    """With no name, all of them."""
+    subprocess.run(["bash", DATA / "load", *names], env=db.environment, check=True)
 
 
 class Database:
@@ -16,7 +30,8 @@ class Database:
         self.connection = psycopg.connect(
             autocommit=True, cursor_factory=psycopg.ClientCursor, **settings
         )
-        self.environment = {**os.environ, **{f"PG{k.upper()}": str(v) for k, v in settings.items()}}
+        given = {VARIABLES[key]: str(settings[key]) for key in VARIABLES if key in settings}
+        self.environment = {**os.environ, **given}
         self.warnings, self.notices = [], []
         self.connection.add_notice_handler(self._note)
         if measures:
@@ -73,11 +88,10 @@ class Database:
         return self.column(f"SELECT ST_AsEWKT({call}, 17) FROM layer ORDER BY id")
 
     def dataset(self, name):
-        """Loads one of the real maps, once, or skips the test."""
-        if not (DATA / "load").exists():
-            pytest.skip(f"the real maps are not in {DATA}; set SEAM_DATA")
+        """Loads one of the real maps, unless it is there."""
+        require_data()
         if self.value("SELECT to_regclass(%s)", name) is None:
-            subprocess.run(["bash", DATA / "load", name], env=self.environment, check=True)
+            load_maps(self, name)
         return name
 
     def force_parallel_plans(self):

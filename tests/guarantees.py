@@ -65,8 +65,9 @@ RULES = {
                                                   + abs(ST_YMax(path.before)))""",
     "1 original vertices": """
         SELECT 0 FROM (
-            SELECT ST_X(geom), ST_Y(geom) FROM result, ST_DumpPoints(after)
-            EXCEPT SELECT ST_X(geom), ST_Y(geom) FROM result, ST_DumpPoints(before)) new""",
+            SELECT ST_X(geom), ST_Y(geom) FROM result, ST_DumpPoints(ST_Points(after))
+            EXCEPT SELECT ST_X(geom), ST_Y(geom) FROM result, ST_DumpPoints(ST_Points(before))
+        ) new""",
     "2 vertex for vertex": """
         SELECT a.id FROM segment a JOIN segment b ON a.geom && b.geom AND a.ctid <> b.ctid
         WHERE CASE WHEN ST_Distance(ST_LineSubstring(a.geom, 1e-6, 1 - 1e-6), ST_Points(b.geom))
@@ -91,7 +92,7 @@ RULES = {
         SELECT id FROM path WHERE CASE
             WHEN dimension = 1 THEN NOT (ST_StartPoint(before) = ST_StartPoint(after)
                                          AND ST_EndPoint(before) = ST_EndPoint(after))
-            WHEN dimension = 2 AND ST_IsRing(after) THEN
+            WHEN dimension = 2 AND ST_NPoints(after) > 3 AND ST_IsRing(after) THEN
                 ST_IsPolygonCW(ST_MakePolygon(before)) <> ST_IsPolygonCW(ST_MakePolygon(after))
             END""",
     "3 and 5 sides stay": """

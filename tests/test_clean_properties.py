@@ -1,8 +1,11 @@
 """seam_clean and seam_check on random layers and on the dirty real maps."""
 
+import re
+
 import pytest
 import random_layers
-from coverages import clean_checked, lost_and_gained
+import shapely
+from coverages import clean_checked, lost_and_gained, repaired_by_geos, unions
 from guarantees import simplify_checked
 
 BY_LAYER = "PARTITION BY layer ORDER BY id"
@@ -16,6 +19,7 @@ DIRTY = [
     ("denver_precincts_2020", 20, 100),
     ("london_water_areas", 0.00002, 0.0002),
     ("corine_2018418", 30, 200),
+    ("warsaw_water", 0.00002, 0.0002),
 ]
 UNTOUCHED_BUT_CHANGED = """
     SELECT id FROM cleaned WHERE ST_AsEWKB(geom) <> ST_AsEWKB(after)
@@ -42,11 +46,14 @@ CHAINED_CRACKS = [
 
 def area_lost_beyond(db, distance):
     """The most that a layer of the table cleaned has lost that far inside its rows."""
-    return db.value(f"""
-        SELECT max(ST_Area(ST_Difference(cores, after))) FROM (
-            SELECT ST_Union(ST_Buffer(seam_repair(geom), -{distance + 1e-5})) AS cores,
-                   ST_Union(after) AS after
-            FROM cleaned GROUP BY layer) unions""")
+    cores = unions(db, "geom", "layer", distance + 1e-5)
+    return shapely.area(shapely.difference(cores, unions(db, "after", "layer"))).max()
+
+
+def rows_before_and_after(db):
+    """The id and layer of each row of the table cleaned, with its shapes."""
+    before, after = (repaired_by_geos(db, "cleaned", side, "layer") for side in ["geom", "after"])
+    return [(*row, result[2]) for row, result in zip(before, after, strict=True)]
 
 
 def polygons(rng):
@@ -67,8 +74,31 @@ def test_overlapping_and_invalid_polygons_keep_their_union(db, maker, rule):
     clean_checked(db, "layers", 0, 0, rule, BY_LAYER)
     assert max(lost_and_gained(db, "layer")) < 1e-6
     assert db.column(UNTOUCHED_BUT_CHANGED, 0) == []
-    outside = "SELECT sum(ST_Area(ST_Difference(after, seam_repair(geom)))) FROM cleaned"
-    assert db.value(outside) < 1e-6
+    assert sum((after - before).area for *_, before, after in rows_before_and_after(db)) < 1e-6
+
+
+@pytest.mark.parametrize("maker", [polygons, random_layers.crowd])
+def test_a_row_loses_over_half_of_its_area_only_to_rows_that_are_no_larger(db, maker):
+    random_layers.fill(db, maker, "halves", 600)
+    clean_checked(db, "layers", 0, 0, over=BY_LAYER)
+    rows = rows_before_and_after(db)
+    losers = [row for row in rows if row[3].area < 0.499 * row[2].area]
+    for loser, layer, shape, _ in losers:
+        larger = [row for row in rows if row[1] == layer and row[2].area > shape.area + 1e-6]
+        assert sum((shape & row[3]).area for row in larger) < 1e-6, loser
+    assert len(losers) > 30
+
+
+@pytest.mark.parametrize("rule", ["longest_border", "max_area", "min_area", "first"])
+def test_the_warnings_count_the_rows_that_lost_over_half(db, rule):
+    random_layers.fill(db, polygons, rule, 200)
+    call = f"seam_clean(geom, 0, 0, '{rule}') OVER (ORDER BY id)"
+    db.temp_table("cleaned", f"SELECT *, {call} AS after FROM layers ORDER BY id")
+    rows = list(enumerate(rows_before_and_after(db), 1))
+    losers = [place for place, row in rows if row[3].area < (0.5 - 1e-9) * row[2].area]
+    (warning,) = [warning for warning in db.warnings if "overlaps with" in warning]
+    assert warning.startswith(f"{len(losers)} rows ")
+    assert [int(row) for row in re.findall(r"row (\d+) \(", warning)] == losers[:5]
 
 
 @pytest.mark.parametrize(("gap_width", "snap_distance"), [(0, -1), (1.1, 0), (0, 0.3), (2, 1.5)])
@@ -76,6 +106,23 @@ def test_gaps_and_snapping_come_to_rest(db, gap_width, snap_distance):
     random_layers.fill(db, polygons, gap_width + snap_distance, 700)
     clean_checked(db, "layers", gap_width, snap_distance, over=BY_LAYER)
     assert area_lost_beyond(db, max(snap_distance, 0)) < 1e-3
+
+
+def slivers(rng):
+    """Long, thin triangles that cross at sharp angles, with coordinates that round."""
+
+    def end(x, y):
+        return round(x + rng.uniform(0, 8), 1), round(y + rng.uniform(0, 4), 1)
+
+    corners = [[end(0, 20), end(70, 50), end(*rng.choice([(0, 20), (70, 50)]))] for _ in range(4)]
+    return [f"POLYGON({random_layers.ring(points)})" for points in corners[: rng.randint(2, 4)]]
+
+
+@pytest.mark.parametrize("snap_distance", [-1, 0.01, 0.1, 1, 6, 50, "'Infinity'"])
+@pytest.mark.parametrize("maker", [slivers, polygons, random_layers.crowd])
+def test_cleaning_again_changes_nothing_with_any_snap_distance(db, maker, snap_distance):
+    random_layers.fill(db, maker, snap_distance, 150)
+    clean_checked(db, "layers", 0, snap_distance, over=BY_LAYER)
 
 
 @pytest.mark.parametrize(("shift", "rows"), CHAINED_CRACKS)
@@ -153,11 +200,11 @@ def test_check_finds_the_invalid_rows_and_overlaps_that_postgis_does(db, name):
     )
     ours = db.rows("""SELECT a, b, sum(area) FROM faults, unnest(ids) a, unnest(ids) b
                       WHERE kind = 'overlap' AND a < b GROUP BY 1, 2 HAVING sum(area) > 1e-14""")
-    theirs = db.rows(f"""
-        SELECT * FROM (SELECT a.id, b.id,
-            ST_Area(ST_Intersection(seam_repair(a.geom), seam_repair(b.geom)))
-        FROM {name} a JOIN {name} b ON a.id < b.id AND a.geom && b.geom) p(a, b, area)
-            WHERE area > 1e-14""")
+    shapes = {row: shape for row, _, shape in repaired_by_geos(db, name)}
+    near = db.rows(
+        f"SELECT a.id, b.id FROM {name} a JOIN {name} b ON a.id < b.id AND a.geom && b.geom"
+    )
+    theirs = [(a, b, area) for a, b in near if (area := (shapes[a] & shapes[b]).area) > 1e-14]
     assert {(a, b): area for a, b, area in ours} == pytest.approx(
         {(a, b): area for a, b, area in theirs}
     )
