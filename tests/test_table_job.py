@@ -198,14 +198,14 @@ def test_mistakes_are_named_and_leave_nothing_behind(db):
 
 def test_it_runs_with_the_callers_rights(db):
     make_discs(db)
-    db.run("CREATE ROLE clerk; GRANT ALL ON SCHEMA job TO clerk; SET ROLE clerk")
+    db.run("CREATE ROLE job_clerk; GRANT ALL ON SCHEMA job TO job_clerk; SET ROLE job_clerk")
     try:
         assert failure(db, "discs")[0] == "42501"
-        db.run("RESET ROLE; GRANT SELECT ON discs TO clerk; SET ROLE clerk")
+        db.run("RESET ROLE; GRANT SELECT ON discs TO job_clerk; SET ROLE job_clerk")
         call(db, "discs", 1, 1000)
-        assert db.value("SELECT tableowner FROM pg_tables WHERE tablename = 'small'") == "clerk"
+        assert db.value("SELECT tableowner FROM pg_tables WHERE tablename = 'small'") == "job_clerk"
     finally:
-        db.run("RESET ROLE; DROP OWNED BY clerk; DROP ROLE clerk")
+        db.run("RESET ROLE; DROP OWNED BY job_clerk; DROP ROLE job_clerk")
 
 
 def test_a_cancelled_job_resumes_but_only_as_it_was(db):

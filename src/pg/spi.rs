@@ -82,6 +82,19 @@ impl Connection {
         )
     }
 
+    /// Inserts one row of parameters. `table` may have a list of columns after it.
+    pub fn prepare_insert(&self, table: &str, types: &mut [Oid]) -> Statement<'_> {
+        let parameters: Vec<_> = (1..=types.len()).map(|number| format!("${number}")).collect();
+        self.prepare(&format!("INSERT INTO {table} VALUES ({})", parameters.join(", ")), types)
+    }
+
+    /// What `read` makes of each row, for a query with few.
+    pub fn rows<T>(&self, query: &str, read: impl Fn(&Row) -> Result<T>) -> Result<Vec<T>> {
+        let mut rows = Vec::new();
+        self.each_row(query, |row| read(row).map(|value| rows.push(value)))?;
+        Ok(rows)
+    }
+
     pub fn each_row(&self, query: &str, visit: impl FnMut(&Row) -> Result<()>) -> Result<()> {
         // SAFETY: the text is a C string in the server's encoding.
         unsafe { self.each_row_of(to_server(query), false, |_| Ok(()), visit) }
@@ -159,6 +172,16 @@ impl Statement<'_> {
         unsafe {
             pg_sys::SPI_execute_plan(self.0, values.as_mut_ptr(), std::ptr::null(), false, 0)
         };
+    }
+
+    /// # Safety
+    /// As for [`Self::run`].
+    pub unsafe fn run_with_nulls(&self, values: impl Iterator<Item = Option<Datum>>) {
+        let flagged = |value: Option<Datum>| {
+            value.map_or((Datum::null(), b'n' as c_char), |datum| (datum, b' ' as c_char))
+        };
+        let (mut datums, nulls): (Vec<_>, Vec<_>) = values.map(flagged).unzip();
+        unsafe { pg_sys::SPI_execute_plan(self.0, datums.as_mut_ptr(), nulls.as_ptr(), false, 0) };
     }
 }
 
@@ -246,5 +269,20 @@ impl Transactions {
             pg_sys::SPI_commit();
             Ok(result)
         }
+    }
+
+    /// Like [`Self::one`], but whatever the default isolation, each statement sees what was committed
+    /// before it. It must follow a commit.
+    pub fn one_read_committed<T>(&self, work: impl FnOnce(&Connection) -> Result<T>) -> Result<T> {
+        // SAFETY: on the main thread. This is what SET TRANSACTION does.
+        unsafe {
+            pg_sys::SetConfigOption(
+                c"transaction_isolation".as_ptr(),
+                c"read committed".as_ptr(),
+                pg_sys::GucContext::PGC_USERSET,
+                pg_sys::GucSource::PGC_S_SESSION,
+            );
+        }
+        self.one(work)
     }
 }

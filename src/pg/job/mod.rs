@@ -1,79 +1,65 @@
 //! `seam_simplify_table`: plans batches, runs each in its own transaction, and only then makes the
 //! target. What it saves on the way is described in [`store`].
 
+mod fingerprint;
+mod finished;
+mod finishing;
+mod key;
+mod layout;
+mod options;
 mod planning;
+mod record;
+mod relation;
+mod request;
 mod running;
 mod source;
 mod store;
+mod survey;
 mod target;
+mod turn;
 
 use std::time::Instant;
 
-use serde::{Deserialize, Serialize};
+use pgrx::pg_sys::panic::ErrorReport;
+use pgrx::{PgLogLevel, PgSqlErrorCode, pg_sys};
 
 use super::call::Call;
 use super::spi::{Connection, Transactions};
 use super::{report, sql_function};
-use crate::error::{Error, ErrorKind, Result, sql_number};
-use crate::layer::{Distance, Units};
-use crate::simplify::{self, Method, Settings};
+use crate::error::{Error, ErrorKind, Result};
+use crate::simplify::Settings;
+use layout::Layout;
+pub use options::Options;
+use record::{Record, UNFINISHED};
+use relation::Relation;
+use request::Request;
 use source::Source;
-use store::{FINISHED, Progress, Record, Store};
-use target::Target;
+use store::{Progress, Store};
+use survey::survey;
+use turn::Turn;
 
-#[derive(Clone, Debug, Default, Deserialize, PartialEq, Serialize)]
-#[serde(deny_unknown_fields)]
-pub struct Options {
-    id_column: Option<String>,
-    geom_column: Option<String>,
-    /// A boolean column. Where it is true, only the edges that other rows have too are simplified.
-    defer_column: Option<String>,
-    simplify_boundary: Option<bool>,
-    corner_angle: Option<f64>,
-    drift_angle: Option<f64>,
-}
-
-impl Options {
-    fn of_method(&self) -> simplify::Options {
-        let default = simplify::Options::default();
-        simplify::Options {
-            corner_angle: self.corner_angle.unwrap_or(default.corner_angle),
-            drift_angle: self.drift_angle.unwrap_or(default.drift_angle),
-            density: None,
-        }
-    }
-}
-
-impl crate::options::Options for Options {
-    const KEYS: &[&str] = &[
-        "id_column",
-        "geom_column",
-        "defer_column",
-        "simplify_boundary",
-        "corner_angle",
-        "drift_angle",
-    ];
-
-    fn validate(&self) -> Result<()> {
-        self.of_method().validate()
-    }
-}
-
-/// A call, with its names looked up.
+/// A call whose batches are planned.
 struct Job<'a> {
-    call: &'a Call,
+    request: &'a Request<'a>,
     source: Source,
-    target: Target,
+    layout: Layout,
     store: Store,
-    tolerance: Distance,
-    batch_vertices: i64,
+    record: Record,
+    /// The comment on the job's tables.
+    mark: String,
     settings: Settings,
 }
 
 sql_function!(seam_simplify_table, |call| {
     // SAFETY: declared as a procedure.
-    let outcome =
-        unsafe { Transactions::with(call.fcinfo, |transactions| run(call, transactions)) };
+    let outcome = unsafe {
+        // Older servers do not count a block that catches errors as atomic.
+        if pg_sys::IsSubTransaction() {
+            None
+        } else {
+            Transactions::with(call.fcinfo, |transactions| run(call, transactions))
+        }
+    };
     outcome.unwrap_or_else(|| {
         Err(Error::new(
             ErrorKind::InTransaction,
@@ -85,96 +71,103 @@ sql_function!(seam_simplify_table, |call| {
 });
 
 fn run(call: &Call, transactions: &Transactions) -> Result<()> {
-    let Some((job, record)) = transactions.one(|sql| start(call, sql))? else { return Ok(()) };
-    let (started, mut first, mut has_warned) = (Instant::now(), None, false);
-    while let Some((before, after)) =
-        transactions.one(|sql| job.run_next_batch(sql, &mut has_warned))?
-    {
-        let first: &Progress = first.get_or_insert(before);
-        let pace = started.elapsed().as_secs_f64()
-            / (after.vertices_done - first.vertices_done).max(1) as f64;
-        let (share, left) = (
-            100 * after.vertices_done / after.vertices.max(1),
-            pace * (after.vertices - after.vertices_done) as f64,
-        );
-        report::notice(
-            format!(
-                "{} of {} batches done, {share}% of the vertices, about {} left",
-                after.batches_done,
-                after.batches,
-                duration(left)
-            ),
-            None,
-        );
+    let request = transactions.one(|sql| Request::of(call, sql))?;
+    // In a transaction of its own, so that the next sees all that an earlier call has done.
+    let turn = transactions.one(|_| Ok(Turn::wait_for(&request.target)))?;
+    match transactions.one_read_committed(|sql| request.target.record(sql))? {
+        Some(saved) => {
+            finished::expect_up_to_date(&saved, &request, transactions)?;
+            report::notice(format!("{} is finished already", request.target.name), None);
+        }
+        None => {
+            let job = transactions.one_read_committed(|sql| Job::start(&request, sql))?;
+            job.run_batches(transactions)?;
+            transactions.one_read_committed(|sql| job.finish(sql))?;
+        }
     }
-    transactions.one(|sql| job.finish(&record, sql))
+    turn.end();
+    Ok(())
 }
 
-/// Plans the job, or checks the saved one. `None` if the target is finished already.
-fn start<'a>(call: &'a Call, sql: &Connection) -> Result<Option<(Job<'a>, Record)>> {
-    // SAFETY: as declared in the SQL script.
-    let (source, target, tolerance, method, units, batch_vertices, options): (
-        i32,
-        String,
-        Distance,
-        Method,
-        Units,
-        i64,
-        Options,
-    ) = unsafe {
-        (
-            call.argument(0, "source")?,
-            call.argument(1, "target")?,
-            call.argument(2, "tolerance")?,
-            call.argument(3, "method")?,
-            call.argument(4, "units")?,
-            call.argument(5, "batch_vertices")?,
-            call.argument(6, "options")?,
-        )
-    };
-    if batch_vertices < 1 {
-        return Err(Error::invalid_argument(
-            format!("batch_vertices must be at least 1, but is {batch_vertices}"),
-            "The default is 5000000.",
-        ));
-    }
-    let (source, target) =
-        (Source::look_up(source as u32, &options, call, sql)?, Target::look_up(&target, sql)?);
-    let store = Store::of(&target);
-    let saved = match target.comment_if_it_exists(sql)? {
-        Some(comment) => Some((
-            Record::from_comment(&comment, FINISHED)?.ok_or_else(|| target.is_in_the_way())?,
-            true,
-        )),
-        None => store.record(sql)?.map(|record| (record, false)),
-    };
-    let survey = source.survey(units, tolerance, call, sql)?;
-    let record = Record {
-        source: source.name.clone(),
-        tolerance: sql_number(tolerance.get()),
-        method: method.name().to_owned(),
-        units: if units == Units::Metres { "metres" } else { "srid" }.to_owned(),
-        batch_vertices,
-        options: options.clone(),
-        fingerprint: survey.fingerprint,
-    };
-    let settings = Settings {
-        method,
-        simplify_boundary: options.simplify_boundary.unwrap_or(true),
-        ruler: survey.ruler,
-        options: options.of_method(),
-    };
-    let job = Job { call, source, target, store, tolerance, batch_vertices, settings };
-    match saved {
-        None => job.plan(&record, sql)?,
-        Some((saved, false)) => job.store.expect_same(&saved, &record)?,
-        Some((saved, true)) if saved == record => {
-            report::notice(format!("{} is finished already", job.target.name), None);
-            return Ok(None);
+impl<'a> Job<'a> {
+    /// Plans the job, or checks the saved one.
+    fn start(request: &'a Request, sql: &Connection) -> Result<Self> {
+        let store = Store::of(&request.target);
+        let saved = store.open(sql)?;
+        let version = saved.as_ref().map(|(record, _)| record.version).unwrap_or_default();
+        let source = Source::look_up(request, version, sql)?;
+        let record = request.record(&source);
+        if let Some((saved, _)) = &saved {
+            store.expect_same_call(saved, &record)?;
         }
-        Some(_) => return Err(job.target.is_in_the_way()),
+        let layout = Layout::of(&source, request, sql)?;
+        layout.try_out(sql);
+        let survey = match saved {
+            Some(_) => survey(&source, request, sql, |_| ())?,
+            None => planning::plan(&source, request, &store, sql)?,
+        };
+        let record = Record { fingerprint: survey.fingerprint.rows, ..record };
+        let mark = match saved {
+            Some((saved, mark)) if saved.fingerprint == record.fingerprint => mark,
+            Some(_) => return Err(store.source_changed(source.name())),
+            None => record.to_comment(UNFINISHED)?,
+        };
+        store.mark(&mark, sql);
+        let settings = request.settings(survey.ruler);
+        let job = Self { request, source, layout, store, record, mark, settings };
+        job.copy_unindexed_rows(sql)?;
+        Ok(job)
     }
-    Ok(Some((job, record)))
+
+    fn run_batches(&self, transactions: &Transactions) -> Result<()> {
+        let started = Instant::now();
+        let mut first = None;
+        let mut has_warned = false;
+        while let Some((before, after)) =
+            transactions.one_read_committed(|sql| self.run_next_batch(sql, &mut has_warned))?
+        {
+            report_progress(first.get_or_insert(before), &after, started);
+        }
+        Ok(())
+    }
+
+    /// The start of every later transaction. Between two, anyone may alter or replace a table.
+    fn lock_tables(&self, sql: &Connection) -> Result<()> {
+        self.store.lock(&self.mark, sql)?;
+        let known = &self.source.relation;
+        let now = Relation::lock(known.oid, self.request.call.site().geometry.oid, sql)?;
+        if now.as_ref() != Some(known) {
+            return Err(self.source_changed());
+        }
+        Ok(())
+    }
+
+    fn source_changed(&self) -> Error {
+        self.store.source_changed(self.source.name())
+    }
+}
+
+/// Raises PostgreSQL's own error for a missing right, with a hint.
+fn deny(message: String, hint: &str) -> ! {
+    ErrorReport::new(PgSqlErrorCode::ERRCODE_INSUFFICIENT_PRIVILEGE, message, "pg_seam")
+        .set_hint(hint)
+        .report(PgLogLevel::ERROR);
+    unreachable!("reporting an error does not return")
+}
+
+/// `first` is the progress at the time `started`.
+fn report_progress(first: &Progress, now: &Progress, started: Instant) {
+    let pace =
+        started.elapsed().as_secs_f64() / (now.vertices_done - first.vertices_done).max(1) as f64;
+    let share = 100 * now.vertices_done / now.vertices.max(1);
+    let left = duration(pace * (now.vertices - now.vertices_done) as f64);
+    let Progress { batches_done, batches, .. } = now;
+    report::notice(
+        format!(
+            "{batches_done} of {batches} batches done, {share}% of the vertices, about {left} left"
+        ),
+        None,
+    );
 }
 
 fn duration(seconds: f64) -> String {

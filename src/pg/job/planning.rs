@@ -1,7 +1,11 @@
 //! Makes the tables of a new job: the box of every row, and the batches.
 
-use super::Job;
-use super::store::{BOX, Record, UNFINISHED};
+use pgrx::pg_sys::{self, Datum};
+
+use super::Request;
+use super::source::Source;
+use super::store::{BOX, Store};
+use super::survey::{Survey, Surveyed, survey};
 use crate::batches::{Plan, Sample};
 use crate::error::{Error, Result};
 use crate::geometry::{Bounds, Coord};
@@ -23,107 +27,127 @@ pub fn bounds_in_sql(Bounds { min, max }: Bounds) -> [String; 4] {
     [min.x, min.y, max.x, max.y].map(|value| format!("'{value:e}'::float8"))
 }
 
-impl Job<'_> {
-    pub(super) fn plan(&self, record: &Record, sql: &Connection) -> Result<()> {
-        let (Self { store, .. }, runtime) = (self, &self.call.runtime);
-        self.list_rows(sql)?;
-        let plan = self.make_plan(sql)?;
-        let mut wide = runtime.filled(plan.tiles.len(), Vec::new)?;
-        sql.each_row(
-            &format!(
-                "SELECT number, vertices, west, south, east, north FROM {} WHERE NOT is_deferred",
-                store.rows
-            ),
-            |row| {
-                let (number, tiles) = (
-                    row.bigint(0)?,
-                    plan.tiles_if_wide(bounds_in(row, 2)?, row.bigint(1)? as f64, runtime)?,
-                );
-                tiles.into_iter().try_for_each(|tile| runtime.push(&mut wide[tile], number))
-            },
-        )?;
+pub fn plan(source: &Source, request: &Request, store: &Store, sql: &Connection) -> Result<Survey> {
+    let Store { batches, rows, done } = store;
+    let runtime = &request.call.runtime;
+    sql.run(&format!(
+        "CREATE TABLE {batches} (batch int8 PRIMARY KEY, west float8, south float8, east float8, north float8,
+                                 margin float8, vertices int8, wide int8[], is_done bool DEFAULT false);
+         CREATE TABLE {done} (number int8 PRIMARY KEY, geom {}.geometry, pins bytea);
+         ALTER TABLE {done} ALTER geom SET STORAGE external, ALTER pins SET STORAGE external",
+        request.call.site().geometry.schema,
+    ));
+    let survey = list_rows(source, request, rows, sql)?;
+    index_rows(source, rows, sql)?;
+    let plan = make_plan(request, rows, sql)?;
+    let mut wide = runtime.filled(plan.tiles.len(), Vec::new)?;
+    let query = format!(
+        "SELECT number, vertices, west, south, east, north FROM {rows} WHERE vertices > 0 AND NOT is_deferred"
+    );
+    sql.each_row(&query, |row| {
+        let number = row.bigint(0)?;
+        let tiles = plan.tiles_if_wide(bounds_in(row, 2)?, row.bigint(1)? as f64, runtime)?;
+        tiles.into_iter().try_for_each(|tile| runtime.push(&mut wide[tile], number))
+    })?;
+    for (batch, (&(tile, vertices), wide)) in plan.tiles.iter().zip(wide).enumerate() {
+        let tile = bounds_in_sql(tile).join(", ");
         sql.run(&format!(
-            "CREATE TABLE {batches} (batch int8 PRIMARY KEY, west float8, south float8, east float8, north float8,
-                                     margin float8, vertices int8, wide int8[], is_done bool DEFAULT false);
-             COMMENT ON TABLE {batches} IS {};
-             CREATE TABLE {done} (number int8 PRIMARY KEY, geom {}.geometry, pins bytea);
-             ALTER TABLE {done} ALTER geom SET STORAGE external, ALTER pins SET STORAGE external",
-            record.to_comment(UNFINISHED)?,
-            self.call.site().geometry.schema,
-            batches = store.batches,
-            done = store.done,
+            "INSERT INTO {batches} VALUES ({batch}, {tile}, '{:e}', {vertices}, ARRAY{wide:?}::int8[])",
+            plan.margin
         ));
-        for (batch, (&(tile, vertices), wide)) in plan.tiles.iter().zip(wide).enumerate() {
-            let (tile, margin) = (bounds_in_sql(tile).join(", "), plan.margin);
-            sql.run(&format!("INSERT INTO {} VALUES ({batch}, {tile}, '{margin:e}', {vertices}, ARRAY{wide:?}::int8[])", store.batches));
-        }
-        Ok(())
     }
+    Ok(survey)
+}
 
-    fn list_rows(&self, sql: &Connection) -> Result<()> {
-        let (Self { source, store, .. }, postgis) = (self, &self.call.site().geometry.schema);
-        let (geometry, rows, keys) = (&source.geometry, &store.rows, source.keys.join(", "));
-        let repeated = format!(
-            "SELECT concat_ws(', ', {keys}) FROM {} GROUP BY {keys} HAVING count(*) > 1 LIMIT 1",
-            source.name
-        );
-        if let Some(id) = sql.texts(&repeated)?.pop() {
-            return Err(Error::invalid_argument(
-                format!("source {} has the id {id} more than once", source.name),
-                "Name a unique column as id_column.",
-            ));
-        }
-        // PostGIS boxes a polygon by its shell, but a hole may lie outside that.
-        let linework = format!(
-            "CASE {postgis}.ST_GeometryType({geometry})
-                 WHEN 'ST_GeometryCollection' THEN {postgis}.ST_Points({geometry})
-                 WHEN 'ST_Polygon' THEN {postgis}.ST_Boundary({geometry})
-                 WHEN 'ST_MultiPolygon' THEN {postgis}.ST_Boundary({geometry})
-                 ELSE {geometry} END"
-        );
-        let numbered: Vec<_> =
-            (1..=source.keys.len()).map(|number| format!("key{number}")).collect();
-        let (numbered, defer) = (numbered.join(", "), source.defer.as_deref().unwrap_or("false"));
-        sql.run(&format!(
-            "CREATE TABLE {rows} AS
-             SELECT row_number() OVER () AS number, {numbered}, {postgis}.ST_XMin(bounds) AS west, {postgis}.ST_YMin(bounds) AS south,
-                    {postgis}.ST_XMax(bounds) AS east, {postgis}.ST_YMax(bounds) AS north, vertices, is_deferred
-             FROM (SELECT {keys}, {postgis}.Box3D({linework}), {postgis}.ST_NPoints({geometry})::int8, {defer} IS TRUE
-                   FROM {} OFFSET 0) s({numbered}, bounds, vertices, is_deferred)
-             WHERE vertices > 0;
-             ALTER TABLE {rows} ADD PRIMARY KEY (number); CREATE INDEX ON {rows} USING gist ({BOX}); ANALYZE {rows}",
-            source.name,
-        ));
-        Ok(())
-    }
+fn list_rows(source: &Source, request: &Request, rows: &str, sql: &Connection) -> Result<Survey> {
+    let keys = source.keys.iter().zip(1..);
+    let keys: String =
+        keys.map(|(key, number)| format!("{} AS key{number}, ", key.value)).collect();
+    // The keys get their collations from the query.
+    sql.run(&format!(
+        "CREATE TABLE {rows} AS
+         SELECT 0::int8 AS number, {keys} 0::float8 AS west, 0::float8 AS south, 0::float8 AS east, 0::float8 AS north,
+                0::int8 AS vertices, false AS is_deferred
+         FROM {} s WITH NO DATA",
+        source.name()
+    ));
+    let mut types = vec![pg_sys::INT8OID];
+    types.extend(source.keys.iter().map(|key| key.saved_type));
+    types.extend([pg_sys::FLOAT8OID; 4]);
+    types.extend([pg_sys::INT8OID, pg_sys::BOOLOID]);
+    let insert = sql.prepare_insert(rows, &mut types);
+    let mut number = 0i64;
+    survey(source, request, sql, |Surveyed { keys, bounds, vertices, is_deferred }| {
+        number += 1;
+        let sides = bounds.map(|Bounds { min, max }| [min.x, min.y, max.x, max.y]);
+        let sides =
+            sides.map_or([None; 4], |sides| sides.map(|side| Some(Datum::from(side.to_bits()))));
+        let rest = [Some(Datum::from(vertices)), Some(Datum::from(is_deferred))];
+        let values = [Some(Datum::from(number))].into_iter().chain(keys).chain(sides).chain(rest);
+        // SAFETY: as prepared.
+        unsafe { insert.run_with_nulls(values) };
+    })
+}
 
-    /// From a sample of bounded size. Rows are drawn by their vertices over a lot that their boxes
-    /// give them, and each stands for at least the priority of the first that was not drawn.
-    fn make_plan(&self, sql: &Connection) -> Result<Plan> {
-        let (rows, runtime) = (&self.store.rows, &self.call.runtime);
-        let (mut vertices, mut extent) = (0, Bounds::EMPTY);
-        sql.each_row(&format!("SELECT sum(vertices)::int8, min(west), min(south), max(east), max(north) FROM {rows}"), |row| {
+/// Refuses a key that the target's primary key would refuse: one that repeats, or is too long.
+fn index_rows(source: &Source, rows: &str, sql: &Connection) -> Result<()> {
+    let keys: Vec<_> = (1..=source.keys.len()).map(|number| format!("key{number}")).collect();
+    let keys = keys.join(", ");
+    sql.run(&format!(
+        "ALTER TABLE {rows} ADD PRIMARY KEY (number); CREATE INDEX ON {rows} ({keys});
+         CREATE INDEX ON {rows} USING gist ({BOX}); ANALYZE {rows}"
+    ));
+    let repeated =
+        format!("SELECT min(number) FROM {rows} GROUP BY {keys} HAVING count(*) > 1 LIMIT 1");
+    let Some(number) = sql.texts(&repeated)?.pop() else { return Ok(()) };
+    // From the source, since what is saved may be a digest.
+    let columns = source
+        .keys
+        .iter()
+        .map(|key| format!(", s.{}", source.relation.columns[key.place].quoted()));
+    let id = sql.texts(&format!(
+        "SELECT concat_ws(', '{}) FROM {} s JOIN {rows} r ON {} WHERE r.number = {number} LIMIT 1",
+        columns.collect::<String>(),
+        source.name(),
+        source.same_key(),
+    ))?;
+    Err(Error::invalid_argument(
+        format!("source {} has the id {} more than once", source.name(), id.concat()),
+        "Name a unique column as id_column.",
+    ))
+}
+
+/// From a sample of bounded size. Rows are drawn by their vertices over a lot that their boxes
+/// give them, and each stands for at least the priority of the first that was not drawn.
+fn make_plan(request: &Request, rows: &str, sql: &Connection) -> Result<Plan> {
+    let runtime = &request.call.runtime;
+    let (mut vertices, mut extent) = (0, Bounds::EMPTY);
+    sql.each_row(
+        &format!(
+            "SELECT sum(vertices)::int8, min(west), min(south), max(east), max(north) FROM {rows}"
+        ),
+        |row| {
             (vertices, extent) = (row.bigint(0)?, bounds_in(row, 1)?);
             Ok(())
-        })?;
-        let count = (vertices / self.batch_vertices)
-            .saturating_mul(SAMPLES_PER_BATCH)
-            .clamp(LEAST_SAMPLES, MOST_SAMPLES);
-        let lot = "((hashfloat8extended(west, hashfloat8extended(north, 0)) & 2147483647) + 1) / 2147483648::float8";
-        let query = format!(
-            "SELECT vertices / ({lot}), vertices, west, south, east, north FROM {rows} ORDER BY 1 DESC, 2, 3, 4, 5, 6 LIMIT {count} + 1"
-        );
-        let (mut samples, mut least) = (Vec::new(), 0.0);
-        sql.each_row(&query, |row| {
-            if samples.len() as i64 == count {
-                return row.float(0).map(|priority| least = priority);
-            }
-            runtime.push(
-                &mut samples,
-                Sample { middle: bounds_in(row, 2)?.centre(), vertices: row.bigint(1)? as f64 },
-            )
-        })?;
-        samples.iter_mut().for_each(|sample| sample.vertices = sample.vertices.max(least));
-        Plan::new(samples, extent, self.batch_vertices as f64, runtime)
-    }
+        },
+    )?;
+    let count = (vertices / request.batch_vertices)
+        .saturating_mul(SAMPLES_PER_BATCH)
+        .clamp(LEAST_SAMPLES, MOST_SAMPLES);
+    let lot = "((hashfloat8extended(west, hashfloat8extended(north, 0)) & 2147483647) + 1) / 2147483648::float8";
+    let query = format!(
+        "SELECT vertices / ({lot}), vertices, west, south, east, north FROM {rows} WHERE vertices > 0 ORDER BY 1 DESC, 2, 3, 4, 5, 6 LIMIT {count} + 1"
+    );
+    let (mut samples, mut least) = (Vec::new(), 0.0);
+    sql.each_row(&query, |row| {
+        if samples.len() as i64 == count {
+            return row.float(0).map(|priority| least = priority);
+        }
+        runtime.push(
+            &mut samples,
+            Sample { middle: bounds_in(row, 2)?.centre(), vertices: row.bigint(1)? as f64 },
+        )
+    })?;
+    samples.iter_mut().for_each(|sample| sample.vertices = sample.vertices.max(least));
+    Plan::new(samples, extent, request.batch_vertices as f64, runtime)
 }

@@ -5,7 +5,7 @@ use pgrx::pg_sys::{self, Datum};
 
 use super::Job;
 use super::planning::{bounds_in, bounds_in_sql};
-use super::store::{BOX, Progress};
+use super::store::{BOX, Progress, Store};
 use crate::batches::holds;
 use crate::error::{ErrorKind, Result};
 use crate::geometry::{Bounds, Coord, Scale};
@@ -22,6 +22,29 @@ const MEMORY_HINT: &str =
 type Loaded = (i64, std::ops::Range<usize>);
 
 impl Job<'_> {
+    /// Spares the batches a scan each of a source that has no index for them.
+    pub(super) fn copy_unindexed_rows(&self, sql: &Connection) -> Result<()> {
+        let Self { source, store: Store { rows, done, .. }, .. } = self;
+        let is_missing = format!(
+            "r.vertices > 0 AND NOT EXISTS (SELECT FROM {done} d WHERE d.number = r.number)"
+        );
+        if !source.is_indexed
+            && !sql.texts(&format!("SELECT 1 FROM {rows} r WHERE {is_missing} LIMIT 1"))?.is_empty()
+        {
+            // The outer join has the source read once, whatever the planner takes its size to be.
+            sql.run(&format!(
+                "INSERT INTO {done} (number, geom)
+                 SELECT number, geom FROM (SELECT r.number, r.vertices, {} AS geom FROM {} s LEFT JOIN {rows} r ON {} OFFSET 0) r
+                 WHERE {is_missing} ON CONFLICT DO NOTHING;
+                 ANALYZE {done}",
+                source.geometry_value(self.request.call),
+                source.name(),
+                source.same_key(),
+            ));
+        }
+        Ok(())
+    }
+
     /// The progress before and after; `None` if all batches are done.
     pub(super) fn run_next_batch(
         &self,
@@ -29,21 +52,20 @@ impl Job<'_> {
         has_warned: &mut bool,
     ) -> Result<Option<(Progress, Progress)>> {
         let batches = &self.store.batches;
-        // Two calls for one target take turns.
-        sql.run(&format!("LOCK TABLE {batches} IN EXCLUSIVE MODE"));
+        self.lock_tables(sql)?;
         let mut next = None;
         sql.each_row(&format!("SELECT batch, margin, cardinality(wide) > 0, west, south, east, north FROM {batches} WHERE NOT is_done ORDER BY batch LIMIT 1"), |row| {
             next = Some((row.bigint(0)?, if row.boolean(2)? { row.float(1)? } else { 0.0 }, bounds_in(row, 3)?));
             Ok(())
         })?;
         let Some((number, margin, tile)) = next else { return Ok(None) };
-        let (before, mut batch) = (
-            self.store.progress(sql)?,
-            Batch { roles: Vec::new(), pins: Vec::new(), tile, margin, tolerance: self.tolerance },
-        );
+        let before = self.store.progress(sql)?;
+        let tolerance = self.request.tolerance;
+        let mut batch = Batch { roles: Vec::new(), pins: Vec::new(), tile, margin, tolerance };
         let mut work = || {
             let (layer, rows) = self.load(number, &mut batch, sql)?;
-            let simplified = simplify_batch(layer, &batch, &self.settings, &self.call.runtime)?;
+            let simplified =
+                simplify_batch(layer, &batch, &self.settings, &self.request.call.runtime)?;
             self.save(&simplified, &rows, &batch, sql).map(|()| simplified.ring_crossings)
         };
         let crossings =
@@ -61,7 +83,19 @@ impl Job<'_> {
         batch: &mut Batch,
         sql: &Connection,
     ) -> Result<(Layer, Vec<Loaded>)> {
-        let (Self { call, source, store, .. }, runtime) = (self, &self.call.runtime);
+        let Self { source, store, .. } = self;
+        let call = self.request.call;
+        let runtime = &call.runtime;
+        let original = if source.is_indexed {
+            let geometry = source.geometry_value(call);
+            format!(
+                "(SELECT {geometry} FROM {} s WHERE {} LIMIT 1)",
+                source.name(),
+                source.same_key()
+            )
+        } else {
+            "NULL".to_owned()
+        };
         let [west, south, east, north] = bounds_in_sql(batch.tile);
         let [near_west, near_south, near_east, near_north] =
             bounds_in_sql(batch.tile.grown(batch.margin, Scale::ONE));
@@ -74,17 +108,14 @@ impl Job<'_> {
                  WHERE (west + east) / 2 BETWEEN {west} AND {east} AND (south + north) / 2 BETWEEN {south} AND {north}
                    AND (west < {west} OR east > {east} OR south < {south} OR north > {north})
                    AND NOT is_deferred AND number NOT IN (TABLE wide))
-             SELECT r.number, coalesce(d.geom, s.{geometry}), d.pins, r.is_deferred, r.number IN (TABLE wide), d.geom IS NULL,
+             SELECT r.number, coalesce(d.geom, {original}), d.pins, r.is_deferred, r.number IN (TABLE wide), d.pins IS NULL,
                     r.vertices, r.west, r.south, r.east, r.north
              FROM (SELECT number FROM near
                    UNION SELECT number FROM reaching, LATERAL (SELECT number FROM {rows} WHERE {BOX} && reach OFFSET 0) met) wanted
-             JOIN {rows} r USING (number) LEFT JOIN {done} d USING (number) LEFT JOIN {source} s ON {same_key}",
+             JOIN {rows} r USING (number) LEFT JOIN {done} d USING (number)",
             batches = store.batches,
             rows = store.rows,
             done = store.done,
-            source = source.name,
-            geometry = source.geometry,
-            same_key = source.same_key(),
         );
         let (mut layer, mut rows) = (Layer::default(), Vec::new());
         sql.each_row(&query, |row| {
@@ -99,7 +130,7 @@ impl Job<'_> {
             if row.boolean(5)?
                 && (points.len() as i64 != row.bigint(6)? || Bounds::around(points) != bounds)
             {
-                return Err(store.source_changed(&source.name));
+                return Err(self.source_changed());
             }
             let role = match (row.boolean(3)?, row.boolean(4)?) {
                 (true, _) => Role::Deferred,
@@ -127,7 +158,9 @@ impl Job<'_> {
         batch: &Batch,
         sql: &Connection,
     ) -> Result<()> {
-        let (call, runtime, scratch) = (self.call, &self.call.runtime, Scratch::new());
+        let call = self.request.call;
+        let runtime = &call.runtime;
+        let scratch = Scratch::new();
         let command = format!(
             "INSERT INTO {} VALUES ($1, $2, $3) ON CONFLICT (number) DO UPDATE SET geom = $2, pins = $3",
             self.store.done

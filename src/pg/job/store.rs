@@ -1,65 +1,32 @@
 //! What an unfinished job has saved, in three tables beside its target. Every released version must
 //! stay readable.
 //!
-//! Version 1:
+//! Version 2:
 //!
 //! | Table | Columns |
 //! |---|---|
 //! | `TARGET_seam_job` | `batch`, its tile (`west`, `south`, `east`, `north`), `margin`, `vertices`, the numbers of its `wide` rows, `is_done` |
-//! | `TARGET_seam_rows` | for each row that has vertices: `number`, `key1` and so on, its box (`west` and so on), `vertices`, `is_deferred` |
-//! | `TARGET_seam_done` | for each row changed so far: `number`, `geom`, and its `pins` as pairs of little-endian doubles |
+//! | `TARGET_seam_rows` | for each row: `number`, `key1` and so on, its box (`west` and so on; NULL if it has no vertex), `vertices`, `is_deferred` |
+//! | `TARGET_seam_done` | for each row changed so far: `number`, `geom`, and its `pins` as pairs of little-endian doubles. With NULL as `pins`, a copy of a row that has not changed |
 //!
-//! The comment on the first has the [`Record`], and so has that on a finished target.
+//! All three have the same comment, with the [`Record`], and a finished target has one like it. A key
+//! is saved as [`super::key`] says, and [`super::fingerprint`] makes the record's fingerprints.
+//!
+//! Version 1 differs in this:
+//!
+//! - Only the first table has the comment. The others are known by their columns, and get it when the
+//!   job resumes.
+//! - Rows without a vertex are not listed, and no key is a digest.
+//! - The fingerprint is of all columns as they are stored, and there is no `other_columns`.
 
-use serde::{Deserialize, Serialize};
-
-use super::Options;
-use super::target::{MAX_NAME_BYTES, Target, comment_if_it_exists, in_the_way};
+use super::deny;
+use super::record::{Record, UNFINISHED, Version};
+use super::target::{MAX_NAME_BYTES, Occupant, Target, in_the_way};
 use crate::error::{Error, ErrorKind, Result};
 use crate::pg::spi::{Connection, identifier, literal};
 
-const VERSION: u32 = 1;
-pub const UNFINISHED: &str = "Unfinished job of seam_simplify_table, version ";
-pub const FINISHED: &str = "Made by seam_simplify_table, version ";
 /// The expression that the job's rows are indexed on.
 pub const BOX: &str = "box(point(west, south), point(east, north))";
-
-/// The call that a job belongs to.
-#[derive(Deserialize, PartialEq, Serialize)]
-pub struct Record {
-    pub source: String,
-    pub tolerance: String,
-    pub method: String,
-    pub units: String,
-    pub batch_vertices: i64,
-    pub options: Options,
-    pub fingerprint: String,
-}
-
-impl Record {
-    /// As a SQL literal.
-    pub fn to_comment(&self, heading: &str) -> Result<String> {
-        Ok(literal(&format!(
-            "{heading}{VERSION}: {}",
-            serde_json::to_string(self).map_err(Error::internal)?
-        )))
-    }
-
-    /// `None` if the comment is not one of ours.
-    pub fn from_comment(comment: &str, heading: &str) -> Result<Option<Self>> {
-        match comment.strip_prefix(heading).and_then(|rest| rest.split_once(": ")) {
-            Some((version, json)) if version.parse() == Ok(VERSION) => {
-                Ok(serde_json::from_str(json).ok())
-            }
-            Some((version, _)) => Err(Error::new(
-                ErrorKind::WrongState,
-                format!("the saved job has the unknown format version {version}"),
-                "It is from a later release of pg_seam; finish it with that one.",
-            )),
-            None => Ok(None),
-        }
-    }
-}
 
 pub struct Progress {
     pub batches: i64,
@@ -92,48 +59,98 @@ impl Store {
         Self { batches, rows, done }
     }
 
-    /// `None` if no job is saved.
-    pub fn record(&self, sql: &Connection) -> Result<Option<Record>> {
-        let Some(comment) = comment_if_it_exists(&self.batches, sql)? else { return Ok(None) };
-        Record::from_comment(&comment, UNFINISHED)?
-            .map(Some)
-            .ok_or_else(|| in_the_way(&self.batches))
+    fn tables(&self) -> [&str; 3] {
+        [&self.batches, &self.rows, &self.done]
     }
 
-    pub fn expect_same(&self, saved: &Record, given: &Record) -> Result<()> {
-        let arguments = |record: &Record| {
-            let Record { source, tolerance, method, units, batch_vertices, options, .. } = record;
-            let mut options = serde_json::to_value(options).unwrap_or_default();
-            options
-                .as_object_mut()
-                .into_iter()
-                .for_each(|keys| keys.retain(|_, value| !value.is_null()));
-            let names = ["source", "tolerance", "method", "units", "batch_vertices", "options"];
-            names.into_iter().zip([
-                source.clone(),
-                tolerance.clone(),
-                method.clone(),
-                units.clone(),
-                batch_vertices.to_string(),
-                options.to_string(),
-            ])
-        };
-        match arguments(saved).zip(arguments(given)).find(|(saved, given)| saved != given) {
-            Some(((name, saved), (_, given))) => Err(Error::new(
-                ErrorKind::WrongState,
-                format!(
-                    "an unfinished job for this target has other arguments: its {name} is {saved}, not {given}"
-                ),
-                format!(
-                    "Repeat the first call to resume it, or start over after {}.",
-                    self.drop_command()
-                ),
-            )),
-            None if saved.fingerprint != given.fingerprint => {
-                Err(self.source_changed(&given.source))
-            }
-            None => Ok(()),
+    /// Locks the saved job, and returns its record and its mark. `None` if all names are free.
+    pub fn open(&self, sql: &Connection) -> Result<Option<(Record, String)>> {
+        for table in self.tables() {
+            let Some(Occupant { comment, .. }) = Occupant::of(table, sql)? else { continue };
+            let record =
+                Record::from_comment(&comment, UNFINISHED)?.ok_or_else(|| in_the_way(table))?;
+            self.lock_if(sql, |table, found| {
+                found.comment == comment
+                    || record.version == Version::One && self.is_unmarked_part(table, found)
+            })?;
+            return Ok(Some((record, comment)));
         }
+        Ok(None)
+    }
+
+    /// Whether it is what version 1 made under that name.
+    fn is_unmarked_part(&self, table: &str, found: &Occupant) -> bool {
+        let count = found.columns.matches(",key").count();
+        let keys: String = (1..=count).map(|number| format!("key{number},")).collect();
+        let expected = if table == self.rows {
+            format!("number,{keys}west,south,east,north,vertices,is_deferred")
+        } else {
+            "number,geom,pins".to_owned()
+        };
+        found.is_table && found.comment.is_empty() && found.columns == expected
+    }
+
+    pub fn mark(&self, mark: &str, sql: &Connection) {
+        for table in self.tables() {
+            sql.run(&format!("COMMENT ON TABLE {table} IS {}", literal(mark)));
+        }
+    }
+
+    /// Makes sure that until the transaction ends, the three names are those of tables with `mark`.
+    pub fn lock(&self, mark: &str, sql: &Connection) -> Result<()> {
+        self.lock_if(sql, |_, found| found.comment == mark)
+    }
+
+    fn lock_if(&self, sql: &Connection, is_ours: impl Fn(&str, &Occupant) -> bool) -> Result<()> {
+        // Before, to lock nothing else; after, since a table can be replaced during the wait.
+        self.expect_whole(sql, &is_ours)?;
+        let Self { batches, rows, done } = self;
+        sql.run(&format!(
+            "LOCK TABLE {batches} IN EXCLUSIVE MODE; LOCK TABLE {rows}, {done} IN ACCESS SHARE MODE"
+        ));
+        self.expect_whole(sql, &is_ours)
+    }
+
+    fn expect_whole(
+        &self,
+        sql: &Connection,
+        is_ours: impl Fn(&str, &Occupant) -> bool,
+    ) -> Result<()> {
+        let mut left = Vec::new();
+        let mut lost = None;
+        for table in self.tables() {
+            match Occupant::of(table, sql)? {
+                None => lost = Some(table),
+                Some(found) if !is_ours(table, &found) => return Err(in_the_way(table)),
+                Some(found) if found.is_owned => left.push(table),
+                Some(_) => deny(
+                    format!("table {table} is of an unfinished job that another role began"),
+                    "Resume it as that role, or choose another target.",
+                ),
+            }
+        }
+        let Some(lost) = lost else { return Ok(()) };
+        let hint = match left[..] {
+            [] => "Repeat the call to start over.".to_owned(),
+            _ => format!("Start over after DROP TABLE {}.", left.join(", ")),
+        };
+        Err(Error::new(
+            ErrorKind::WrongState,
+            format!("the unfinished job has lost its table {lost}"),
+            hint,
+        ))
+    }
+
+    pub fn expect_same_call(&self, saved: &Record, given: &Record) -> Result<()> {
+        let Some(difference) = saved.other_argument(given) else { return Ok(()) };
+        Err(Error::new(
+            ErrorKind::WrongState,
+            format!("an unfinished job for this target has other arguments: {difference}"),
+            format!(
+                "Repeat the first call to resume it, or start over after {}.",
+                self.drop_command()
+            ),
+        ))
     }
 
     pub fn source_changed(&self, source: &str) -> Error {
@@ -145,7 +162,7 @@ impl Store {
     }
 
     pub fn drop_command(&self) -> String {
-        format!("DROP TABLE {}, {}, {}", self.batches, self.rows, self.done)
+        format!("DROP TABLE {}", self.tables().join(", "))
     }
 
     pub fn progress(&self, sql: &Connection) -> Result<Progress> {

@@ -1,7 +1,6 @@
-//! The table that a job makes. It comes into being whole, in the job's last transaction.
+//! The name of the table that a job makes, and what has that name now.
 
-use super::Job;
-use super::store::{FINISHED, Record};
+use super::record::{FINISHED, Record};
 use crate::error::{Error, ErrorKind, Result};
 use crate::pg::spi::{Connection, identifier, literal};
 
@@ -47,62 +46,50 @@ impl Target {
         Ok(Self { name: format!("{}.{}", identifier(&schema), identifier(&table)), schema, table })
     }
 
-    pub fn comment_if_it_exists(&self, sql: &Connection) -> Result<Option<String>> {
-        comment_if_it_exists(&self.name, sql)
-    }
-
-    pub fn is_in_the_way(&self) -> Error {
-        in_the_way(&self.name)
+    /// The call that made it; `None` if the name is free.
+    pub fn record(&self, sql: &Connection) -> Result<Option<Record>> {
+        let Some(found) = Occupant::of(&self.name, sql)? else { return Ok(None) };
+        Record::from_comment(&found.comment, FINISHED)?
+            .map(Some)
+            .ok_or_else(|| in_the_way(&self.name))
     }
 }
 
-pub fn comment_if_it_exists(table: &str, sql: &Connection) -> Result<Option<String>> {
-    let query = format!(
-        "SELECT coalesce(obj_description(t, 'pg_class'), '') FROM to_regclass({}) t WHERE t IS NOT NULL",
-        literal(table)
-    );
-    Ok(sql.texts(&query)?.pop())
+/// The relation that has a name.
+pub struct Occupant {
+    pub is_table: bool,
+    /// Empty if it has none, or is no table.
+    pub comment: String,
+    /// Whether the caller has its owner's rights.
+    pub is_owned: bool,
+    /// Their names, with commas between.
+    pub columns: String,
+}
+
+impl Occupant {
+    pub fn of(name: &str, sql: &Connection) -> Result<Option<Self>> {
+        let query = format!(
+            "SELECT relkind = 'r', CASE relkind WHEN 'r' THEN obj_description(oid, 'pg_class') END, pg_has_role(relowner, 'USAGE'),
+                    (SELECT string_agg(attname, ',' ORDER BY attnum) FROM pg_attribute WHERE attrelid = c.oid AND attnum > 0)
+             FROM pg_class c WHERE oid = to_regclass({})",
+            literal(name)
+        );
+        let mut found = sql.rows(&query, |row| {
+            Ok(Self {
+                is_table: row.boolean(0)?,
+                comment: row.text(1).unwrap_or_default(),
+                is_owned: row.boolean(2)?,
+                columns: row.text(3).unwrap_or_default(),
+            })
+        })?;
+        Ok(found.pop())
+    }
 }
 
 pub fn in_the_way(table: &str) -> Error {
     Error::new(
         ErrorKind::AlreadyExists,
         format!("relation {table} already exists, and is not from this call"),
-        "Choose another target, or drop that table.",
+        "Choose another target, or rename or drop that relation.",
     )
-}
-
-impl Job<'_> {
-    pub(super) fn finish(&self, record: &Record, sql: &Connection) -> Result<()> {
-        let Self { source, store, target: Target { name: target, .. }, .. } = self;
-        let value = |column: &String| {
-            if *column == source.geometry {
-                format!("coalesce(d.geom, s.{column})")
-            } else {
-                format!("s.{column}")
-            }
-        };
-        let values: Vec<_> = source.columns.iter().map(value).collect();
-        sql.run(&format!("CREATE TABLE {target} (LIKE {})", source.name));
-        sql.run(&format!(
-            "ANALYZE {done}; INSERT INTO {target} SELECT {} FROM {} s LEFT JOIN ({} r JOIN {done} d USING (number)) ON {}",
-            values.join(", "),
-            source.name,
-            store.rows,
-            source.same_key(),
-            done = store.done,
-        ));
-        // After the copy, so that a change during it is noticed too.
-        if source.fingerprint(self.call, sql)? != record.fingerprint {
-            return Err(store.source_changed(&source.name));
-        }
-        sql.run(&format!(
-            "ALTER TABLE {target} ADD PRIMARY KEY ({}); CREATE INDEX ON {target} USING gist ({}); ANALYZE {target}; COMMENT ON TABLE {target} IS {}; {}",
-            source.keys.join(", "),
-            source.geometry,
-            record.to_comment(FINISHED)?,
-            store.drop_command(),
-        ));
-        Ok(())
-    }
 }

@@ -1,0 +1,44 @@
+//! Decides whether a target that an earlier call finished is what this call would make.
+
+use super::Request;
+use super::record::Record;
+use super::source::Source;
+use crate::error::{Error, ErrorKind, Result};
+use crate::pg::spi::{Connection, Transactions};
+
+pub fn expect_up_to_date(
+    saved: &Record,
+    request: &Request,
+    transactions: &Transactions,
+) -> Result<()> {
+    let refusal = |reason: String| {
+        Error::new(
+            ErrorKind::AlreadyExists,
+            format!("relation {} already exists, and {reason}", request.target.name),
+            "Choose another target, or drop that table.",
+        )
+    };
+    let read = |sql: &Connection| {
+        let source = Source::look_up(request, saved.version, sql)?;
+        if let Some(difference) = saved.other_argument(&request.record(&source)) {
+            return Err(refusal(format!("is not from this call: {difference}")));
+        }
+        source.scan(&[], "", request.call, sql, |_| Ok(()))
+    };
+    let stale = || refusal(format!("source {} has changed since it was made", saved.source));
+    let first = transactions.one_read_committed(read)?;
+    if first.rows != saved.fingerprint || first.other_columns.len() != saved.other_columns.len() {
+        return Err(stale());
+    }
+    if first.other_columns == saved.other_columns {
+        return Ok(());
+    }
+    // A column that differs even between two readings, such as now(), says nothing of the data.
+    let second = transactions.one_read_committed(read)?;
+    let readings = first.other_columns.iter().zip(&second.other_columns);
+    let mut columns = saved.other_columns.iter().zip(readings);
+    if columns.any(|(saved, (first, second))| saved != first && first == second) {
+        return Err(stale());
+    }
+    Ok(())
+}

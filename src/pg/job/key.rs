@@ -1,0 +1,72 @@
+//! One column of a source's key, and how its values are saved and compared.
+
+use pgrx::pg_sys::{self, Oid};
+
+use super::record::Version;
+use super::relation::Column;
+use crate::error::Result;
+use crate::pg::spi::Connection;
+
+pub struct Key {
+    /// Among the source's columns.
+    pub place: usize,
+    /// Whether the target can have a primary key on it.
+    pub can_be_primary: bool,
+    /// Whether a digest of its text is saved in place of its value.
+    pub is_digested: bool,
+    /// What is saved, from the source as `s`.
+    pub value: String,
+    pub saved_type: Oid,
+    saved_type_name: String,
+    /// The type's own equality, which the search path need not have.
+    equals: String,
+}
+
+impl Key {
+    pub fn new(
+        place: usize,
+        column: &Column,
+        is_simplified: bool,
+        version: Version,
+        sql: &Connection,
+    ) -> Result<Self> {
+        let wanted = pg_sys::TYPECACHE_EQ_OPR | pg_sys::TYPECACHE_LT_OPR;
+        // SAFETY: the type exists, and its entry lives as long as the backend.
+        let operators = unsafe { &*pg_sys::lookup_type_cache(column.base.oid, wanted as i32) };
+        // Simplifying can make two geometries equal.
+        let can_be_primary = operators.lt_opr != Oid::INVALID && !is_simplified;
+        if !can_be_primary && version != Version::One {
+            return Ok(Self {
+                place,
+                can_be_primary,
+                is_digested: true,
+                value: format!(
+                    "sha256(convert_to(s.{}::text, getdatabaseencoding()))",
+                    column.quoted()
+                ),
+                saved_type: pg_sys::BYTEAOID,
+                saved_type_name: "bytea".to_owned(),
+                equals: "=".to_owned(),
+            });
+        }
+        let equals = sql.texts(&format!(
+            "SELECT format('OPERATOR(%s.%s)', oprnamespace::regnamespace, oprname) FROM pg_operator WHERE oid = {}::oid",
+            operators.eq_opr.to_u32()
+        ))?;
+        Ok(Self {
+            place,
+            can_be_primary,
+            is_digested: false,
+            // A domain over an enum has no equality of its own.
+            value: format!("s.{}::{}", column.quoted(), column.base.name),
+            saved_type: column.base.oid,
+            saved_type_name: column.base.name.clone(),
+            equals: equals.concat(),
+        })
+    }
+
+    /// Compares the source as `s` with the column `saved`.
+    pub fn is_same_as(&self, saved: &str) -> String {
+        format!("{} {} {saved}::{}", self.value, self.equals, self.saved_type_name)
+    }
+}

@@ -1,0 +1,75 @@
+//! Reads every row of the source before the first batch, so that a bad one is found before any work
+//! is done.
+
+use pgrx::pg_sys::Datum;
+
+use super::Request;
+use super::fingerprint::Fingerprint;
+use super::source::Source;
+use crate::error::{Error, ErrorKind, Result};
+use crate::geometry::Bounds;
+use crate::layer::{Layer, Ruler, agree_on_srid};
+use crate::pg::spi::{Connection, Row};
+
+pub struct Survey {
+    pub fingerprint: Fingerprint,
+    pub ruler: Ruler,
+}
+
+/// What a plan needs of a row. Its box and its vertices are the layer's, not those of PostGIS, which
+/// differ for an arc and for a hole outside its shell.
+pub struct Surveyed {
+    /// As they are saved.
+    pub keys: Vec<Option<Datum>>,
+    /// `None` if it has no vertex.
+    pub bounds: Option<Bounds>,
+    pub vertices: usize,
+    pub is_deferred: bool,
+}
+
+pub fn survey(
+    source: &Source,
+    request: &Request,
+    sql: &Connection,
+    mut visit: impl FnMut(Surveyed),
+) -> Result<Survey> {
+    let call = request.call;
+    let mut extras = vec![source.geometry_value(call)];
+    extras.extend(source.keys.iter().map(|key| key.value.clone()));
+    let geometry = source.relation.columns.len();
+    let mut srid = None;
+    let mut ruler = Ruler::STORED;
+    let mut read = |row: &Row| {
+        let mut layer = Layer::default();
+        // SAFETY: `typed` has checked it.
+        unsafe { call.push_geometry(row.typed(geometry, call.site().geometry.oid)?, &mut layer) }?;
+        if srid.is_none() {
+            let distances = [("tolerance", request.tolerance)];
+            ruler = call.ruler(request.units_for(source), &layer, distances)?;
+        }
+        agree_on_srid(&mut srid, layer.srid())?;
+        ruler.check(&layer, &call.runtime).map(|()| layer)
+    };
+    let fingerprint = source.scan(&extras, "", call, sql, |row| {
+        if source.keys.iter().any(|key| row.datum(key.place).is_none()) {
+            return Err(Error::new(
+                ErrorKind::NullArgument,
+                format!("source {} has a row whose id is NULL", source.name()),
+                "Name another id_column.",
+            ));
+        }
+        let layer = read(row).map_err(|error| {
+            let id: Vec<_> = source.keys.iter().filter_map(|key| row.text(key.place)).collect();
+            error.in_row(0).naming_row(|_| format!("row with id {}", id.join(", ")))
+        })?;
+        let points = layer.coords();
+        visit(Surveyed {
+            keys: (1..=source.keys.len()).map(|number| row.datum(geometry + number)).collect(),
+            bounds: (!points.is_empty()).then(|| Bounds::around(points)),
+            vertices: points.len(),
+            is_deferred: source.defer.map_or(Ok(false), |place| row.boolean(place))?,
+        });
+        Ok(())
+    })?;
+    Ok(Survey { fingerprint, ruler })
+}
