@@ -13,7 +13,8 @@ REGION = "(ST_XMin(geom) + ST_YMin(geom) > 4850000)::int"
 # Stops a shard's job just as it makes its target.
 STALL = """
     CREATE FUNCTION stall() RETURNS event_trigger LANGUAGE plpgsql AS $$ BEGIN
-        IF to_regclass('blocks_inner') IS NOT NULL THEN
+        IF to_regclass('blocks_inner') IS NOT NULL
+           AND to_regclass('blocks_inner_seam_job') IS NOT NULL THEN
             RAISE NOTICE 'stalled';
             PERFORM pg_sleep(600);
         END IF;
