@@ -9,6 +9,7 @@ import subprocess
 import tomllib
 
 import pytest
+from calls import DISCS, QUERIES
 from cluster import Cluster
 from database import PROJECT
 from test_quadtree import VERSION_1
@@ -65,6 +66,63 @@ def test_every_release_updates_to_what_a_fresh_install_is(db, new_database, vers
     # The comparison would notice what an update script had left out.
     old.run("ALTER FUNCTION seam_width COST 50")
     assert old.column(CATALOG) != db.column(CATALOG)
+
+
+def test_the_library_gives_the_same_results_under_the_catalog_of_0_1_0(new_database):
+    old = new_database("not_updated")
+    old.run(f"""CREATE EXTENSION pg_seam VERSION '0.1.0' CASCADE;
+                CREATE TABLE discs AS {DISCS.format(3)}; ALTER TABLE discs ADD PRIMARY KEY (id)""")
+    released = old.column("""SELECT DISTINCT proname FROM pg_proc WHERE proname ~ '^seam_'
+                             AND prokind <> 'p' AND NOT 'internal'::regtype = ANY (proargtypes)
+                             AND proname !~ '_(in|out|send)$'""")
+
+    def results(target):
+        old.run("CALL seam_simplify_table('discs', %s, 1, batch_vertices => 300)", target)
+        made = old.rows(f"SELECT * FROM {target} ORDER BY id")
+        return [made, *(old.rows(QUERIES[name]) for name in released)]
+
+    before = results("before")
+    old.run("ALTER EXTENSION pg_seam UPDATE")
+    assert len(released) == 25 and all(before) and results("after") == before
+
+
+@pytest.mark.parametrize("is_updated", [False, True])
+def test_what_0_1_0_stored_works_before_and_after_the_update(new_database, is_updated):
+    old = new_database("stored_by_0_1_0")
+    old.run("CREATE EXTENSION pg_seam VERSION '0.1.0' CASCADE")
+    old.run((PROJECT / "tests" / "stored" / "release_0.1.0.sql").read_text())
+    if is_updated:
+        old.run("ALTER EXTENSION pg_seam UPDATE")
+    old.run("SET search_path = kept, public; REFRESH MATERIALIZED VIEW halved")
+    answers = dict(old.rows("TABLE answers"))
+    digest = "SELECT md5(string_agg(t::text, '' ORDER BY t::text)) FROM {} t"
+    assert (
+        len(answers) == 6 and {name: old.value(digest.format(name)) for name in answers} == answers
+    )
+
+    again = "CALL seam_simplify_table(%s, %s, 1, batch_vertices => 7, options => %s)"
+    for source, target, options, first_words in [
+        ("reach", "finished", "{}", '"kept"."finished" is finished already'),
+        ("reach", "unfinished", "{}", "3 of 4 batches"),
+        ("reach_view", "of_view", '{"id_column": "id"}', "3 of 4 batches"),
+    ]:
+        old.notices.clear()
+        old.run(again, source, target, options)
+        old.run(again, source, target, options)
+        assert old.notices[0].startswith(first_words) and "finished already" in old.notices[-1]
+        assert old.value(digest.format(target)) == old.value(digest.format("finished"))
+    old.run("UPDATE reach SET name = '' WHERE id = 1")
+    assert old.error(again, "reach", "finished", "{}")[0] == "42P07"
+
+
+def test_the_update_finds_postgis_in_another_schema(new_database):
+    old = new_database("updated_apart")
+    old.run("""CREATE SCHEMA "G is"; CREATE EXTENSION postgis SCHEMA "G is"; CREATE SCHEMA seam;
+               CREATE EXTENSION pg_seam VERSION '0.1.0' SCHEMA seam; SET search_path = ''""")
+    labels = "SELECT provolatile FROM pg_proc WHERE proname ~ '^seam_simplify_(ratio|count)$'"
+    assert old.column(labels) == ["i", "i"]
+    old.run("ALTER EXTENSION pg_seam UPDATE")
+    assert old.column(labels) == ["s", "s"]
 
 
 def make(*arguments):
