@@ -176,6 +176,7 @@ def test_mistakes_are_named_and_leave_nothing_behind(db):
     db.run("CREATE TABLE keyless AS SELECT id % 2 AS id, nullif(id, 9) AS holed, geom FROM discs")
     db.run("CREATE TABLE mine_seam_job ()")
     for arguments, state, words in [
+        ({"source": "discs_pkey"}, "22023", "discs_pkey is no table"),
         ({"source": "keyless"}, "22023", "id_column"),
         ({"source": "keyless", "id_column": "id"}, "22023", "more than once"),
         ({"source": "keyless", "id_column": "holed"}, "22004", "NULL"),

@@ -59,6 +59,15 @@ def test_keys_of_any_type_off_the_search_path(db):
     assert "the id [7] more than once" in failure(db, "keyed", id_column="twin")[1]
 
 
+def test_a_primary_key_does_not_cover_inherited_rows(db):
+    make_discs(db, 2)
+    db.run("CREATE TABLE more () INHERITS (discs); INSERT INTO more TABLE discs")
+    assert "more than once" in failure(db, "discs")[1] and db.notices == []
+    db.run("UPDATE more SET id = -id")
+    call(db, "discs", 1, 100)
+    assert db.value("SELECT count(*) FROM small WHERE ST_NPoints(geom) < 20") == 4
+
+
 def test_a_key_that_is_the_geometry_may_come_to_repeat(db):
     db.run("""CREATE TABLE keyed (geom geometry PRIMARY KEY);
               INSERT INTO keyed VALUES ('LINESTRING(0 0,9 0)'), ('LINESTRING(0 0,0 0,9 0)')""")

@@ -26,12 +26,13 @@ pub struct Source {
 impl Source {
     pub fn look_up(request: &Request, version: Version, sql: &Connection) -> Result<Self> {
         let Request { call, source: oid, options, .. } = request;
-        let relation = Relation::lock(*oid, call.site().geometry.oid, sql)?.ok_or_else(|| {
-            Error::invalid_argument(
-                format!("source {oid} is no table"),
+        let Some(relation) = Relation::lock(*oid, call.site().geometry.oid, sql)? else {
+            let name = sql.texts(&format!("SELECT {oid}::oid::regclass"))?.concat();
+            return Err(Error::invalid_argument(
+                format!("source {name} is no table"),
                 "Pass the name of a table or a view.",
-            )
-        })?;
+            ));
+        };
         if let Some(column) = relation.columns.iter().find(|column| !column.is_readable) {
             deny(
                 format!(
