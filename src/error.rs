@@ -16,6 +16,7 @@ pub enum ErrorKind {
     LimitExceeded,
     OutOfMemory,
     AlreadyExists,
+    NotPermitted,
     /// A saved job does not fit the call.
     WrongState,
     InTransaction,

@@ -17,9 +17,10 @@ DIRTY = [
     ("mumbai_slum_clusters", 0.00002, 0.0002),
     ("us_states", 0.02, 0.05),
     ("denver_precincts_2020", 20, 100),
-    ("london_water_areas", 0.00002, 0.0002),
+    pytest.param("london_water_areas", 0.00002, 0.0002, marks=pytest.mark.long),
     ("corine_2018418", 30, 200),
     ("warsaw_water", 0.00002, 0.0002),
+    pytest.param("nlcd_pixels", 3, 45, marks=pytest.mark.long),
 ]
 UNTOUCHED_BUT_CHANGED = """
     SELECT id FROM cleaned WHERE ST_AsEWKB(geom) <> ST_AsEWKB(after)
@@ -162,6 +163,14 @@ def test_row_order_and_ring_direction_do_not_matter(db):
     assert db.column(shapes.format("ST_Normalize(geom)", "id DESC")) == db.column(
         shapes.format("geom", "id")
     )
+
+
+def test_row_order_does_not_change_a_byte_of_a_real_map(db):
+    distinct = f"""SELECT min(id) AS id, (array_agg(geom))[1] AS geom
+                   FROM {db.dataset("mumbai_slum_clusters")} GROUP BY ST_AsBinary(ST_Normalize(geom))"""
+    db.temp_table("distinct_rows", distinct)
+    result = "SELECT ST_AsEWKB(seam_clean(geom) OVER (ORDER BY {})) FROM distinct_rows ORDER BY id"
+    assert db.column(result.format("id")) == db.column(result.format("md5(id::text)"))
 
 
 def test_gaps_are_narrow_if_postgis_can_shrink_them_away(db):

@@ -52,7 +52,41 @@ def test_an_enclave_keeps_its_area_and_its_bytes(db):
 def test_a_duplicate_ends_empty_with_a_warning(db):
     rows = ["SRID=3857;" + box(0, 0, 9, 9)] * 3
     assert cleaned(db, rows) == [rows[0]] + ["SRID=3857;POLYGON EMPTY"] * 2
-    assert [warning.split(" HINT")[0] for warning in db.warnings] == ["2 rows were left empty"]
+    assert [warning.split(" by ")[0] for warning in db.warnings] == ["2 rows were left empty"]
+
+
+@pytest.mark.parametrize("rule", ["longest_border", "max_area", "min_area"])
+def test_rows_that_snapping_or_repairing_makes_equal_have_one_winner(db, rule):
+    bow_tie = "POLYGON((20 0,24 4,24 0,20 4,20 0))"
+    triangles = "MULTIPOLYGON(((20 0,22 2,20 4,20 0)),((24 0,24 4,22 2,24 0)))"
+    db.layer(box(0, 0, 10, 10), box(0.1, 0.1, 10.1, 10.1), bow_tie, triangles)
+    areas = f"SELECT ST_Area(seam_clean(geom, 0, 1, '{rule}') OVER (ORDER BY {{}})) FROM layer ORDER BY id"
+    assert db.column(areas.format("id")) == db.column(areas.format("id DESC"))
+    assert sorted(db.column(areas.format("id"))) == [0, 0, 8, 100]
+
+
+def test_a_ring_of_a_neighbours_vertices_has_its_own_rows_heights_and_direction(db):
+    host = "POLYGON((0 0 100 7,0 10 100 7,10 10 200 7,10 0 200 7,0 0 100 7))"
+    assert cleaned(db, [host, box(1, 4, 2, 6)])[0] == (
+        host[:-1] + ",(1 4 100 7,2 4 100 7,2 6 100 7,1 6 100 7,1 4 100 7))"
+    )
+
+
+def test_thin_triangles_that_cross_come_to_rest(db):
+    rows = [
+        "POLYGON((77.7 51.8,2.4 24.7,2.1 24.7,77.7 51.8))",
+        "POLYGON((1.8 26.4,78.2 50.1,85.6 35.8,1.8 26.4))",
+        "POLYGON((3.1 23,77 53.5,70.9 53.7,3.1 23))",
+    ]
+    assert sum(cleaned(db, rows, "ST_NPoints(after)", snap_distance=0.1)) <= 69
+
+
+def test_a_wedge_is_not_zipped_up_from_its_tip(db):
+    slope = ",".join(f"{x} {x / 100}" for x in range(101))
+    rows = [box(0, -9, 100, 0), f"POLYGON(({slope},100 9,0 9,0 0))"]
+    assert cleaned(db, rows, "ST_Area(after)", snap_distance=0.1) == pytest.approx([900, 850])
+    # Where the wedge is narrow all along, it is a crack.
+    assert sum(cleaned(db, rows, "ST_Area(after)", snap_distance=1.1)) > 1799
 
 
 def test_a_border_gets_the_vertices_of_its_other_side(db):

@@ -1,5 +1,7 @@
 """seam_collapse."""
 
+import cmath
+
 import pytest
 import random_layers
 
@@ -95,3 +97,47 @@ def test_london(db):
         "water", f"SELECT id, geom FROM {areas} UNION ALL SELECT -id - 1, geom FROM {lines}"
     )
     assert 0.3 < collapse_checked(db, "water", "25, 'metres'") < 0.9
+
+
+def rounded_neighbours(rng):
+    """Strips, and triangles with a corner on another's side, all turned so that their numbers round."""
+    length, width = rng.randint(20, 40), rng.randint(2, 6)
+    rows = [[(0, 0), (length, 0), (length, width), (0, width)]]
+    for _ in range(rng.randint(1, 3)):
+        x, reach = rng.randint(0, length), rng.choice([0, 0, 1, width])
+        far = [(x + rng.randint(-20, 20), width + rng.randint(1, 30)) for _ in range(2)]
+        rows.append([(x, width - reach), *far])
+    turn = cmath.exp(1j * rng.uniform(0, 7))
+    turned = [[complex(*point) * turn for point in row] for row in rows]
+    return [f"POLYGON({random_layers.ring([(p.real, p.imag) for p in row])})" for row in turned]
+
+
+def test_no_contact_is_lost_to_rounding(db):
+    random_layers.fill(db, rounded_neighbours, 1, 1500)
+    db.run("DELETE FROM layers WHERE NOT ST_IsValid(geom, 0)")
+    call = "seam_collapse(geom, 6 + layer % 2 * 20) OVER (PARTITION BY layer)"
+    db.temp_table("collapsed", f"SELECT id, geom, {call} AS after FROM layers")
+    before, after = set(pairs(db, "geom")), set(pairs(db, "after"))
+    assert before - after == set() and len(before) > 2000
+    distance = (
+        "SELECT ST_Distance(a.geom, b.geom) FROM layers a, layers b WHERE (a.id, b.id) = (%s, %s)"
+    )
+    assert all(db.value(distance, *pair) < 1e-10 for pair in after - before)
+
+
+@pytest.mark.parametrize(("max_width", "rows"), [
+    (6, ["""POLYGON((-37.495331617367405 32.06599295205884,-41.360340081657306 27.476689130021406,
+            -12.294749208753524 2.9983021895187165,-8.429740744463627 7.587606011556155,
+            -37.495331617367405 32.06599295205884))""",
+         """POLYGON((-27.690598841318163 16.669152798347053,-39.92979231156951 2.136357361895164,
+            -16.217339286224565 7.00663163762231,-27.690598841318163 16.669152798347053))"""]),
+    (20, ["""POLYGON((43.30092417991334 21.65709964804605,32.530177937993976 23.891159940916424,
+             28.062057352253237 2.349667457077711,43.30092417991334 21.65709964804605))""",
+          """POLYGON((60.92578166669046 18.00136462334908,43.30092417991334 21.65709964804605,
+             38.832803594172596 0.11560716420733907,60.92578166669046 18.00136462334908))""",
+          """POLYGON((53.0925116725673 19.62613574543662,32.102504777407745 46.448134376059855,
+             27.634384191667 24.90664189222114,53.0925116725673 19.62613574543662))"""]),
+])  # fmt: skip
+def test_rows_within_a_rounding_error_of_each_other_keep_their_pairs(db, max_width, rows):
+    db.layer(*rows)
+    assert collapse_checked(db, "layer", max_width) > 0

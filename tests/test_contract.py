@@ -57,8 +57,8 @@ def test_a_row_that_needs_no_change_comes_back_byte_for_byte(db, call):
             INVALID_ARGUMENT,
             ["row 2", "3857", "4326", "ST_Transform"],
         ),
-        ([SQUARE, "CIRCULARSTRING(0 0,1 1,2 0)"], "0A000", ["row 2", "ST_CurveToLine"]),
-        (["GEOMETRYCOLLECTION(CURVEPOLYGON((0 0,1 0,0 1,0 0)))"], "0A000", ["CurvePolygon"]),
+        ([SQUARE, "GEOMETRYCOLLECTION(TRIANGLE((0 0,1 0,0 1,0 0)))"], "0A000", ["row 2"]),
+        (["CIRCULARSTRING(0 0,1e300 1,2 0)"], "22003", ["row 1", "1e300"]),
         (["TIN(((0 0,1 0,0 1,0 0)))"], "0A000", ["TIN", "ST_Dump"]),
         (["POLYHEDRALSURFACE(((0 0,1 0,0 1,0 0)))"], "0A000", ["ST_Dump"]),
         (["LINESTRING(0 0,1e300 1)"], "22003", ["row 1", "1e300"]),
@@ -188,11 +188,33 @@ def test_a_ring_that_postgis_stores_but_would_not_parse(db):
     )
 
 
-def test_a_volatile_argument_is_read_once(db):
+@pytest.mark.parametrize("point", ["ST_Point({}, 0)", "(SELECT ST_Point({}, 0 * id))"])
+def test_a_volatile_argument_is_read_once(db, call, point):
     db.run("CREATE TEMP SEQUENCE counter")
-    query = """SELECT ST_X(seam_simplify(ST_Point(nextval('counter'), 0), 1) OVER ())
-               FROM generate_series(1, 3)"""
-    assert db.column(query) == [1, 2, 3]
+    result = call("").replace("geom", point.format("nextval('counter')"))
+    assert db.column(f"SELECT ST_X({result}) FROM generate_series(1, 3) id") == [1, 2, 3]
+
+
+@pytest.mark.parametrize(
+    "call", ["seam_repair_wkt({})", "seam_repair({}::geometry, orientation => 'cw')"]
+)
+def test_a_ring_that_closes_on_negative_zero_is_written_closed(db, call):
+    ring = "'POLYGON((0 0,1 0,1 1,-0 0))'"
+    if "wkt" not in call:
+        ring = "('010300000001000000' || substr(ST_AsHexEWKB('LINESTRING(0 0,1 0,1 1,-0 0)'::geometry), 11))"
+    assert db.value(f"SELECT ST_Area(ST_GeomFromEWKB(ST_AsEWKB({call.format(ring)})))") == 0.5
+
+
+def test_a_point_of_nans_is_a_vertex_and_an_empty_point_is_not(db):
+    nan = "ST_Point('NaN', 'NaN')"
+    for geometry, repaired in [
+        (nan, "POINT EMPTY"),
+        (f"ST_Collect(ST_Point(1, 2), {nan})", "MULTIPOINT((1 2))"),
+    ]:
+        assert db.column(f"SELECT kind FROM seam_defects({geometry})") == ["non_finite_coordinate"]
+        assert db.value(f"SELECT ST_AsText(seam_repair({geometry}))") == repaired
+        assert db.error(f"SELECT seam_simplify({geometry}, 1) OVER ()")[0] == "22003"
+    assert db.rows("SELECT * FROM seam_defects('MULTIPOINT(EMPTY,1 2)')") == []
 
 
 @pytest.mark.parametrize("threads", [1, 3])

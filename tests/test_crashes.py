@@ -13,7 +13,7 @@ from pathlib import Path
 
 import psycopg
 import pytest
-from calls import DISCS, QUERIES
+from calls import DISCS, QUERIES, WINDOWS
 from cluster import Cluster
 from random_layers import EFFORT
 
@@ -73,15 +73,19 @@ class Victim:
         with suppress(psycopg.OperationalError):
             state = self.link.get_result().error_field(psycopg.pq.DiagnosticField.SQLSTATE)
         self.db.connection.close()
-        deadline = time.monotonic() + PATIENCE_SECONDS
-        while Path(f"/proc/{self.pid}").exists():
-            assert time.monotonic() < deadline, "the backend works on"
-            time.sleep(0.002)
+        wait_until_gone(self.pid)
         return state and state.decode()
 
 
+def wait_until_gone(pid):
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while Path(f"/proc/{pid}").exists():
+        assert time.monotonic() < deadline, "the backend works on"
+        time.sleep(0.002)
+
+
 def tries(way):
-    """Every function, each with a moment in seconds. The long run has 525 tries or more in all."""
+    """Every function, each with a moment in seconds. `make test-all` makes over 500 tries of them."""
     rng = random.Random(way)
     return [(name, rng.choice([0, 0, rng.uniform(0, 0.03)])) for name in THREADED * EFFORT]
 
@@ -126,10 +130,28 @@ def test_a_timeout_at_any_moment(cluster, timeout, state):
     assert "terminated by signal" not in cluster.log()
 
 
-def test_timeouts_that_are_not_due_while_a_query_runs_do_not_end_it(cluster):
+@pytest.mark.parametrize("name", WINDOWS)
+def test_an_idle_timeout_while_a_cursor_holds_a_result(cluster, name):
+    with cluster.connect() as bystander, cluster.connect() as victim:
+        victim.run(f"BEGIN; DECLARE result CURSOR FOR {QUERIES[name]}; FETCH result")
+        victim.run("SET idle_in_transaction_session_timeout = 1")
+        wait_until_gone(victim.connection.info.backend_pid)
+        assert bystander.value("SELECT 1") == 1
+
+
+def test_a_lock_timeout_halfway_through_a_query_argument(cluster):
+    rows = "SELECT id, geom FROM discs WHERE id < 90 OR pg_advisory_xact_lock(1) IS NULL"
+    with cluster.connect() as bystander, cluster.connect() as victim:
+        bystander.run("SELECT pg_advisory_lock(1)")
+        victim.run("SET lock_timeout = 20")
+        assert victim.error("SELECT * FROM seam_check(%s)", rows)[0] == "55P03"
+        assert bystander.value("SELECT 1") == 1
+
+
+def test_interrupts_that_end_nothing_leave_the_results_the_same(cluster):
     with cluster.connect() as db:
         expected = [db.rows(QUERIES[name]) for name in THREADED if name in QUERIES]
-        db.run(f"{SETTINGS}; SET lock_timeout = 1; SET deadlock_timeout = 1")
+        db.run(SETTINGS)
         assert [db.rows(QUERIES[name]) for name in THREADED if name in QUERIES] == expected
 
 

@@ -150,3 +150,17 @@ def test_too_many_pairs(db):
     assert state == "54000" and "too many for an array" in message
     db.run("SET seam.memory_limit = '20MB'")
     assert db.error(query)[0] == "53200"
+
+
+@pytest.mark.parametrize(
+    ("other", "touches"),
+    [
+        ("LINESTRING(2 -1,2 1)", True),
+        ("LINESTRING(2 -1,2 1,2 3)", False),
+        ("MULTILINESTRING((2 -1,2 1),(3 -1,3 0.5))", False),
+    ],
+)
+def test_a_line_that_passes_where_two_rings_touch(db, other, touches):
+    db.layer(other, "POLYGON((0 0,4 0,4 4,0 4,0 0),(2 0,3 2,1 2,2 0))")
+    found = "SELECT touches FROM unnest((SELECT seam_overlap_agg(id, geom) FROM layer))"
+    assert db.column(found) == [touches]

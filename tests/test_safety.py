@@ -9,6 +9,7 @@ import pytest
 from calls import DISCS, QUERIES
 from cluster import Cluster
 from database import Database
+from random_layers import EFFORT
 
 MEGABYTE = 1 << 20
 # Far longer than any machine needs to notice a cancel; `make bench` measures how long it takes.
@@ -151,7 +152,7 @@ def test_eight_clients_on_loopback_get_the_same_results(tmp_path):
             check = f"SELECT 1 / ({digest} = '{db.value(f'SELECT {digest}')}')::int"
             (tmp_path / name).write_text(check)
             scripts += ["-f", tmp_path / name]
-        command = ["pgbench", "-n", "-h", "127.0.0.1", "-c", "8", "-T", "60", *scripts]
+        command = ["pgbench", "-n", "-h", "127.0.0.1", "-c", "8", "-t", str(25 * EFFORT), *scripts]
         environment = {**cluster.environment, "PGOPTIONS": "-c client_min_messages=error"}
         run = subprocess.run(command, env=environment, capture_output=True, text=True)
         assert run.returncode == 0 and "aborted" not in run.stderr, run.stderr

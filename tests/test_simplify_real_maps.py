@@ -6,8 +6,8 @@ from guarantees import broken_guarantees, simplify_checked
 # With the most vertices allowed, where plain Douglas-Peucker with no guard sets a figure.
 MAPS = [
     ("shimane", 0.0005, 22_600),
-    ("japan_honshu", 0.0005, 392_400),
-    ("france_communes", 0.002, 697_800),
+    pytest.param("japan_honshu", 0.0005, 392_400, marks=pytest.mark.long),
+    pytest.param("france_communes", 0.002, 697_800, marks=pytest.mark.long),
     ("denver_blocks", 30, 68_500),
     ("tokyo_rail", 0.0005, None),
     ("tokyo_subway", 0.001, None),
@@ -25,6 +25,9 @@ MAPS = [
     ("us_states", 0.05, None),
     ("denver_precincts_2020", 100, None),
     ("corine_2018418", 200, None),
+    ("warsaw_water", 0.0002, None),
+    ("nlcd_pixels", 45, None),
+    ("zion_contours", 0.0005, None),
 ]
 
 
@@ -32,6 +35,21 @@ MAPS = [
 def test_sleeve(db, name, tolerance, most):
     before, after = simplify_checked(db, db.dataset(name), tolerance)
     assert after <= (most or before - 1)
+
+
+@pytest.mark.parametrize(
+    ("name", "tolerance", "most", "share"),
+    [
+        ("japan_honshu", 0.0005, 392_400, "id / 1000 IN (13, 24)"),
+        ("france_communes", 0.002, 697_800, "left(name, 2) IN ('05', '13', '29', '75')"),
+    ],
+)
+def test_the_largest_maps_are_simplified_whole_and_judged_in_part(db, name, tolerance, most, share):
+    result = f"seam_simplify(geom, {tolerance}) OVER ()"
+    db.temp_table("whole", f"SELECT *, {result} AS small FROM {db.dataset(name)}")
+    assert db.value("SELECT sum(ST_NPoints(small)) FROM whole") <= most
+    assert broken_guarantees(db, f"whole WHERE {share}", "small", tolerance) == {}
+    assert db.value("SELECT count(*) FROM result") > 80
 
 
 @pytest.mark.parametrize(

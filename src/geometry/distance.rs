@@ -46,8 +46,14 @@ impl Chord {
 
     #[inline]
     pub fn distance_squared(&self, point: Coord) -> f64 {
+        self.distance_squared_from_left(point, 0.0)
+    }
+
+    /// From the chord moved to its left by `shift`.
+    #[inline]
+    pub fn distance_squared_from_left(&self, point: Coord, shift: f64) -> f64 {
         let offset = self.scale.offset(self.from, point);
-        let (along, across) = (dot(self.direction, offset), cross(self.direction, offset));
+        let (along, across) = (dot(self.direction, offset), cross(self.direction, offset) - shift);
         let outside = if -along > along - self.length { -along } else { along - self.length };
         let beyond = if outside > 0.0 { outside } else { 0.0 };
         across * across + beyond * beyond

@@ -79,7 +79,7 @@ fn cause_and_hint(cause: Cause) -> (&'static str, &'static str) {
 }
 
 fn name(loss: &Loss) -> String {
-    let share = loss.share_left.map(|share| format!("{}% left", (100.0 * share).floor()));
+    let share = loss.share_left.map(|share| format!("{}% left", (100.0 * share).round()));
     let details: Vec<_> = loss.place.map(near).into_iter().chain(share).collect();
     match details[..] {
         [] => format!("row {}", loss.row.index() + 1),

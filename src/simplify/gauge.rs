@@ -51,10 +51,20 @@ impl<'a> Gauge<'a> {
     /// ground, that holds for the geodesic between those ends too.
     #[inline]
     pub fn allows(&self, chain: &[Coord], scale: Scale) -> bool {
-        let room = self.tolerance - self.ruler.bow(chain[0], chain[chain.len() - 1], scale);
-        let (chord, limit) = (Chord::of(chain, scale), room * room.abs());
-        chain[1..chain.len() - 1]
-            .iter()
-            .fold(true, |all, &point| all & (chord.distance_squared(point) <= limit))
+        let (from, to) = (chain[0], chain[chain.len() - 1]);
+        let (chord, bow) = (Chord::new(from, to, scale), self.ruler.bow(from, to, scale));
+        let are_within = |distance: f64, shift: f64| {
+            let limit = distance * distance.abs();
+            chain[1..chain.len() - 1].iter().fold(true, |all, &point| {
+                all & (chord.distance_squared_from_left(point, shift) <= limit)
+            })
+        };
+        are_within(self.tolerance - bow, 0.0) || {
+            // Within one hemisphere a geodesic bows only towards the pole.
+            let to_left = if (from.x < to.x) == (from.y + to.y > 0.0) { bow } else { -bow };
+            (bow > 0.0 && bow <= self.tolerance && from.y * to.y >= 0.0)
+                && are_within(self.tolerance, 0.0)
+                && are_within(self.tolerance, to_left)
+        }
     }
 }

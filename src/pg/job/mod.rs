@@ -20,10 +20,10 @@ mod turn;
 
 use std::time::Instant;
 
-use pgrx::pg_sys::panic::ErrorReport;
-use pgrx::{PgLogLevel, PgSqlErrorCode, pg_sys};
+use pgrx::pg_sys;
 
 use super::call::Call;
+use super::remarks::tell_of_arcs;
 use super::spi::{Connection, Transactions};
 use super::{report, sql_function};
 use crate::error::{Error, ErrorKind, Result};
@@ -113,6 +113,7 @@ impl<'a> Job<'a> {
             None => record.to_comment(UNFINISHED)?,
         };
         store.mark(&mark, sql);
+        tell_of_arcs(Some(survey.rows_with_arcs));
         let settings = request.settings(survey.ruler);
         let job = Self { request, source, layout, store, record, mark, settings };
         job.copy_unindexed_rows(sql)?;
@@ -145,14 +146,6 @@ impl<'a> Job<'a> {
     fn source_changed(&self) -> Error {
         self.store.source_changed(self.source.name())
     }
-}
-
-/// Raises PostgreSQL's own error for a missing right, with a hint.
-fn deny(message: String, hint: &str) -> ! {
-    ErrorReport::new(PgSqlErrorCode::ERRCODE_INSUFFICIENT_PRIVILEGE, message, "pg_seam")
-        .set_hint(hint)
-        .report(PgLogLevel::ERROR);
-    unreachable!("reporting an error does not return")
 }
 
 /// `first` is the progress at the time `started`.

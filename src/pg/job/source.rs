@@ -2,12 +2,12 @@
 
 use pgrx::pg_sys;
 
+use super::Request;
 use super::fingerprint::{Fingerprint, Hasher};
 use super::key::Key;
 use super::record::Version;
 use super::relation::{Column, Kind, Relation};
-use super::{Request, deny};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::pg::call::Call;
 use crate::pg::spi::{Connection, Row};
 
@@ -34,14 +34,15 @@ impl Source {
             ));
         };
         if let Some(column) = relation.columns.iter().find(|column| !column.is_readable) {
-            deny(
+            return Err(Error::new(
+                ErrorKind::NotPermitted,
                 format!(
                     "permission denied for column {} of source {}",
                     column.quoted(),
                     relation.name
                 ),
                 "The target gets all columns. Ask for SELECT on it, or pass a view of the columns that you may read.",
-            );
+            ));
         }
         let has_geometry = relation.columns.iter().any(|column| column.base.kind == Kind::Geometry);
         let takes_geography = options.geom_column.is_some() || !has_geometry;

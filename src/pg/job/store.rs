@@ -19,7 +19,6 @@
 //! - Rows without a vertex are not listed, and no key is a digest.
 //! - The fingerprint is of all columns as they are stored, and there is no `other_columns`.
 
-use super::deny;
 use super::record::{Record, UNFINISHED, Version};
 use super::target::{MAX_NAME_BYTES, Occupant, Target, in_the_way};
 use crate::error::{Error, ErrorKind, Result};
@@ -123,10 +122,13 @@ impl Store {
                 None => lost = Some(table),
                 Some(found) if !is_ours(table, &found) => return Err(in_the_way(table)),
                 Some(found) if found.is_owned => left.push(table),
-                Some(_) => deny(
-                    format!("table {table} is of an unfinished job that another role began"),
-                    "Resume it as that role, or choose another target.",
-                ),
+                Some(_) => {
+                    return Err(Error::new(
+                        ErrorKind::NotPermitted,
+                        format!("table {table} is of an unfinished job that another role began"),
+                        "Resume it as that role, or choose another target.",
+                    ));
+                }
             }
         }
         let Some(lost) = lost else { return Ok(()) };

@@ -14,6 +14,7 @@ use crate::pg::spi::{Connection, Row};
 pub struct Survey {
     pub fingerprint: Fingerprint,
     pub ruler: Ruler,
+    pub rows_with_arcs: usize,
 }
 
 /// What a plan needs of a row. Its box and its vertices are the layer's, not those of PostGIS, which
@@ -39,6 +40,7 @@ pub fn survey(
     let geometry = source.relation.columns.len();
     let mut srid = None;
     let mut ruler = Ruler::STORED;
+    let mut rows_with_arcs = 0;
     let mut read = |row: &Row| {
         let mut layer = Layer::default();
         // SAFETY: `typed` has checked it.
@@ -62,6 +64,7 @@ pub fn survey(
             let id: Vec<_> = source.keys.iter().filter_map(|key| row.text(key.place)).collect();
             error.in_row(0).naming_row(|_| format!("row with id {}", id.join(", ")))
         })?;
+        rows_with_arcs += layer.rows_with_arcs();
         let points = layer.coords();
         visit(Surveyed {
             keys: (1..=source.keys.len()).map(|number| row.datum(geometry + number)).collect(),
@@ -71,5 +74,5 @@ pub fn survey(
         });
         Ok(())
     })?;
-    Ok(Survey { fingerprint, ruler })
+    Ok(Survey { fingerprint, ruler, rows_with_arcs })
 }
