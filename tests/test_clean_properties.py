@@ -20,7 +20,6 @@ DIRTY = [
     pytest.param("london_water_areas", 0.00002, 0.0002, marks=pytest.mark.long),
     ("corine_2018418", 30, 200),
     ("warsaw_water", 0.00002, 0.0002),
-    pytest.param("nlcd_pixels", 3, 45, marks=pytest.mark.long),
 ]
 UNTOUCHED_BUT_CHANGED = """
     SELECT id FROM cleaned WHERE ST_AsEWKB(geom) <> ST_AsEWKB(after)
@@ -217,6 +216,12 @@ def test_check_finds_the_invalid_rows_and_overlaps_that_postgis_does(db, name):
     assert {(a, b): area for a, b, area in ours} == pytest.approx(
         {(a, b): area for a, b, area in theirs}
     )
+
+
+def test_polygonized_pixels_only_gain_the_vertices_of_their_t_junctions(db):
+    clean_checked(db, db.dataset("nlcd_pixels"))
+    assert db.value("SELECT max(abs(ST_Area(after) / ST_Area(geom) - 1)) FROM cleaned") < 1e-9
+    assert db.warnings == [] and db.column(UNTOUCHED_BUT_CHANGED, 0) == []
 
 
 def test_clean_real_coverages_come_back_as_they_were(db):

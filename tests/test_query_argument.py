@@ -18,7 +18,7 @@ pytestmark = pytest.mark.parametrize("function", FUNCTIONS)
         (f"SELECT NULL::int, {SQUARE}", "22004", "row 1 of the query"),
         (f"VALUES (7, {SQUARE}), (7, NULL)", "22023", "id 7 more than once"),
         (f"VALUES (7, {SQUARE}), (-9, 'SRID=4326;POINT(1 1)')", "22023", "row with id -9: mixed"),
-        ("SELECT 5::int2, 'CIRCULARSTRING(0 0,1 1,2 0)'::geometry", "0A000", "row with id 5"),
+        ("SELECT 5::int2, 'TIN(((0 0,1 0,0 1,0 0)))'::geometry", "0A000", "row with id 5"),
         ("SELECT id, geom FROM absent", "42P01", "absent"),
         ("SELECT 1; SELECT 2", "42P11", "multi-query"),
         ("", "22023", "must be a SELECT"),

@@ -193,7 +193,7 @@ def test_every_truncation_is_an_error_with_an_offset(db):
         ("wkb", struct.pack("<BI2dB", 1, 1, 0, 0, 7), "22P03", "offset 21"),
         ("wkb", struct.pack("<BIIBI2d", 1, 6, 1, 1, 1, 0, 0), "22P03", "offset 10"),
         ("wkb", struct.pack("<BII", 1, 7, 1) * 99999, "54000", "64"),
-        ("wkb", struct.pack("<BII", 1, 1008, 0), "0A000", "ST_CurveToLine"),
+        ("wkb", struct.pack("<BII", 1, 1016, 0), "0A000", "ST_Dump"),
         ("wkt", "GEOMETRYCOLLECTION(" * 99999, "54000", "64"),
         ("wkt", "POLYGON((0 0,1 x))", "22P02", 'offset 15: expected a number, but found "x))"'),
         ("wkt", "LINESTRING(0 0,1 1 1)", "22P02", "offset 19"),

@@ -1,6 +1,7 @@
 """The guarantees on every real map."""
 
 import pytest
+from coverages import is_valid_coverage
 from guarantees import broken_guarantees, simplify_checked
 
 # With the most vertices allowed, where plain Douglas-Peucker with no guard sets a figure.
@@ -26,7 +27,6 @@ MAPS = [
     ("denver_precincts_2020", 100, None),
     ("corine_2018418", 200, None),
     ("warsaw_water", 0.0002, None),
-    ("nlcd_pixels", 45, None),
     ("zion_contours", 0.0005, None),
 ]
 
@@ -41,6 +41,8 @@ def test_sleeve(db, name, tolerance, most):
     ("name", "tolerance", "most", "share"),
     [
         ("japan_honshu", 0.0005, 392_400, "id / 1000 IN (13, 24)"),
+        # PostGIS takes many minutes to relate the few huge rows to all that they surround.
+        ("nlcd_pixels", 45, 100_000, "ST_NPoints(geom) < 200 AND id % 3 = 0"),
         ("france_communes", 0.002, 697_800, "left(name, 2) IN ('05', '13', '29', '75')"),
     ],
 )
@@ -50,6 +52,11 @@ def test_the_largest_maps_are_simplified_whole_and_judged_in_part(db, name, tole
     assert db.value("SELECT sum(ST_NPoints(small)) FROM whole") <= most
     assert broken_guarantees(db, f"whole WHERE {share}", "small", tolerance) == {}
     assert db.value("SELECT count(*) FROM result") > 80
+
+
+def test_polygonized_pixels_with_their_t_junctions_become_a_valid_coverage(db):
+    result = f"SELECT seam_simplify(geom, 45) OVER () FROM {db.dataset('nlcd_pixels')}"
+    assert is_valid_coverage(db, result)
 
 
 @pytest.mark.parametrize(

@@ -117,7 +117,9 @@ def test_emptied_rows_are_counted(db):
         "MULTILINESTRING EMPTY",
         "POINT EMPTY",
     ]
-    assert [notice.split(" HINT")[0] for notice in db.notices] == ["2 rows were left empty"]
+    assert [notice.split(":")[0] for notice in db.notices] == [
+        "2 rows were left empty by rounding to the grid"
+    ]
 
 
 def test_decimal_coordinates_print_short(db):
