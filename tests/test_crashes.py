@@ -39,6 +39,7 @@ def cluster():
     with Cluster() as cluster, cluster.connect() as db:
         db.run(f"CREATE TABLE discs AS {DISCS.format('CASE id WHEN 1 THEN 9000 ELSE 400 END')}")
         db.run("ALTER TABLE discs ADD PRIMARY KEY (id)")
+        db.run(f"CREATE SCHEMA large; CREATE TABLE large.discs AS {DISCS.format(4000)}")
         yield cluster
 
 
@@ -109,6 +110,28 @@ def test_a_blow_while_threads_run(cluster, way):
                 bystander.run(f"SELECT pg_{way}_backend({victim.pid})")
             expected = {"lost client": None, "terminate": "57P01", "cancel": "57014"}[way]
             assert victim.last_words() == expected, name
+            assert bystander.value("SELECT 1") == 1
+    assert "terminated by signal" not in cluster.log()
+
+
+@pytest.mark.parametrize("way", ["client_connection_check_interval", "transaction_timeout"])
+def test_a_fatal_error_is_due_while_threads_read_an_aggregates_state(cluster, way):
+    """PostgreSQL frees that state on its way out. The steps must be long for a thread to outlive it."""
+    rng = random.Random(way)
+    with cluster.connect() as bystander:
+        if not has_setting(bystander, way):
+            pytest.skip(f"this server has no {way}")
+        for _ in range(25 * EFFORT):
+            is_timeout = way == "transaction_timeout"
+            setting = f"SET {way} = {rng.randint(20, 200) if is_timeout else 1}"
+            victim = Victim(
+                cluster, "seam_overlap_agg", f"SET search_path = large, public; {setting}"
+            )
+            if not is_timeout:
+                time.sleep(rng.uniform(0, 0.08))
+                victim.wait_for_threads()
+                victim.drop_connection()
+            victim.last_words()
             assert bystander.value("SELECT 1") == 1
     assert "terminated by signal" not in cluster.log()
 

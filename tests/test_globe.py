@@ -157,3 +157,15 @@ def test_the_unit_of_an_unusual_definition(db, definition, metres):
         )
         found = db.value(f"SELECT max_distance FROM seam_deviation({lines}, 'm')")
         assert 1000 * found == pytest.approx(metres, rel=1e-5)
+
+
+def test_a_code_that_only_proj_knows(db):
+    measure = "SELECT seam_width(ST_MakeEnvelope(0, 0, 39370, 3937, 990001), 'm')"
+    can_ask_proj = db.value("SELECT to_regproc('postgis_srs') IS NOT NULL")
+    with db.connection.transaction(force_rollback=True):
+        db.run("""DELETE FROM spatial_ref_sys WHERE srid = 2232;
+                  INSERT INTO spatial_ref_sys VALUES (990001, 'EPSG', 2232)""")
+        if can_ask_proj:
+            assert db.value(measure) == pytest.approx(1200)
+        else:
+            assert "Add the SRID's definition" in db.error(measure)[1]
