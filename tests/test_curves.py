@@ -2,6 +2,7 @@
 
 import math
 import random
+import struct
 
 import calls
 import pytest
@@ -51,6 +52,17 @@ def test_repair_returns_a_valid_curve_as_it_came(db, call):
     db.layer(*SAMPLES, "CURVEPOLYGON EMPTY")
     assert db.column(f"SELECT id FROM layer WHERE ST_AsEWKB({call}) <> ST_AsEWKB(geom)") == []
     assert db.notices == []
+
+
+def test_st_isvalid_decides_on_arcs_that_are_tangent(db):
+    rng = random.Random(2)
+    shell = "CURVEPOLYGON(CIRCULARSTRING(0 0,10 0,0 0),CIRCULARSTRING(0 0,{} {},0 0))"
+    db.layer(*(shell.format(rng.randint(1, 9), rng.choice([0, 0, 0.01, 0.1])) for _ in range(60)))
+    found = db.rows("""
+        SELECT DISTINCT ST_IsValid(geom), ST_AsEWKB(g) = ST_AsEWKB(geom), ST_IsValid(g),
+               NOT (ST_IsValid(geom) AND EXISTS (SELECT FROM seam_defects(geom)))
+        FROM layer, seam_repair(geom) g ORDER BY 1""")
+    assert found == [(False, False, True, True), (True, True, True, True)]
 
 
 def test_repair_mends_an_invalid_curve_as_segments(db):
@@ -135,3 +147,36 @@ def test_otterlo_is_a_clean_coverage_and_simplifies_as_one(db):
     assert broken_guarantees(db, both, "small", 0.3) == {}
     assert is_valid_coverage(db, "SELECT after FROM result")
     assert db.value(f"SELECT sum(abs(ST_Area(geom) - area)) / sum(area) FROM {both}") < 1e-4
+
+
+def odd_curve(rng, type_code):
+    """Binary that PostGIS stores unchecked: open rings, short and empty sections, arcs on a line."""
+    inner = {9: [2, 8], 10: [2, 8, 9], 11: [2, 8, 9], 12: [10], 7: [2, 8, 9, 10, 11, 12]}.get(
+        type_code
+    )
+    if inner:
+        members = [odd_curve(rng, rng.choice(inner)) for _ in range(rng.choice([0, 1, 1, 1, 2]))]
+    else:
+        points = [
+            (rng.randint(0, 3), rng.randint(0, 3)) for _ in range(rng.choice([0, 2, 2, 2, 3, 4, 4]))
+        ]
+        points += points[: rng.random() < 0.8]
+        members = [struct.pack("<dd", *point) for point in points]
+    return struct.pack("<BII", 1, type_code, len(members)) + b"".join(members)
+
+
+def test_odd_curves_are_repaired_and_simplified_without_an_error(db):
+    rng = random.Random(3)
+    curves = [
+        odd_curve(rng, rng.choice([7, 8, 9, 10, 10, 10, 11, 12])).hex()
+        for _ in range(1500 * EFFORT)
+    ]
+    db.layer(*curves)
+    assert db.value(
+        "SELECT count(seam_repair_wkb(decode(g, 'hex'))) FROM unnest(%s::text[]) g", curves
+    ) == len(curves)
+    db.run("SELECT count(*) FROM layer, seam_defects(geom)")
+    db.run("SELECT seam_simplify(geom, 1) OVER (PARTITION BY id) FROM layer")
+    changed = """SELECT ST_IsValid(g, 0) FROM layer, seam_repair(geom) g
+                 WHERE ST_AsEWKB(g) <> ST_AsEWKB(geom)"""
+    assert set(db.column(changed)) == {True}

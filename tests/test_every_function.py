@@ -185,3 +185,11 @@ def test_z_and_m_stay_within_the_range_of_the_input(db, layers, name, dressing):
         SELECT * FROM ({ranges.format("after")}) a JOIN ({ranges.format("result.geom")}) b USING (layer)
         WHERE NOT (a.low >= b.low AND a.high <= b.high AND a.least = -7.3 AND a.most = -7.3)""")
     assert beyond == []
+
+
+@pytest.mark.parametrize("name", ["seam_clean", "seam_drop_small"])
+def test_z_and_m_settle_no_tie_between_rows_that_differ_in_the_plane(db, layers, name):
+    give(db, layers)
+    flat = results(db, name)
+    give(db, layers, dressing="ST_Force3D(geom, id)")
+    assert list(shapely.force_2d(results(db, name))) == list(flat)

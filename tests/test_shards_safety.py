@@ -114,6 +114,7 @@ def test_local_and_nested_partitions_are_included_and_a_stale_result_goes(server
     assert broken_guarantees(db, "joined", "small", 1) == {}
 
     assert succeeds().stderr.count("is finished already") == 4 and has_result(db)
+    assert "an earlier run had the tolerance 1" in fails("plots", "2", "1") and has_result(db)
     servers[1].run("UPDATE plots SET geom = ST_Reverse(geom) WHERE id = 0")
     assert "has changed" in fails() and not has_result(db)
 

@@ -5,7 +5,7 @@
 
 use crate::error::Result;
 use crate::faces::{Linework, Pass};
-use crate::geometry::{ChainIndex, Chord, Coord, Scale, Segment, Side, cross, length, side};
+use crate::geometry::{ChainIndex, Chord, Coord, Scale, Segment, Side, cross, dot, length, side};
 use crate::graph::Graph;
 use crate::layer::Ruler;
 use crate::runtime::{Groups, Runtime};
@@ -75,12 +75,13 @@ impl<'a> OpenBorders<'a> {
                 let other_part = self.part_on(other.chain);
                 if other_part != part && index.bounds(other).meets(&region) {
                     let collide = collides[part] && collides[other_part];
-                    let from_side = (!collide).then(|| self.outside_of(other.chain));
+                    let outsides = (!collide)
+                        .then(|| [run.chain, other.chain].map(|edge| self.outside_of(edge)));
                     for (own, slot) in
                         run.starts().flat_map(|own| other.starts().map(move |slot| (own, slot)))
                     {
                         let near =
-                            self.near(graph.segment(own), graph.segment(slot), from_side, scale);
+                            self.near(graph.segment(own), graph.segment(slot), outsides, scale);
                         runtime.extend(
                             found,
                             near.map(|(point, distance_squared, is_beside)| Approach {
@@ -100,14 +101,15 @@ impl<'a> OpenBorders<'a> {
         })
     }
 
-    /// The ends of `own` that approach the other segment, `from_side` if that matters. Each comes
-    /// with its squared distance, and whether it is beside the segment.
+    /// The ends of `own` that approach the other segment. If the `outsides` of the two are given, they
+    /// must face each other. Each end comes with its squared distance, and whether it is beside the
+    /// segment.
     #[inline]
     fn near(
         &self,
         own: Segment,
         [from, to]: Segment,
-        from_side: Option<Side>,
+        outsides: Option<[Side; 2]>,
         scale: Scale,
     ) -> impl Iterator<Item = (Coord, f64, bool)> {
         let (a, b) = (scale.offset(own[0], own[1]), scale.offset(from, to));
@@ -115,7 +117,9 @@ impl<'a> OpenBorders<'a> {
         let shares = own.map(|end| if end == to { 1.0 } else { chord.share_at(end) });
         let are_side_by_side = cross(a, b).abs() <= PARALLEL_SINE * length(a) * length(b)
             && shares[0].max(shares[1]) > 0.0
-            && shares[0].min(shares[1]) < 1.0;
+            && shares[0].min(shares[1]) < 1.0
+            // The far side of a narrow part turns its back on the segment.
+            && outsides.is_none_or(|[own, other]| (own == other) == (dot(a, b) < 0.0));
         let ends = own
             .into_iter()
             .zip(shares)
@@ -123,12 +127,15 @@ impl<'a> OpenBorders<'a> {
         ends.filter_map(move |(point, share)| {
             let distance_squared = chord.distance_squared(point);
             let is_beside = 0.0 < share && share < 1.0;
-            let faces_it = |wanted: Side| match side(from, to, point) {
+            let faces_it = |[_, wanted]: [Side; 2]| match side(from, to, point) {
                 Side::On => is_beside,
                 side => side == wanted,
             };
-            (distance_squared.sqrt() <= self.distance && from_side.is_none_or(faces_it))
-                .then_some((point, distance_squared, is_beside))
+            (distance_squared.sqrt() <= self.distance && outsides.is_none_or(faces_it)).then_some((
+                point,
+                distance_squared,
+                is_beside,
+            ))
         })
     }
 }

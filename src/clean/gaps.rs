@@ -7,6 +7,7 @@ use super::{Coverage, width};
 use crate::error::Result;
 use crate::faces::{HalfEdge, NOBODY, OUTSIDE};
 use crate::graph::Graph;
+use crate::layer::Lot;
 
 /// The gaps no wider than `width_for` says.
 pub fn narrow(coverage: &Coverage, width_for: impl Fn(usize) -> f64 + Sync) -> Result<Vec<usize>> {
@@ -32,7 +33,7 @@ pub fn fill(
     coverage: &Coverage,
     gap_width: f64,
     snap_distance: f64,
-    lots: &[u64],
+    lots: &[Lot],
     owners: &mut [u32],
 ) -> Result<Vec<Cut>> {
     let Coverage { faces, runtime, .. } = coverage;

@@ -58,7 +58,7 @@ pub fn repair_polygons(
 pub fn clean(draft: &mut Draft, settings: &Settings, runtime: &Runtime) -> Result<Vec<Loss>> {
     let layer = draft.layer(runtime)?;
     settings.ruler.check(layer, runtime)?;
-    let mut ledger = Ledger::new(layer, runtime)?;
+    let mut ledger = Ledger::new(layer, &settings.ruler, runtime)?;
     let arcs = runtime.collect(layer.arcs().iter().copied())?;
     repair_polygons(draft, |_| true, runtime)?;
     let mut losses = draft.take_emptied(Cause::NoExtent, runtime)?;
@@ -72,7 +72,8 @@ pub fn clean(draft: &mut Draft, settings: &Settings, runtime: &Runtime) -> Resul
             return Err(Error::internal("the coverage does not come to rest"));
         }
     }
-    runtime.extend(&mut losses, ledger.losses(draft.layer(runtime)?, &settings.ruler, runtime)?)?;
+    let emptied = draft.take_emptied(Cause::NoExtent, runtime)?;
+    runtime.extend(&mut losses, ledger.losses(draft.layer(runtime)?, emptied)?)?;
     straighten_neighbours(draft, arcs, runtime)?;
     Ok(losses)
 }
@@ -134,9 +135,11 @@ fn mend(
     runtime.fill_to(&mut is_changed, coverage.linework.parts.len(), || false)?;
     mark_changed(&coverage, &owners, &mut is_changed)?;
     let rebuilt = coverage.rebuild(&owners, &is_changed)?;
-    rebuilt
-        .iter()
-        .try_for_each(|(part, _)| ledger.open(part.row, layer, &settings.ruler, runtime))?;
+    if snapping == Snapping::Free {
+        let mut rows = runtime.collect(rebuilt.iter().map(|(part, _)| part.row))?;
+        rows.dedup();
+        ledger.find_suspects(&rows, layer, snap_distance)?;
+    }
     Ok(rebuilt)
 }
 

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::faces::HalfEdge;
 use crate::geometry::{Bounds, compare_xy};
 use crate::graph::Traversal;
-use crate::layer::RowId;
+use crate::layer::{Lot, RowId};
 
 #[derive(Clone, Copy)]
 struct Size {
@@ -17,14 +17,14 @@ struct Size {
     row_area: f64,
     bounds: Bounds,
     /// Of its row as it came, since repairing and snapping can make two rows the same.
-    lot: u64,
+    lot: Lot,
 }
 
 pub struct Sizes(Vec<Option<Size>>);
 
 impl Sizes {
     /// `lots` has an entry for each row.
-    pub fn of(coverage: &Coverage, lots: &[u64], parts: impl Iterator<Item = u32>) -> Result<Self> {
+    pub fn of(coverage: &Coverage, lots: &[Lot], parts: impl Iterator<Item = u32>) -> Result<Self> {
         let Coverage { linework, runtime, .. } = coverage;
         let mut sizes = runtime.filled(linework.parts.len(), || None)?;
         for part in parts {

@@ -12,7 +12,7 @@ use super::pieces::{Piece, Pieces};
 use crate::error::Result;
 use crate::geometry::{Bounds, Loop, PackedTree, sum_in_any_order};
 use crate::graph::EdgeId;
-use crate::layer::{Cause, Loss, PartKind, Ruler, is_over_half};
+use crate::layer::{Cause, Loss, Lot, PartKind, Ruler, is_over_half};
 use crate::runtime::DisjointSets;
 
 /// `areas` has an entry for each path.
@@ -36,7 +36,7 @@ pub fn decide(
     pieces: &Pieces,
     network: &Network,
     areas: &[f64],
-    lots: &[u64],
+    lots: &[Lot],
     thresholds: &Thresholds,
     ruler: &Ruler,
 ) -> Result<(Vec<Option<usize>>, Vec<bool>)> {
@@ -81,7 +81,7 @@ fn heirs(
     pieces: &Pieces,
     network: &Network,
     ring_areas: &[f64],
-    lots: &[u64],
+    lots: &[Lot],
     thresholds: &Thresholds,
     ruler: &Ruler,
 ) -> Result<Vec<Option<usize>>> {

@@ -3,8 +3,7 @@
 use std::ops::Range;
 
 use crate::error::Result;
-use crate::geometry::hash_pair;
-use crate::layer::{Layer, Part, PartKind, RowId, Shape};
+use crate::layer::{Layer, Lot, Part, PartKind, RowId, Shape};
 use crate::runtime::Runtime;
 
 pub struct Piece {
@@ -46,13 +45,13 @@ impl<'a> Pieces<'a> {
             ..self.list.partition_point(|piece| piece.part <= part)
     }
 
-    /// For each piece, a hash of its own and its row's coordinates, to settle ties.
-    pub fn lots(&self) -> Result<Vec<u64>> {
+    /// One for each piece.
+    pub fn lots(&self) -> Result<Vec<Lot>> {
         let Self { source, list, runtime, .. } = self;
         let of_rows = source.lots(runtime)?;
         runtime.gather(list.len(), source.coords().len(), |piece, lots| {
             let own = source.lot_of(list[piece].paths.clone());
-            runtime.push(lots, hash_pair(own, of_rows[self.row_of(piece).index()]))
+            runtime.push(lots, own.within(of_rows[self.row_of(piece).index()]))
         })
     }
 

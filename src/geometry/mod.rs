@@ -25,7 +25,7 @@ pub use distance::{Chord, Scale};
 pub use geo::Coord;
 pub use growing_index::GrowingIndex;
 pub use id_table::{IdTable, hash_coord, hash_pair, hash_segment};
-pub use orderless::{lot_of, sum_in_any_order};
+pub use orderless::{hash_chain, sum_in_any_order};
 pub use packed_tree::{Located, PackedTree};
 pub use pairs::{visit_box_pairs, visit_close_pairs};
 pub use predicates::{

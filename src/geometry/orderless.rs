@@ -1,6 +1,6 @@
 //! Sums and hashes that the order of their terms has no part in, for settling ties by coordinates.
 
-use super::{Coord, hash_coord, hash_pair};
+use super::hash_pair;
 
 /// No term is much larger than `bound`. Each is cut to whole units of 2^-58 of that, and those add up
 /// exactly.
@@ -14,15 +14,14 @@ pub fn sum_in_any_order(terms: impl Iterator<Item = f64>, bound: f64) -> f64 {
     terms.map(|term| i128::from((term * units) as i64)).sum::<i128>() as f64 / units
 }
 
-/// A hash of a chain's segments: the same for any direction, ring start and repeated points. `extra`
-/// is what else there is to a vertex, by its index.
-pub fn lot_of(chain: &[Coord], extra: impl Fn(usize) -> u64) -> u64 {
-    let (mut lot, mut previous) = (0u64, None);
-    for (index, &point) in chain.iter().enumerate() {
-        let hash = hash_coord(point) ^ extra(index);
+/// A hash of a chain's segments, given one for each vertex: the same for any direction, ring start and
+/// repeated points.
+pub fn hash_chain(vertices: impl Iterator<Item = u64>) -> u64 {
+    let (mut sum, mut previous) = (0u64, None);
+    for hash in vertices {
         if let Some(before) = previous.replace(hash).filter(|&before| before != hash) {
-            lot = lot.wrapping_add(hash_pair(hash.min(before), hash.max(before)));
+            sum = sum.wrapping_add(hash_pair(hash.min(before), hash.max(before)));
         }
     }
-    lot
+    sum
 }

@@ -1,6 +1,6 @@
 //! Adds paths and rows to a layer. Coordinates are validated here, once.
 
-use super::{Curves, Dimensions, Layer, Path, PathKind, Row, RowId, Shape, Vertex};
+use super::{Curves, Dimensions, Layer, Member, Path, PathKind, Row, RowId, Shape, Vertex};
 use crate::error::{Error, ErrorKind, Result, sql_number};
 use crate::geometry::{COORDINATE_RANGE, Coord, is_finite, is_in_range};
 use crate::runtime::Runtime;
@@ -65,13 +65,15 @@ impl Layer {
         self.m.truncate(positions);
     }
 
-    pub(super) fn note_curves(
-        &mut self,
-        row: RowId,
-        curves: &Curves,
-        runtime: &Runtime,
-    ) -> Result<()> {
+    pub fn note_curves(&mut self, row: RowId, curves: &Curves, runtime: &Runtime) -> Result<()> {
         self.rows[row.index()].is_curved = curves.is_curved && !self.paths_of(row).is_empty();
+        let is_empty = |member: &Member| {
+            use Member::{MultiLine, MultiPolygon, Polygon};
+            matches!(member, Polygon(0) | MultiLine(0) | MultiPolygon(0))
+        };
+        self.rows[row.index()].has_plain_arcs = curves.has_plain_arcs()
+            && !self.members_of(row).iter().any(is_empty)
+            && self.paths_of(row).all(|path| !self.chain(path).is_empty());
         runtime.extend(&mut self.arcs, curves.arcs.iter().map(|&arc| (arc, row)))
     }
 
@@ -148,7 +150,14 @@ impl Layer {
         let paths = first_path..self.paths.len() as u32;
         runtime.push(
             &mut self.rows,
-            Row { members, paths, dimensions, had_repeats: false, is_curved: false },
+            Row {
+                members,
+                paths,
+                dimensions,
+                had_repeats: false,
+                is_curved: false,
+                has_plain_arcs: false,
+            },
         )?;
         Ok(RowId(self.rows.len() as u32 - 1))
     }

@@ -14,9 +14,22 @@ pub struct Curves {
     pub arcs: Vec<u64>,
     /// Whether an arc lacks a point, or a section does not start where the last one ended.
     pub is_broken: bool,
+    /// Whether some line, ring or section has no vertex.
+    pub has_empty_section: bool,
 }
 
 impl Curves {
+    pub(super) fn has_plain_arcs(&self) -> bool {
+        !self.arcs.is_empty() && !self.is_broken && !self.has_empty_section
+    }
+
+    pub(super) fn absorb(&mut self, other: Self, runtime: &Runtime) -> Result<()> {
+        self.is_curved |= other.is_curved;
+        self.is_broken |= other.is_broken;
+        self.has_empty_section |= other.has_empty_section;
+        runtime.extend(&mut self.arcs, other.arcs)
+    }
+
     /// Reads the vertices of `shape` from `start` on as a circular string.
     pub(super) fn bend(
         &mut self,
@@ -41,6 +54,7 @@ impl Curves {
     /// Joins the section that starts at vertex `start` to those before it in the open path.
     pub(super) fn join(&mut self, shape: &mut Shape, start: usize) {
         let section = shape.vertices.len() - start;
+        self.has_empty_section |= section == 0;
         if section == 0 || shape.open_path().len() == section {
             return;
         }

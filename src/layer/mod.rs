@@ -13,6 +13,7 @@ mod heights;
 mod insert;
 pub mod lenient;
 mod loss;
+mod lot;
 mod parts;
 mod read;
 mod refusals;
@@ -31,13 +32,14 @@ pub use draft::Draft;
 pub use heights::Heights;
 pub use insert::Insertion;
 pub use loss::{Cause, Loss, is_over_half};
+pub use lot::Lot;
 pub use parts::{Part, PartKind};
 pub use ruler::Ruler;
 pub use shape::{Dimensions, Member, Shape, Vertex};
 pub use units::{Distance, Units};
 
 use crate::error::Result;
-use crate::geometry::{Coord, hash_coord, is_finite, lot_of};
+use crate::geometry::{Coord, is_finite};
 use crate::runtime::Runtime;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -93,6 +95,7 @@ struct Row {
     dimensions: Dimensions,
     had_repeats: bool,
     is_curved: bool,
+    has_plain_arcs: bool,
 }
 
 #[derive(Default)]
@@ -139,28 +142,6 @@ impl Layer {
         &self.coords[self.paths[path].positions()]
     }
 
-    /// A hash of some paths for settling ties, which their order, direction and starts have no part in.
-    pub fn lot_of(&self, paths: Range<usize>) -> u64 {
-        let lot = |path: usize| {
-            let start = self.paths[path].positions().start;
-            if self.dimensions_of(self.paths[path].row) == Dimensions::default() {
-                return lot_of(self.chain(path), |_| 0);
-            }
-            lot_of(self.chain(path), |index| {
-                let Vertex { z, m, .. } = self.vertex(start + index);
-                hash_coord(Coord { x: z, y: m })
-            })
-        };
-        paths.map(lot).fold(0, u64::wrapping_add)
-    }
-
-    /// [`Self::lot_of`] each row.
-    pub fn lots(&self, runtime: &Runtime) -> Result<Vec<u64>> {
-        runtime.gather(self.row_count(), self.coords.len(), |row, lots| {
-            runtime.push(lots, self.lot_of(self.paths_of(RowId(row as u32))))
-        })
-    }
-
     /// The row's first finite vertex.
     pub fn place_of(&self, row: RowId) -> Option<Coord> {
         self.coords[self.positions_of(row)].iter().copied().find(|&point| is_finite(point))
@@ -196,6 +177,11 @@ impl Layer {
     /// Whether the row came with a curved type, and so is here as its linear twin.
     pub fn is_curved(&self, row: RowId) -> bool {
         self.rows[row.index()].is_curved
+    }
+
+    /// Whether the row has arcs, and nothing empty or irregular, on which PostGIS may misread memory.
+    pub fn has_plain_arcs(&self, row: RowId) -> bool {
+        self.rows[row.index()].has_plain_arcs
     }
 
     pub fn arcs(&self) -> &[(u64, RowId)] {

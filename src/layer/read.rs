@@ -147,8 +147,7 @@ impl<'a> RowReader<'a> {
     fn read_curved(&mut self, ewkb: &[u8]) -> Result<usize> {
         let (shape, curves, len) = parse_wkb_start(ewkb, self.runtime)?;
         self.layer.push_members(&shape, self.runtime)?;
-        self.curves.is_curved = true;
-        self.runtime.extend(&mut self.curves.arcs, curves.arcs)?;
+        self.curves.absorb(curves, self.runtime)?;
         Ok(len)
     }
 

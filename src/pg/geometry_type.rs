@@ -1,6 +1,8 @@
 //! PostGIS's `geometry`, reached through its I/O functions: nothing depends on the search path,
 //! or on how PostGIS stores it.
 
+use std::ffi::CStr;
+
 use pgrx::pg_sys::{self, Datum, FmgrInfo, MemoryContext, Oid};
 
 use super::spi;
@@ -71,26 +73,41 @@ impl GeometryType {
         runtime: &Runtime,
     ) -> Result<(RowId, Option<&'a [u8]>)> {
         let ewkb = geometry.map(|datum| unsafe { self.to_ewkb(datum, runtime) }).transpose()?;
-        let count =
-            || geometry.and_then(|datum| unsafe { self.count_vertices(datum) }).unwrap_or(0);
+        let count = || {
+            geometry
+                .and_then(|datum| unsafe { self.ask_postgis(c"st_npoints", datum) })
+                .map_or(0, Datum::value)
+        };
         Ok((layer.push_row(ewkb, count, runtime)?, ewkb))
     }
 
-    /// By PostGIS's own `ST_NPoints`.
-    unsafe fn count_vertices(&self, geometry: Datum) -> Option<usize> {
+    /// Whether `ST_IsValid` takes it. An open ring raises an error.
+    ///
+    /// # Safety
+    /// `geometry` is of this type.
+    pub unsafe fn is_valid(&self, geometry: Datum) -> Option<bool> {
+        unsafe {
+            let reason = self.ask_postgis(c"st_isvalidreason", geometry)?;
+            Some(
+                CStr::from_ptr(pg_sys::text_to_cstring(reason.cast_mut_ptr())) == c"Valid Geometry",
+            )
+        }
+    }
+
+    /// Calls one of PostGIS's functions of a geometry; `None` if it has none of that name.
+    unsafe fn ask_postgis(&self, name: &CStr, geometry: Datum) -> Option<Datum> {
         unsafe {
             let function = pg_sys::GetSysCacheOid(
                 pg_sys::SysCacheIdentifier::PROCNAMEARGSNSP as i32,
                 pg_sys::Anum_pg_proc_oid as i16,
-                c"st_npoints".as_ptr().into(),
+                name.as_ptr().into(),
                 pg_sys::buildoidvector(&self.oid, 1).into(),
                 self.schema_oid.into(),
                 Datum::null(),
             );
             let is_postgis = pg_sys::getExtensionOfObject(pg_sys::ProcedureRelationId, function)
                 == pg_sys::get_extension_oid(c"postgis".as_ptr(), false);
-            is_postgis
-                .then(|| pg_sys::OidFunctionCall1Coll(function, Oid::INVALID, geometry).value())
+            is_postgis.then(|| pg_sys::OidFunctionCall1Coll(function, Oid::INVALID, geometry))
         }
     }
 

@@ -19,7 +19,8 @@ sql_function!(seam_repair, |call| {
     // SAFETY: as declared in the SQL script.
     unsafe { call.push_geometry(call.datum(0), &mut layer) }?;
     let has_arcs = !layer.arcs().is_empty();
-    let result = repaired(call, layer)?;
+    let verdict = verdict_on_arcs(call, &layer, || Ok(call.datum(0)))?;
+    let result = repaired(call, layer, verdict)?;
     if has_arcs && result.is_some() {
         call.tell_of_arcs_once();
     }
@@ -40,14 +41,16 @@ sql_function!(seam_repair_wkt, |call| parsed_and_repaired(call, parse_wkt, |wkt|
 fn parsed_and_repaired(
     call: &Call,
     parse: fn(&[u8], &Runtime) -> Result<(Shape, Curves)>,
-    as_it_came: impl FnOnce(&[u8]) -> Result<Datum>,
+    as_it_came: impl Fn(&[u8]) -> Result<Datum>,
 ) -> Result<Option<Datum>> {
     let mut layer = Layer::admitting_non_finite();
     // SAFETY: as declared in the SQL script.
-    let Some(bytes) = (unsafe { call.bytes(0) })? else { return repaired(call, layer) };
+    let Some(bytes) = (unsafe { call.bytes(0) })? else { return repaired(call, layer, None) };
     let (shape, curves) = parse(bytes, &call.runtime)?;
     layer.push_shape(&shape, &call.runtime)?;
-    let datum = match repaired(call, layer)? {
+    layer.note_curves(ONLY_ROW, &curves, &call.runtime)?;
+    let verdict = verdict_on_arcs(call, &layer, || as_it_came(bytes).map(Some))?;
+    let datum = match repaired(call, layer, verdict)? {
         Some(datum) => datum,
         None if curves.is_curved && !curves.is_broken => return as_it_came(bytes).map(Some),
         None => call.datum_of(&shape)?,
@@ -58,16 +61,44 @@ fn parsed_and_repaired(
     Ok(Some(datum))
 }
 
-/// `None` if the row needs no change.
-fn repaired(call: &Call, layer: Layer) -> Result<Option<Datum>> {
+/// Where arcs are tangent, one way of drawing them as segments can cross and another not. Users ask
+/// `ST_IsValid`, so that decides, where it can be asked without an error. `layer` has the geometry that
+/// `curved` gives.
+fn verdict_on_arcs(
+    call: &Call,
+    layer: &Layer,
+    curved: impl FnOnce() -> Result<Option<Datum>>,
+) -> Result<Option<bool>> {
+    if !layer.has_plain_arcs(ONLY_ROW)
+        || defects(layer, ONLY_ROW, &call.runtime)?
+            .iter()
+            .any(|defect| defect.kind.is_of_one_path())
+    {
+        return Ok(None);
+    }
+    // SAFETY: it is a geometry.
+    Ok(curved()?.and_then(|curved| unsafe { call.site().geometry.is_valid(curved) }))
+}
+
+/// `None` if the row needs no change. `is_valid_curve` is the [`verdict_on_arcs`].
+fn repaired(call: &Call, layer: Layer, is_valid_curve: Option<bool>) -> Result<Option<Datum>> {
     // SAFETY: as declared in the SQL script.
     let (rule, orientation, NoOptions {}): (_, Option<Orientation>, _) = unsafe {
         (call.argument(1, "rule")?, call.argument(2, "orientation")?, call.argument(3, "options")?)
     };
-    let (mut draft, runtime) = (Draft::new(layer), &call.runtime);
+    let runtime = &call.runtime;
+    let oriented =
+        |layer: &Layer| orientation.map_or(Ok(Vec::new()), |way| way.apply(layer, runtime));
+    if is_valid_curve == Some(true) && oriented(&layer)?.is_empty() {
+        return Ok(None);
+    }
+    let mut draft = Draft::new(layer);
+    if is_valid_curve.is_some() {
+        draft.mark_changed(ONLY_ROW, runtime)?;
+    }
     draft.edit(runtime, |layer| repair(layer, |_| true, rule, runtime))?;
-    if let Some(orientation) = orientation {
-        draft.edit(runtime, |layer| orientation.apply(layer, runtime))?;
+    if orientation.is_some() {
+        draft.edit(runtime, oriented)?;
     }
     call.datum_of_only_row(draft)
 }
@@ -76,6 +107,9 @@ sql_function!(seam_defects, |call| Table::fill(call, |table| {
     let mut layer = Layer::admitting_non_finite();
     // SAFETY: as declared in the SQL script.
     unsafe { call.push_argument(0, &mut layer) }?;
+    if verdict_on_arcs(call, &layer, || Ok(call.datum(0)))? == Some(true) {
+        return Ok(());
+    }
     for defect in defects(&layer, ONLY_ROW, &call.runtime)? {
         let place = Shape::flat(
             layer.srid().unwrap_or_default(),
