@@ -166,7 +166,8 @@ def test_row_order_and_ring_direction_do_not_matter(db):
 
 def test_row_order_does_not_change_a_byte_of_a_real_map(db):
     distinct = f"""SELECT min(id) AS id, (array_agg(geom))[1] AS geom
-                   FROM {db.dataset("mumbai_slum_clusters")} GROUP BY ST_AsBinary(ST_Normalize(geom))"""
+                   FROM {db.dataset("mumbai_slum_clusters")}
+                   GROUP BY ST_AsBinary(ST_Normalize(geom))"""
     db.temp_table("distinct_rows", distinct)
     result = "SELECT ST_AsEWKB(seam_clean(geom) OVER (ORDER BY {})) FROM distinct_rows ORDER BY id"
     assert db.column(result.format("id")) == db.column(result.format("md5(id::text)"))

@@ -60,7 +60,8 @@ def test_rows_that_snapping_or_repairing_makes_equal_have_one_winner(db, rule):
     bow_tie = "POLYGON((20 0,24 4,24 0,20 4,20 0))"
     triangles = "MULTIPOLYGON(((20 0,22 2,20 4,20 0)),((24 0,24 4,22 2,24 0)))"
     db.layer(box(0, 0, 10, 10), box(0.1, 0.1, 10.1, 10.1), bow_tie, triangles)
-    areas = f"SELECT ST_Area(seam_clean(geom, 0, 1, '{rule}') OVER (ORDER BY {{}})) FROM layer ORDER BY id"
+    call = f"seam_clean(geom, 0, 1, '{rule}')"
+    areas = f"SELECT ST_Area({call} OVER (ORDER BY {{}})) FROM layer ORDER BY id"
     assert db.column(areas.format("id")) == db.column(areas.format("id DESC"))
     assert sorted(db.column(areas.format("id"))) == [0, 0, 8, 100]
 

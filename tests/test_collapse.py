@@ -100,7 +100,7 @@ def test_london(db):
 
 
 def rounded_neighbours(rng):
-    """Strips, and triangles with a corner on another's side, all turned so that their numbers round."""
+    """Strips, and triangles with a corner on another's side, turned so that numbers round."""
     length, width = rng.randint(20, 40), rng.randint(2, 6)
     rows = [[(0, 0), (length, 0), (length, width), (0, width)]]
     for _ in range(rng.randint(1, 3)):

@@ -196,13 +196,17 @@ def test_a_volatile_argument_is_read_once(db, call, point):
 
 
 @pytest.mark.parametrize(
-    "call", ["seam_repair_wkt({})", "seam_repair({}::geometry, orientation => 'cw')"]
+    "call",
+    [
+        "seam_repair_wkt('POLYGON((0 0,1 0,1 1,-0 0))')",
+        "seam_repair_wkb(decode(ring, 'hex'))",
+        "seam_repair(ring::geometry, orientation => 'cw')",
+    ],
 )
 def test_a_ring_that_closes_on_negative_zero_is_written_closed(db, call):
-    ring = "'POLYGON((0 0,1 0,1 1,-0 0))'"
-    if "wkt" not in call:
-        ring = "('010300000001000000' || substr(ST_AsHexEWKB('LINESTRING(0 0,1 0,1 1,-0 0)'::geometry), 11))"
-    assert db.value(f"SELECT ST_Area(ST_GeomFromEWKB(ST_AsEWKB({call.format(ring)})))") == 0.5
+    line = db.value("SELECT ST_AsHexEWKB('LINESTRING(0 0,1 0,1 1,-0 0)'::geometry)")
+    area = f"SELECT ST_Area(ST_GeomFromEWKB(ST_AsEWKB({call}))) FROM CAST(%s AS text) ring"
+    assert db.value(area, "010300000001000000" + line[10:]) == 0.5
 
 
 def test_a_point_of_nans_is_a_vertex_and_an_empty_point_is_not(db):

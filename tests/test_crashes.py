@@ -86,7 +86,7 @@ def wait_until_gone(pid):
 
 
 def tries(way):
-    """Every function, each with a moment in seconds. `make test-all` makes over 500 tries of them."""
+    """Every function, each with a moment in seconds. `make test-all` makes over 500 tries."""
     rng = random.Random(way)
     return [(name, rng.choice([0, 0, rng.uniform(0, 0.03)])) for name in THREADED * EFFORT]
 
@@ -116,7 +116,7 @@ def test_a_blow_while_threads_run(cluster, way):
 
 @pytest.mark.parametrize("way", ["client_connection_check_interval", "transaction_timeout"])
 def test_a_fatal_error_is_due_while_threads_read_an_aggregates_state(cluster, way):
-    """PostgreSQL frees that state on its way out. The steps must be long for a thread to outlive it."""
+    """PostgreSQL frees that state on its way out. Only in a long step can a thread outlive it."""
     rng = random.Random(way)
     with cluster.connect() as bystander:
         if not has_setting(bystander, way):

@@ -35,7 +35,8 @@ def notices_of_arcs(db):
 def test_each_type_becomes_its_linear_twin(db, curve, twin):
     db.layer(curve)
     assert db.rows(f"""
-        SELECT GeometryType(after), ST_SRID(after) = ST_SRID(geom), ST_Zmflag(after) = ST_Zmflag(geom),
+        SELECT GeometryType(after), ST_SRID(after) = ST_SRID(geom),
+               ST_Zmflag(after) = ST_Zmflag(geom),
                ST_HausdorffDistance(after, ST_CurveToLine(geom, 256)) < 0.003
         FROM (SELECT geom, {AS_SEGMENTS} AS after FROM layer) s""") == [(twin, True, True, True)]
 
@@ -91,8 +92,9 @@ def test_z_and_m_run_through_the_middle_point(db):
 def test_every_function_takes_arcs_and_says_so_once(db, query):
     db.temp_table(
         "discs",
-        """SELECT id, format('CURVEPOLYGON(CIRCULARSTRING(%s 0,%s 0,%1$s 0))', id * 19, id * 19 + 20)
-                      ::geometry AS geom FROM generate_series(1, 4) id""",
+        """SELECT id, format('CURVEPOLYGON(CIRCULARSTRING(%s 0,%s 0,%1$s 0))',
+                             id * 19, id * 19 + 20)::geometry AS geom
+           FROM generate_series(1, 4) id""",
     )
     assert db.rows(query) and len(notices_of_arcs(db)) == 1
 
@@ -140,7 +142,8 @@ def test_otterlo_is_a_clean_coverage_and_simplifies_as_one(db):
     assert db.rows(f"SELECT * FROM seam_check('SELECT id, geom FROM {name}')") == []
     assert notices_of_arcs(db) == ["876 rows have"]
     changed = f"""SELECT id FROM (SELECT id, geom, seam_clean(geom) OVER () AS g FROM {name}) s
-                  WHERE ST_AsEWKB(g) <> ST_AsEWKB(geom) OR ST_AsEWKB(seam_repair(geom)) <> ST_AsEWKB(geom)"""
+                  WHERE ST_AsEWKB(g) <> ST_AsEWKB(geom)
+                     OR ST_AsEWKB(seam_repair(geom)) <> ST_AsEWKB(geom)"""
     assert db.column(changed) == []
     both = f"""(SELECT id, {AS_SEGMENTS} AS geom, seam_simplify(geom, 0.3) OVER () AS small,
                        ST_Area(geom) AS area FROM {name}) both_ways"""
@@ -150,7 +153,7 @@ def test_otterlo_is_a_clean_coverage_and_simplifies_as_one(db):
 
 
 def odd_curve(rng, type_code):
-    """Binary that PostGIS stores unchecked: open rings, short and empty sections, arcs on a line."""
+    """Binary that PostGIS stores unchecked: open rings, short and empty sections, flat arcs."""
     inner = {9: [2, 8], 10: [2, 8, 9], 11: [2, 8, 9], 12: [10], 7: [2, 8, 9, 10, 11, 12]}.get(
         type_code
     )

@@ -43,7 +43,8 @@ ANSWERS = {
     "seam_deviation": """SELECT id, max_distance::float4 FROM given,
                          seam_deviation(geom, ST_Envelope(ST_Force2D(geom)))""",
     "seam_defects": "SELECT id, kind FROM given, seam_defects(geom)",
-    "seam_check": f"SELECT kind, ids, area, {FLAT} FROM seam_check({ROWS}, 1) t WHERE kind <> 'invalid'",
+    "seam_check": f"""SELECT kind, ids, area, {FLAT} FROM seam_check({ROWS}, 1) t
+                      WHERE kind <> 'invalid'""",
     "seam_edges": f"SELECT t::text FROM seam_edges({COVERAGE}) t",
     "seam_nodes": f"SELECT t::text FROM seam_nodes({COVERAGE}) t",
     "seam_faces": f"SELECT id, part, ring, abs(unnest(edges)) FROM seam_faces({COVERAGE})",
@@ -52,7 +53,7 @@ ANSWERS = {
     "seam_quadtree_agg": "SELECT seam_quadtree_agg(geom, 1 ORDER BY place)::text FROM given",
     "seam_cells": f"SELECT id, {FLAT}, inside FROM given g, seam_cells(seam_quadtree(g.geom, 8)) t",
     "seam_may_overlap": """SELECT a.id, b.id FROM given a JOIN given b USING (layer)
-                           WHERE seam_may_overlap(seam_quadtree(a.geom, 1), seam_quadtree(b.geom, 1))""",
+        WHERE seam_may_overlap(seam_quadtree(a.geom, 1), seam_quadtree(b.geom, 1))""",
 }
 
 
@@ -78,7 +79,7 @@ def nests(rng):
 
 @pytest.fixture(scope="module")
 def layers():
-    """Rows as (layer, is_coverage, shape). Every other layer is turned, so that its numbers round."""
+    """Rows as (layer, is_coverage, shape). Every other layer is turned, so that numbers round."""
     rng, rows = random.Random("every function"), []
     makers = [random_layers.mosaic, tiles, random_layers.loose_shapes, random_layers.crowd, nests]
     for layer in range(200 * random_layers.EFFORT):
@@ -95,7 +96,7 @@ def layers():
 
 
 def segments_of(shape):
-    """What a shape is, whatever the order, direction and start of its paths, and repeated points."""
+    """What a shape is, whatever its repeated points and its paths' order, direction and start."""
     paths = []
     for part in shapely.get_parts(shapely.get_parts(shape)):
         paths += list(shapely.get_rings(part)) if part.geom_type == "Polygon" else [part]
@@ -182,7 +183,8 @@ def test_z_and_m_stay_within_the_range_of_the_input(db, layers, name, dressing):
                        min(ST_M(p.geom)) AS least, max(ST_M(p.geom)) AS most
                 FROM result, ST_DumpPoints({}) p WHERE ST_Z(p.geom) IS NOT NULL GROUP BY 1"""
     beyond = db.rows(f"""
-        SELECT * FROM ({ranges.format("after")}) a JOIN ({ranges.format("result.geom")}) b USING (layer)
+        SELECT * FROM ({ranges.format("after")}) a
+        JOIN ({ranges.format("result.geom")}) b USING (layer)
         WHERE NOT (a.low >= b.low AND a.high <= b.high AND a.least = -7.3 AND a.most = -7.3)""")
     assert beyond == []
 

@@ -8,7 +8,8 @@ from guarantees import METHODS
 from random_layers import EFFORT
 
 # A border that reaches the antimeridian at a shallow angle, and goes on beyond it.
-ASTRIDE = """SRID=4326;MULTIPOLYGON(((175 60,179.9 59.95,180 60,180 62,180 65,179.9 65.05,175 65,175 60)),
+ASTRIDE = """SRID=4326;MULTIPOLYGON(((175 60,179.9 59.95,180 60,180 62,180 65,
+               179.9 65.05,175 65,175 60)),
              ((-180 60,-179.9 59.95,-175 60,-175 65,-179.9 65.05,-180 65,-180 60)))"""
 AT_POLE = "SRID=4326;POLYGON((10 -90,11 -90,12 -90,12.01 -89.99,40 -60,-20 -60,9.99 -89.99,10 -90))"
 CALLS = [
@@ -38,7 +39,8 @@ def test_the_ends_of_a_cut_stay(db, call):
 def test_the_ends_of_a_cut_stay_in_a_table_job_and_where_rounding_missed_the_meridian(db):
     db.layer(ASTRIDE.replace("180 6", "179.999999 6"))
     db.run(
-        """CALL seam_simplify_table('layer', 'pg_temp.small', 0.5, options => '{"id_column": "id"}')"""
+        """CALL seam_simplify_table('layer', 'pg_temp.small', 0.5,
+                                    options => '{"id_column": "id"}')"""
     )
     assert vertices(db, "geom", "small") == {
         (side * x, y) for side in (1, -1) for x in (175, 179.999999) for y in (60, 65)
@@ -61,13 +63,14 @@ def test_clean_snaps_towards_a_cut_and_not_away_from_it(db):
 
 
 def farthest_as_geography(db, call):
-    """The most that a line of the table layer is from its result, when both are read as geodesics."""
+    """The most that a line of the table layer is from its result, both read as geodesics."""
     db.temp_table(
         "result", f"SELECT geom::geography AS before, ({call})::geography AS after FROM layer"
     )
     return db.value("""
         SELECT max(greatest(
-            (SELECT max(ST_Distance(p.geom::geography, after)) FROM ST_DumpPoints(before::geometry) p),
+            (SELECT max(ST_Distance(p.geom::geography, after))
+             FROM ST_DumpPoints(before::geometry) p),
             (SELECT max(ST_Distance(p.geom::geography, before))
              FROM ST_DumpPoints(ST_Segmentize(after, ST_Length(after) / 50)::geometry) p)))
         FROM result""")
@@ -107,8 +110,8 @@ def test_lines_in_any_direction_keep_the_tolerance_both_ways(db, method, toleran
         points = [f"{span * (k / 99 - 0.5)} {y}" for k, y in enumerate(ys)]
         lines.append(f"SRID=4326;LINESTRING({','.join(points)})")
     db.layer(*lines)
-    call = f"seam_simplify(geom, {tolerance}, method => '{method}', units => 'm') OVER (PARTITION BY id)"
-    assert farthest_as_geography(db, call) <= tolerance
+    call = f"seam_simplify(geom, {tolerance}, method => '{method}', units => 'm')"
+    assert farthest_as_geography(db, f"{call} OVER (PARTITION BY id)") <= tolerance
     assert db.value("SELECT sum(ST_NPoints(after::geometry)) FROM result") < 80 * len(lines)
     straight = "(seam_deviation(before::geometry, after::geometry, 'm')).max_distance"
     assert db.value(f"SELECT max({straight}) FROM result") <= tolerance

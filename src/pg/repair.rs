@@ -40,7 +40,7 @@ sql_function!(seam_repair_wkt, |call| parsed_and_repaired(call, parse_wkt, |wkt|
 /// A shape holds no curves, so a sound curved geometry is left to PostGIS to read `as_it_came`.
 fn parsed_and_repaired(
     call: &Call,
-    parse: fn(&[u8], &Runtime) -> Result<(Shape, Curves)>,
+    parse: impl FnOnce(&[u8], &Runtime) -> Result<(Shape, Curves)>,
     as_it_came: impl Fn(&[u8]) -> Result<Datum>,
 ) -> Result<Option<Datum>> {
     let mut layer = Layer::admitting_non_finite();
