@@ -14,7 +14,7 @@ DIRTY = [
     ("kanpur_wards", 50, 100),
     ("navi_mumbai_wards", 0.0002, 0.0005),
     ("bangalore_wards", 0.0002, 0.001),
-    ("mumbai_slum_clusters", 0.00002, 0.0002),
+    pytest.param("mumbai_slum_clusters", 0.00002, 0.0002, marks=pytest.mark.long),
     ("us_states", 0.02, 0.05),
     ("denver_precincts_2020", 20, 100),
     pytest.param("london_water_areas", 0.00002, 0.0002, marks=pytest.mark.long),

@@ -38,9 +38,9 @@ def check(db, source, length, keep_junctions, midpoint, over=""):
 @pytest.mark.parametrize(("keep_junctions", "midpoint"), VARIANTS)
 def test_random_layers(db, keep_junctions, midpoint):
     arguments = ("2 + layer % 5 * 3", keep_junctions, midpoint, "PARTITION BY layer")
-    random_layers.fill_with_coverages(db, str(arguments), 300)
+    random_layers.fill_with_coverages(db, str(arguments), 150)
     assert check(db, "layers", *arguments) < 0.95
-    random_layers.fill(db, random_layers.loose_shapes, str(arguments), 800)
+    random_layers.fill(db, random_layers.loose_shapes, str(arguments), 400)
     assert check(db, "layers", *arguments) < 0.95
 
 

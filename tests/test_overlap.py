@@ -50,8 +50,9 @@ def test_random_layers(db, maker):
 
 @pytest.mark.parametrize(
     "name",
-    ["shimane", "denver_blocks", "france_communes", "tokyo_rail", "london_water_areas", "us_states",
-     "kanpur_wards", "mumbai_slum_clusters", "liechtenstein_roads"],
+    ["shimane", "denver_blocks", "tokyo_rail", "london_water_areas", "us_states", "kanpur_wards",
+     "mumbai_slum_clusters", "liechtenstein_roads", "warsaw_water",
+     pytest.param("france_communes", marks=pytest.mark.long)],
 )  # fmt: skip
 def test_real_maps_against_themselves(db, name):
     db.temp_table("valid", f"SELECT * FROM {db.dataset(name)} WHERE ST_IsValid(geom, 0)")

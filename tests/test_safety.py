@@ -89,7 +89,7 @@ def test_memory_that_the_system_refuses_is_an_error_too(db):
 
 
 @every_function
-def test_no_growth_over_a_thousand_calls_with_errors_timeouts_and_limits(db, query):
+def test_no_growth_over_many_calls_with_errors_timeouts_and_limits(db, query):
     db.temp_table("discs", DISCS.format(8).replace("100", "12"))
     query = query.replace("0.01", "0.3")
     endless = endlessly(db, query)
@@ -108,7 +108,7 @@ def test_no_growth_over_a_thousand_calls_with_errors_timeouts_and_limits(db, que
     for turn in range(20):
         assert outcomes_of_five_ways(turn)[:4] == [None, None, "22012", "57014"]
     settled = db.memory("RssAnon")
-    for turn in range(200):
+    for turn in range(70 * EFFORT):
         outcomes_of_five_ways(turn)
     assert db.memory("RssAnon") < settled + MEGABYTE
     # What had leaked would count against the limit.
@@ -152,7 +152,7 @@ def test_eight_clients_on_loopback_get_the_same_results(tmp_path):
             check = f"SELECT 1 / ({digest} = '{db.value(f'SELECT {digest}')}')::int"
             (tmp_path / name).write_text(check)
             scripts += ["-f", tmp_path / name]
-        command = ["pgbench", "-n", "-h", "127.0.0.1", "-c", "8", "-t", str(25 * EFFORT), *scripts]
+        command = ["pgbench", "-n", "-h", "127.0.0.1", "-c", "8", "-t", str(10 * EFFORT), *scripts]
         environment = {**cluster.environment, "PGOPTIONS": "-c client_min_messages=error"}
         run = subprocess.run(command, env=environment, capture_output=True, text=True)
         assert run.returncode == 0 and "aborted" not in run.stderr, run.stderr

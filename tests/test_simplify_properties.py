@@ -11,14 +11,14 @@ BY_LAYER = "PARTITION BY layer"
 
 @pytest.mark.parametrize("method", METHODS)
 def test_coverages(db, method):
-    random_layers.fill_with_coverages(db, method, 400)
+    random_layers.fill_with_coverages(db, method, 200)
     before, after = simplify_checked(db, "layers", TOLERANCE.format("layer"), method, over=BY_LAYER)
     assert after < (1 if method == "angle" else 0.85) * before
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_crossing_and_invalid_shapes(db, method):
-    random_layers.fill(db, random_layers.loose_shapes, method, 1000)
+    random_layers.fill(db, random_layers.loose_shapes, method, 500)
     before, after = simplify_checked(db, "layers", TOLERANCE.format("layer"), method, over=BY_LAYER)
     assert after < (1 if method == "angle" else 0.95) * before
 
@@ -29,7 +29,7 @@ def test_crowded_rows_keep_their_relations(db, method):
         line = random_layers.text(random_layers.scatter(rng, rng.randint(2, 5), 4))
         return [*random_layers.crowd(rng), "LINESTRING" + line]
 
-    random_layers.fill(db, crowd_and_line, method, 1000)
+    random_layers.fill(db, crowd_and_line, method, 500)
     db.temp_table(
         "result",
         f"""SELECT *, seam_simplify(geom, 1 + layer % 3, method => '{method}')

@@ -27,7 +27,7 @@ MAPS = [
     ("denver_precincts_2020", 100, None),
     ("corine_2018418", 200, None),
     ("warsaw_water", 0.0002, None),
-    ("zion_contours", 0.0005, None),
+    pytest.param("zion_contours", 0.0005, None, marks=pytest.mark.long),
 ]
 
 
@@ -41,8 +41,7 @@ def test_sleeve(db, name, tolerance, most):
     ("name", "tolerance", "most", "share"),
     [
         ("japan_honshu", 0.0005, 392_400, "id / 1000 IN (13, 24)"),
-        # PostGIS takes many minutes to relate the few huge rows to all that they surround.
-        ("nlcd_pixels", 45, 100_000, "ST_NPoints(geom) < 200 AND id % 3 = 0"),
+        ("zion_contours", 0.0005, 30_000, "id % 4 = 0"),
         ("france_communes", 0.002, 697_800, "left(name, 2) IN ('05', '13', '29', '75')"),
     ],
 )
@@ -57,6 +56,10 @@ def test_the_largest_maps_are_simplified_whole_and_judged_in_part(db, name, tole
 def test_polygonized_pixels_with_their_t_junctions_become_a_valid_coverage(db):
     result = f"SELECT seam_simplify(geom, 45) OVER () FROM {db.dataset('nlcd_pixels')}"
     assert is_valid_coverage(db, result)
+    # PostGIS takes many minutes to relate the few huge rows to all that they surround.
+    corner = "nlcd_pixels WHERE ST_NPoints(geom) < 200 AND ST_YMin(geom) > 4137000"
+    before, after = simplify_checked(db, corner, 45)
+    assert after < 0.8 * before
 
 
 @pytest.mark.parametrize(

@@ -97,7 +97,7 @@ def struck_in_batch(db, other, batch, strike):
     ("name", "tolerance", "batch"),
     [
         ("shimane", 0.0005, 5000),
-        ("denver_blocks", 30, 2000),
+        pytest.param("denver_blocks", 30, 2000, marks=pytest.mark.long),
         ("tokyo_rail", 0.0005, 300),
         ("bangalore_wards", 0.001, 2000),
     ],
