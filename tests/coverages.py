@@ -1,7 +1,9 @@
 """What seam_clean promises, checked by PostGIS and by GEOS's coverage validator."""
 
+import math
 from collections import Counter, defaultdict
 
+import numpy as np
 import shapely
 
 
@@ -34,12 +36,38 @@ def clean_checked(db, source, gap_width=0, snap_distance=-1, rule="longest_borde
     assert db.column(f"SELECT id FROM ({again}) a WHERE ST_AsEWKB(after) <> ST_AsEWKB(again)") == []
 
 
+def wound_round(ring):
+    """What a ring winds round. GEOS's own repair loses some of that where the ring has spikes."""
+    if (plain := shapely.Polygon(ring)).is_valid:
+        return plain
+    start, end = np.array(ring.coords[:-1]), np.array(ring.coords[1:])
+
+    def winding(point):
+        a, b = start - point.coords[0], end - point.coords[0]
+        angles = np.arctan2(a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0], (a * b).sum(axis=1))
+        return round(angles.sum() / math.tau)
+
+    faces = shapely.get_parts(shapely.polygonize([shapely.union_all(shapely.LineString(ring))]))
+    return shapely.union_all([face for face in faces if winding(face.point_on_surface())])
+
+
+def made_valid(shape):
+    """Each shell less its holes, and the holes that do not even touch it."""
+    if shape.is_valid:
+        return shape
+    areas = []
+    for polygon in shapely.get_parts(shape):
+        shell, *holes = map(wound_round, shapely.get_rings(polygon))
+        inside = shapely.union_all([hole for hole in holes if shell.intersects(hole)])
+        if not shell.is_empty:
+            areas += [shell - inside, *(hole for hole in holes if not shell.intersects(hole))]
+    return shapely.union_all(areas)
+
+
 def repaired_by_geos(db, table, column="geom", group="true"):
-    """Each row's id, group, and area as GEOS repairs it, by the same rule as seam_clean."""
+    """Each row's id, group, and area by the rule `structure`, with no help from pg_seam."""
     rows = db.rows(f"SELECT id, {group}, ST_AsBinary(ST_Force2D({column})) FROM {table}")
-    shapes = shapely.from_wkb([row[2] for row in rows])
-    valid = shapely.make_valid(shapes, method="structure", keep_collapsed=False)
-    return [(*row[:2], shape) for row, shape in zip(rows, valid, strict=True)]
+    return [(row, key, made_valid(shapely.from_wkb(shape))) for row, key, shape in rows]
 
 
 def unions(db, column, group="true", margin=0):

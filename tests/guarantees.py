@@ -1,4 +1,6 @@
-"""The six guarantees of simplification, checked by PostGIS alone."""
+"""The six guarantees of simplification, checked by PostGIS and GEOS alone."""
+
+import shapely
 
 METHODS = ["sleeve", "douglas_peucker", "optimal", "voronoi", "rectangle", "angle", "visvalingam"]
 
@@ -55,6 +57,7 @@ $$"""
 
 PAIRS = "SELECT a.id FROM pair JOIN shape a ON a.id = pair.a JOIN shape b ON b.id = pair.b"
 
+RELATIONS = "2, 4 and 5 relations stay"
 # Each query returns the ids of the rows that break its rule.
 RULES = {
     "1 distance": """
@@ -78,7 +81,7 @@ RULES = {
                         IS DISTINCT FROM pg_temp.meeting(a.lines_after, b.lines_after)
               THEN (pg_temp.segments_meeting(a.lines_before, b.lines_before)
                     = pg_temp.segments_meeting(a.lines_after, b.lines_after)) IS NOT TRUE END""",
-    "2, 4 and 5 relations stay": f"""{PAIRS}
+    RELATIONS: f"""{PAIRS}
         WHERE CASE WHEN a.was_valid AND b.was_valid AND a.is_valid AND b.is_valid
                     AND 'GEOMETRYCOLLECTION' NOT IN (GeometryType(a.before), GeometryType(b.before))
                    THEN ST_Relate(a.before, b.before) <> ST_Relate(a.after, b.after) END""",
@@ -128,6 +131,15 @@ RULES = {
 }
 
 
+def has_another_relation(db, row):
+    """GEOS 3.11 misjudges lines that cross themselves, so a later GEOS confirms what it finds."""
+    shapes = ", ".join(
+        f"ST_AsBinary({side}.{when})" for when in ["before", "after"] for side in "ab"
+    )
+    pairs = db.rows(f"{PAIRS.replace('a.id', shapes, 1)} WHERE a.id = %s AND b.was_valid", row)
+    return any(a.relate(b) != c.relate(d) for a, b, c, d in shapely.from_wkb(pairs))
+
+
 def broken_guarantees(db, source, call, tolerance, pinned="false", measured="{}"):
     """Evaluates `call` over `source` (id, geom) into the table result (id, before, after), and
     returns the rules that it breaks, each with some of the rows. `measured` wraps both sides."""
@@ -144,6 +156,7 @@ def broken_guarantees(db, source, call, tolerance, pinned="false", measured="{}"
             db.run(f"CREATE INDEX ON {name} USING gist ({INDEXES[name]})")
         db.run(f"ANALYZE {name}")
     broken = {rule: db.column(query) for rule, query in RULES.items()}
+    broken[RELATIONS] = [row for row in broken[RELATIONS] if has_another_relation(db, row)]
     return {rule: sorted(set(ids))[:5] for rule, ids in broken.items() if ids}
 
 

@@ -1,5 +1,6 @@
 """Curved types and arcs, as GML and file geodatabases bring them."""
 
+import cmath
 import math
 import random
 import struct
@@ -8,7 +9,7 @@ import calls
 import pytest
 from coverages import is_valid_coverage
 from guarantees import broken_guarantees
-from random_layers import EFFORT
+from random_layers import EFFORT, text
 
 NORTH = "CURVEPOLYGON(COMPOUNDCURVE(CIRCULARSTRING(0 0,5 2,10 0),(10 0,10 9,0 9,0 0)))"
 SOUTH = "CURVEPOLYGON(COMPOUNDCURVE(CIRCULARSTRING(10 0,5 2,0 0),(0 0,0 -9,10 -9,10 0)))"
@@ -111,17 +112,19 @@ def test_a_shared_arc_stays_shared(db, name):
 
 
 def test_random_arcs_have_the_same_segments_from_both_sides(db):
-    rng, arcs = random.Random(1), []
+    rng, arcs, lengths = random.Random(1), [], []
     for _ in range(500 * EFFORT):
         origin, size = rng.choice([0, 1, 4e5, 6e6]), 10 ** rng.uniform(-3, 3)
-        points = [f"{origin + size * rng.random()} {size * rng.random()}" for _ in range(3)]
-        arcs.append(f"CIRCULARSTRING({','.join(points)})")
+        a, b, c = (complex(origin + size * rng.random(), size * rng.random()) for _ in range(3))
+        arcs.append(f"CIRCULARSTRING{text((point.real, point.imag) for point in (a, b, c))}")
+        half_turn = abs(cmath.phase((c - b) / (b - a)))
+        lengths.append(abs(c - a) * half_turn / math.sin(half_turn))
     db.layer(*arcs)
-    assert db.value(f"""
-        SELECT bool_and(ST_AsBinary(forward) = ST_AsBinary(ST_Reverse(backward))
-                        AND ST_Length(forward) / ST_Length(geom) BETWEEN 0.9998 AND 1.0001)
-        FROM (SELECT geom, {AS_SEGMENTS} AS forward,
-                     {AS_SEGMENTS.replace("geom", "ST_Reverse(geom)")} AS backward FROM layer) s""")
+    backward = AS_SEGMENTS.replace("geom", "ST_Reverse(geom)")
+    found = db.rows(f"""SELECT ST_Length({AS_SEGMENTS}),
+                               ST_AsBinary({AS_SEGMENTS}) = ST_AsBinary(ST_Reverse({backward}))
+                        FROM layer ORDER BY id""")
+    assert found == [(pytest.approx(length, rel=2e-4), True) for length in lengths]
 
 
 def test_clean_keeps_arcs_but_for_the_rows_that_share_one_with_a_changed_row(db):

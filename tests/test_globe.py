@@ -123,11 +123,13 @@ def test_a_role_that_may_not_read_spatial_ref_sys_needs_it_only_for_metres(db, n
     own.run("""CREATE SCHEMA gis; CREATE EXTENSION postgis SCHEMA gis; CREATE EXTENSION pg_seam;
                GRANT USAGE ON SCHEMA gis TO PUBLIC; SET search_path = public, gis""")
     own.run("CREATE TABLE shapes AS SELECT 'SRID=3857;LINESTRING(0 0,5 1,9 0)'::geometry AS geom")
+    own.run("ALTER TABLE shapes ADD far geometry DEFAULT 'SRID=4326;LINESTRING(0 0,5 1,9 0)'")
     expected = own.rows("SELECT seam_simplify(geom, 2) OVER () FROM shapes")
     with own.connection.transaction(force_rollback=True):
         own.run(f"""CREATE ROLE stranger; GRANT SELECT ON shapes TO stranger;
                     REVOKE {right} FROM PUBLIC; SET ROLE stranger""")
         assert own.rows("SELECT seam_simplify(geom, 2) OVER () FROM shapes") == expected
+        own.run("SELECT seam_simplify(far, 2) OVER () FROM shapes")
         assert own.warnings == []
         assert (
             own.error("SELECT seam_simplify(geom, 2, units => 'm') OVER () FROM shapes")[0]

@@ -91,13 +91,13 @@ def test_copy_round_trips(db, shapes, form):
         "SELECT seam_quadtree(geom, 0.5) AS tree FROM layers "
         "UNION ALL SELECT seam_quadtree('POINT EMPTY', 1)",
     )
-    before, dump = db.column("SELECT tree::text FROM trees"), io.BytesIO()
+    before, dump = db.column("SELECT tree::text FROM trees ORDER BY 1"), io.BytesIO()
     with db.connection.cursor().copy(f"COPY trees TO STDOUT (FORMAT {form})") as copy:
         dump.writelines(copy)
     db.run("TRUNCATE trees")
     with db.connection.cursor().copy(f"COPY trees FROM STDIN (FORMAT {form})") as copy:
         copy.write(dump.getvalue())
-    assert db.column("SELECT tree::text FROM trees") == before
+    assert db.column("SELECT tree::text FROM trees ORDER BY 1") == before
 
 
 def with_checksum(text):

@@ -89,9 +89,10 @@ def test_structure_has_the_area_of_st_makevalid(db, placing):
     ("rule", "inside", "rows"),
     [
         ("even_odd", "sum(winding) % 2 <> 0", "true"),
-        # A sound polygon keeps a hole that runs as its shell does.
+        # A sound polygon keeps a hole that runs as its shell does, even beside a hole of one point.
         ("nonzero", "sum(winding) <> 0", "NOT EXISTS (SELECT FROM ST_Dump(geom) part"
-         " WHERE ST_NRings(part.geom) > 1 AND ST_IsValid(part.geom, 0))"),
+         " WHERE ST_NRings(part.geom) > 1 AND (ST_IsValid(part.geom, 0)"
+         " OR 0 IN (SELECT ST_Perimeter(geom) FROM ST_DumpRings(part.geom))))"),
         ("structure", "bool_or(winding <> 0)", "ST_NRings(geom) = ST_NumGeometries(geom)"),
     ],
 )  # fmt: skip

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use super::report;
 use super::spi::{Connection, literal};
 use crate::error::{Error, Result, sql_number};
-use crate::layer::{Distance, Ruler, Units, ruler_of};
+use crate::layer::{Cuts, Distance, Ruler, Units, ruler_of};
 
 const WGS84: i32 = 4326;
 
@@ -39,7 +39,12 @@ impl SpatialRefs {
         let in_metres = match srid {
             0 => None,
             _ if self.may_read()? => self.in_metres(srid)?,
-            WGS84 => ruler_of("", "+proj=longlat"),
+            WGS84 => {
+                return Ok(Ruler::Planar {
+                    length_of_unit: 1.0,
+                    cuts: Some(Cuts::for_unit(1f64.to_radians())),
+                });
+            }
             _ => None,
         };
         let Some(ground @ Ruler::Ground { .. }) = in_metres else { return Ok(Ruler::STORED) };
