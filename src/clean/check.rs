@@ -110,7 +110,7 @@ fn areas(coverage: &Coverage, gap_width: Distance, faults: &mut Vec<Fault>) -> R
         let points = |ring: &Ring| points_round(outlines.halves_of(ring), faces).map(Vertex::flat);
         rings.iter().try_for_each(|ring| shape.push_path(points(ring), runtime))?;
         let (border, covering) = (faces.border_of(face), cover.of(face));
-        let area = coverage.area_within(border.iter().copied())?.max(0.0);
+        let area = coverage.area_of(face)?.max(0.0);
         let fault = if covering.is_empty() {
             let passes = border.iter().flat_map(|half| faces.passes_on(half.edge()));
             fault(

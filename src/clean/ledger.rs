@@ -123,7 +123,7 @@ fn shared_areas(layer: &Layer, ruler: &Ruler, runtime: &Runtime) -> Result<Vec<f
         runtime.check()?;
         let rows = coverage.cover.of(face).chunk_by(|&a, &b| row_of(a) == row_of(b));
         if rows.clone().nth(1).is_some() {
-            let area = coverage.area_within(coverage.faces.border_of(face).iter().copied())?;
+            let area = coverage.area_of(face)?;
             rows.for_each(|own| areas[row_of(own[0]).index()] += area);
         }
     }

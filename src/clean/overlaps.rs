@@ -91,11 +91,11 @@ fn settle_rows(
     owners: &mut [u32],
     ledger: &mut Ledger,
 ) -> Result<()> {
-    let Coverage { linework, faces, cover, runtime, .. } = coverage;
+    let Coverage { linework, cover, runtime, .. } = coverage;
     let row_of = |part: u32| linework.parts[part as usize].row;
     let claimants = |face: usize| cover.of(face).chunk_by(|&a, &b| row_of(a) == row_of(b));
     let areas = runtime.gather(contested.len(), 8 * contested.len(), |index, areas| {
-        let area = coverage.area_within(faces.border_of(contested[index]).iter().copied())?;
+        let area = coverage.area_of(contested[index])?;
         runtime.push(areas, area.max(0.0))
     })?;
     // Each row's contested faces, as indexes into `contested`.

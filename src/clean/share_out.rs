@@ -38,9 +38,7 @@ pub fn share_out(
         return Ok(false);
     }
     let perimeter: f64 = borders.iter().map(|(_, length)| length).sum();
-    let reach =
-        REACH_IN_WIDTHS * 2.0 * coverage.area_within(faces.border_of(gap).iter().copied())?
-            / perimeter;
+    let reach = REACH_IN_WIDTHS * 2.0 * coverage.area_of(gap)? / perimeter;
     let mut halves = runtime.collect(faces.border_of(gap).iter().copied())?;
     runtime.sort_by(&mut halves, |a, b| {
         let (a, b) = (a.first_segment(&faces.graph), b.first_segment(&faces.graph));

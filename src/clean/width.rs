@@ -19,7 +19,7 @@ const MARGIN: f64 = 1e-9;
 pub fn exceeds(coverage: &Coverage, face: usize, width: f64) -> Result<bool> {
     let Coverage { faces, ruler, runtime, .. } = coverage;
     let (border, radius) = (faces.border_of(face), width / 2.0);
-    let area = coverage.area_within(border.iter().copied())?;
+    let area = coverage.area_of(face)?;
     let perimeter: f64 = border.iter().map(|&half| coverage.length_of(half)).sum();
     let corners: usize = border.iter().map(|half| faces.graph.chain(half.edge()).len()).sum();
     // Too small to hold the circle, or too large for all of it to be near the border.

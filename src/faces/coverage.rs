@@ -38,6 +38,10 @@ impl<'a> Coverage<'a> {
         self.faces.area_within(halves, self.ruler, self.runtime)
     }
 
+    pub fn area_of(&self, face: usize) -> Result<f64> {
+        self.area_within(self.faces.border_of(face).iter().copied())
+    }
+
     /// The parts that `is_changed` marks, made of the faces that `owners` gives them.
     pub fn rebuild(&self, owners: &[u32], is_changed: &[bool]) -> Result<Vec<(Part, Shape)>> {
         let Self { linework, faces, runtime, .. } = self;

@@ -139,11 +139,6 @@ fn add_bridges(lost: &[Pair], pieces: &Pieces, lines: &mut [Option<Shape>]) -> R
     Ok(())
 }
 
-fn as_multi(mut shape: Shape, multi: fn(u32) -> Member) -> Shape {
-    shape.members.insert(0, multi(shape.members.len() as u32));
-    shape
-}
-
 /// Lines if all of the part's polygons collapsed, else a collection of the polygons and the lines.
 fn assemble(pieces: &Pieces, index: usize, lines: &[Option<Shape>]) -> Result<Shape> {
     let (Pieces { source, runtime, .. }, part) = (pieces, &pieces.parts[index]);
@@ -161,7 +156,7 @@ fn assemble(pieces: &Pieces, index: usize, lines: &[Option<Shape>]) -> Result<Sh
     }
     let mut both = source.blank_shape(part.row);
     both.members.push(Member::Collection(2));
-    both.append(&as_multi(polygons, Member::MultiPolygon), runtime)?;
+    both.append(&polygons.into_multi(Member::MultiPolygon), runtime)?;
     both.append(&all_lines, runtime)?;
     Ok(both)
 }

@@ -34,12 +34,7 @@ fn layer_of(pieces: &Pieces, lines: &[Option<Shape>], among: &[usize]) -> Result
     let (mut layer, runtime) = (Layer::default(), pieces.runtime);
     for &piece in among {
         match &lines[piece] {
-            Some(own) => {
-                let mut multi = pieces.source.blank_shape(pieces.row_of(piece));
-                multi.members.push(Member::MultiLine(own.members.len() as u32));
-                multi.append(own, runtime)?;
-                layer.push_shape(&multi, runtime)?
-            }
+            Some(own) => layer.push_shape(&own.clone().into_multi(Member::MultiLine), runtime)?,
             None => layer.push_shape(&pieces.shape(piece)?, runtime)?,
         };
     }

@@ -140,6 +140,13 @@ impl Shape {
         runtime.extend(&mut self.path_ends, other.path_ends.iter().map(|end| end + offset))
     }
 
+    /// Makes one geometry of members that are single lines or polygons.
+    #[must_use]
+    pub fn into_multi(mut self, multi: fn(u32) -> Member) -> Self {
+        self.members.insert(0, multi(self.members.len() as u32));
+        self
+    }
+
     /// Each path with its kind.
     pub fn paths(&self) -> impl Iterator<Item = (PathKind, &[Vertex])> {
         let kinds = self.members.iter().flat_map(|member| member.own_paths());

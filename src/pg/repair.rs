@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::layer::lenient::{parse_wkb, parse_wkt};
 use crate::layer::{Curves, Draft, Layer, Member, RowId, Shape};
 use crate::options::NoOptions;
-use crate::repair::{Orientation, defects, repair};
+use crate::repair::{Orientation, defects, has_sound_paths, repair};
 use crate::runtime::Runtime;
 
 const ONLY_ROW: RowId = RowId(0);
@@ -69,11 +69,7 @@ fn verdict_on_arcs(
     layer: &Layer,
     curved: impl FnOnce() -> Result<Option<Datum>>,
 ) -> Result<Option<bool>> {
-    if !layer.has_plain_arcs(ONLY_ROW)
-        || defects(layer, ONLY_ROW, &call.runtime)?
-            .iter()
-            .any(|defect| defect.kind.is_of_one_path())
-    {
+    if !layer.has_plain_arcs(ONLY_ROW) || !has_sound_paths(layer, ONLY_ROW, &call.runtime)? {
         return Ok(None);
     }
     // SAFETY: it is a geometry.

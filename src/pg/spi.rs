@@ -112,12 +112,7 @@ impl Connection {
 
     /// The first column of each row, as text. NULLs are left out.
     pub fn texts(&self, query: &str) -> Result<Vec<String>> {
-        let mut texts = Vec::new();
-        self.each_row(query, |row| {
-            texts.extend(row.text(0));
-            Ok(())
-        })?;
-        Ok(texts)
+        Ok(self.rows(query, |row| Ok(row.text(0)))?.into_iter().flatten().collect())
     }
 
     /// Reads through a cursor, after `inspect` has seen the columns. What `visit` allocates in

@@ -23,11 +23,6 @@ pub enum DefectKind {
 }
 
 impl DefectKind {
-    /// As opposed to those of how rings lie.
-    pub fn is_of_one_path(self) -> bool {
-        matches!(self, Self::NonFiniteCoordinate | Self::UnclosedRing | Self::TooFewPoints)
-    }
-
     pub fn name(self) -> &'static str {
         match self {
             Self::NonFiniteCoordinate => "non_finite_coordinate",

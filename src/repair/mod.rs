@@ -95,6 +95,16 @@ pub fn defects(layer: &Layer, row: RowId, runtime: &Runtime) -> Result<Vec<Defec
     Ok(all)
 }
 
+/// Whether each path of the row is finite, closed if a ring, and long enough, however the rings lie.
+pub fn has_sound_paths(layer: &Layer, row: RowId, runtime: &Runtime) -> Result<bool> {
+    for part in layer.parts_of(row) {
+        if !defects::of_paths(layer, &part, runtime)?.is_empty() {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
 /// Replacements for the invalid parts among those `wanted`.
 pub fn repair(
     layer: &Layer,
