@@ -15,7 +15,7 @@ PYTHON = $(CARGO_TARGET_DIR)/venv/bin/python
 EXTENSION_DIR = $(DESTDIR)$(call pg,--sharedir)/extension
 LIBRARY_DIR = $(DESTDIR)$(call pg,--pkglibdir)
 
-.PHONY: all install uninstall deb demo test test-all lint bench fuzz check-majors pictures clean FORCE
+.PHONY: all install uninstall deb demo test test-all lint bench digest fuzz check-majors pictures clean FORCE
 
 all: $(LIBRARY)
 
@@ -74,6 +74,11 @@ bench:
 	@scripts/setup build server python ogr mapshaper
 	@$(MAKE) --no-print-directory all
 	scripts/with-postgres $(PYTHON) -m bench $(ONLY)
+
+digest:
+	@scripts/setup build server python
+	@$(MAKE) --no-print-directory all
+	@scripts/with-postgres $(PYTHON) -m bench.digest $(ONLY)
 
 fuzz:
 	@scripts/setup build
