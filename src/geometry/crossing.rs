@@ -137,7 +137,8 @@ pub fn nudged_from(wrong: Side, [from, to]: Segment, point: Coord) -> Coord {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::geometry::{Contact, contact, hash_pair};
+    use crate::geometry::index::hash_pair;
+    use crate::geometry::{Contact, contact};
 
     #[test]
     fn the_crossing_of_integer_segments_is_rounded_correctly() {

@@ -2,15 +2,11 @@
 
 mod arc;
 mod bounds;
-mod chain_index;
 mod contact;
 mod crossing;
 mod distance;
-mod growing_index;
-mod id_table;
+pub mod index;
 mod orderless;
-mod packed_tree;
-mod pairs;
 mod predicates;
 mod rotation;
 mod triangulation;
@@ -18,16 +14,11 @@ mod winding;
 
 pub use arc::Arc;
 pub use bounds::Bounds;
-pub use chain_index::ChainIndex;
 pub use contact::{Contact, contact};
 pub use crossing::{can_be_grazed, crossing_point, grazes, meeting_point, nudged_from};
 pub use distance::{Chord, Scale};
 pub use geo::Coord;
-pub use growing_index::GrowingIndex;
-pub use id_table::{IdTable, hash_coord, hash_pair, hash_segment};
 pub use orderless::{hash_chain, sum_in_any_order};
-pub use packed_tree::{Located, PackedTree};
-pub use pairs::{visit_box_pairs, visit_close_pairs};
 pub use predicates::{
     COORDINATE_RANGE, Side, compare_along, compare_around, compare_xy, in_triangle, is_in_range,
     on_segment, passes_through, side, storable,
@@ -35,6 +26,8 @@ pub use predicates::{
 pub use rotation::{interleave, is_counter_clockwise};
 pub use triangulation::{Beyond, Triangle, Triangulation};
 pub use winding::{Loop, crossing};
+
+use index::hash_pair;
 
 /// The two ends of a segment.
 pub type Segment = [Coord; 2];

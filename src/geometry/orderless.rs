@@ -1,6 +1,6 @@
 //! Sums and hashes that the order of their terms has no part in, for settling ties by coordinates.
 
-use super::hash_pair;
+use super::index::hash_pair;
 
 /// No term is much larger than `bound`. Each is cut to whole units of 2^-58 of that, and those add up
 /// exactly.

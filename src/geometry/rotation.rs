@@ -1,8 +1,7 @@
 //! Which way a ring turns, and whether passes through one point cross there.
 
 use super::{Coord, Side, compare_around, compare_xy, side};
-use crate::error::Result;
-use crate::runtime::Runtime;
+use crate::base::{Result, Runtime};
 
 /// Exact for a simple ring; one that crosses itself goes by the sign of its area. `ring` is closed.
 pub fn is_counter_clockwise(ring: impl Iterator<Item = Coord> + Clone) -> bool {

@@ -3,9 +3,9 @@
 use spade::handles::{DirectedEdgeHandle, FixedFaceHandle, FixedVertexHandle, PossiblyOuterTag};
 use spade::{CdtEdge, ConstrainedDelaunayTriangulation, Point2, Triangulation as _};
 
-use super::{Bounds, Coord, hash_pair};
-use crate::error::{Error, ErrorKind, Result};
-use crate::runtime::Runtime;
+use super::index::hash_pair;
+use super::{Bounds, Coord};
+use crate::base::{Error, ErrorKind, Result, Runtime};
 
 /// What `spade` keeps for a vertex, with its edges and faces.
 const SPADE_BYTES_PER_VERTEX: usize = 200;

@@ -3,8 +3,7 @@
 use std::ops::Range;
 
 use super::{Bounds, Coord, Side, side};
-use crate::error::Result;
-use crate::runtime::Runtime;
+use crate::base::{Result, Runtime};
 
 const FANOUT: usize = 16;
 

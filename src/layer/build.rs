@@ -1,9 +1,8 @@
 //! Adds paths and rows to a layer. Coordinates are validated here, once.
 
 use super::{Curves, Dimensions, Layer, Member, Path, PathKind, Row, RowId, Shape, Vertex};
-use crate::error::{Error, ErrorKind, Result, sql_number};
+use crate::base::{Error, ErrorKind, Result, Runtime, sql_number};
 use crate::geometry::{COORDINATE_RANGE, Coord, is_finite, is_in_range};
-use crate::runtime::Runtime;
 
 /// Indexes are `u32`, and a graph has up to twice as many slots as its layer has positions.
 pub(super) const MAX_POSITIONS: usize = 1 << 30;

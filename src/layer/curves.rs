@@ -1,9 +1,9 @@
 //! Turns the curved paths of a shape into straight ones, as a parser reads them.
 
 use super::{Shape, Vertex};
-use crate::error::Result;
-use crate::geometry::{Arc, cross, dot, hash_segment, is_finite, ordered};
-use crate::runtime::Runtime;
+use crate::base::{Result, Runtime};
+use crate::geometry::index::hash_segment;
+use crate::geometry::{Arc, cross, dot, is_finite, ordered};
 
 /// What a geometry had that its linear twin does not.
 #[derive(Default)]

@@ -3,9 +3,8 @@
 use std::borrow::Cow;
 
 use super::{Cause, Layer, Loss, Member, Part, RowId, Shape};
-use crate::error::Result;
+use crate::base::{Result, Runtime};
 use crate::geometry::Coord;
-use crate::runtime::Runtime;
 
 pub struct Draft {
     layer: Layer,

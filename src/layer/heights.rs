@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::{Dimensions, Layer, Vertex};
-use crate::error::Result;
-use crate::geometry::{ChainIndex, Chord, Scale};
-use crate::runtime::Runtime;
+use crate::base::{Result, Runtime};
+use crate::geometry::index::ChainIndex;
+use crate::geometry::{Chord, Scale};
 
 /// Gives any place the Z and M of the nearest point of some paths.
 pub struct Heights<'a> {

@@ -5,9 +5,8 @@ use std::ops::Range;
 use super::build::{MAX_POSITIONS, too_many_vertices};
 use super::shape::between;
 use super::{Layer, RowId};
-use crate::error::Result;
+use crate::base::{Result, Runtime};
 use crate::geometry::Coord;
-use crate::runtime::Runtime;
 
 /// A vertex for the segment that starts at position `after`.
 #[derive(Clone, Copy, Debug)]

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::{Dimensions, Layer, RowId, Vertex};
-use crate::error::Result;
-use crate::geometry::{Coord, hash_chain, hash_coord, hash_pair};
-use crate::runtime::Runtime;
+use crate::base::{Result, Runtime};
+use crate::geometry::index::{hash_coord, hash_pair};
+use crate::geometry::{Coord, hash_chain};
 
 /// Z and M decide only between shapes that are the same in the plane.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]

@@ -4,25 +4,20 @@
 //! lines and rings). A *position* is an index into the coordinates of all paths, back to back.
 
 mod build;
+pub mod codec;
 mod crs;
 mod curves;
 mod cuts;
 mod draft;
-mod ewkb;
 mod heights;
 mod insert;
-pub mod lenient;
 mod loss;
 mod lot;
 mod parts;
-mod read;
-mod refusals;
 mod repeats;
 mod ruler;
 mod shape;
 mod units;
-
-use std::ops::Range;
 
 pub use build::agree_on_srid;
 pub use crs::ruler_of;
@@ -38,9 +33,10 @@ pub use ruler::Ruler;
 pub use shape::{Dimensions, Member, Shape, Vertex};
 pub use units::{Distance, Units};
 
-use crate::error::Result;
+use std::ops::Range;
+
+use crate::base::{Result, Runtime};
 use crate::geometry::{Coord, is_finite};
-use crate::runtime::Runtime;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct RowId(pub u32);

@@ -3,8 +3,7 @@
 use std::ops::Range;
 
 use super::{Layer, Member, PathKind, RowId, Shape, widen};
-use crate::error::Result;
-use crate::runtime::Runtime;
+use crate::base::{Result, Runtime};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PartKind {

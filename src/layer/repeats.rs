@@ -3,8 +3,7 @@
 use std::ops::Range;
 
 use super::{Layer, Path, PathKind, RowId};
-use crate::error::Result;
-use crate::runtime::{Runtime, STEPS_PER_CHECK};
+use crate::base::{Result, Runtime, STEPS_PER_CHECK};
 
 impl Layer {
     /// Afterwards no path has the same vertex twice in a row, except one that never leaves its first

@@ -3,9 +3,8 @@
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::{Cuts, Layer};
-use crate::error::{Error, ErrorKind, Result, sql_number};
+use crate::base::{Error, ErrorKind, Result, Runtime, sql_number};
 use crate::geometry::{Bounds, Coord, Scale, dot, length, sum_in_any_order};
-use crate::runtime::Runtime;
 
 /// Published world maps overshoot the poles by a rounding error; a wrong SRID does so by far more.
 const POLE_OVERSHOOT_RADIANS: f64 = 1e-3;

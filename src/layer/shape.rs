@@ -3,9 +3,8 @@
 use std::ops::Range;
 
 use super::{Path, PathKind};
-use crate::error::Result;
+use crate::base::{Result, Runtime};
 use crate::geometry::Coord;
-use crate::runtime::Runtime;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Dimensions {

@@ -2,8 +2,7 @@
 
 use serde::Deserialize;
 
-use crate::choice::choose;
-use crate::error::{Error, Result, sql_number};
+use crate::base::{Error, Result, choose, sql_number};
 
 /// Neither negative nor NaN. May be infinite.
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, PartialOrd)]

@@ -4,7 +4,7 @@ use pgrx::PgMemoryContexts;
 use pgrx::pg_sys::{self, Datum};
 
 use super::call::Call;
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 
 /// The state in the first argument, which is `None` before the first row.
 ///

@@ -5,14 +5,15 @@ use std::ffi::CStr;
 use pgrx::pg_sys::{self, Datum};
 
 use super::{job, spi};
-use crate::clean::OverlapRule;
-use crate::error::{Error, ErrorKind, Result, sql_number};
-use crate::generalize::{self, DropOptions};
+use crate::base::{Error, ErrorKind, NoOptions, Options, Result, sql_number};
 use crate::layer::{Distance, Units};
-use crate::options::{NoOptions, Options};
-use crate::quadtree::Grid;
-use crate::repair::{Orientation, Rule};
-use crate::simplify::{self, Importance, Method, Size};
+use crate::ops::clean::OverlapRule;
+use crate::ops::drop_small::DropOptions;
+use crate::ops::quadtree::Grid;
+use crate::ops::repair::{Orientation, Rule};
+use crate::ops::simplify;
+use crate::ops::simplify::{Importance, Method, Size};
+use crate::pipeline::generalize;
 
 /// The longest text that may be a name or a set of options, so that a stray column cannot fill
 /// the heap.

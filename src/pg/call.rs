@@ -6,15 +6,14 @@ use pgrx::PgMemoryContexts;
 use pgrx::pg_sys::panic::pgrx_extern_c_guard;
 use pgrx::pg_sys::{self, Datum, FunctionCallInfo};
 
-use super::argument::{self, Argument};
+use super::argument::Argument;
 use super::geometry_type::GeometryType;
-use super::host;
 use super::remarks::{NAMED_ROWS, tell_of_arcs, tell_of_emptied};
 use super::report::Failure;
 use super::spatial_ref::SpatialRefs;
-use crate::error::Result;
+use super::{argument, host};
+use crate::base::{Result, Runtime};
 use crate::layer::{Cause, Distance, Draft, Layer, RowId, Ruler, Shape, Units};
-use crate::runtime::Runtime;
 
 /// Lives as long as the query, so that many small partitions pay for look-ups once.
 pub struct CallSite {

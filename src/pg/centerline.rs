@@ -4,10 +4,9 @@ use pgrx::IntoDatum;
 
 use super::call::Call;
 use super::sql_function;
-use crate::centerline::{Style, centerlines, width};
-use crate::error::Result;
+use crate::base::{NoOptions, Result};
 use crate::layer::{Distance, Draft, Layer, Ruler};
-use crate::options::NoOptions;
+use crate::ops::centerline::{Style, centerlines, width};
 
 /// # Safety
 /// The first argument is a geometry, and argument `units` is text.

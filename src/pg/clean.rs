@@ -4,12 +4,11 @@ use super::call::Call;
 use super::column::Uniform;
 use super::remarks::tell_of_losses;
 use super::table::{Cell, Table};
-use super::window::{self, Partition};
-use super::{query, report, sql_function};
-use crate::clean::{Settings, check, clean};
-use crate::error::Result;
+use super::window::Partition;
+use super::{query, report, sql_function, window};
+use crate::base::{NoOptions, Result};
 use crate::layer::{Distance, Draft, Layer};
-use crate::options::NoOptions;
+use crate::ops::clean::{Settings, check, clean};
 
 sql_function!(seam_clean, |call| window::run(call, |partition| cleaned(call, partition)));
 

@@ -2,9 +2,10 @@
 
 use pgrx::pg_sys::Datum;
 
-use super::argument::{self, Argument, SqlValue};
+use super::argument;
+use super::argument::{Argument, SqlValue};
 use super::window::Row;
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 
 /// One argument, over the rows of a partition.
 pub struct Column<T: Argument> {

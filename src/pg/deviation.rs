@@ -4,9 +4,9 @@ use pgrx::pg_sys;
 
 use super::sql_function;
 use super::table::{Cell, result_description, tuple_of};
-use crate::deviation::{Deviation, deviation};
-use crate::error::Error;
+use crate::base::Error;
 use crate::layer::Layer;
+use crate::ops::deviation::{Deviation, deviation};
 
 const ARGUMENTS: [&str; 2] = ["original", "simplified"];
 

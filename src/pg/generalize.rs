@@ -4,13 +4,14 @@ use super::call::Call;
 use super::column::Uniform;
 use super::remarks::tell_of_losses;
 use super::simplify::warn_of_crossings;
-use super::window::{self, Partition};
-use super::{report, sql_function};
-use crate::error::Result;
-use crate::generalize::{self, DropOptions, Thresholds, collapse, drop_small, generalize};
+use super::window::Partition;
+use super::{report, sql_function, window};
+use crate::base::{NoOptions, Result};
 use crate::layer::{Distance, Draft, Layer, Loss};
-use crate::options::NoOptions;
-use crate::snap::{Lattice, snap};
+use crate::ops::collapse::collapse;
+use crate::ops::drop_small::{DropOptions, Thresholds, drop_small};
+use crate::ops::snap::{Lattice, snap};
+use crate::pipeline::generalize::{self, generalize};
 
 sql_function!(seam_collapse, |call| window::run(call, |partition| collapsed(call, partition)));
 sql_function!(seam_drop_small, |call| window::run(call, |partition| without_small(

@@ -6,10 +6,8 @@ use std::ffi::CStr;
 use pgrx::pg_sys::{self, Datum, FmgrInfo, MemoryContext, Oid};
 
 use super::spi;
-use crate::error::{Error, ErrorKind, Result};
-use crate::hex;
+use crate::base::{Error, ErrorKind, Result, Runtime, hex};
 use crate::layer::{Layer, RowId, Shape};
-use crate::runtime::Runtime;
 
 /// A shape that is ready for PostGIS. Any thread may make one.
 pub struct Encoded {

@@ -5,8 +5,7 @@ use std::mem::MaybeUninit;
 use pgrx::pg_sys;
 
 use super::{allocator, interrupts, settings};
-use crate::error::Result;
-use crate::runtime::{Host, Interrupt, Runtime};
+use crate::base::{Host, Interrupt, Result, Runtime};
 
 struct Backend;
 

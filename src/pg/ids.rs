@@ -1,8 +1,7 @@
 //! The ids that users give the rows of a layer.
 
-use crate::error::{Error, Result};
+use crate::base::{Error, Result, Runtime};
 use crate::layer::RowId;
-use crate::runtime::Runtime;
 
 #[derive(Default)]
 pub struct Ids(Vec<i64>);

@@ -6,7 +6,7 @@
 
 use pgrx::pg_sys;
 
-use crate::runtime::Interrupt;
+use crate::base::Interrupt;
 
 /// Reads a flag that signal handlers set.
 macro_rules! is_set {

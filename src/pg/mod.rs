@@ -30,8 +30,6 @@ mod table;
 mod topology;
 mod window;
 
-use pgrx::pg_guard;
-
 pgrx::pg_module_magic!();
 
 #[pg_guard]
@@ -55,11 +53,13 @@ macro_rules! sql_function {
             unsafe extern "C-unwind" fn entry(
                 fcinfo: pgrx::pg_sys::FunctionCallInfo,
             ) -> pgrx::pg_sys::Datum {
-                let body: fn(&$crate::pg::call::Call) -> $crate::error::Result<Option<_>> = $body;
+                let body: fn(&$crate::pg::call::Call) -> $crate::base::Result<Option<_>> = $body;
                 // SAFETY: PostgreSQL passes the frame of a call in progress.
                 unsafe { $crate::pg::call::Call::run(fcinfo, body) }
             }
         };
     };
 }
+
+use pgrx::pg_guard;
 use sql_function;

@@ -5,9 +5,8 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::geometry_type::Encoded;
-use crate::error::{Error, Result};
+use crate::base::{Error, Result, Runtime};
 use crate::layer::{Draft, Layer, RowId, Shape};
-use crate::runtime::Runtime;
 
 /// Enough to be worth a few threads, and too little to count against the memory limit.
 const BLOCK_VERTICES: usize = 1 << 17;

@@ -7,9 +7,9 @@ use super::ids::Ids;
 use super::remarks::tell_of_arcs;
 use super::table::{Cell, tuple_of};
 use super::{aggregate, sql_function};
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 use crate::layer::{Layer, RowId};
-use crate::overlap::overlaps;
+use crate::ops::overlap::overlaps;
 
 /// An element is a tuple header, two bigints and a boolean, padded to eight bytes.
 const ELEMENT_BYTES: usize = 48;

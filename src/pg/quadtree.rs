@@ -8,11 +8,10 @@ use pgrx::pg_sys::{self, Datum};
 use super::call::Call;
 use super::table::{Cell, Table};
 use super::{aggregate, sql_function};
-use crate::error::{Error, ErrorKind, Result, sql_number};
+use crate::base::{Error, ErrorKind, Result, hex, sql_number};
 use crate::geometry::{Bounds, Coord};
-use crate::hex;
 use crate::layer::{Layer, Member, Shape};
-use crate::quadtree::{Grid, Leaves, Tree, may_overlap};
+use crate::ops::quadtree::{Grid, Leaves, Tree, may_overlap};
 
 fn stored(bytes: &[u8], call: &Call) -> Result<Option<Datum>> {
     call.runtime.ensure(bytes.len())?;

@@ -9,7 +9,7 @@ use super::call::Call;
 use super::ids::Ids;
 use super::remarks::tell_of_arcs;
 use super::spi::Connection;
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::{Error, ErrorKind, Result};
 use crate::layer::Layer;
 
 const SHAPE_HINT: &str = "Write it as SELECT id, geom FROM ..., with an integer id.";

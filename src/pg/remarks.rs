@@ -1,10 +1,10 @@
 //! The messages that tell what a call did to its rows beyond what was asked.
 
-use super::report::{self, counted};
-use crate::error::{Result, sql_number};
+use super::report;
+use super::report::counted;
+use crate::base::{Result, Runtime, sql_number};
 use crate::geometry::Coord;
 use crate::layer::{Cause, Loss};
-use crate::runtime::Runtime;
 
 /// A message names at most this many rows.
 pub const NAMED_ROWS: usize = 5;

@@ -5,12 +5,10 @@ use pgrx::pg_sys::Datum;
 use super::call::Call;
 use super::sql_function;
 use super::table::{Cell, Table};
-use crate::error::Result;
-use crate::layer::lenient::{parse_wkb, parse_wkt};
+use crate::base::{NoOptions, Result, Runtime};
+use crate::layer::codec::lenient::{parse_wkb, parse_wkt};
 use crate::layer::{Curves, Draft, Layer, Member, RowId, Shape};
-use crate::options::NoOptions;
-use crate::repair::{Orientation, defects, has_sound_paths, repair};
-use crate::runtime::Runtime;
+use crate::ops::repair::{Orientation, defects, has_sound_paths, repair};
 
 const ONLY_ROW: RowId = RowId(0);
 

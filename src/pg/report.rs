@@ -7,7 +7,7 @@ use pgrx::{PgLogLevel, PgSqlErrorCode, pg_sys};
 
 use super::scratch::Scratch;
 use super::spi::to_server;
-use crate::error::{Error, ErrorKind};
+use crate::base::{Error, ErrorKind};
 
 // Without the guard of pgrx's binding, which would read the message as UTF-8.
 unsafe extern "C-unwind" {

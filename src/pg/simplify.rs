@@ -6,15 +6,14 @@ use super::argument::{Argument, Count, Ratio};
 use super::call::Call;
 use super::column::Uniform;
 use super::outbox::Outcome;
-use super::window::{self, Partition};
-use super::{report, sql_function};
-use crate::error::Result;
+use super::window::Partition;
+use super::{report, sql_function, window};
+use crate::base::{NoOptions, Result, Runtime};
 use crate::layer::{Layer, RowId, Shape, Units};
-use crate::options::NoOptions;
-use crate::runtime::Runtime;
-use crate::simplify::{
-    Contraction, Reduction, RowRule, Settings, Simplified, Size, contract, reduce, simplify,
+use crate::ops::simplify::{
+    Contraction, Reduction, RowRule, Settings, Size, contract, reduce, simplify,
 };
+use crate::reshape::reassemble::Simplified;
 
 sql_function!(seam_simplify, |call| window::run(call, |partition| simplified(call, partition)));
 sql_function!(seam_simplify_ratio, |call| window::run(call, |partition| reduced::<Ratio>(

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::report;
 use super::spi::{Connection, literal};
-use crate::error::{Error, Result, sql_number};
+use crate::base::{Error, Result, sql_number};
 use crate::layer::{Cuts, Distance, Ruler, Units, ruler_of};
 
 const WGS84: i32 = 4326;

@@ -5,7 +5,7 @@ use pgrx::{IntoDatum, PgMemoryContexts};
 
 use super::call::Call;
 use super::scratch::Scratch;
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::{Error, ErrorKind, Result};
 use crate::layer::Shape;
 
 /// One value of a row.

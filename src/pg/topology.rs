@@ -4,12 +4,11 @@ use pgrx::pg_sys::Datum;
 
 use super::call::Call;
 use super::ids::Ids;
-use super::query;
-use super::sql_function;
 use super::table::{Cell, Table};
-use crate::error::Result;
+use super::{query, sql_function};
+use crate::base::Result;
 use crate::layer::{Layer, Member, Shape};
-use crate::topology::Topology;
+use crate::ops::graph_tables::Topology;
 
 fn table_of(
     call: &Call,

@@ -15,7 +15,7 @@ use super::column::{Column, Uniform};
 use super::outbox::{Outbox, Outcome};
 use super::remarks::tell_of_arcs;
 use super::scratch::Scratch;
-use crate::error::{ErrorKind, Result};
+use crate::base::{ErrorKind, Result};
 use crate::layer::{Layer, RowId};
 
 type WindowObject = *mut c_void;

@@ -3,25 +3,26 @@
 
 use std::cell::Cell;
 
-use pg_seam::centerline::{Style, centerlines, width};
-use pg_seam::clean::{self, OverlapRule, check, clean};
-use pg_seam::deviation::deviation;
-use pg_seam::error::{ErrorKind, Result};
-use pg_seam::generalize::{Thresholds, collapse, drop_small};
+use pg_seam::base::{ErrorKind, Result};
+use pg_seam::base::{Host, Runtime};
 use pg_seam::geometry::Coord;
-use pg_seam::graph::Graph;
-use pg_seam::layer::lenient::{parse_wkb, parse_wkt};
+use pg_seam::layer::codec::lenient::{parse_wkb, parse_wkt};
 use pg_seam::layer::{
     Dimensions, Distance, Draft, Layer, Member, PartKind, RowId, Ruler, Shape, Vertex,
 };
-use pg_seam::overlap::overlaps;
-use pg_seam::quadtree::{Grid, Leaves, Tree, may_overlap};
-use pg_seam::repair::{Rule, defects, repair};
-use pg_seam::runtime::{Host, Runtime};
-use pg_seam::simplify::{
+use pg_seam::ops::centerline::{Style, centerlines, width};
+use pg_seam::ops::clean::{self, OverlapRule, check, clean};
+use pg_seam::ops::collapse::collapse;
+use pg_seam::ops::deviation::deviation;
+use pg_seam::ops::drop_small::{Thresholds, drop_small};
+use pg_seam::ops::overlap::overlaps;
+use pg_seam::ops::quadtree::{Grid, Leaves, Tree, may_overlap};
+use pg_seam::ops::repair::{Rule, defects, repair};
+use pg_seam::ops::simplify::{
     self, Contraction, Importance, Method, Reduction, RowRule, Simplified, Size,
 };
-use pg_seam::snap::{Lattice, snap};
+use pg_seam::ops::snap::{Lattice, snap};
+use pg_seam::planar::Graph;
 
 pub const OPERATIONS: u8 = 10;
 /// Snapping, and the quadtree.

@@ -2,7 +2,7 @@
 
 mod exercise;
 
-use pg_seam::geometry::hash_pair;
+use pg_seam::geometry::index::hash_pair;
 
 #[test]
 fn seeded_layers_keep_the_promises() {
@@ -30,9 +30,12 @@ fn seeded_layers_keep_the_promises() {
 fn findings_stay_mended() {
     for line in include_str!("findings.txt").lines().filter(|line| !line.starts_with('#')) {
         let (target, text) = line.split_once(' ').expect("a name and an input");
-        let bytes =
-            pg_seam::hex::decode(text.as_bytes(), line, &pg_seam::runtime::Runtime::unlimited(1))
-                .unwrap();
+        let bytes = pg_seam::base::hex::decode(
+            text.as_bytes(),
+            line,
+            &pg_seam::base::Runtime::unlimited(1),
+        )
+        .unwrap();
         let exercise = match target {
             "engine" => exercise::engine,
             "quadtree" => exercise::quadtree,

@@ -7,7 +7,7 @@ use pgrx::pg_sys::{self, Datum, Oid};
 
 use super::record::Version;
 use super::source::Source;
-use crate::error::Result;
+use crate::base::Result;
 use crate::pg::call::Call;
 use crate::pg::spi::Row;
 

@@ -3,7 +3,7 @@
 use super::Request;
 use super::record::Record;
 use super::source::Source;
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::{Error, ErrorKind, Result};
 use crate::pg::spi::{Connection, Transactions};
 
 pub fn expect_up_to_date(

@@ -5,7 +5,7 @@ use super::fingerprint::Fingerprint;
 use super::record::FINISHED;
 use super::store::Store;
 use super::target::{Occupant, in_the_way};
-use crate::error::Result;
+use crate::base::Result;
 use crate::pg::spi::{Connection, literal};
 
 impl Job<'_> {

@@ -4,7 +4,7 @@ use pgrx::pg_sys::{self, Oid};
 
 use super::record::Version;
 use super::relation::Column;
-use crate::error::Result;
+use crate::base::Result;
 use crate::pg::spi::Connection;
 
 pub struct Key {

@@ -6,7 +6,7 @@
 use super::Request;
 use super::relation::{Column, Kind};
 use super::source::Source;
-use crate::error::Result;
+use crate::base::Result;
 use crate::pg::spi::Connection;
 
 const LINEAR_TWINS: [(&str, &str); 5] = [

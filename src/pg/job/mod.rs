@@ -18,6 +18,8 @@ mod survey;
 mod target;
 mod turn;
 
+pub use options::Options;
+
 use std::time::Instant;
 
 use pgrx::pg_sys;
@@ -26,10 +28,9 @@ use super::call::Call;
 use super::remarks::tell_of_arcs;
 use super::spi::{Connection, Transactions};
 use super::{report, sql_function};
-use crate::error::{Error, ErrorKind, Result};
-use crate::simplify::Settings;
+use crate::base::{Error, ErrorKind, Result};
+use crate::ops::simplify::Settings;
 use layout::Layout;
-pub use options::Options;
 use record::{Record, UNFINISHED};
 use relation::Relation;
 use request::Request;

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::Result;
-use crate::simplify;
+use crate::base::Result;
+use crate::ops::simplify;
 
 #[derive(Clone, Debug, Default, Deserialize, PartialEq, Serialize)]
 #[serde(deny_unknown_fields)]
@@ -28,7 +28,7 @@ impl Options {
     }
 }
 
-impl crate::options::Options for Options {
+impl crate::base::Options for Options {
     const KEYS: &[&str] = &[
         "id_column",
         "geom_column",

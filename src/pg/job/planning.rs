@@ -6,10 +6,10 @@ use super::Request;
 use super::source::Source;
 use super::store::{BOX, Store};
 use super::survey::{Survey, Surveyed, survey};
-use crate::batches::{Plan, Sample};
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 use crate::geometry::{Bounds, Coord};
 use crate::pg::spi::{Connection, Row};
+use crate::pipeline::batches::{Plan, Sample};
 
 const LEAST_SAMPLES: i64 = 1 << 16;
 const SAMPLES_PER_BATCH: i64 = 256;

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::fingerprint::Fingerprint;
 use super::options::Options;
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::{Error, ErrorKind, Result};
 
 pub const UNFINISHED: &str = "Unfinished job of seam_simplify_table, version ";
 pub const FINISHED: &str = "Made by seam_simplify_table, version ";

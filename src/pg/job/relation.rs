@@ -3,7 +3,7 @@
 use pgrx::pg_sys::{self, Oid};
 
 use super::fingerprint::Form;
-use crate::error::Result;
+use crate::base::Result;
 use crate::pg::spi::{Connection, Row, identifier, literal};
 
 #[derive(PartialEq)]

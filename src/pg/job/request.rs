@@ -5,11 +5,11 @@ use super::record::Record;
 use super::relation::Kind;
 use super::source::Source;
 use super::target::Target;
-use crate::error::{Error, Result, sql_number};
+use crate::base::{Error, Result, sql_number};
 use crate::layer::{Distance, Ruler, Units};
+use crate::ops::simplify::{Method, Settings};
 use crate::pg::call::Call;
 use crate::pg::spi::Connection;
-use crate::simplify::{Method, Settings};
 
 pub struct Request<'a> {
     pub call: &'a Call,

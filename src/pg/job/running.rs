@@ -6,14 +6,15 @@ use pgrx::pg_sys::{self, Datum};
 use super::Job;
 use super::planning::{bounds_in, bounds_in_sql};
 use super::store::{BOX, Progress, Store};
-use crate::batches::holds;
-use crate::error::{ErrorKind, Result};
+use crate::base::{ErrorKind, Result};
 use crate::geometry::{Bounds, Coord, Scale};
 use crate::layer::{Layer, RowId};
+use crate::ops::simplify::{Batch, Role, simplify_batch};
 use crate::pg::scratch::Scratch;
 use crate::pg::simplify::warn_of_crossings;
 use crate::pg::spi::Connection;
-use crate::simplify::{Batch, Role, Simplified, simplify_batch};
+use crate::pipeline::batches::holds;
+use crate::reshape::reassemble::Simplified;
 
 const MEMORY_HINT: &str =
     "Raise seam.memory_limit and repeat the call, or start over with a smaller batch_vertices.";

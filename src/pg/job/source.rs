@@ -7,7 +7,7 @@ use super::fingerprint::{Fingerprint, Hasher};
 use super::key::Key;
 use super::record::Version;
 use super::relation::{Column, Kind, Relation};
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::{Error, ErrorKind, Result};
 use crate::pg::call::Call;
 use crate::pg::spi::{Connection, Row};
 

@@ -21,7 +21,7 @@
 
 use super::record::{Record, UNFINISHED, Version};
 use super::target::{MAX_NAME_BYTES, Occupant, Target, in_the_way};
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::{Error, ErrorKind, Result};
 use crate::pg::spi::{Connection, identifier, literal};
 
 /// The expression that the job's rows are indexed on.

@@ -6,7 +6,7 @@ use pgrx::pg_sys::Datum;
 use super::Request;
 use super::fingerprint::Fingerprint;
 use super::source::Source;
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::{Error, ErrorKind, Result};
 use crate::geometry::Bounds;
 use crate::layer::{Layer, Ruler, agree_on_srid};
 use crate::pg::spi::{Connection, Row};

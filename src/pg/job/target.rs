@@ -1,7 +1,7 @@
 //! The name of the table that a job makes, and what has that name now.
 
 use super::record::{FINISHED, Record};
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::{Error, ErrorKind, Result};
 use crate::pg::spi::{Connection, identifier, literal};
 
 /// PostgreSQL would cut a longer name short.

@@ -1,0 +1,148 @@
+//! Allocation that is refused, with an error, before it would pass the memory limit.
+
+use super::{Runtime, STEPS_PER_CHECK};
+use crate::base::{Error, ErrorKind, Result};
+
+/// Above this size a vector grows by a quarter, since spare capacity counts against the limit.
+const DOUBLING_BYTES: usize = 1 << 20;
+
+impl Runtime {
+    /// Fails unless `bytes` more fit under the limit.
+    pub fn ensure(&self, bytes: usize) -> Result<()> {
+        let needed = self.host.heap_in_use().saturating_add(bytes);
+        if needed <= self.memory_limit {
+            return Ok(());
+        }
+        Err(Error::new(
+            ErrorKind::OutOfMemory,
+            format!(
+                "the work needs more than seam.memory_limit ({}): at least {}",
+                pretty_size(self.memory_limit),
+                pretty_size(needed)
+            ),
+            "Raise seam.memory_limit, or pass less at a time.",
+        ))
+    }
+
+    /// [`Self::ensure`] for memory that a library is about to take with no way to fail: also tries
+    /// whether the system would grant it.
+    pub fn ensure_available(&self, bytes: usize) -> Result<()> {
+        if bytes < DOUBLING_BYTES {
+            return self.ensure(bytes);
+        }
+        self.with_capacity::<u8>(bytes).map(|probe| drop(std::hint::black_box(probe)))
+    }
+
+    #[inline]
+    pub fn reserve<T>(&self, vector: &mut Vec<T>, additional: usize) -> Result<()> {
+        if vector.capacity() - vector.len() >= additional {
+            Ok(())
+        } else {
+            self.grow(vector, additional)
+        }
+    }
+
+    #[cold]
+    fn grow<T>(&self, vector: &mut Vec<T>, additional: usize) -> Result<()> {
+        let capacity = vector.capacity();
+        let step = if capacity * size_of::<T>() < DOUBLING_BYTES { capacity } else { capacity / 4 };
+        let target = vector.len().saturating_add(additional).max(capacity + step).max(4);
+        let bytes = (target - capacity).saturating_mul(size_of::<T>());
+        self.ensure(bytes)?;
+        vector.try_reserve_exact(target - vector.len()).map_err(|_| {
+            Error::new(
+                ErrorKind::OutOfMemory,
+                format!("out of memory: the system refused {} more", pretty_size(bytes)),
+                "Pass less at a time, and set seam.memory_limit to what the server can spare.",
+            )
+        })
+    }
+
+    pub fn with_capacity<T>(&self, capacity: usize) -> Result<Vec<T>> {
+        let mut vector = Vec::new();
+        self.reserve(&mut vector, capacity)?;
+        Ok(vector)
+    }
+
+    #[inline]
+    pub fn push<T>(&self, vector: &mut Vec<T>, item: T) -> Result<()> {
+        self.reserve(vector, 1)?;
+        vector.push(item);
+        Ok(())
+    }
+
+    /// Appends `items`, checking for interrupts on the way.
+    #[inline]
+    pub fn extend<T>(&self, vector: &mut Vec<T>, items: impl IntoIterator<Item = T>) -> Result<()> {
+        let mut items = items.into_iter();
+        let (mut remaining, at_most) = items.size_hint();
+        self.reserve(vector, remaining)?;
+        if at_most != Some(remaining) {
+            return items.enumerate().try_for_each(|(step, item)| {
+                self.tick(step)?;
+                self.push(vector, item)
+            });
+        }
+        while remaining > STEPS_PER_CHECK {
+            vector.extend(items.by_ref().take(STEPS_PER_CHECK));
+            remaining -= STEPS_PER_CHECK;
+            self.check()?;
+        }
+        vector.extend(items);
+        Ok(())
+    }
+
+    pub fn collect<T>(&self, items: impl IntoIterator<Item = T>) -> Result<Vec<T>> {
+        let mut vector = Vec::new();
+        self.extend(&mut vector, items)?;
+        Ok(vector)
+    }
+
+    pub fn try_collect<T>(&self, items: impl IntoIterator<Item = Result<T>>) -> Result<Vec<T>> {
+        let mut vector = Vec::new();
+        for item in items {
+            self.check()?;
+            self.push(&mut vector, item?)?;
+        }
+        Ok(vector)
+    }
+
+    /// Lengthens `vector` to `len`; never shortens it.
+    pub fn fill_to<T>(&self, vector: &mut Vec<T>, len: usize, item: impl Fn() -> T) -> Result<()> {
+        self.reserve(vector, len.saturating_sub(vector.len()))?;
+        while vector.len() < len {
+            self.check()?;
+            vector.resize_with(len.min(vector.len() + STEPS_PER_CHECK), &item);
+        }
+        Ok(())
+    }
+
+    pub fn filled<T>(&self, len: usize, item: impl Fn() -> T) -> Result<Vec<T>> {
+        let mut vector = Vec::new();
+        self.fill_to(&mut vector, len, item)?;
+        Ok(vector)
+    }
+
+    /// Joins the results of parallel tasks, freeing each as it goes.
+    pub fn concat<T>(&self, parts: impl IntoIterator<Item = Vec<T>>) -> Result<Vec<T>> {
+        let mut whole = Vec::new();
+        for part in parts {
+            self.check()?;
+            if whole.is_empty() {
+                whole = part;
+            } else {
+                self.extend(&mut whole, part)?;
+            }
+        }
+        Ok(whole)
+    }
+}
+
+fn pretty_size(bytes: usize) -> String {
+    let kilobytes = bytes.div_ceil(1024);
+    if kilobytes < 10 * 1024 {
+        format!("{kilobytes} kB")
+    } else {
+        format!("{} MB", kilobytes.div_ceil(1024))
+    }
+}

@@ -1,0 +1,125 @@
+//! What keeps the engine from harming its host: interrupt checks, a memory limit and scoped threads.
+//!
+//! Two rules hold for all engine code. A loop whose length follows from the data calls
+//! [`Runtime::check`] or [`Runtime::tick`]. A vector whose length follows from the data grows through
+//! [`Runtime::reserve`] or one of its relatives.
+
+mod disjoint_sets;
+mod flags;
+mod groups;
+mod memory;
+mod parallel;
+mod sort;
+
+pub use disjoint_sets::DisjointSets;
+pub use flags::Flags;
+pub use groups::Groups;
+pub use sort::partition;
+
+use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::{Error, Result};
+
+/// Iterations of a cheap loop between two interrupt checks.
+pub const STEPS_PER_CHECK: usize = 1 << 14;
+
+/// What the host is waiting to be served for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Interrupt {
+    None,
+    /// The work is likely to go on afterwards.
+    Errand,
+    EndsTheWork,
+}
+
+/// The process that the engine runs in.
+pub trait Host: Sync {
+    /// Serves pending interrupts. It may unwind, or end the process and free what the work reads, so
+    /// it is never called while a worker thread lives.
+    fn poll(&self) -> Result<()> {
+        Ok(())
+    }
+
+    /// Stands in for [`Self::poll`] while worker threads live. It only looks, and always returns.
+    fn peek(&self) -> Interrupt {
+        Interrupt::None
+    }
+
+    /// Runs `work`, which starts and joins threads, so that the host serves no interrupt by any way.
+    fn hold_interrupts(&self, work: &mut dyn FnMut()) {
+        work();
+    }
+
+    /// Bytes that count against the memory limit already.
+    fn heap_in_use(&self) -> usize {
+        0
+    }
+
+    /// Runs `spawn` so that the threads it starts receive none of the host's signals.
+    fn shield_from_signals(&self, spawn: &mut dyn FnMut()) {
+        spawn();
+    }
+}
+
+/// A host with no interrupts, which counts no memory as taken.
+pub struct Standalone;
+
+impl Host for Standalone {}
+
+thread_local! {
+    static IS_WORKER: Cell<bool> = const { Cell::new(false) };
+}
+
+pub struct Runtime {
+    host: &'static dyn Host,
+    threads: usize,
+    memory_limit: usize,
+    /// Tells worker threads to give up.
+    stopped: AtomicBool,
+    /// Tells worker threads to end after their task, so that the host can run an errand.
+    is_pausing: AtomicBool,
+    /// Whether worker threads are running.
+    is_busy: AtomicBool,
+}
+
+impl Runtime {
+    pub fn new(host: &'static dyn Host, threads: usize, memory_limit: usize) -> Self {
+        let [stopped, is_pausing, is_busy] = Default::default();
+        Self { host, threads: threads.max(1), memory_limit, stopped, is_pausing, is_busy }
+    }
+
+    pub fn unlimited(threads: usize) -> Self {
+        Self::new(&Standalone, threads, usize::MAX)
+    }
+
+    /// Fails if the work should stop. Costs a few nanoseconds.
+    #[inline]
+    pub fn check(&self) -> Result<()> {
+        if self.stopped.load(Ordering::Relaxed) {
+            Err(Error::interrupted())
+        } else if !self.is_busy.load(Ordering::Relaxed) {
+            self.host.poll()
+        } else if IS_WORKER.get() {
+            Ok(())
+        } else {
+            self.watch()
+        }
+    }
+
+    /// Brings the workers to an end if the host has an interrupt, which is served once they are joined.
+    fn watch(&self) -> Result<()> {
+        match self.host.peek() {
+            Interrupt::None => {}
+            Interrupt::Errand => self.is_pausing.store(true, Ordering::Relaxed),
+            Interrupt::EndsTheWork => return Err(Error::interrupted()),
+        }
+        Ok(())
+    }
+
+    /// [`Self::check`] for loops over single vertices: acts on one `step` in many.
+    #[inline]
+    pub fn tick(&self, step: usize) -> Result<()> {
+        if step.is_multiple_of(STEPS_PER_CHECK) { self.check() } else { Ok(()) }
+    }
+}

@@ -1,0 +1,13 @@
+//! Spatial indexes and hash tables. All can be interrupted, and keep to the memory limit.
+
+mod chain_index;
+mod growing_index;
+mod id_table;
+mod packed_tree;
+mod pairs;
+
+pub use chain_index::ChainIndex;
+pub use growing_index::GrowingIndex;
+pub use id_table::{IdTable, hash_coord, hash_pair, hash_segment};
+pub use packed_tree::{Located, PackedTree};
+pub use pairs::{visit_box_pairs, visit_close_pairs};

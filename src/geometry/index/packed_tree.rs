@@ -1,0 +1,247 @@
+//! A static tree of boxes, split at sampled medians so that uneven data costs no more than even.
+
+use std::sync::Mutex;
+
+use crate::base::{Result, Runtime, partition};
+use crate::geometry::{Bounds, Coord, sample};
+
+const LEAF_ITEMS: usize = 16;
+/// Placing an item costs about as much as other steps spend on this many vertices.
+const VERTICES_PER_ITEM: usize = 4;
+/// Each side of a split gets at least an eighth of up to 2^32 items.
+const MAX_DEPTH: usize = 168;
+
+/// Tells a tree where its items are. The items stay small, and their geometry lives elsewhere.
+pub trait Located<T> {
+    fn bounds(&self, item: &T) -> Bounds;
+    /// Any point in or near the item. It only guides the splits, so it should be cheap.
+    fn anchor(&self, item: &T) -> Coord;
+}
+
+/// Locates points at themselves.
+impl Located<Coord> for () {
+    #[inline]
+    fn bounds(&self, point: &Coord) -> Bounds {
+        Bounds::at(*point)
+    }
+
+    #[inline]
+    fn anchor(&self, point: &Coord) -> Coord {
+        *point
+    }
+}
+
+/// Locates indexes by the boxes that they point to.
+impl Located<u32> for Vec<Bounds> {
+    #[inline]
+    fn bounds(&self, index: &u32) -> Bounds {
+        self[*index as usize]
+    }
+
+    #[inline]
+    fn anchor(&self, index: &u32) -> Coord {
+        self[*index as usize].centre()
+    }
+}
+
+/// Nodes lie in depth-first order, so a search needs no stack: it steps into a node or skips it.
+struct Node {
+    bounds: Bounds,
+    first_item: u32,
+    /// The first node that is not below this one.
+    skip: u32,
+}
+
+pub struct PackedTree<T> {
+    items: Vec<T>,
+    nodes: Vec<Node>,
+}
+
+impl<T> Default for PackedTree<T> {
+    fn default() -> Self {
+        Self { items: Vec::new(), nodes: Vec::new() }
+    }
+}
+
+impl<T> PackedTree<T> {
+    pub fn new(mut items: Vec<T>, locator: &impl Located<T>, runtime: &Runtime) -> Result<Self> {
+        let mut nodes = Vec::new();
+        build(&mut items, 0, &mut nodes, locator, runtime)?;
+        Ok(Self { items, nodes })
+    }
+
+    /// The same tree as [`Self::new`] builds.
+    pub fn new_in_parallel(
+        mut items: Vec<T>,
+        locator: &(impl Located<T> + Sync),
+        runtime: &Runtime,
+    ) -> Result<Self>
+    where
+        T: Send,
+    {
+        let vertices = items.len() * VERTICES_PER_ITEM;
+        if runtime.threads_for(vertices) == 1 {
+            return Self::new(items, locator, runtime);
+        }
+        let middle = split(&mut items, locator, runtime)?;
+        let (low, high) = items.split_at_mut(middle);
+        let halves = [(0, low), (middle, high)].map(|half| Mutex::new(Some(half)));
+        let subtrees = runtime.gather(halves.len(), vertices, |index, subtrees| {
+            let (mut nodes, half) =
+                (Vec::new(), halves[index].lock().ok().and_then(|mut half| half.take()));
+            half.map(|(first_item, items)| build(items, first_item, &mut nodes, locator, runtime))
+                .transpose()?;
+            runtime.push(subtrees, nodes)
+        })?;
+        let bounds = subtrees.iter().map(|nodes| nodes[0].bounds).collect();
+        let mut nodes = runtime.with_capacity(1 + subtrees.iter().map(Vec::len).sum::<usize>())?;
+        nodes.push(Node { bounds, first_item: 0, skip: 0 });
+        for subtree in subtrees {
+            let offset = nodes.len() as u32;
+            runtime.extend(
+                &mut nodes,
+                subtree.into_iter().map(|node| Node { skip: node.skip + offset, ..node }),
+            )?;
+        }
+        nodes[0].skip = nodes.len() as u32;
+        Ok(Self { items, nodes })
+    }
+
+    pub fn items(&self) -> &[T] {
+        &self.items
+    }
+
+    pub fn into_items(self) -> Vec<T> {
+        self.items
+    }
+
+    /// Offers `accepts` the items of every leaf that `may_hold` lets through, until it takes one.
+    #[inline]
+    pub fn any(
+        &self,
+        mut may_hold: impl FnMut(&Bounds) -> Result<bool>,
+        mut accepts: impl FnMut(&T) -> Result<bool>,
+    ) -> Result<bool> {
+        let mut index = 0;
+        while let Some(node) = self.nodes.get(index) {
+            if !may_hold(&node.bounds)? {
+                index = node.skip as usize;
+                continue;
+            }
+            index += 1;
+            if node.skip as usize == index {
+                for item in self.items_below(node) {
+                    if accepts(item)? {
+                        return Ok(true);
+                    }
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    #[inline]
+    fn items_below(&self, node: &Node) -> &[T] {
+        let end = self
+            .nodes
+            .get(node.skip as usize)
+            .map_or(self.items.len(), |next| next.first_item as usize);
+        &self.items[node.first_item as usize..end]
+    }
+
+    /// Offers the items of each leaf whose `distance` is within `limit`, the nearer leaves first.
+    /// `offer` returns the limit from then on.
+    pub fn visit_nearest(
+        &self,
+        mut limit: f64,
+        distance: impl Fn(&Bounds) -> f64,
+        mut offer: impl FnMut(&T) -> Result<f64>,
+    ) -> Result<()> {
+        let (mut pending, mut count) = ([(0, 0.0); MAX_DEPTH], usize::from(!self.items.is_empty()));
+        while let Some(top) = count.checked_sub(1) {
+            let (index, least) = pending[top];
+            let node = &self.nodes[index];
+            count = top;
+            if least > limit {
+                continue;
+            }
+            if node.skip as usize == index + 1 {
+                self.items_below(node)
+                    .iter()
+                    .try_for_each(|item| offer(item).map(|nearer| limit = nearer))?;
+                continue;
+            }
+            let [a, b] = [index + 1, self.nodes[index + 1].skip as usize]
+                .map(|child| (child, distance(&self.nodes[child].bounds)));
+            pending[top..top + 2].copy_from_slice(&if a.1 < b.1 { [b, a] } else { [a, b] });
+            count += 2;
+        }
+        Ok(())
+    }
+
+    /// Changes the item at `index` of [`Self::items`], which may thereby come to reach `bounds`.
+    pub fn update(&mut self, index: usize, bounds: Bounds, item: T) {
+        self.items[index] = item;
+        let mut at = 0;
+        loop {
+            self.nodes[at].bounds = self.nodes[at].bounds.union(bounds);
+            if self.nodes[at].skip as usize == at + 1 {
+                return;
+            }
+            let second = self.nodes[at + 1].skip as usize;
+            at = if index < self.nodes[second].first_item as usize { at + 1 } else { second };
+        }
+    }
+}
+
+/// The recursion stays within [`MAX_DEPTH`].
+fn build<T>(
+    items: &mut [T],
+    first_item: usize,
+    nodes: &mut Vec<Node>,
+    locator: &impl Located<T>,
+    runtime: &Runtime,
+) -> Result<Bounds> {
+    runtime.check()?;
+    let index = nodes.len();
+    runtime.push(nodes, Node { bounds: Bounds::EMPTY, first_item: first_item as u32, skip: 0 })?;
+    let bounds = if items.len() <= LEAF_ITEMS {
+        items.iter().map(|item| locator.bounds(item)).collect()
+    } else {
+        let middle = split(items, locator, runtime)?;
+        let (low, high) = items.split_at_mut(middle);
+        build(low, first_item, nodes, locator, runtime)?.union(build(
+            high,
+            first_item + middle,
+            nodes,
+            locator,
+            runtime,
+        )?)
+    };
+    nodes[index].bounds = bounds;
+    nodes[index].skip = nodes.len() as u32;
+    Ok(bounds)
+}
+
+fn split<T>(items: &mut [T], locator: &impl Located<T>, runtime: &Runtime) -> Result<usize> {
+    let mut buffer = [Coord::zero(); 31];
+    let anchors = &mut buffer[..if items.len() > 512 { 31 } else { 7 }];
+    let picks = sample(items, anchors.len());
+    for (anchor, item) in anchors.iter_mut().zip(picks) {
+        *anchor = locator.anchor(item);
+    }
+    let size = Bounds::around(anchors).size();
+    let key = |point: Coord| if size.x >= size.y { (point.x, point.y) } else { (point.y, point.x) };
+    let compare = |a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal);
+    let pivot = key(*anchors.select_nth_unstable_by(anchors.len() / 2, |a, b| compare(*a, *b)).1);
+    let low = partition(items, runtime, |item| {
+        let (major, minor) = key(locator.anchor(item));
+        (major < pivot.0) | ((major == pivot.0) & (minor < pivot.1))
+    })?;
+    if low.min(items.len() - low) >= items.len() / 8 {
+        return Ok(low);
+    }
+    let middle = items.len() / 2;
+    items.select_nth_unstable_by(middle, |a, b| compare(locator.anchor(a), locator.anchor(b)));
+    Ok(middle)
+}

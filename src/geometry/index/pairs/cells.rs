@@ -1,0 +1,159 @@
+//! Deals runs of consecutive segments into axis-parallel cells.
+
+use std::ops::Range;
+
+use super::Item;
+use crate::base::{Result, Runtime};
+use crate::geometry::{Bounds, Coord, sample};
+
+const RUN_SEGMENTS: usize = 16;
+const CELL_SEGMENTS: usize = 768;
+
+struct Run {
+    bounds: Bounds,
+    starts: Range<u32>,
+}
+
+pub(super) struct Runs<'a> {
+    points: &'a [Coord],
+    runs: Vec<Run>,
+}
+
+/// Holds its western and southern borders, but not the other two.
+pub(super) struct Cell {
+    pub bounds: Bounds,
+    runs: Vec<u32>,
+    segments: usize,
+}
+
+impl Cell {
+    pub fn try_clone(&self, runtime: &Runtime) -> Result<Self> {
+        Ok(Self { runs: runtime.collect(self.runs.iter().copied())?, ..*self })
+    }
+}
+
+#[inline]
+fn reaches(cell: &Bounds, item: &Bounds) -> bool {
+    (item.min.x < cell.max.x)
+        & (item.max.x >= cell.min.x)
+        & (item.min.y < cell.max.y)
+        & (item.max.y >= cell.min.y)
+}
+
+impl<'a> Runs<'a> {
+    pub fn new(
+        points: &'a [Coord],
+        chains: impl Iterator<Item = Range<usize>>,
+        runtime: &Runtime,
+    ) -> Result<Self> {
+        let mut runs = Vec::new();
+        for chain in chains {
+            let last = chain.end.saturating_sub(1);
+            for start in (chain.start..last).step_by(RUN_SEGMENTS) {
+                runtime.tick(runs.len())?;
+                let end = last.min(start + RUN_SEGMENTS);
+                let bounds = Bounds::around(&points[start..=end]);
+                runtime.push(&mut runs, Run { bounds, starts: start as u32..end as u32 })?;
+            }
+        }
+        Ok(Self { points, runs })
+    }
+
+    pub fn whole(&self, runtime: &Runtime) -> Result<Cell> {
+        let runs = runtime.collect(0..self.runs.len() as u32)?;
+        Ok(Cell {
+            bounds: Bounds::EVERYTHING,
+            runs,
+            segments: self.runs.iter().map(|run| run.starts.len()).sum(),
+        })
+    }
+
+    /// Halves `cell` until its pieces have at most `segments` or halving stops paying. Each halving
+    /// sheds a fifth of the segments or more, which keeps the recursion under 100 calls deep.
+    pub fn divide(
+        &self,
+        cell: &Cell,
+        segments: usize,
+        runtime: &Runtime,
+        finish: &mut impl FnMut(&Cell) -> Result<()>,
+    ) -> Result<()> {
+        runtime.check()?;
+        if cell.segments > segments.max(CELL_SEGMENTS)
+            && let Some(halves) = self.halve(cell, runtime)?
+        {
+            return halves
+                .into_iter()
+                .try_for_each(|half| self.divide(&half, segments, runtime, finish));
+        }
+        finish(cell)
+    }
+
+    fn halve(&self, cell: &Cell, runtime: &Runtime) -> Result<Option<[Cell; 2]>> {
+        let centre = |&run: &u32| self.runs[run as usize].bounds.intersection(cell.bounds).centre();
+        let mut centres: Vec<Coord> = sample(&cell.runs, 15).map(centre).collect();
+        let spread = Bounds::around(&centres).size();
+        for along_x in [spread.x >= spread.y, spread.x < spread.y] {
+            let key = |point: &Coord| if along_x { point.x } else { point.y };
+            let middle = centres.len() / 2;
+            let cut =
+                key(centres.select_nth_unstable_by(middle, |a, b| key(a).total_cmp(&key(b))).1);
+            let (mut low, mut high) = (cell.bounds, cell.bounds);
+            if along_x {
+                (low.max.x, high.min.x) = (cut, cut);
+            } else {
+                (low.max.y, high.min.y) = (cut, cut);
+            }
+            let low = self.select(cell, low, runtime, |run| key(&run.min) < cut)?;
+            let high = self.select(cell, high, runtime, |run| key(&run.max) >= cut)?;
+            let copies_few = 4 * (low.segments + high.segments) <= 5 * cell.segments;
+            if copies_few && 5 * low.segments.max(high.segments) <= 4 * cell.segments {
+                return Ok(Some([low, high]));
+            }
+        }
+        Ok(None)
+    }
+
+    fn select(
+        &self,
+        parent: &Cell,
+        bounds: Bounds,
+        runtime: &Runtime,
+        wanted: impl Fn(&Bounds) -> bool,
+    ) -> Result<Cell> {
+        let mut runs = runtime.filled(parent.runs.len(), || 0)?;
+        let (mut count, mut segments) = (0, 0);
+        for (step, &index) in parent.runs.iter().enumerate() {
+            runtime.tick(step)?;
+            let run = &self.runs[index as usize];
+            let taken = usize::from(wanted(&run.bounds));
+            runs[count] = index;
+            count += taken;
+            segments += taken * run.starts.len();
+        }
+        runs.truncate(count);
+        Ok(Cell { bounds, runs, segments })
+    }
+
+    /// Replaces `items` with the segments whose boxes reach into `cell`.
+    pub fn segments_in(&self, cell: &Cell, items: &mut Vec<Item>, runtime: &Runtime) -> Result<()> {
+        items.clear();
+        runtime.reserve(items, cell.segments)?;
+        for (step, &run) in cell.runs.iter().enumerate() {
+            runtime.tick(step)?;
+            for start in self.runs[run as usize].starts.clone() {
+                let bounds =
+                    Bounds::between(self.points[start as usize], self.points[start as usize + 1]);
+                if reaches(&cell.bounds, &bounds) {
+                    let (from_west, from_south) =
+                        (bounds.min.x < cell.bounds.min.x, bounds.min.y < cell.bounds.min.y);
+                    items.push(Item {
+                        start,
+                        marks: u8::from(from_west) | u8::from(from_south) << 1,
+                        piece: [0.0, 1.0],
+                    });
+                }
+            }
+        }
+        Ok(())
+    }
+}

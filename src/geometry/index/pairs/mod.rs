@@ -1,0 +1,261 @@
+//! Finds the pairs of segments that may meet, without looking at all pairs.
+//!
+//! Runs of consecutive segments are dealt into `cells`, and each cell gets a `sweep`. Where boxes
+//! are of no use (a spiral, hatching, a fan), the cell is first `split` along its own segments.
+//! A segment can land in several cells, so it carries a mark for each border it has come over; a
+//! pair that shares a mark is left to the cell on the other side. The pairs found in the pieces of
+//! a split cell are sorted, to drop those found twice.
+
+mod cells;
+mod split;
+mod sweep;
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use crate::base::{Result, Runtime};
+use crate::geometry::{Contact, Coord, Segment, contact};
+use cells::{Cell, Runs};
+use split::Halves;
+use sweep::Sweep;
+
+/// Sweeps are tried on at most this many segments before a split is.
+const SWEEP_SEGMENTS: usize = 4096;
+/// Below this, comparing all pairs is cheaper than a split.
+const UNSPLIT_SEGMENTS: usize = 64;
+/// A sweep that makes more comparisons than this, per segment, is worth a split.
+const CHEAP_COMPARISONS: usize = 48;
+const BEARABLE_COMPARISONS: usize = 400;
+const MAX_SPLIT_DEPTH: u32 = 96;
+const CELLS_PER_THREAD: usize = 32;
+
+#[derive(Clone, Copy)]
+struct Item {
+    /// The segment runs from this index of the points to the next.
+    start: u32,
+    marks: u8,
+    /// The share of the segment, from 0 to 1, that splits have left here.
+    piece: [f32; 2],
+}
+
+impl Item {
+    #[inline]
+    fn segment(self, points: &[Coord]) -> Segment {
+        [points[self.start as usize], points[self.start as usize + 1]]
+    }
+}
+
+/// Calls `visit` exactly once for each pair of segments that has a [`Contact`], and
+/// at most once for any other pair. Each chain is a range of `points`; a segment is named by the
+/// index of its first point. Returns the states that `visit` filled, in no particular grouping.
+pub fn visit_close_pairs<S: Default + Send>(
+    points: &[Coord],
+    chains: impl Iterator<Item = Range<usize>>,
+    runtime: &Runtime,
+    visit: impl Fn(&mut S, usize, usize) -> Result<()> + Sync,
+) -> Result<Vec<S>> {
+    visit_cells(points, chains, runtime, |search, items, state| {
+        search.run(items, &mut |a, b| visit(state, a, b))
+    })
+}
+
+/// As [`visit_close_pairs`], for each two segments whose boxes meet, even if only at a common end.
+/// `None` where those are too many for that to be quick.
+pub fn visit_box_pairs<S: Default + Send>(
+    points: &[Coord],
+    chains: impl Iterator<Item = Range<usize>>,
+    runtime: &Runtime,
+    visit: impl Fn(&mut S, usize, usize) -> Result<()> + Sync,
+) -> Result<Option<Vec<S>>> {
+    let gave_up = AtomicBool::new(false);
+    let states = visit_cells(points, chains, runtime, |search, items, state| {
+        if !gave_up.load(Relaxed) && search.load_within(items, BEARABLE_COMPARISONS)? {
+            return search.sweep.visit_pairs(items, runtime, &mut |a, b| visit(state, a, b));
+        }
+        gave_up.store(true, Relaxed);
+        Ok(())
+    })?;
+    Ok((!gave_up.into_inner()).then_some(states))
+}
+
+fn visit_cells<S: Default + Send>(
+    points: &[Coord],
+    chains: impl Iterator<Item = Range<usize>>,
+    runtime: &Runtime,
+    visit: impl Fn(&mut Search, &[Item], &mut S) -> Result<()> + Sync,
+) -> Result<Vec<S>> {
+    let runs = Runs::new(points, chains, runtime)?;
+    let threads = runtime.threads_for(points.len());
+    let task_segments =
+        if threads == 1 { usize::MAX } else { points.len() / (threads * CELLS_PER_THREAD) };
+    let mut tasks = Vec::new();
+    runs.divide(&runs.whole(runtime)?, task_segments, runtime, &mut |cell: &Cell| {
+        runtime.push(&mut tasks, cell.try_clone(runtime)?)
+    })?;
+    runtime.map_ranges(tasks.len(), points.len(), |range| {
+        let (mut state, mut sweep, mut items) = (S::default(), Sweep::default(), Vec::new());
+        for task in &tasks[range] {
+            runs.divide(task, 0, runtime, &mut |cell| {
+                runs.segments_in(cell, &mut items, runtime)?;
+                visit(&mut Search { points, cell, sweep: &mut sweep, runtime }, &items, &mut state)
+            })?;
+        }
+        Ok(state)
+    })
+}
+
+struct Search<'a> {
+    points: &'a [Coord],
+    cell: &'a Cell,
+    sweep: &'a mut Sweep,
+    runtime: &'a Runtime,
+}
+
+impl Search<'_> {
+    fn run(
+        &mut self,
+        items: &[Item],
+        visit: &mut impl FnMut(usize, usize) -> Result<()>,
+    ) -> Result<()> {
+        let Some(halves) = self.split_or_load(items, 0, 0.0)? else {
+            return self.sweep.visit_pairs(items, self.runtime, visit);
+        };
+        let mut pairs = Vec::new();
+        self.collect(halves, 1, &mut pairs)?;
+        self.runtime.sort_unique(&mut pairs)?;
+        pairs.into_iter().try_for_each(|[a, b]| {
+            self.runtime.check().and_then(|()| visit(a as usize, b as usize))
+        })
+    }
+
+    fn collect(&mut self, halves: Halves, depth: u32, pairs: &mut Vec<[u32; 2]>) -> Result<()> {
+        let Self { points, runtime, .. } = *self;
+        for items in halves.sides {
+            if let Some(quarters) = self.split_or_load(&items, depth, halves.debt)? {
+                drop(items);
+                self.collect(quarters, depth + 1, pairs)?;
+                continue;
+            }
+            self.sweep.visit_pairs(&items, runtime, &mut |a, b| match contact(
+                [points[a], points[a + 1]],
+                [points[b], points[b + 1]],
+            ) {
+                Contact::None => Ok(()),
+                _ => runtime.push(pairs, [a.min(b) as u32, a.max(b) as u32]),
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Whether the sweep now holds the items, and will make at most `comparisons` for each.
+    fn load_within(&mut self, items: &[Item], comparisons: usize) -> Result<bool> {
+        if items.len() > SWEEP_SEGMENTS {
+            return Ok(false);
+        }
+        self.sweep.load(self.points, items, self.cell.bounds, self.runtime)?;
+        Ok(items.len() <= UNSPLIT_SEGMENTS || self.sweep.is_within(comparisons))
+    }
+
+    /// `None` if the items are better swept; the sweep then holds them.
+    fn split_or_load(&mut self, items: &[Item], depth: u32, debt: f64) -> Result<Option<Halves>> {
+        let Self { points, runtime, .. } = *self;
+        if self.load_within(items, CHEAP_COMPARISONS)? {
+            return Ok(None);
+        }
+        if depth < MAX_SPLIT_DEPTH
+            && let Some(halves) = split::split(points, items, debt, runtime)?
+        {
+            return Ok(Some(halves));
+        }
+        if items.len() > SWEEP_SEGMENTS {
+            self.sweep.load(points, items, self.cell.bounds, runtime)?;
+        }
+        Ok(None)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::index::hash_pair;
+
+    fn search(points: &[Coord], chain_len: usize) -> Vec<(usize, usize)> {
+        let chains = (0..points.len()).step_by(chain_len).map(|start| start..start + chain_len);
+        let states = visit_close_pairs(
+            points,
+            chains,
+            &Runtime::unlimited(2),
+            |found: &mut Vec<_>, a, b| {
+                found.extend(meet(points, a, b).then_some((a.min(b), a.max(b))));
+                Ok(())
+            },
+        );
+        let mut found = states.unwrap().concat();
+        found.sort_unstable();
+        found
+    }
+
+    /// The pairs that are left to compare after splitting as far as it pays.
+    fn pairs_after_splits(points: &[Coord], items: &[Item], debt: f64) -> usize {
+        let halves = split::split(points, items, debt, &Runtime::unlimited(1)).unwrap();
+        match halves.filter(|_| items.len() > UNSPLIT_SEGMENTS) {
+            Some(halves) => {
+                halves.sides.iter().map(|half| pairs_after_splits(points, half, halves.debt)).sum()
+            }
+            None => items.len().pow(2) / 2,
+        }
+    }
+
+    fn meet(points: &[Coord], a: usize, b: usize) -> bool {
+        contact([points[a], points[a + 1]], [points[b], points[b + 1]]) != Contact::None
+    }
+
+    #[test]
+    fn finds_each_contact_once_in_random_walks() {
+        for (seed, field, stride, chain_len) in
+            [(1, 12, 3, 2), (2, 300, 2, 50), (3, 200, 60, 2), (4, 2000, 9, 5), (5, 40, 1, 100)]
+        {
+            let random = |index: usize, salt: u64, below: u64| {
+                (hash_pair(index as u64, seed * 8 + salt) % below) as f64
+            };
+            let mut points: Vec<Coord> = Vec::new();
+            for index in 0..6000 {
+                let step = |salt| random(index, salt, 2 * stride + 1) - stride as f64;
+                points.push(match index % chain_len {
+                    0 => Coord { x: random(index, 0, field), y: random(index, 1, field) },
+                    _ => points[index - 1] + Coord { x: step(2), y: step(3) },
+                });
+            }
+            let starts = || (0..points.len()).filter(|index| (index + 1) % chain_len != 0);
+            let all_pairs =
+                starts().flat_map(|a| starts().filter(move |&b| a < b).map(move |b| (a, b)));
+            let expected: Vec<_> = all_pairs.filter(|&(a, b)| meet(&points, a, b)).collect();
+            assert!(!expected.is_empty() && search(&points, chain_len) == expected, "seed {seed}");
+        }
+    }
+
+    #[test]
+    fn looks_at_few_pairs_where_all_boxes_overlap() {
+        let count = 40_000;
+        let polar =
+            |radius: f64, angle: f64| Coord { x: radius * angle.cos(), y: radius * angle.sin() };
+        let shape = |point: &dyn Fn(f64, bool) -> Coord| -> Vec<_> {
+            (0..count).map(|index| point(index as f64, index % 2 == 0)).collect()
+        };
+        let spiral = shape(&|i, _| polar(i + 1.0, i * std::f64::consts::FRAC_PI_2));
+        let fan = shape(&|i, is_start| polar(if is_start { 0.0 } else { 1.0 }, i * 1e-4));
+        let hatching = shape(&|i, is_start| {
+            if is_start { Coord { x: i, y: 0.0 } } else { Coord { x: i + 1e6, y: 1e6 } }
+        });
+        let shapes = [("fan", fan, 2), ("hatching", hatching, 2), ("spiral", spiral, count)];
+        for (name, points, chain_len) in shapes {
+            let starts =
+                (0..count as u32).filter(|start| !(*start as usize + 1).is_multiple_of(chain_len));
+            let items: Vec<_> =
+                starts.map(|start| Item { start, marks: 0, piece: [0.0, 1.0] }).collect();
+            let (found, looked_at) =
+                (search(&points, chain_len), pairs_after_splits(&points, &items, 0.0));
+            assert!(found.is_empty() && looked_at < 200 * count, "{name}: {looked_at} pairs");
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! Draws the chosen chords as lines, to their anchors.
+
+use super::choice::Choice;
+use super::{Routes, Strokes, Style};
+use crate::base::Result;
+use crate::geometry::index::PackedTree;
+use crate::geometry::{
+    Bounds, Chord, Coord, Scale, Segment, Side, compare_xy, cross, in_triangle, length,
+    nudged_from, on_segment, side, storable,
+};
+use crate::layer::{Shape, Vertex};
+
+/// A place in or on the polygon that the line must reach.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Anchor {
+    pub point: Coord,
+    /// A segment that the line must touch or cross there, though `point` is only near it.
+    pub on: Option<Segment>,
+}
+
+impl Routes<'_> {
+    /// Adds the lines to `lines`, as members of their own.
+    pub fn draw(&self, style: Style, anchors: &[Anchor], lines: &mut Shape) -> Result<()> {
+        let (Self { skeleton, runtime, .. }, banks) = (self, self.banks()?);
+        let homes = self.homes_of(anchors)?;
+        let places =
+            runtime.collect(homes.iter().map(|(triangle, anchor)| (*triangle, anchor.point)))?;
+        let choice = Choice::new(self, style, &places, &banks)?;
+        let (mut strokes, mut homes) = (Strokes::new(runtime), &homes[..]);
+        for triangle in 0..skeleton.triangles.len() {
+            runtime.check()?;
+            let own;
+            (own, homes) = homes.split_at(homes.partition_point(|home| home.0 == triangle));
+            let mut gates = choice.open_gates(triangle);
+            let hub = match (gates.next(), gates.next(), gates.next()) {
+                (Some(a), Some(b), None) => {
+                    self.pass_through(
+                        [a, b].map(|gate| skeleton.crossing(gate)),
+                        triangle,
+                        own,
+                        &mut strokes,
+                    )?;
+                    continue;
+                }
+                (Some(gate), None, _) if own.is_empty() => {
+                    strokes.add(
+                        skeleton.crossing(gate),
+                        self.free_end(gate, &choice, style.extend, &banks)?,
+                    )?;
+                    continue;
+                }
+                (Some(gate), None, _) => skeleton.crossing(gate),
+                (None, ..) if !self.main.is_empty() => continue,
+                _ => skeleton.hub(triangle),
+            };
+            choice
+                .open_gates(triangle)
+                .try_for_each(|gate| strokes.add(hub, skeleton.crossing(gate)))?;
+            own.iter()
+                .try_for_each(|(_, anchor)| strokes.add(hub, self.reach(hub, anchor, triangle)))?;
+        }
+        // A polygon that is all delicate may have left a single point.
+        if strokes.is_empty() {
+            let [a, b, c] =
+                self.main.first().map_or(skeleton.corners(0), |&gate| skeleton.corners_from(gate));
+            let longest = [[a, b], [b, c], [c, a]]
+                .into_iter()
+                .max_by(|p, q| length(p[1].xy - p[0].xy).total_cmp(&length(q[1].xy - q[0].xy)));
+            longest.map_or(Ok(()), |[from, to]| strokes.add(from, to))?;
+            anchors
+                .iter()
+                .try_for_each(|anchor| strokes.add(a, Vertex { xy: anchor.point, ..a }))?;
+        }
+        strokes.join_into(lines)
+    }
+
+    /// Each anchor with the triangle that it is in or nearest to, in order of triangle.
+    fn homes_of(&self, anchors: &[Anchor]) -> Result<Vec<(usize, Anchor)>> {
+        let Self { skeleton, runtime, .. } = self;
+        let count = if anchors.is_empty() { 0 } else { skeleton.triangles.len() };
+        let corners = |triangle: usize| skeleton.corners(triangle).map(|corner| corner.xy);
+        let boxes =
+            runtime.collect((0..count).map(|triangle| Bounds::around(&corners(triangle))))?;
+        let tree = PackedTree::new(runtime.collect(0..count as u32)?, &boxes, runtime)?;
+        let mut homes = runtime.try_collect(anchors.iter().map(|&anchor| {
+            let (point, mut best) = (anchor.point, (f64::INFINITY, 0));
+            tree.visit_nearest(
+                f64::INFINITY,
+                |bounds| length(bounds.nearest_to(point) - point),
+                |&triangle| {
+                    let [a, b, c] = corners(triangle as usize);
+                    let to_sides = [(a, b), (b, c), (c, a)].map(|(from, to)| {
+                        length(Chord::new(from, to, Scale::ONE).offset_of(point))
+                    });
+                    let distance = if in_triangle([a, b, c], point) {
+                        0.0
+                    } else {
+                        to_sides[0].min(to_sides[1]).min(to_sides[2])
+                    };
+                    best = if (distance, triangle as usize) < best {
+                        (distance, triangle as usize)
+                    } else {
+                        best
+                    };
+                    Ok(best.0)
+                },
+            )?;
+            Ok((best.1, anchor))
+        }))?;
+        runtime.sort_by(&mut homes, |a, b| a.0.cmp(&b.0).then(compare_xy(a.1.point, b.1.point)))?;
+        Ok(homes)
+    }
+
+    /// An anchor beside the line is joined to the nearest point of it.
+    fn pass_through(
+        &self,
+        [from, to]: [Vertex; 2],
+        triangle: usize,
+        anchors: &[(usize, Anchor)],
+        strokes: &mut Strokes,
+    ) -> Result<()> {
+        let chord = Chord::new(from.xy, to.xy, self.skeleton.scale);
+        let share = |anchor: &Anchor| {
+            if self.skeleton.is_delicate(triangle) {
+                0.0
+            } else {
+                chord.share_at(anchor.point).clamp(0.0, 1.0)
+            }
+        };
+        let mut stops =
+            self.runtime.collect(anchors.iter().map(|(_, anchor)| (share(anchor), anchor)))?;
+        self.runtime.sort_by(&mut stops, |a, b| {
+            a.0.total_cmp(&b.0).then(compare_xy(a.1.point, b.1.point))
+        })?;
+        let mut previous = from;
+        for (share, anchor) in stops {
+            let foot = match share {
+                1.0 => to,
+                _ if on_segment([from.xy, to.xy], anchor.point) => {
+                    from.towards(to, share, anchor.point)
+                }
+                _ => from.towards(to, share, storable(from.xy + (to.xy - from.xy) * share)),
+            };
+            strokes.add(previous, foot)?;
+            strokes.add(foot, self.reach(foot, anchor, triangle))?;
+            previous = foot;
+        }
+        strokes.add(previous, to)
+    }
+
+    /// Where a stroke from `start` must end to reach the anchor.
+    fn reach(&self, start: Vertex, anchor: &Anchor, triangle: usize) -> Vertex {
+        let xy = anchor.on.map_or(anchor.point, |[from, to]| match side(from, to, start.xy) {
+            Side::On if on_segment([from, to], start.xy) => start.xy,
+            Side::On if on_segment([start.xy, to], from) => from,
+            Side::On => to,
+            own => nudged_from(own, [from, to], anchor.point),
+        });
+        let [a, b, c] = self.skeleton.corners(triangle);
+        let weight = |from: Vertex, to: Vertex| cross(to.xy - from.xy, xy - from.xy).max(0.0);
+        let [of_a, of_b, of_c] = [weight(b, c), weight(c, a), weight(a, b)];
+        let share = |part: f64, whole: f64| if whole > 0.0 { part / whole } else { 0.0 };
+        a.towards(b, share(of_b, of_a + of_b), xy).towards(c, share(of_c, of_a + of_b + of_c), xy)
+    }
+}

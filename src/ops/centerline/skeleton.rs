@@ -1,0 +1,158 @@
+//! A triangulated polygon, seen as a network: the triangles are its places, and the chords its ways.
+
+use std::ops::Range;
+
+use super::refine::{is_thin, refine};
+use crate::base::{Result, Runtime};
+use crate::geometry::{
+    Beyond, Bounds, Coord, Scale, Triangle, Triangulation, compare_xy, length, normalized, storable,
+};
+use crate::layer::{Member, Ruler, Shape, Vertex};
+use crate::planar::Linework;
+
+/// In a triangle lower than this many floating-point steps, a midpoint could round to the outside.
+const DELICATE_STEPS: f64 = 64.0;
+
+/// A chord, as one of its two triangles has it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Gate(u32);
+
+impl Gate {
+    pub fn triangle(self) -> usize {
+        self.0 as usize / 3
+    }
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+pub struct Skeleton {
+    pub(super) vertices: Vec<Vertex>,
+    pub(super) triangles: Vec<Triangle>,
+    pub(super) scale: Scale,
+    /// The rings as they came, each closed, with the polygon on their left.
+    pub(super) outline: Vec<Vertex>,
+    pub(super) ring_ends: Vec<usize>,
+}
+
+impl Skeleton {
+    /// `rings` are the paths of one valid, noded polygon.
+    pub(super) fn new(
+        linework: &Linework,
+        rings: &[usize],
+        ruler: &Ruler,
+        runtime: &Runtime,
+    ) -> Result<Self> {
+        let mut rings = runtime
+            .try_collect(rings.iter().map(|&path| canonical_ring(linework, path, runtime)))?;
+        rings[1..].sort_unstable_by(|a, b| {
+            compare_xy(a[0].xy, b[0].xy).then(compare_xy(a[1].xy, b[1].xy))
+        });
+        let (mut vertices, mut sides, mut outline, mut ring_ends) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        for ring in rings {
+            let (start, len) = (vertices.len() as u32, ring.len() as u32);
+            runtime.extend(
+                &mut sides,
+                (0..len).map(|index| [start + index, start + (index + 1) % len]),
+            )?;
+            runtime.extend(&mut outline, ring.iter().chain(&ring[..1]).copied())?;
+            runtime.push(&mut ring_ends, outline.len())?;
+            runtime.extend(&mut vertices, ring)?;
+        }
+        let points = runtime.collect(vertices.iter().map(|vertex| vertex.xy))?;
+        let scale = ruler.scale_over(&[Bounds::around(&points).centre()]);
+        let mut mesh = Triangulation::new(&points, sides, runtime)?;
+        refine(&mut mesh, &mut vertices, scale, runtime)?;
+        Ok(Self { triangles: mesh.triangles()?, vertices, scale, outline, ring_ends })
+    }
+
+    /// The polygon that it is the skeleton of.
+    pub fn add_polygon_to(&self, shape: &mut Shape, runtime: &Runtime) -> Result<()> {
+        runtime.push(&mut shape.members, Member::Polygon(self.ring_ends.len() as u32))?;
+        self.rings()
+            .try_for_each(|ring| shape.push_path(self.outline[ring].iter().copied(), runtime))
+    }
+
+    /// Ranges of the outline.
+    pub(super) fn rings(&self) -> impl Iterator<Item = Range<usize>> {
+        let ends = self.ring_ends.iter().copied();
+        [0].into_iter().chain(ends.clone()).zip(ends).map(|(start, end)| start..end)
+    }
+
+    pub(super) fn gates(&self, triangle: usize) -> impl Iterator<Item = Gate> + Clone {
+        let is_chord = move |&side: &usize| {
+            matches!(self.triangles[triangle].beyond[side], Beyond::Triangle(_))
+        };
+        (0..3).filter(is_chord).map(move |side| Gate((3 * triangle + side) as u32))
+    }
+
+    /// The same chord, as the other triangle has it.
+    pub(super) fn through(&self, gate: Gate) -> Gate {
+        let Beyond::Triangle(other) = self.triangles[gate.triangle()].beyond[gate.index() % 3]
+        else {
+            return gate;
+        };
+        let back = self.triangles[other as usize]
+            .beyond
+            .iter()
+            .position(|&beyond| beyond == Beyond::Triangle(gate.0 / 3));
+        Gate(3 * other + back.unwrap_or_default() as u32)
+    }
+
+    pub(super) fn corners(&self, triangle: usize) -> [Vertex; 3] {
+        self.triangles[triangle].corners.map(|corner| self.vertices[corner as usize])
+    }
+
+    /// The chord's two ends, and the triangle's third corner.
+    pub(super) fn corners_from(&self, gate: Gate) -> [Vertex; 3] {
+        let mut corners = self.corners(gate.triangle());
+        corners.rotate_left(gate.index() % 3);
+        corners
+    }
+
+    pub(super) fn is_delicate(&self, triangle: usize) -> bool {
+        is_thin(self.corners(triangle).map(|corner| corner.xy), DELICATE_STEPS)
+    }
+
+    /// Where the line passes a chord: its middle, or beside a delicate triangle its end.
+    pub(super) fn crossing(&self, gate: Gate) -> Vertex {
+        let [a, b, _] = self.corners_from(gate);
+        let (a, b) = if compare_xy(a.xy, b.xy).is_lt() { (a, b) } else { (b, a) };
+        if self.is_delicate(gate.triangle()) || self.is_delicate(self.through(gate).triangle()) {
+            return a;
+        }
+        a.towards(b, 0.5, storable((a.xy + b.xy) * 0.5))
+    }
+
+    /// Where three ways meet in a triangle.
+    pub(super) fn hub(&self, triangle: usize) -> Vertex {
+        let [a, b, c] = self.corners(triangle);
+        if self.is_delicate(triangle) {
+            return a;
+        }
+        let centre = storable(a.xy + ((b.xy - a.xy) + (c.xy - a.xy)) / 3.0);
+        a.towards(b, 0.5, centre).towards(c, 1.0 / 3.0, centre)
+    }
+
+    pub(super) fn distance(&self, a: Coord, b: Coord) -> f64 {
+        length(self.scale.offset(a, b))
+    }
+}
+
+/// Not closed, with the polygon on its left, from its least vertex.
+fn canonical_ring(linework: &Linework, path: usize, runtime: &Runtime) -> Result<Vec<Vertex>> {
+    let vertices = linework
+        .layer
+        .vertices_of(path)
+        .map(|vertex| Vertex { xy: normalized(vertex.xy), ..vertex });
+    let mut ring = runtime.collect(vertices)?;
+    ring.pop();
+    if linework.inside_turn(path) < 0 {
+        ring.reverse();
+    }
+    let least = (0..ring.len()).min_by(|&a, &b| compare_xy(ring[a].xy, ring[b].xy));
+    ring.rotate_left(least.unwrap_or_default());
+    Ok(ring)
+}

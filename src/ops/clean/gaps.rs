@@ -1,0 +1,95 @@
+//! Finds the enclosed faces that no part covers, and gives the narrow ones to their neighbours.
+
+use super::overlaps::borders_by_owner;
+use super::share_out::{Cut, share_out};
+use super::sizes::Sizes;
+use super::width;
+use crate::base::Result;
+use crate::layer::Lot;
+use crate::planar::{Coverage, Graph, HalfEdge, NOBODY, OUTSIDE};
+
+/// The gaps no wider than `width_for` says.
+pub fn narrow(coverage: &Coverage, width_for: impl Fn(usize) -> f64 + Sync) -> Result<Vec<usize>> {
+    let Coverage { faces, cover, runtime, .. } = coverage;
+    let gaps = runtime
+        .collect((0..faces.count()).filter(|&face| face != OUTSIDE && cover.of(face).is_empty()))?;
+    let vertices = gaps
+        .iter()
+        .flat_map(|&gap| faces.border_of(gap))
+        .map(|half| faces.graph.chain(half.edge()).len());
+    runtime.gather(gaps.len(), vertices.sum(), |index, narrow| {
+        let (gap, width) = (gaps[index], width_for(gaps[index]));
+        if width > 0.0 && !width::exceeds(coverage, gap, width)? {
+            runtime.push(narrow, gap)?;
+        }
+        Ok(())
+    })
+}
+
+/// Gives the narrow gaps owners, and returns the cuts through those that go to several. A sliver
+/// between two parts also counts if it is within the snap distance.
+pub fn fill(
+    coverage: &Coverage,
+    gap_width: f64,
+    snap_distance: f64,
+    lots: &[Lot],
+    owners: &mut [u32],
+) -> Result<Vec<Cut>> {
+    let Coverage { faces, runtime, .. } = coverage;
+    let beside = |gap| faces.border_of(gap).iter().map(|&half| owners[faces.right_of(half)]);
+    let is_between_parts = |gap| beside(gap).min() != beside(gap).max();
+    let gaps = narrow(coverage, |gap| {
+        if is_between_parts(gap) { gap_width.max(snap_distance) } else { gap_width }
+    })?;
+    let sizes = Sizes::of(
+        coverage,
+        lots,
+        gaps.iter().flat_map(|&gap| beside(gap)).filter(|&owner| owner != NOBODY),
+    )?;
+    let (mut cuts, mut filled) = (Vec::new(), Vec::new());
+    for gap in gaps {
+        let mut borders = borders_by_owner(coverage, gap, owners)?;
+        runtime.sort_by(&mut borders, |a, b| {
+            b.1.total_cmp(&a.1).then_with(|| sizes.compare(b.0, a.0)).then(a.0.cmp(&b.0))
+        })?;
+        if !share_out(coverage, gap, &borders, owners, &mut cuts)? {
+            runtime.extend(&mut filled, borders.first().map(|&(owner, _)| (gap, owner)))?;
+        }
+    }
+    filled.into_iter().for_each(|(gap, owner)| owners[gap] = owner);
+    Ok(cuts)
+}
+
+/// The coverage with `cuts` as further edges, and the owners of its faces.
+pub fn cut_up<'a>(
+    coverage: Coverage<'a>,
+    owners: &[u32],
+    cuts: &[Cut],
+) -> Result<(Coverage<'a>, Vec<u32>)> {
+    let Coverage { mut linework, faces, ruler, runtime, .. } = coverage;
+    // Positions stay as they are, so a face can be found again by one on its border.
+    let marks =
+        runtime.collect((0..faces.count()).filter(|&face| owners[face] != NOBODY).map(|face| {
+            let half = faces.border_of(face)[0];
+            let pass = faces.passes_on(half.edge())[0];
+            (pass.path(), pass.traversal.start(), pass.turn(half) > 0, owners[face])
+        }))?;
+    drop(faces);
+    let first_cut = linework.origins.len();
+    linework.add_lines(cuts.iter().map(|cut| cut.segment), runtime)?;
+    let graph = Graph::of(&linework.layer, runtime)?;
+    let coverage = Coverage::of_noded(linework, graph, ruler, runtime)?;
+    let Coverage { linework, faces, .. } = &coverage;
+    let on_cuts = cuts.iter().zip(first_cut..).flat_map(|(cut, path)| {
+        let start = linework.layer.paths()[path].positions().start;
+        [(path, start, true, cut.takers[0]), (path, start, false, cut.takers[1])]
+    });
+    let mut owners = runtime.filled(faces.count(), || NOBODY)?;
+    for (path, position, is_left, owner) in marks.into_iter().chain(on_cuts) {
+        runtime.check()?;
+        if let Some(half) = faces.graph.traversal_at(path, position).map(HalfEdge::from) {
+            owners[if is_left { faces.left_of(half) } else { faces.right_of(half) }] = owner;
+        }
+    }
+    Ok((coverage, owners))
+}

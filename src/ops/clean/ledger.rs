@@ -1,0 +1,130 @@
+//! What a cleaning knows of each row from pass to pass: what it was, and what it may have lost.
+
+use std::f64::consts::PI;
+
+use crate::base::{Result, Runtime};
+use crate::layer::{Cause, Layer, Loss, Lot, RowId, Ruler, is_over_half};
+use crate::planar::{Coverage, Linework};
+
+/// A row that may have lost over half of its area.
+struct Suspect {
+    row: RowId,
+    area: f64,
+    /// The most that snapping can have taken.
+    margin: f64,
+}
+
+pub struct Ledger<'a> {
+    /// For each row as it came.
+    pub lots: Vec<Lot>,
+    /// For each row, what others got of it once it was snapped.
+    overlapped: Vec<f64>,
+    suspects: Vec<Suspect>,
+    /// The layer before the first pass; empty if there is no suspect.
+    original: Layer,
+    ruler: &'a Ruler,
+    runtime: &'a Runtime,
+}
+
+impl<'a> Ledger<'a> {
+    pub fn new(layer: &Layer, ruler: &'a Ruler, runtime: &'a Runtime) -> Result<Self> {
+        Ok(Self {
+            lots: layer.lots(runtime)?,
+            overlapped: runtime.filled(layer.row_count(), || 0.0)?,
+            suspects: Vec::new(),
+            original: Layer::default(),
+            ruler,
+            runtime,
+        })
+    }
+
+    pub fn book_overlap(&mut self, row: usize, area: f64) {
+        self.overlapped[row] += area;
+    }
+
+    /// For the `rows` of `layer` that the first pass changes, which alone can take area away.
+    pub fn find_suspects(
+        &mut self,
+        rows: &[RowId],
+        layer: &Layer,
+        snap_distance: f64,
+    ) -> Result<()> {
+        let Self { ruler, runtime, .. } = *self;
+        // A border may be bent to a vertex that then moves.
+        let reach = 2.0 * snap_distance;
+        self.suspects = runtime.gather(rows.len(), layer.coords().len(), |index, suspects| {
+            let (row, mut area, mut margin) = (rows[index], 0.0, 0.0);
+            for part in layer.parts_of(row) {
+                for (ring, path) in layer.polygons_of(&part).flat_map(Iterator::enumerate) {
+                    runtime.check()?;
+                    area += ruler.ring_area(layer.chain(path)) * if ring == 0 { 1.0 } else { -1.0 };
+                    margin += reach * (ruler.length(layer.chain(path)) + PI * reach);
+                }
+            }
+            let is_suspect = 2.0 * (self.overlapped[row.index()] + margin) >= area;
+            runtime.extend(suspects, is_suspect.then_some(Suspect { row, area, margin }))
+        })?;
+        if !self.suspects.is_empty() {
+            self.original = layer.try_clone(runtime)?;
+        }
+        Ok(())
+    }
+
+    /// The rows that have under half of their old ground left in `cleaned`. `emptied` are those that
+    /// the passes have left empty, which a sliver can be by rounding alone.
+    pub fn losses(&self, cleaned: &Layer, mut emptied: Vec<Loss>) -> Result<Vec<Loss>> {
+        let Self { suspects, original, ruler, runtime, .. } = self;
+        let losers = runtime.gather(suspects.len(), original.coords().len(), |index, losers| {
+            let suspect = &suspects[index];
+            let lost = suspect.area - self.kept_by(suspect.row, cleaned)?;
+            runtime.extend(losers, is_over_half(lost, suspect.area).then_some((suspect, lost)))
+        })?;
+        let is_in_doubt = |&(suspect, lost): &(&Suspect, f64)| 2.0 * suspect.margin >= lost;
+        let shared = if losers.iter().any(is_in_doubt) {
+            shared_areas(original, ruler, runtime)?
+        } else {
+            Vec::new()
+        };
+        emptied.retain(|loss| losers.binary_search_by_key(&loss.row, |(own, _)| own.row).is_err());
+        let losses = losers.iter().map(|loser @ &(&Suspect { row, area, .. }, lost)| {
+            let is_overlap = !is_in_doubt(loser) || is_over_half(shared[row.index()], lost);
+            Loss {
+                row,
+                place: original.place_of(row),
+                share_left: (!cleaned.paths_of(row).is_empty())
+                    .then(|| (1.0 - lost / area).max(0.0)),
+                cause: if is_overlap { Cause::Overlap } else { Cause::Snapping },
+            }
+        });
+        runtime.collect(losses.chain(emptied))
+    }
+
+    /// The area that the row covers both as it was and in `cleaned`.
+    fn kept_by(&self, row: RowId, cleaned: &Layer) -> Result<f64> {
+        let Self { ruler, runtime, .. } = *self;
+        if cleaned.paths_of(row).is_empty() {
+            return Ok(0.0);
+        }
+        let mut both = Layer::admitting_non_finite();
+        for layer in [&self.original, cleaned] {
+            both.push_shape(&layer.shape_with(row, &[], runtime)?, runtime)?;
+        }
+        Ok(shared_areas(&both, ruler, runtime)?[0])
+    }
+}
+
+/// For each row, the area of it that other rows cover too.
+fn shared_areas(layer: &Layer, ruler: &Ruler, runtime: &Runtime) -> Result<Vec<f64>> {
+    let coverage = Coverage::new(Linework::of_polygons(layer, runtime)?, ruler, runtime)?;
+    let row_of = |part: u32| coverage.linework.parts[part as usize].row;
+    let mut areas = runtime.filled(layer.row_count(), || 0.0)?;
+    for face in 0..coverage.faces.count() {
+        runtime.check()?;
+        let rows = coverage.cover.of(face).chunk_by(|&a, &b| row_of(a) == row_of(b));
+        if rows.clone().nth(1).is_some() {
+            let area = coverage.area_of(face)?;
+            rows.for_each(|own| areas[row_of(own[0]).index()] += area);
+        }
+    }
+    Ok(areas)
+}

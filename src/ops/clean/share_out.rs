@@ -1,0 +1,136 @@
+//! Cuts up a gap that runs on past the neighbour with the longest border, which would get a spike.
+//!
+//! ```text
+//!     A        |   B
+//!   ===========+=========      A takes what lies along it, and B or C the rest
+//!              C
+//! ```
+
+use std::collections::BTreeSet;
+
+use crate::base::{Groups, Result};
+use crate::geometry::index::ChainIndex;
+use crate::geometry::{Beyond, Bounds, Chord, Coord, Segment, Triangle, Triangulation, compare_xy};
+use crate::planar::Coverage;
+
+/// What is within this many mean widths of a neighbour's border lies along it.
+const REACH_IN_WIDTHS: f64 = 4.0;
+
+/// A segment across a gap, between the pieces that two parts take.
+pub struct Cut {
+    pub segment: Segment,
+    /// On its left, and on its right.
+    pub takers: [u32; 2],
+}
+
+/// `borders` has the gap's neighbours, the longest first. False if that one should take it all.
+pub fn share_out(
+    coverage: &Coverage,
+    gap: usize,
+    borders: &[(u32, f64)],
+    owners: &[u32],
+    cuts: &mut Vec<Cut>,
+) -> Result<bool> {
+    let Coverage { faces, ruler, runtime, .. } = coverage;
+    if borders.len() < 3 {
+        return Ok(false);
+    }
+    let perimeter: f64 = borders.iter().map(|(_, length)| length).sum();
+    let reach = REACH_IN_WIDTHS * 2.0 * coverage.area_of(gap)? / perimeter;
+    let mut halves = runtime.collect(faces.border_of(gap).iter().copied())?;
+    runtime.sort_by(&mut halves, |a, b| {
+        let (a, b) = (a.first_segment(&faces.graph), b.first_segment(&faces.graph));
+        compare_xy(a[0], b[0]).then(compare_xy(a[1], b[1]))
+    })?;
+    let (mut points, mut sides, mut side_owners, mut chains) =
+        (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    for half in halves {
+        let (start, owner) = (points.len(), owners[faces.right_of(half)]);
+        runtime.extend(
+            &mut points,
+            faces.points_of(half).chain([half.twin().first_segment(&faces.graph)[0]]),
+        )?;
+        runtime.extend(
+            &mut sides,
+            (start as u32..points.len() as u32 - 1).map(|from| [from, from + 1]),
+        )?;
+        runtime.fill_to(&mut side_owners, sides.len(), || owner)?;
+        runtime.push(&mut chains, (owner as usize, start..points.len()))?;
+    }
+    let (index, scale) =
+        (ChainIndex::new(&points, chains.into_iter(), runtime)?, ruler.scale_over(&points));
+    let lies_along = |owner: u32, point: Coord| {
+        index.any_near(Bounds::at(point).grown(reach, scale), runtime, |run| {
+            let is_near = |[from, to]: [Coord; 2]| {
+                Chord::new(from, to, scale).distance_squared(point) <= reach * reach
+            };
+            Ok(run.chain == owner && run.starts().any(|start| is_near(index.segment(start))))
+        })
+    };
+    let triangles = Triangulation::new(&points, sides, runtime)?.triangles()?;
+    let mut ranks =
+        runtime.collect(borders.iter().zip(0..).map(|(&(owner, _), rank)| (owner, rank)))?;
+    runtime.sort_by(&mut ranks, Ord::cmp)?;
+    // Where snapping has flattened a part, there is nobody beyond a side.
+    let rank_of = |side: u32| {
+        Some(ranks[ranks.binary_search_by_key(&side_owners[side as usize], |rank| rank.0).ok()?].1)
+    };
+    let seeds = triangles.iter().enumerate().flat_map(|(index, triangle)| {
+        triangle.beyond.into_iter().filter_map(move |beyond| match beyond {
+            Beyond::Border(side) => Some((rank_of(side)?, index)),
+            Beyond::Triangle(_) => None,
+        })
+    });
+    let seeds = Groups::new(borders.len(), seeds, runtime)?;
+    let mut takers = runtime.filled(triangles.len(), || None)?;
+    // First each takes what lies along it; then, in the same order, whatever it can reach.
+    for is_choosy in [true, false] {
+        for (rank, &(owner, _)) in borders.iter().enumerate() {
+            let wants = |triangle: &Triangle| {
+                triangle.corners.iter().try_fold(true, |all, &corner| {
+                    Ok(all && (!is_choosy || lies_along(owner, points[corner as usize])?))
+                })
+            };
+            flood(&triangles, seeds.of(rank), owner, wants, &mut takers, coverage)?;
+        }
+    }
+    let (earlier, taker) = (cuts.len(), |triangle: usize| takers[triangle].unwrap_or(borders[0].0));
+    for (index, triangle) in triangles.iter().enumerate() {
+        runtime.tick(index)?;
+        for (side, beyond) in triangle.beyond.into_iter().enumerate() {
+            if let Beyond::Triangle(other) = beyond
+                && taker(index) < taker(other as usize)
+            {
+                let segment =
+                    [side, (side + 1) % 3].map(|corner| points[triangle.corners[corner] as usize]);
+                runtime
+                    .push(cuts, Cut { segment, takers: [taker(index), taker(other as usize)] })?;
+            }
+        }
+    }
+    Ok(cuts.len() > earlier)
+}
+
+/// Spreads from the seeds over the triangles that `owner` has or wants.
+fn flood(
+    triangles: &[Triangle],
+    seeds: &[usize],
+    owner: u32,
+    wants: impl Fn(&Triangle) -> Result<bool>,
+    takers: &mut [Option<u32>],
+    Coverage { runtime, .. }: &Coverage,
+) -> Result<()> {
+    let mut pending = runtime.collect(seeds.iter().copied())?;
+    let mut seen = BTreeSet::new();
+    while let Some(index) = pending.pop() {
+        runtime.check()?;
+        runtime.ensure(size_of::<usize>())?;
+        if seen.insert(index)
+            && takers[index].map_or_else(|| wants(&triangles[index]), |taker| Ok(taker == owner))?
+        {
+            takers[index] = Some(owner);
+            runtime.extend(&mut pending, triangles[index].neighbours())?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,74 @@
+//! Orders parts by area, and equal ones by their coordinates, so that the order of the rows decides
+//! nothing but which of two identical rows comes first.
+
+use std::cmp::Ordering;
+
+use crate::base::Result;
+use crate::geometry::{Bounds, compare_xy};
+use crate::layer::{Lot, RowId};
+use crate::planar::{Coverage, HalfEdge, Traversal};
+
+#[derive(Clone, Copy)]
+struct Size {
+    area: f64,
+    /// With the other parts of its row.
+    row_area: f64,
+    bounds: Bounds,
+    /// Of its row as it came, since repairing and snapping can make two rows the same.
+    lot: Lot,
+}
+
+pub struct Sizes(Vec<Option<Size>>);
+
+impl Sizes {
+    /// `lots` has an entry for each row.
+    pub fn of(coverage: &Coverage, lots: &[Lot], parts: impl Iterator<Item = u32>) -> Result<Self> {
+        let Coverage { linework, runtime, .. } = coverage;
+        let mut sizes = runtime.filled(linework.parts.len(), || None)?;
+        for part in parts {
+            runtime.check()?;
+            if sizes[part as usize].is_some() {
+                continue;
+            }
+            let row = linework.parts[part as usize].row;
+            let siblings = linework.parts.partition_point(|other| other.row < row)
+                ..linework.parts.partition_point(|other| other.row <= row);
+            let areas =
+                runtime.try_collect(siblings.clone().map(|part| area_of(coverage, part)))?;
+            let (row_area, lot) = (areas.iter().sum(), lots[row.index()]);
+            for (part, area) in siblings.zip(areas) {
+                let positions = linework.layer.positions_of(RowId(part as u32));
+                let bounds = Bounds::around(&linework.layer.coords()[positions]);
+                sizes[part] = Some(Size { area, row_area, bounds, lot });
+            }
+        }
+        Ok(Self(sizes))
+    }
+
+    pub fn row_area(&self, part: u32) -> f64 {
+        self.0[part as usize].map_or(0.0, |size| size.row_area)
+    }
+
+    /// Equal only for the parts of identical rows.
+    pub fn compare(&self, a: u32, b: u32) -> Ordering {
+        let (Some(a), Some(b)) = (self.0[a as usize], self.0[b as usize]) else {
+            return Ordering::Equal;
+        };
+        (a.area.total_cmp(&b.area))
+            .then(compare_xy(b.bounds.min, a.bounds.min))
+            .then(compare_xy(b.bounds.max, a.bounds.max))
+            .then(a.lot.cmp(&b.lot))
+    }
+}
+
+fn area_of(coverage: &Coverage, part: usize) -> Result<f64> {
+    let Coverage { linework, faces, .. } = coverage;
+    let halves = linework.layer.paths_of(RowId(part as u32)).flat_map(|path| {
+        let is_backwards = linework.inside_turn(path) < 0;
+        let half = move |traversal: &Traversal| {
+            HalfEdge::new(traversal.edge, traversal.is_reversed != is_backwards)
+        };
+        faces.graph.traversals_of(path).iter().map(half)
+    });
+    coverage.area_within(halves)
+}

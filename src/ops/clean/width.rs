@@ -1,0 +1,140 @@
+//! Decides whether a circle of more than a given width fits into a face.
+//!
+//! If one does, some point at half that width from the border is no nearer to any other part of it.
+//! So probes run along the border at that distance, and round its inward corners, and each is
+//! checked for a stretch that no segment comes near.
+
+use std::f64::consts::PI;
+
+use crate::base::{Result, Runtime};
+use crate::geometry::index::ChainIndex;
+use crate::geometry::{Bounds, Coord, Scale, Segment, cross, dot, length};
+use crate::planar::Coverage;
+
+/// Probes round a corner in steps of this angle, so they stray by at most 0.1% from their circle.
+const ARC_STEP: f64 = PI / 36.0;
+/// A face exactly as wide as the width does not exceed it.
+const MARGIN: f64 = 1e-9;
+
+pub fn exceeds(coverage: &Coverage, face: usize, width: f64) -> Result<bool> {
+    let Coverage { faces, ruler, runtime, .. } = coverage;
+    let (border, radius) = (faces.border_of(face), width / 2.0);
+    let area = coverage.area_of(face)?;
+    let perimeter: f64 = border.iter().map(|&half| coverage.length_of(half)).sum();
+    let corners: usize = border.iter().map(|half| faces.graph.chain(half.edge()).len()).sum();
+    // Too small to hold the circle, or too large for all of it to be near the border.
+    let near_border = radius * (perimeter + PI * radius * corners as f64);
+    if area <= PI * radius * radius || area > 2.0 * near_border {
+        return Ok(area > near_border);
+    }
+
+    // Each half-edge, and then the first segment of the next one, for the corner between them.
+    let (mut points, mut chains) = (Vec::new(), Vec::new());
+    for &half in border {
+        let start = points.len();
+        runtime.extend(
+            &mut points,
+            faces.points_of(half).chain(faces.rotation.next(half).first_segment(&faces.graph)),
+        )?;
+        runtime.push(&mut chains, start..points.len() - 1)?;
+    }
+    let bounds = Bounds::around(&points);
+    let scale = ruler.scale_over(&[bounds.centre()]);
+    points.iter_mut().for_each(|point| *point = scale.offset(bounds.min, *point));
+    let slack =
+        (radius * MARGIN).max(32.0 * f64::EPSILON * length(scale.offset(bounds.min, bounds.max)));
+    let index = ChainIndex::new(&points, chains.iter().cloned().enumerate(), runtime)?;
+    let mut prober = Prober { index, radius: radius + slack, free: Vec::new(), runtime };
+    let distance = radius + 2.0 * slack;
+    for corner in chains.iter().flat_map(|chain| points[chain.start..=chain.end].windows(3)) {
+        let normal = |from: Coord, to: Coord| {
+            Coord { x: from.y - to.y, y: to.x - from.x } / length(to - from)
+        };
+        if corner[0] == corner[1] || corner[1] == corner[2] {
+            continue;
+        }
+        let (before, after) = (normal(corner[0], corner[1]), normal(corner[1], corner[2]));
+        if prober.is_partly_free([corner[0] + before * distance, corner[1] + before * distance])? {
+            return Ok(true);
+        }
+        let turn = cross(after, before).atan2(dot(before, after));
+        let steps = (turn / ARC_STEP).ceil();
+        let spoke = |step: usize| {
+            let (sin, cos) = (turn * step as f64 / steps).sin_cos();
+            let direction = before * cos + Coord { x: before.y, y: -before.x } * sin;
+            corner[1] + direction * (distance / (turn / steps / 2.0).cos())
+        };
+        for step in 0..steps as usize {
+            if prober.is_partly_free([spoke(step), spoke(step + 1)])? {
+                return Ok(true);
+            }
+        }
+    }
+    Ok(false)
+}
+
+struct Prober<'a> {
+    index: ChainIndex<'a>,
+    radius: f64,
+    /// Ranges of the probe, which runs from 0 to 1.
+    free: Vec<[f64; 2]>,
+    runtime: &'a Runtime,
+}
+
+impl Prober<'_> {
+    fn is_partly_free(&mut self, probe: Segment) -> Result<bool> {
+        let Self { index, radius, free, runtime } = self;
+        runtime.check()?;
+        if probe[0] == probe[1] {
+            return Ok(false);
+        }
+        *free = vec![[0.0, 1.0]];
+        let region = Bounds::around(&probe).grown(*radius, Scale::ONE);
+        let is_blocked = index.any_near(region, runtime, |run| {
+            for [from, to] in
+                run.starts().filter_map(|start| near_range(probe, index.segment(start), *radius))
+            {
+                let (first, end) = (
+                    free.partition_point(|range| range[1] <= from),
+                    free.partition_point(|range| range[0] < to),
+                );
+                if first < end {
+                    let rests = [[free[first][0], from], [to, free[end - 1][1]]];
+                    runtime.reserve(free, 1)?;
+                    free.splice(first..end, rests.into_iter().filter(|rest| rest[0] < rest[1]));
+                }
+            }
+            Ok(free.is_empty())
+        })?;
+        Ok(!is_blocked)
+    }
+}
+
+/// The range of the probe's line that is within `radius` of the segment: of its ends or its strip.
+fn near_range([start, end]: Segment, [from, to]: Segment, radius: f64) -> Option<[f64; 2]> {
+    let (step, size) = (end - start, length(end - start));
+    let disc = |centre: Coord| {
+        let (along, across) =
+            (dot(step, centre - start) / size, cross(step, centre - start) / size);
+        let half = ((radius - across) * (radius + across)).sqrt();
+        [(along - half) / size, (along + half) / size]
+    };
+    let between = |value: f64, change: f64, low: f64, high: f64| match change {
+        0.0 if (low..=high).contains(&value) => [f64::NEG_INFINITY, f64::INFINITY],
+        0.0 => [1.0, 0.0],
+        ..0.0 => [(high - value) / change, (low - value) / change],
+        _ => [(low - value) / change, (high - value) / change],
+    };
+    let strip = (from != to).then(|| {
+        let direction = (to - from) / length(to - from);
+        let along =
+            between(dot(direction, start - from), dot(direction, step), 0.0, length(to - from));
+        let across =
+            between(cross(direction, start - from), cross(direction, step), -radius, radius);
+        [along[0].max(across[0]), along[1].min(across[1])]
+    });
+    // A disc that is missed gives NaN, which fails the comparison too.
+    let ranges =
+        [disc(from), disc(to)].into_iter().chain(strip).filter(|range| range[0] <= range[1]);
+    ranges.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+}

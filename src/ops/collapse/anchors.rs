@@ -1,0 +1,248 @@
+//! Finds where each collapsing polygon meets other pieces.
+
+use std::cmp::Ordering;
+
+use crate::base::{Result, Runtime};
+use crate::geometry::index::ChainIndex;
+use crate::geometry::{Bounds, Coord, Scale, compare_xy, dot, length, storable};
+use crate::layer::{Layer, PartKind, RowId, Ruler};
+use crate::ops::centerline::{Anchor, Skeleton};
+use crate::ops::pieces::Pieces;
+use crate::ops::repair::valid_layer;
+use crate::planar::{Coverage, HalfEdge, Linework};
+
+/// A rounded point counts as on a segment within this many floating-point steps.
+const ROUNDING_STEPS: f64 = 64.0;
+
+#[derive(Clone, Copy)]
+pub struct Meeting {
+    /// A collapsing piece, and which of its skeletons.
+    pub piece: usize,
+    pub skeleton: usize,
+    pub other: usize,
+    pub anchor: Anchor,
+    /// If false, the anchor is used only if the two would be apart without it.
+    pub is_needed: bool,
+}
+
+/// Each part of the coverage is a skeleton's polygon, or a piece that stays.
+struct Finder<'a> {
+    coverage: Coverage<'a>,
+    /// For each part of the coverage: its piece, and its skeleton if it collapses.
+    owners: Vec<(usize, Option<usize>)>,
+    /// Pairs of parts, the first collapsing, with a place and whether it is needed.
+    found: Vec<([usize; 2], Coord, bool)>,
+}
+
+pub fn find(pieces: &Pieces, narrow: &[Vec<Skeleton>], ruler: &Ruler) -> Result<Vec<Meeting>> {
+    let runtime = pieces.runtime;
+    let (mut units, mut row_owners) = (Layer::default(), Vec::new());
+    for (piece, skeletons) in narrow.iter().enumerate() {
+        for (number, skeleton) in skeletons.iter().enumerate() {
+            let mut shape = pieces.source.blank_shape(pieces.row_of(piece));
+            skeleton.add_polygon_to(&mut shape, runtime)?;
+            units.push_shape(&shape, runtime)?;
+            runtime.push(&mut row_owners, (piece, Some(number)))?;
+        }
+        if skeletons.is_empty() {
+            let shape = pieces.shape(piece)?;
+            let is_area = pieces.list[piece].kind == PartKind::Polygons;
+            let shape = if is_area {
+                valid_layer(&shape, runtime)?.shape_with(RowId(0), &[], runtime)?
+            } else {
+                shape
+            };
+            units.push_shape(&shape, runtime)?;
+            runtime.push(&mut row_owners, (piece, None))?;
+        }
+    }
+    let coverage =
+        Coverage::new(Linework::copy(&units, units.parts(), |_| true, runtime)?, ruler, runtime)?;
+    let owners =
+        runtime.collect(coverage.linework.parts.iter().map(|part| row_owners[part.row.index()]))?;
+    let mut finder = Finder { coverage, owners, found: Vec::new() };
+    finder.add_borders()?;
+    finder.add_nodes()?;
+    finder.into_meetings(pieces)
+}
+
+impl Finder<'_> {
+    fn collapses(&self, part: usize) -> bool {
+        self.owners[part].1.is_some()
+    }
+
+    /// The connection point of each unbroken border between a collapsing polygon and another.
+    fn add_borders(&mut self) -> Result<()> {
+        let Coverage { linework, faces, ruler, runtime, .. } = &self.coverage;
+        for path in (0..linework.origins.len())
+            .filter(|&path| self.owners[linework.part_of(path)].1.is_some())
+        {
+            let (part, ring) = (linework.part_of(path), faces.graph.traversals_of(path));
+            // Each neighbour with the steps of the ring that it lies across from. Rings run with
+            // their polygon on the left.
+            let mut shared =
+                runtime.collect(ring.iter().enumerate().flat_map(|(step, &traversal)| {
+                    let half = HalfEdge::from(traversal);
+                    let across = faces.passes_on(half.edge()).iter().filter(move |pass| {
+                        pass.turn(half) * linework.inside_turn(pass.path()) < 0
+                    });
+                    across.map(move |pass| (linework.part_of(pass.path()), step))
+                }))?;
+            runtime.sort_unique(&mut shared)?;
+            for steps in shared.chunk_by(|a, b| a.0 == b.0) {
+                let (other, has) = (steps[0].0, |step: usize| {
+                    steps.binary_search_by_key(&(step % ring.len()), |own| own.1).is_ok()
+                });
+                let starts = steps.iter().map(|own| own.1).filter(|&step| {
+                    !has(step + ring.len() - 1) || (steps.len() == ring.len() && step == 0)
+                });
+                // Of two that collapse, the first finds the point for both.
+                for start in starts.filter(|_| self.owners[other].1.is_none() || part < other) {
+                    let halves = (start..start + ring.len())
+                        .take_while(|&step| has(step))
+                        .map(|step| HalfEdge::from(ring[step % ring.len()]));
+                    let end = halves
+                        .clone()
+                        .last()
+                        .map(|half| half.twin().first_segment(&faces.graph)[0]);
+                    let mut border = runtime
+                        .collect(halves.flat_map(|half| faces.points_of(half)).chain(end))?;
+                    let point = connection_point(&mut border, ruler);
+                    runtime.extend(
+                        &mut self.found,
+                        [([part, other], point, true), ([other, part], point, true)],
+                    )?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Every ring and line has a node, so any two that have a point in common have a node in common.
+    fn add_nodes(&mut self) -> Result<()> {
+        let Coverage { linework, faces, cover, runtime, .. } = &self.coverage;
+        let (layer, graph) = (&linework.layer, &faces.graph);
+        let mut ends = runtime.collect(
+            (0..layer.paths().len()).filter(|&path| linework.inside_turn(path) == 0).flat_map(
+                |path| {
+                    let ends =
+                        layer.chain(path).first().into_iter().chain(layer.chain(path).last());
+                    ends.filter_map(move |&end| {
+                        Some((faces.rotation.node_at(end, graph)?, linework.part_of(path)))
+                    })
+                },
+            ),
+        )?;
+        runtime.sort_unique(&mut ends)?;
+        let (mut ends, mut present) = (&ends[..], Vec::new());
+        for (node, &point) in graph.nodes().iter().enumerate() {
+            runtime.check()?;
+            let ending;
+            (ending, ends) = ends.split_at(ends.partition_point(|end| end.0 == node));
+            present.clear();
+            runtime.extend(&mut present, ending.iter().map(|end| end.1))?;
+            for &half in faces.rotation.around(node) {
+                runtime.extend(
+                    &mut present,
+                    faces.passes_on(half.edge()).iter().map(|pass| linework.part_of(pass.path())),
+                )?;
+            }
+            runtime.extend(
+                &mut present,
+                faces.around(node).flat_map(|face| cover.of(face)).map(|&part| part as usize),
+            )?;
+            runtime.sort_unique(&mut present)?;
+            for &part in present.iter().filter(|&&part| self.owners[part].1.is_some()) {
+                runtime.check()?;
+                let meeting = |&other: &usize| {
+                    ([part, other], point, ending.binary_search(&(node, other)).is_ok())
+                };
+                runtime.extend(
+                    &mut self.found,
+                    present.iter().filter(|&&other| other != part).map(meeting),
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Keeps the needed anchors of each pair, or else one that both of them choose.
+    fn into_meetings(mut self, pieces: &Pieces) -> Result<Vec<Meeting>> {
+        let Pieces { source, runtime, .. } = pieces;
+        runtime.sort_by(&mut self.found, |a, b| {
+            a.0.cmp(&b.0).then(b.2.cmp(&a.2)).then(compare_xy(a.1, b.1))
+        })?;
+        self.found
+            .dedup_by(|later, earlier| later.0 == earlier.0 && (!later.2 || later.1 == earlier.1));
+        let staying = self.owners.iter().filter(|owner| owner.1.is_none());
+        let chains = staying.flat_map(|&(piece, _)| {
+            pieces.list[piece]
+                .paths
+                .clone()
+                .map(move |path| (piece, source.paths()[path].positions()))
+        });
+        let linework = ChainIndex::new(source.coords(), chains, runtime)?;
+        let reach = ROUNDING_STEPS * Bounds::around(source.coords()).step();
+        runtime.try_collect(self.found.iter().filter_map(|&([part, other], point, is_needed)| {
+            let ((piece, skeleton), other_piece) = (self.owners[part], self.owners[other].0);
+            let anchor = if self.collapses(other) {
+                Ok(Anchor { point, on: None })
+            } else {
+                anchor_on(point, other_piece, &linework, reach, runtime)
+            };
+            let skeleton = skeleton?;
+            Some(anchor.map(|anchor| Meeting {
+                piece,
+                skeleton,
+                other: other_piece,
+                anchor,
+                is_needed: is_needed || piece == other_piece,
+            }))
+        }))
+    }
+}
+
+/// A point that rounding has left beside the piece's linework comes with the segment to reach.
+fn anchor_on(
+    point: Coord,
+    piece: usize,
+    linework: &ChainIndex,
+    reach: f64,
+    runtime: &Runtime,
+) -> Result<Anchor> {
+    let rounding = |segment: &[Coord]| ROUNDING_STEPS * Bounds::around(segment).step();
+    let nearest =
+        linework.nearest(point, reach, Scale::ONE, runtime, |chain| chain as usize == piece)?;
+    let segment = nearest
+        .map(|(start, distance)| (linework.segment(start), distance))
+        .filter(|(segment, distance)| *distance <= rounding(segment));
+    Ok(segment.map_or(Anchor { point, on: None }, |(segment, _)| {
+        match segment.into_iter().find(|&end| length(end - point) <= rounding(&segment)) {
+            Some(end) => Anchor { point: end, on: None },
+            None => Anchor { point, on: Some(segment) },
+        }
+    }))
+}
+
+/// Where the perpendicular bisector of the border's ends meets it. A closed border has no such place,
+/// and takes its least vertex.
+fn connection_point(border: &mut [Coord], ruler: &Ruler) -> Coord {
+    match compare_xy(border[0], border[border.len() - 1]) {
+        Ordering::Equal => {
+            return border.iter().copied().min_by(|a, b| compare_xy(*a, *b)).unwrap_or(border[0]);
+        }
+        Ordering::Greater => border.reverse(),
+        Ordering::Less => {}
+    }
+    let (first, last) = (border[0], border[border.len() - 1]);
+    let scale = ruler.scale_over(&[(first + last) * 0.5]);
+    let axis = scale.offset(first, last);
+    let past_middle = |point: Coord| dot(axis, scale.offset(first, point)) - dot(axis, axis) / 2.0;
+    let Some(&[from, to]) = border.windows(2).find(|ends| past_middle(ends[1]) >= 0.0) else {
+        return last;
+    };
+    match past_middle(from) / (past_middle(from) - past_middle(to)) {
+        share @ 0.0..1.0 => storable(from + (to - from) * share),
+        _ => to,
+    }
+}

@@ -1,0 +1,175 @@
+//! The planar graph of a layer as three tables: edges, nodes and rings.
+//!
+//! Lines get a node where they cross. Edges and nodes are numbered from 1 in the order of their
+//! coordinates, so the numbers do not depend on the order of the rows.
+
+use crate::base::{Error, Result, Runtime, sql_number};
+use crate::geometry::{Coord, compare_xy};
+use crate::layer::{Layer, PartKind, RowId, Ruler};
+use crate::planar::{Coverage, EdgeId, HalfEdge, Linework};
+
+pub struct Topology<'a> {
+    coverage: Coverage<'a>,
+    edges: Numbering,
+    nodes: Numbering,
+}
+
+struct Numbering {
+    in_order: Vec<usize>,
+    numbers: Vec<i64>,
+}
+
+impl Numbering {
+    fn new(
+        count: usize,
+        indexes: impl Iterator<Item = usize>,
+        key: impl Fn(usize) -> [Coord; 2],
+        runtime: &Runtime,
+    ) -> Result<Self> {
+        let (mut in_order, mut numbers) = (runtime.collect(indexes)?, runtime.filled(count, || 0)?);
+        runtime.sort_by(&mut in_order, |&a, &b| {
+            compare_xy(key(a)[0], key(b)[0]).then_with(|| compare_xy(key(a)[1], key(b)[1]))
+        })?;
+        in_order.iter().zip(1..).for_each(|(&index, number)| numbers[index] = number);
+        Ok(Self { in_order, numbers })
+    }
+}
+
+pub struct EdgeRow<'a> {
+    pub number: i64,
+    pub nodes: [i64; 2],
+    /// The polygons on its left and right.
+    pub sides: [Option<RowId>; 2],
+    pub lines: Vec<RowId>,
+    pub chain: &'a [Coord],
+}
+
+pub struct NodeRow {
+    pub number: i64,
+    /// Counter-clockwise from due east; negative where the edge arrives.
+    pub edges: Vec<i64>,
+    pub point: Coord,
+}
+
+pub struct RingRow {
+    /// Counted from 1 within the row, and from 0 within the polygon, as PostGIS's dumps do.
+    pub polygon: i32,
+    pub ring: i32,
+    /// Negative where the ring runs against the edge.
+    pub edges: Vec<i64>,
+}
+
+impl<'a> Topology<'a> {
+    /// `name` names a row in an error.
+    pub fn new(
+        layer: &'a Layer,
+        name: impl Fn(RowId) -> i64,
+        runtime: &'a Runtime,
+    ) -> Result<Self> {
+        let parts = layer.parts().filter(|part| part.kind != PartKind::Points);
+        let coverage = Coverage::new(
+            Linework::copy(layer, parts, |_| true, runtime)?,
+            &Ruler::STORED,
+            runtime,
+        )?;
+        refuse_overlaps(&coverage, name)?;
+        let (graph, rotation) = (&coverage.faces.graph, &coverage.faces.rotation);
+        let (edge_count, node_count) = (graph.edges().len(), graph.nodes().len());
+        let first_segment = |edge: usize| graph.segment(graph.edges()[edge].slots().start);
+        let edges = Numbering::new(edge_count, 0..edge_count, first_segment, runtime)?;
+        let with_edges = (0..node_count).filter(|&node| !rotation.around(node).is_empty());
+        let nodes =
+            Numbering::new(node_count, with_edges, |node| [graph.nodes()[node]; 2], runtime)?;
+        Ok(Self { coverage, edges, nodes })
+    }
+
+    fn signed(&self, half: HalfEdge) -> i64 {
+        self.edges.numbers[half.edge().index()] * if half.is_reversed() { -1 } else { 1 }
+    }
+
+    pub fn edges(&self) -> impl Iterator<Item = Result<EdgeRow<'_>>> {
+        let Coverage { linework, faces, cover, runtime, .. } = &self.coverage;
+        self.edges.in_order.iter().map(move |&edge| {
+            let half = HalfEdge::new(EdgeId(edge as u32), false);
+            let lines = faces
+                .passes_on(half.edge())
+                .iter()
+                .filter(|pass| linework.inside_turn(pass.path()) == 0);
+            let row_left_of = |half| {
+                cover.of(faces.left_of(half)).first().map(|&part| linework.parts[part as usize].row)
+            };
+            Ok(EdgeRow {
+                number: self.signed(half),
+                nodes: [half, half.twin()]
+                    .map(|half| self.nodes.numbers[faces.rotation.origin(half)]),
+                sides: [half, half.twin()].map(row_left_of),
+                lines: runtime
+                    .collect(lines.map(|pass| linework.parts[linework.part_of(pass.path())].row))?,
+                chain: faces.graph.chain(half.edge()),
+            })
+        })
+    }
+
+    pub fn nodes(&self) -> impl Iterator<Item = Result<NodeRow>> {
+        let Coverage { faces, runtime, .. } = &self.coverage;
+        self.nodes.in_order.iter().map(|&node| {
+            let edges = runtime
+                .collect(faces.rotation.around(node).iter().map(|&half| self.signed(half)))?;
+            Ok(NodeRow {
+                number: self.nodes.numbers[node],
+                edges,
+                point: faces.graph.nodes()[node],
+            })
+        })
+    }
+
+    pub fn rings_of(&self, row: RowId) -> impl Iterator<Item = Result<RingRow>> {
+        let Coverage { linework, faces, runtime, .. } = &self.coverage;
+        let first_part = |row: u32| linework.parts.partition_point(|part| part.row.0 < row) as u32;
+        let paths = (first_part(row.0)..first_part(row.0 + 1))
+            .flat_map(|part| linework.layer.paths_of(RowId(part)));
+        let mut polygon = 0;
+        paths.filter(|&path| linework.inside_turn(path) != 0).map(move |path| {
+            polygon += i32::from(linework.is_shell(path));
+            let edges = faces
+                .graph
+                .traversals_of(path)
+                .iter()
+                .map(|&traversal| self.signed(traversal.into()));
+            Ok(RingRow {
+                polygon,
+                ring: (path - linework.shell_of(path)) as i32,
+                edges: runtime.collect(edges)?,
+            })
+        })
+    }
+}
+
+fn refuse_overlaps(
+    Coverage { linework, faces, cover, .. }: &Coverage,
+    name: impl Fn(RowId) -> i64,
+) -> Result<()> {
+    let name = |part: usize| name(linework.parts[part].row);
+    let message = if let Some(part) = cover.tangled {
+        format!(
+            "row with id {}: the polygon overlaps itself, or has a hole outside its shell",
+            name(part)
+        )
+    } else if let Some(face) = (0..faces.count()).find(|&face| cover.of(face).len() > 1) {
+        let Coord { x, y } = faces.border_of(face)[0].first_segment(&faces.graph)[0];
+        let [a, b] = [0, 1].map(|index| name(cover.of(face)[index] as usize));
+        format!(
+            "the polygons with ids {} and {} overlap near ({} {})",
+            a.min(b),
+            a.max(b),
+            sql_number(x),
+            sql_number(y)
+        )
+    } else {
+        return Ok(());
+    };
+    Err(Error::invalid_argument(
+        message,
+        "An edge can have one polygon on each side. Pass the rows through seam_clean first.",
+    ))
+}

@@ -1,0 +1,14 @@
+//! The operations, a folder for each.
+
+pub mod centerline;
+pub mod clean;
+pub mod collapse;
+pub mod deviation;
+pub mod drop_small;
+pub mod graph_tables;
+pub mod overlap;
+mod pieces;
+pub mod quadtree;
+pub mod repair;
+pub mod simplify;
+pub mod snap;

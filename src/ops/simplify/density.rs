@@ -1,0 +1,72 @@
+//! The option `density`: a tolerance for each vertex, by how many vertices its grid cell has.
+
+use super::options::Density;
+use crate::base::{Flags, Result, Runtime};
+use crate::geometry::index::{IdTable, hash_coord};
+use crate::geometry::{Coord, Side, side};
+use crate::layer::{Distance, Ruler};
+use crate::planar::{EdgeId, Graph};
+use crate::reshape::constraints::EdgeRules;
+
+/// The tolerance of each slot. A vertex counts once, however many rows have it.
+pub fn tolerances(
+    density: &Density,
+    graph: &Graph,
+    rules: &EdgeRules,
+    ruler: &Ruler,
+    kept: &Flags,
+    runtime: &Runtime,
+) -> Result<Vec<Distance>> {
+    // On the ground, each row of cells is cut by the scale along its middle.
+    let height = density.cell_size / ruler.scale_over(&[Coord::zero()]).y;
+    let cell_of = |point: Coord| {
+        let y = (point.y / height).floor();
+        let width =
+            density.cell_size / ruler.scale_over(&[Coord { x: 0.0, y: (y + 0.5) * height }]).x;
+        Coord { x: (point.x / width).floor(), y }
+    };
+    let (mut table, mut cells) =
+        (IdTable::for_count(graph.coords().len(), runtime)?, Vec::<(Coord, u64)>::new());
+    let mut count = |point: Coord| -> Result<u32> {
+        let cell = cell_of(point);
+        let index = table
+            .intern(hash_coord(cell), cells.len() as u32, |other| cells[other as usize].0 == cell);
+        match cells.get_mut(index as usize) {
+            Some((_, count)) => *count += 1,
+            None => runtime.push(&mut cells, (cell, 1))?,
+        }
+        Ok(index)
+    };
+    graph
+        .nodes()
+        .iter()
+        .try_for_each(|&node| runtime.check().and_then(|()| count(node).map(drop)))?;
+    let inner =
+        |edge: usize| graph.edges()[edge].slots().start + 1..graph.edges()[edge].slots().end - 1;
+    let inner_slots = || {
+        (0..graph.edges().len())
+            .flat_map(|edge| inner(edge).map(move |slot| (EdgeId(edge as u32), slot)))
+    };
+    let homes = runtime.try_collect(inner_slots().map(|(_, slot)| count(graph.coords()[slot])))?;
+
+    let mut tolerances = runtime.filled(graph.coords().len(), || Distance::ZERO)?;
+    for ((edge, slot), home) in inner_slots().zip(homes) {
+        runtime.tick(slot)?;
+        let reached =
+            density.levels.iter().filter(|level| level.min_vertices <= cells[home as usize].1);
+        let level =
+            reached.max_by_key(|level| level.min_vertices).filter(|_| !rules.is_pinned(edge));
+        tolerances[slot] = level.map_or(rules.tolerance(edge), |level| level.tolerance);
+    }
+    // No method sees a tolerance of zero beside larger ones.
+    for (_, slot) in inner_slots().filter(|&(_, slot)| tolerances[slot] == Distance::ZERO) {
+        runtime.tick(slot)?;
+        let [before, at, after] = [slot - 1, slot, slot + 1].map(|slot| graph.coords()[slot]);
+        if tolerances[slot - 1..=slot + 1] != [Distance::ZERO; 3]
+            || side(before, at, after) != Side::On
+        {
+            kept.raise(slot);
+        }
+    }
+    Ok(tolerances)
+}

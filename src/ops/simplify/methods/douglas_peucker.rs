@@ -1,0 +1,37 @@
+//! Douglas and Peucker's method: keep the vertex farthest from the shortcut, and go on with both halves.
+
+use super::Job;
+use crate::base::Result;
+use crate::geometry::{Chord, Coord};
+use crate::layer::Ruler;
+
+/// Real maps stay well above this depth; a spiral or a zigzag would go as deep as it is long.
+const FREE_DEPTH: u32 = 64;
+
+pub fn thin(job: &Job, kept: &mut Vec<usize>) -> Result<()> {
+    let mut start = 0;
+    let mut pending = vec![(job.chain.len() - 1, 0)];
+    while let Some((end, depth)) = pending.pop() {
+        job.runtime.check()?;
+        if !job.allows(start..=end) {
+            let chain = &job.chain[start..=end];
+            let split = start + split_point(chain, job.gauge.ruler, depth > FREE_DEPTH);
+            pending.extend([(end, depth + 1), (split, depth + 1)]);
+            continue;
+        }
+        job.runtime.push(kept, end)?;
+        start = end;
+    }
+    Ok(())
+}
+
+/// The inner vertex farthest from the chord. With `balanced`, the farthest in the middle half, so
+/// that repeated splitting takes `n log n` time whatever the shape. Where a geodesic would bow farther
+/// than that, the middle one.
+pub fn split_point(chain: &[Coord], ruler: &Ruler, balanced: bool) -> usize {
+    let margin = if balanced { (chain.len() / 4).max(1) } else { 1 };
+    let scale = ruler.scale_over(chain);
+    let (index, squared) = Chord::of(chain, scale).farthest(&chain[margin..chain.len() - margin]);
+    let is_bowed = ruler.bow(chain[0], chain[chain.len() - 1], scale).powi(2) > squared;
+    if is_bowed { chain.len() / 2 } else { margin + index }
+}

@@ -1,0 +1,97 @@
+//! One chain to simplify, with all that a method may want to know about it.
+
+use std::ops::RangeInclusive;
+
+use crate::base::{Error, Result, Runtime};
+use crate::geometry::Coord;
+use crate::geometry::index::ChainIndex;
+use crate::layer::Distance;
+use crate::ops::simplify::gauge::Gauge;
+use crate::ops::simplify::options::Options;
+use crate::planar::EdgeId;
+
+/// The ends of the chain stay, and it has a vertex between them.
+pub struct Job<'a> {
+    pub chain: &'a [Coord],
+    pub edge: EdgeId,
+    /// For the smallest tolerance in the chain.
+    pub gauge: Gauge<'a>,
+    /// One for each vertex, or none if they are all the same.
+    pub tolerances: &'a [Distance],
+    pub options: &'a Options,
+    /// All edges of the layer, for a method that asks for them.
+    pub surroundings: Option<&'a ChainIndex<'a>>,
+    pub runtime: &'a Runtime,
+}
+
+pub fn smallest(tolerances: &[Distance]) -> Option<Distance> {
+    tolerances.iter().copied().reduce(|least, other| if other < least { other } else { least })
+}
+
+impl<'a> Job<'a> {
+    /// A shortcut obeys the smallest tolerance among the vertices that it skips.
+    #[inline]
+    pub fn gauge_for(&self, shortcut: RangeInclusive<usize>) -> Gauge<'a> {
+        let skipped = self.tolerances.get(shortcut.start() + 1..*shortcut.end());
+        skipped.and_then(smallest).map_or(self.gauge, |tolerance| self.gauge.with(tolerance))
+    }
+
+    #[inline]
+    pub fn allows(&self, shortcut: RangeInclusive<usize>) -> bool {
+        let (gauge, chain) = (self.gauge_for(shortcut.clone()), &self.chain[shortcut]);
+        chain.len() == 2 || gauge.allows(chain, gauge.scale_over(chain))
+    }
+
+    pub fn outlook(&'a self) -> Result<Outlook<'a>> {
+        let last = self.chain.len() - 1;
+        let mut next_smaller = self.runtime.filled(self.tolerances.len(), || last as u32)?;
+        for index in (1..self.tolerances.len().min(last)).rev() {
+            self.runtime.tick(index)?;
+            let mut next = index + 1;
+            while next < last && self.tolerances[next] >= self.tolerances[index] {
+                next = next_smaller[next] as usize;
+            }
+            next_smaller[index] = next as u32;
+        }
+        Ok(Outlook { job: self, next_smaller })
+    }
+
+    /// Keeps the end of the `longest` shortcut from each kept vertex. That is given the chain ahead
+    /// and one tolerance, and returns an index into it.
+    #[inline]
+    pub fn thin_greedily(
+        &self,
+        kept: &mut Vec<usize>,
+        mut longest: impl FnMut(&[Coord], &Gauge) -> Result<usize>,
+    ) -> Result<()> {
+        let (outlook, mut start) = (self.outlook()?, 0);
+        while start + 1 < self.chain.len() {
+            start += outlook.from(start).try_fold(1, |best, (ahead, gauge)| {
+                Ok::<_, Error>(best.max(longest(ahead, &gauge)?))
+            })?;
+            self.runtime.push(kept, start)?;
+        }
+        Ok(())
+    }
+}
+
+/// Lets a method that scans ahead deal with one tolerance at a time.
+pub struct Outlook<'a> {
+    job: &'a Job<'a>,
+    next_smaller: Vec<u32>,
+}
+
+impl<'a> Outlook<'a> {
+    /// Ever longer pieces of the chain from `start`, each with the gauge that all of it obeys.
+    #[inline]
+    pub fn from(&self, start: usize) -> impl Iterator<Item = (&'a [Coord], Gauge<'a>)> {
+        let Job { chain, gauge, tolerances, .. } = *self.job;
+        let (last, mut first_skipped) = (chain.len() - 1, start + 1);
+        std::iter::from_fn(move || {
+            let index = (first_skipped < last).then_some(first_skipped)?;
+            first_skipped = self.next_smaller.get(index).map_or(last, |&next| next as usize);
+            let gauge = tolerances.get(index).map_or(gauge, |&tolerance| gauge.with(tolerance));
+            Some((&chain[start..=first_skipped], gauge))
+        })
+    }
+}

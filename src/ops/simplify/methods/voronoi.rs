@@ -1,0 +1,97 @@
+//! As `optimal`, with the shortcuts that stay in their edge's Voronoi region: no point of one is
+//! nearer to another edge than to its own (Mustafa and others, 2001).
+
+use super::Job;
+use super::optimal::{Effort, shortest_path};
+use crate::base::{Error, Result};
+use crate::geometry::index::ChainIndex;
+use crate::geometry::{Bounds, Chord, Scale, Segment, dot, length};
+
+/// A piece of a shortcut that is still in doubt after this many halvings counts against it.
+const MAX_HALVINGS: u32 = 14;
+/// Distances count as equal within this share of the shortcut's length.
+const ROUNDING: f64 = 1e-10;
+
+pub fn thin(job: &Job, kept: &mut Vec<usize>) -> Result<()> {
+    let index = job.surroundings.ok_or_else(|| Error::internal("the edges have no index"))?;
+    let mut rivals = Vec::new();
+    shortest_path(job, &Effort { exact_len: 32, beam: 3 }, kept, |start, end| {
+        let chain = &job.chain[start..=end];
+        let (ends, scale) = ([chain[0], chain[chain.len() - 1]], job.gauge.scale_over(chain));
+        let reach = Chord::of(chain, scale).farthest(chain).1.sqrt();
+        let slack = ROUNDING * length(scale.offset(ends[0], ends[1]));
+        rivals.clear();
+        // No point of the shortcut is farther than `reach` from its own edge.
+        let (region, shortcut) =
+            (Bounds::around(&ends).grown(reach, scale), Chord::of(chain, scale));
+        let is_near = |bounds: &Bounds| {
+            bounds.meets(&region)
+                && length(shortcut.offset_of(bounds.centre()))
+                    <= reach + slack + length(scale.offset(bounds.min, bounds.max)) / 2.0
+        };
+        index.any_where(is_near, job.runtime, |run| {
+            if run.chain != job.edge.0 && is_near(&index.bounds(run)) {
+                let chord = |[from, to]: Segment| Chord::new(from, to, scale);
+                job.runtime
+                    .extend(&mut rivals, run.starts().map(|start| chord(index.segment(start))))?;
+            }
+            Ok(false)
+        })?;
+        Region { job, index, scale, slack, rivals: &mut rivals }.holds(ends, reach, 0, 0)
+    })
+}
+
+struct Region<'a> {
+    job: &'a Job<'a>,
+    index: &'a ChainIndex<'a>,
+    scale: Scale,
+    slack: f64,
+    /// A stack: each piece puts those still in doubt on top of the ones that it was given.
+    rivals: &'a mut Vec<Chord>,
+}
+
+impl Region<'_> {
+    /// Along a piece, the distance to a segment is convex: it stays below its chord, and above its
+    /// tangent. So the piece is safe from a rival whose tangent is above the own edge's chord.
+    fn holds(
+        &mut self,
+        piece: Segment,
+        reach: f64,
+        first_rival: usize,
+        halvings: u32,
+    ) -> Result<bool> {
+        let Self { job, index, scale, slack, .. } = *self;
+        let (middle, given) = ((piece[0] + piece[1]) * 0.5, first_rival..self.rivals.len());
+        if given.is_empty() {
+            return Ok(true);
+        }
+        let is_own = |chain| chain == job.edge.0;
+        let nearest = index.nearest(middle, reach + slack, scale, job.runtime, is_own)?;
+        let Some((start, own)) = nearest.filter(|_| halvings < MAX_HALVINGS) else {
+            return Ok(false);
+        };
+        let ([from, to], half) = (index.segment(start), scale.offset(middle, piece[1]));
+        let most = piece.map(|end| length(Chord::new(from, to, scale).offset_of(end)));
+        let (reach, half_length) = (reach.min(most[0].max(most[1])), length(half));
+        for rival in given.clone() {
+            let away = self.rivals[rival].offset_of(middle);
+            if dot(away, away) > (reach + half_length).powi(2) {
+                continue;
+            }
+            let distance = length(away);
+            if distance + slack < own {
+                return Ok(false);
+            }
+            let change = if distance > 0.0 { dot(away, half) / distance } else { 0.0 };
+            let least = [distance - change + slack, distance + change + slack];
+            if (least[0] < most[0] || least[1] < most[1]) && least[0].min(least[1]) < reach {
+                let doubtful = self.rivals[rival];
+                job.runtime.push(self.rivals, doubtful)?;
+            }
+        }
+        let holds = self.holds([piece[0], middle], reach, given.end, halvings + 1)?
+            && self.holds([middle, piece[1]], reach, given.end, halvings + 1)?;
+        self.rivals.truncate(given.end);
+        Ok(holds)
+    }
+}

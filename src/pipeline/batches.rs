@@ -1,0 +1,133 @@
+//! Cuts the map of a large table into batches.
+//!
+//! The plane is cut into tiles with about equally many vertices. A row belongs to the tile that has
+//! the middle of its box, and brings all rows that meet its box as context. A *wide* row would bring
+//! too many, so it is done piece by piece, in every tile that it reaches.
+
+use crate::base::{Result, Runtime};
+use crate::geometry::index::PackedTree;
+use crate::geometry::{Bounds, Coord};
+
+/// A row is not wide unless its box holds this many times its own vertices.
+const CONTEXT_RATIO: f64 = 8.0;
+
+/// A row that stands for `vertices`: its own, or more if it was drawn from many.
+#[derive(Clone, Copy)]
+pub struct Sample {
+    pub middle: Coord,
+    pub vertices: f64,
+}
+
+pub struct Plan {
+    /// Each holds its western and southern borders, but not the other two. With its vertices.
+    pub tiles: Vec<(Bounds, f64)>,
+    /// How far a piece of a wide row may reach beyond its tile.
+    pub margin: f64,
+    batch_vertices: f64,
+    samples: Vec<Sample>,
+    sample_tree: PackedTree<u32>,
+    tile_tree: PackedTree<u32>,
+}
+
+pub fn holds(tile: &Bounds, point: Coord) -> bool {
+    tile.contains(point) && point.x < tile.max.x && point.y < tile.max.y
+}
+
+impl Plan {
+    /// `extent` is that of all rows.
+    pub fn new(
+        mut samples: Vec<Sample>,
+        extent: Bounds,
+        batch_vertices: f64,
+        runtime: &Runtime,
+    ) -> Result<Self> {
+        let whole = Bounds {
+            max: Coord { x: extent.max.x.next_up(), y: extent.max.y.next_up() },
+            ..extent
+        };
+        let (mut tiles, mut pending) = (
+            Vec::new(),
+            Vec::from_iter((!samples.is_empty()).then_some((whole, &mut samples[..]))),
+        );
+        while let Some((tile, own)) = pending.pop() {
+            runtime.check()?;
+            let spread =
+                own.iter().map(|sample| Bounds::at(sample.middle)).collect::<Bounds>().size();
+            let key = |point: Coord| if spread.x >= spread.y { point.x } else { point.y };
+            runtime.sort_by(own, |a, b| {
+                key(a.middle).total_cmp(&key(b.middle)).then(a.vertices.total_cmp(&b.vertices))
+            })?;
+            let vertices: f64 = own.iter().map(|sample| sample.vertices).sum();
+            let count = (vertices / batch_vertices).ceil();
+            let (wanted, mut before) = (vertices * (count / 2.0).floor() / count, 0.0);
+            let cuts = (1..own.len()).filter_map(|index| {
+                before += own[index - 1].vertices;
+                (key(own[index - 1].middle) < key(own[index].middle))
+                    .then_some(((before - wanted).abs(), index))
+            });
+            let Some((_, index)) = cuts.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|_| count > 1.0)
+            else {
+                runtime.push(&mut tiles, (tile, vertices))?;
+                continue;
+            };
+            let [low, high] = [index - 1, index].map(|index| key(own[index].middle));
+            let (cut, mut first, mut second) = (low.midpoint(high).max(low.next_up()), tile, tile);
+            if spread.x >= spread.y {
+                (first.max.x, second.min.x) = (cut, cut)
+            } else {
+                (first.max.y, second.min.y) = (cut, cut)
+            }
+            let (head, tail) = own.split_at_mut(index);
+            runtime.extend(&mut pending, [(second, tail), (first, head)])?;
+        }
+        let tree = |boxes: Vec<Bounds>| {
+            PackedTree::new(runtime.collect(0..boxes.len() as u32)?, &boxes, runtime)
+        };
+        Ok(Self {
+            margin: tiles
+                .iter()
+                .map(|(tile, _)| tile.size().x.min(tile.size().y) / 2.0)
+                .reduce(f64::min)
+                .unwrap_or_default(),
+            sample_tree: tree(
+                runtime.collect(samples.iter().map(|sample| Bounds::at(sample.middle)))?,
+            )?,
+            tile_tree: tree(runtime.collect(tiles.iter().map(|tile| tile.0))?)?,
+            tiles,
+            batch_vertices,
+            samples,
+        })
+    }
+
+    /// The tiles that a row reaches if it is wide; else none.
+    pub fn tiles_if_wide(
+        &self,
+        bounds: Bounds,
+        vertices: f64,
+        runtime: &Runtime,
+    ) -> Result<Vec<usize>> {
+        let mut reached = Vec::new();
+        self.tile_tree.any(
+            |other| Ok(other.meets(&bounds)),
+            |&tile| {
+                runtime
+                    .extend(
+                        &mut reached,
+                        self.tiles[tile as usize].0.meets(&bounds).then_some(tile as usize),
+                    )
+                    .map(|()| false)
+            },
+        )?;
+        let mut room = self.batch_vertices.max(CONTEXT_RATIO * vertices);
+        let is_wide = reached.len() > 1
+            && self.sample_tree.any(
+                |other| runtime.check().map(|()| other.meets(&bounds)),
+                |&sample| {
+                    let Sample { middle, vertices } = self.samples[sample as usize];
+                    room -= if bounds.contains(middle) { vertices } else { 0.0 };
+                    Ok(room < 0.0)
+                },
+            )?;
+        Ok(if is_wide { reached } else { Vec::new() })
+    }
+}

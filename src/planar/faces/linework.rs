@@ -1,0 +1,139 @@
+//! A working copy of some parts of a layer, which may be noded and snapped.
+
+use crate::base::{Result, Runtime};
+use crate::geometry::{Segment, is_counter_clockwise, is_finite};
+use crate::layer::{Dimensions, Layer, Part, PartKind, PathKind, Shape, Vertex};
+
+/// Where a path of the copy came from.
+#[derive(Clone, Copy)]
+pub struct Origin {
+    /// The path in the source.
+    pub path: u32,
+    /// The path in the copy that is its polygon's shell: itself, for a shell or a line.
+    pub shell: u32,
+    /// Of a ring, as it came.
+    pub is_counter_clockwise: bool,
+}
+
+/// Each part is a row of the copy. Rings are closed, and non-finite and repeated vertices dropped.
+pub struct Linework<'a> {
+    pub source: &'a Layer,
+    pub parts: Vec<Part>,
+    pub layer: Layer,
+    pub origins: Vec<Origin>,
+}
+
+impl<'a> Linework<'a> {
+    /// Of polygons, it takes those whose shell's path `is_wanted`.
+    pub fn copy(
+        source: &'a Layer,
+        parts: impl IntoIterator<Item = Part>,
+        is_wanted: impl Fn(usize) -> bool,
+        runtime: &Runtime,
+    ) -> Result<Self> {
+        let mut copy =
+            Self { source, parts: Vec::new(), layer: Layer::default(), origins: Vec::new() };
+        for part in parts {
+            let blank = source.blank_shape(part.row);
+            let polygons = source
+                .polygons_of(&part)
+                .filter(|rings| is_wanted(rings.start))
+                .flat_map(|rings| rings.enumerate());
+            let others = part.paths.clone().filter(|_| part.kind != PartKind::Polygons);
+            for (ring, path) in polygons.chain(others.map(|path| (0, path))) {
+                copy.push_path(path, ring, &blank, runtime)?;
+            }
+            copy.layer.end_row(blank.srid, blank.dimensions, runtime)?;
+            // A row with no vertices keeps no paths.
+            copy.origins.truncate(copy.layer.paths().len());
+            runtime.push(&mut copy.parts, part)?;
+        }
+        copy.layer.drop_repeats(runtime)?;
+        Ok(copy)
+    }
+
+    pub fn of_polygons(source: &'a Layer, runtime: &Runtime) -> Result<Self> {
+        Self::copy(
+            source,
+            source.parts().filter(|part| part.kind == PartKind::Polygons),
+            |_| true,
+            runtime,
+        )
+    }
+
+    /// Adds segments that bound nothing, as one more part. It has no place in the source.
+    pub fn add_lines(
+        &mut self,
+        segments: impl Iterator<Item = Segment>,
+        runtime: &Runtime,
+    ) -> Result<()> {
+        for segment in segments {
+            let vertices = segment.into_iter().map(Vertex::flat);
+            self.layer.push_path(PathKind::Line, vertices, Dimensions::default(), runtime)?;
+            let shell = self.origins.len() as u32;
+            runtime.push(
+                &mut self.origins,
+                Origin { path: u32::MAX, shell, is_counter_clockwise: true },
+            )?;
+        }
+        self.layer.end_row(
+            self.layer.srid().unwrap_or_default(),
+            Dimensions::default(),
+            runtime,
+        )?;
+        let stand_in = self.parts.last().cloned();
+        runtime.extend(&mut self.parts, stand_in)
+    }
+
+    fn push_path(
+        &mut self,
+        path: usize,
+        ring: usize,
+        blank: &Shape,
+        runtime: &Runtime,
+    ) -> Result<()> {
+        let Self { source, layer, origins, .. } = self;
+        let (kind, vertices) = (source.paths()[path].kind, source.vertices_of(path));
+        if kind != PathKind::OpenRing && source.chain(path).iter().all(|&point| is_finite(point)) {
+            layer.push_path(kind, vertices, blank.dimensions, runtime)?;
+        } else {
+            let finite = vertices.filter(|vertex: &Vertex| is_finite(vertex.xy));
+            let is_ring = source.paths()[path].bounds_area();
+            let closing = finite.clone().next().filter(|_| is_ring);
+            let kind = if is_ring { PathKind::Ring } else { kind };
+            layer.push_path(kind, finite.chain(closing), blank.dimensions, runtime)?;
+        }
+        let points = layer.chain(origins.len()).iter().copied();
+        let shell = (origins.len() - ring) as u32;
+        runtime.push(
+            origins,
+            Origin { path: path as u32, shell, is_counter_clockwise: is_counter_clockwise(points) },
+        )
+    }
+
+    #[inline]
+    pub fn shell_of(&self, path: usize) -> usize {
+        self.origins[path].shell as usize
+    }
+
+    #[inline]
+    pub fn is_shell(&self, path: usize) -> bool {
+        self.shell_of(path) == path
+    }
+
+    /// The index of the part that has the path.
+    #[inline]
+    pub fn part_of(&self, path: usize) -> usize {
+        self.layer.paths()[path].row.index()
+    }
+
+    /// 1 if the ring of a valid polygon has the polygon on its left, -1 if on its right; 0 for a line.
+    #[inline]
+    pub fn inside_turn(&self, path: usize) -> i32 {
+        match self.origins[path].is_counter_clockwise == self.is_shell(path) {
+            _ if !self.layer.paths()[path].bounds_area() => 0,
+            true => 1,
+            false => -1,
+        }
+    }
+}

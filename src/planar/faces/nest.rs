@@ -1,0 +1,224 @@
+//! Numbers the faces: finds the cycles of half-edges, and the face that each island lies in.
+//!
+//! An island is a connected set of edges. It lies in the face east of the first edge that is met
+//! going west from its westernmost vertex. One sweep from south to north finds that edge for all.
+
+use std::cmp::Ordering;
+use std::collections::BTreeSet;
+
+use super::{HalfEdge, OUTSIDE, Rotation};
+use crate::base::{DisjointSets, Result, Runtime};
+use crate::geometry::{Bounds, Coord, Segment, Side, compare_xy, side};
+use crate::planar::{EdgeId, Graph};
+
+/// The face on the left of each half-edge, then that of each node if it has no edge; and the number of faces.
+pub fn number_faces(
+    graph: &Graph,
+    rotation: &Rotation,
+    runtime: &Runtime,
+) -> Result<(Vec<u32>, usize)> {
+    let (mut left, mut cycles) = (runtime.filled(2 * graph.edges().len(), || u32::MAX)?, 0);
+    for start in rotation.halves() {
+        let mut half = start;
+        cycles += u32::from(left[start.index()] == u32::MAX);
+        while left[half.index()] == u32::MAX {
+            runtime.check()?;
+            left[half.index()] = cycles;
+            half = rotation.next(half);
+        }
+    }
+    for node in 0..rotation.node_count() {
+        cycles += u32::from(rotation.around(node).is_empty());
+        runtime.push(&mut left, cycles)?;
+    }
+    // Cycle 0 stands for the outside.
+    let mut faces = DisjointSets::new(cycles as usize + 1, runtime)?;
+    let mut corners = western_corners(graph, rotation, runtime)?;
+    find_western_neighbours(graph, &mut corners, runtime, |shore, neighbour| {
+        faces.join(
+            left[shore] as usize,
+            neighbour.map_or(OUTSIDE, |half| left[half.index()] as usize),
+        );
+    })?;
+    let (mut numbers, mut count) = (runtime.filled(cycles as usize + 1, || 0)?, 0);
+    for cycle in 0..numbers.len() {
+        runtime.tick(cycle)?;
+        let first = faces.find(cycle);
+        numbers[cycle] = if first == cycle { count } else { numbers[first] };
+        count += u32::from(first == cycle);
+    }
+    left.iter_mut().for_each(|cycle| *cycle = numbers[*cycle as usize]);
+    Ok((left, count as usize))
+}
+
+/// An island's westernmost vertex, and the half-edge from it that has the sea on its left.
+#[derive(Clone, Copy)]
+struct Corner {
+    point: Coord,
+    toward: Coord,
+    /// The index of the half-edge, or for a lone point its own index after them.
+    shore: usize,
+}
+
+fn western_corners(graph: &Graph, rotation: &Rotation, runtime: &Runtime) -> Result<Vec<Corner>> {
+    let mut islands = DisjointSets::new(rotation.node_count(), runtime)?;
+    for half in rotation.halves().step_by(2) {
+        runtime.check()?;
+        islands.join(rotation.origin(half), rotation.origin(half.twin()));
+    }
+    let mut corners: Vec<Option<Corner>> = runtime.filled(rotation.node_count(), || None)?;
+    for half in rotation.halves().step_by(2) {
+        runtime.check()?;
+        let (chain, best) =
+            (graph.chain(half.edge()), &mut corners[islands.find(rotation.origin(half))]);
+        let point = chain.iter().fold(chain[0], |least, &point| {
+            if point.x <= least.x && compare_xy(point, least).is_lt() { point } else { least }
+        });
+        if best.is_some_and(|best| compare_xy(best.point, point).is_lt()) {
+            continue;
+        }
+        for ends in chain.windows(2) {
+            for (from, toward, shore) in [(ends[0], ends[1], half), (ends[1], ends[0], half.twin())]
+            {
+                if from == point
+                    && best.is_none_or(|best| {
+                        best.point != point || side(point, best.toward, toward) == Side::Left
+                    })
+                {
+                    *best = Some(Corner { point, toward, shore: shore.index() });
+                }
+            }
+        }
+    }
+    let lone =
+        graph.nodes().iter().enumerate().filter(|&(node, _)| rotation.around(node).is_empty());
+    let lone = lone.map(|(node, &point)| Corner {
+        point,
+        toward: point,
+        shore: 2 * graph.edges().len() + node,
+    });
+    runtime.collect(corners.into_iter().flatten().chain(lone))
+}
+
+/// A piece of an edge that only rises or only falls, or a single point to look up.
+#[derive(Clone, Copy)]
+struct Slope<'a> {
+    points: &'a [Coord],
+    edge: EdgeId,
+    /// Its least and greatest x, which settle most comparisons.
+    span: [f64; 2],
+}
+
+impl<'a> Slope<'a> {
+    fn new(points: &'a [Coord], edge: EdgeId) -> Self {
+        let Bounds { min, max } = Bounds::around(points);
+        Self { points, edge, span: [min.x, max.x] }
+    }
+
+    fn rises(&self) -> bool {
+        self.points[0].y < self.points[self.points.len() - 1].y
+    }
+
+    fn bottom(&self) -> f64 {
+        self.points[0].y.min(self.points[self.points.len() - 1].y)
+    }
+
+    /// The segment just above `y`, pointing up.
+    fn above(&self, y: f64) -> Segment {
+        let rises = self.rises();
+        let after = self.points.partition_point(|point| (point.y <= y) == rises);
+        match self.points {
+            &[point] => [point; 2],
+            points if rises => [points[after - 1], points[after]],
+            points => [points[after], points[after - 1]],
+        }
+    }
+}
+
+/// From west to east, for slopes that have a level in common. They do not cross, so any such level
+/// gives the same order. A point comes before the slopes that start at it.
+impl Ord for Slope<'_> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        if self.span[1] < other.span[0] || other.span[1] < self.span[0] {
+            return self.span[0].total_cmp(&other.span[0]);
+        }
+        let rank = |slope: &Self| (slope.bottom(), slope.points.len() == 1);
+        if rank(self) < rank(other) {
+            return other.cmp(self).reverse();
+        }
+        let ([foot, head], [from, to]) = (self.above(self.bottom()), other.above(self.bottom()));
+        match (side(from, to, foot), side(from, to, head)) {
+            (Side::Right, _) | (Side::On, Side::Right) => Ordering::Greater,
+            (Side::On, Side::On) if foot != head => Ordering::Equal,
+            _ => Ordering::Less,
+        }
+    }
+}
+
+impl PartialOrd for Slope<'_> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Slope<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Slope<'_> {}
+
+/// Calls `found` with each corner's shore, and the half-edge to the west that faces it.
+fn find_western_neighbours(
+    graph: &Graph,
+    corners: &mut [Corner],
+    runtime: &Runtime,
+    mut found: impl FnMut(usize, Option<HalfEdge>),
+) -> Result<()> {
+    runtime.sort_by(corners, |a, b| a.point.y.total_cmp(&b.point.y))?;
+    let levels = runtime.collect(corners.iter().map(|corner| corner.point.y))?;
+    let edges = if corners.len() > 1 { graph.edges().len() } else { 0 };
+    // Each slope with the corners whose levels it spans; most span none.
+    let mut starts = runtime.gather(edges, graph.coords().len(), |edge, slopes| {
+        let edge = EdgeId(edge as u32);
+        let (mut rest, level) =
+            (graph.chain(edge), |y: f64| levels.partition_point(|&level| level < y));
+        let mut from = level(rest[0].y);
+        while let [first, second, ..] = rest {
+            runtime.check()?;
+            let direction = first.y.partial_cmp(&second.y);
+            let len = rest
+                .windows(2)
+                .take_while(|ends| ends[0].y.partial_cmp(&ends[1].y) == direction)
+                .count();
+            let to = level(rest[len].y);
+            if from != to {
+                runtime
+                    .push(slopes, (from.min(to), from.max(to), Slope::new(&rest[..=len], edge)))?;
+            }
+            (rest, from) = (&rest[len..], to);
+        }
+        Ok(())
+    })?;
+    let mut ends = runtime.collect(starts.iter().copied())?;
+    runtime.sort_by_key(&mut starts, |&(start, ..)| std::cmp::Reverse(start))?;
+    runtime.sort_by_key(&mut ends, |&(_, end, _)| std::cmp::Reverse(end))?;
+    let mut active = BTreeSet::new();
+    for (index, corner) in corners.iter().enumerate() {
+        while let Some((.., slope)) = ends.pop_if(|(_, end, _)| *end == index) {
+            runtime.check()?;
+            active.remove(&slope);
+        }
+        while let Some((.., slope)) = starts.pop_if(|(start, ..)| *start == index) {
+            runtime.check()?;
+            runtime.ensure(size_of::<Slope>())?;
+            active.insert(slope);
+        }
+        runtime.check()?;
+        let probe = Slope::new(std::slice::from_ref(&corner.point), EdgeId(0));
+        let western = active.range(..probe).next_back();
+        found(corner.shore, western.map(|slope| HalfEdge::new(slope.edge, slope.rises())));
+    }
+    Ok(())
+}
