@@ -44,7 +44,8 @@ impl Arc {
 
     /// The ends of two or more equal segments, the arc's start left out.
     pub fn corners(self) -> Vec<Coord> {
-        let (mut corners, mut bulge) = (vec![self.to], self.bulge);
+        let mut corners = vec![self.to];
+        let mut bulge = self.bulge;
         for _ in 0..MOST_HALVINGS {
             let starts = [self.from].into_iter().chain(corners.iter().copied());
             let halves = |(from, &to): (Coord, &Coord)| {
@@ -71,7 +72,8 @@ mod tests {
         let on_circle = [(25, 0), (24, 7), (20, 15), (0, 25), (-15, 20), (-24, -7), (7, -24)]
             .map(|(x, y)| Coord { x: f64::from(x), y: f64::from(y) });
         for end in 2..on_circle.len() {
-            let (from, to) = (on_circle[0], on_circle[end]);
+            let from = on_circle[0];
+            let to = on_circle[end];
             let forward = Arc::through(from, on_circle[1], to).unwrap().corners();
             let backward = Arc::through(to, on_circle[end - 1], from).unwrap().corners();
             assert!(forward.iter().rev().skip(1).eq(&backward[..backward.len() - 1]));

@@ -26,11 +26,13 @@ pub fn contact([a, b]: Segment, [c, d]: Segment) -> Contact {
             return if folds { Contact::Overlap } else { Contact::None };
         }
     }
-    let (c_side, d_side) = (side(a, b, c), side(a, b, d));
+    let c_side = side(a, b, c);
+    let d_side = side(a, b, d);
     if c_side == d_side && c_side != Side::On {
         return Contact::None;
     }
-    let (a_side, b_side) = (side(c, d, a), side(c, d, b));
+    let a_side = side(c, d, a);
+    let b_side = side(c, d, b);
     if a_side == b_side && a_side != Side::On {
         Contact::None
     } else if a_side == b_side && c_side == d_side {

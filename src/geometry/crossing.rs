@@ -32,7 +32,8 @@ impl Add for Wide {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        let (high, low) = (Self::sum(self.0, other.0), Self::sum(self.1, other.1));
+        let high = Self::sum(self.0, other.0);
+        let low = Self::sum(self.1, other.1);
         let merged = Self::sum(high.0, high.1 + low.0);
         Self::sum(merged.0, merged.1 + low.1)
     }
@@ -63,7 +64,8 @@ fn offset([from, to]: Segment, point: Coord) -> Wide {
 }
 
 fn in_order(first: Segment, second: Segment) -> [Segment; 2] {
-    let (first, second) = (ordered(first), ordered(second));
+    let first = ordered(first);
+    let second = ordered(second);
     let order = compare_xy(first[0], second[0]).then(compare_xy(first[1], second[1]));
     if order.is_le() { [first, second] } else { [second, first] }
 }
@@ -72,7 +74,8 @@ fn in_order(first: Segment, second: Segment) -> [Segment; 2] {
 /// the order or direction of the segments.
 pub fn crossing_point(first: Segment, second: Segment) -> Coord {
     let [[a, b], [c, d]] = in_order(first, second);
-    let (near, far) = (offset([c, d], a), offset([c, d], b));
+    let near = offset([c, d], a);
+    let far = offset([c, d], b);
     let share = near.over(near - far);
     let along = |from: f64, to: f64| {
         let value = (Wide(from, 0.0) + share * Wide::difference(to, from)).0;
@@ -91,7 +94,8 @@ pub fn crossing_point(first: Segment, second: Segment) -> Coord {
 pub fn meeting_point(first: Segment, second: Segment, steps: f64) -> Coord {
     let [first, second] = in_order(first, second);
     let distance = |[from, to]: Segment, end: Coord| {
-        let (direction, step) = (to - from, |a: f64, b: f64| f64::EPSILON * a.abs().max(b.abs()));
+        let direction = to - from;
+        let step = |a: f64, b: f64| f64::EPSILON * a.abs().max(b.abs());
         let slack = direction.x.abs() * step(from.y, to.y) + direction.y.abs() * step(from.x, to.x);
         let offset = cross(direction, end - from).abs();
         (Bounds::between(from, to).contains(end) && offset <= steps * slack)
@@ -148,7 +152,8 @@ mod tests {
             let [a, b, c, d] = [0, 2, 4, 6].map(|k| Coord { x: value(k), y: value(k + 1) });
             if contact([a, b], [c, d]) == Contact::Cross {
                 // Small integers, so only the division rounds.
-                let (near, far) = (cross(d - c, a - c), cross(d - c, b - c));
+                let near = cross(d - c, a - c);
+                let far = cross(d - c, b - c);
                 assert_eq!(crossing_point([a, b], [c, d]), (b * near - a * far) / (near - far));
                 crossings += 1;
             }

@@ -53,7 +53,8 @@ impl Chord {
     #[inline]
     pub fn distance_squared_from_left(&self, point: Coord, shift: f64) -> f64 {
         let offset = self.scale.offset(self.from, point);
-        let (along, across) = (dot(self.direction, offset), cross(self.direction, offset) - shift);
+        let along = dot(self.direction, offset);
+        let across = cross(self.direction, offset) - shift;
         let outside = if -along > along - self.length { -along } else { along - self.length };
         let beyond = if outside > 0.0 { outside } else { 0.0 };
         across * across + beyond * beyond

@@ -17,7 +17,8 @@ pub fn sum_in_any_order(terms: impl Iterator<Item = f64>, bound: f64) -> f64 {
 /// A hash of a chain's segments, given one for each vertex: the same for any direction, ring start and
 /// repeated points.
 pub fn hash_chain(vertices: impl Iterator<Item = u64>) -> u64 {
-    let (mut sum, mut previous) = (0u64, None);
+    let mut sum = 0u64;
+    let mut previous = None;
     for hash in vertices {
         if let Some(before) = previous.replace(hash).filter(|&before| before != hash) {
             sum = sum.wrapping_add(hash_pair(hash.min(before), hash.max(before)));

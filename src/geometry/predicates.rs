@@ -101,7 +101,8 @@ pub fn compare_along([from, to]: Segment, a: Coord, b: Coord) -> Ordering {
             order.reverse()
         }
     };
-    let (by_x, by_y) = (by(from.x, to.x, a.x, b.x), by(from.y, to.y, a.y, b.y));
+    let by_x = by(from.x, to.x, a.x, b.x);
+    let by_y = by(from.y, to.y, a.y, b.y);
     if (to.x - from.x).abs() >= (to.y - from.y).abs() { by_x.then(by_y) } else { by_y.then(by_x) }
 }
 
@@ -123,7 +124,9 @@ mod tests {
     fn one_floating_point_step_decides_the_side_at_every_allowed_scale() {
         for scale in [1e-129, 1e-6, 1.0, 1e7, 1e128] {
             let diagonal = |t: f64| Coord { x: t * scale, y: t * scale };
-            let (from, to, on) = (diagonal(12.1), diagonal(24.3), diagonal(0.5));
+            let from = diagonal(12.1);
+            let to = diagonal(24.3);
+            let on = diagonal(0.5);
             assert_eq!(side(from, to, on), Side::On);
             assert_eq!(side(from, to, Coord { y: on.y.next_up(), ..on }), Side::Left);
             assert_eq!(side(from, to, Coord { y: on.y.next_down(), ..on }), Side::Right);

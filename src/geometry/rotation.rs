@@ -6,11 +6,17 @@ use crate::base::{Result, Runtime};
 /// Exact for a simple ring; one that crosses itself goes by the sign of its area. `ring` is closed.
 pub fn is_counter_clockwise(ring: impl Iterator<Item = Coord> + Clone) -> bool {
     let Some(origin) = ring.clone().next() else { return true };
-    let (mut area, mut size, mut steps, mut previous) = (0f64, 0f64, 4f64, Coord::<f64>::zero());
+    let mut area = 0f64;
+    let mut size = 0f64;
+    let mut steps = 4f64;
+    let mut previous = Coord::<f64>::zero();
     for offset in ring.clone().map(|point| point - origin) {
-        let (first, second) = (previous.x * offset.y, previous.y * offset.x);
-        (area, size) = (area + (first - second), size + first.abs() + second.abs());
-        (steps, previous) = (steps + 1.0, offset);
+        let first = previous.x * offset.y;
+        let second = previous.y * offset.x;
+        area += (first - second);
+        size = size + first.abs() + second.abs();
+        steps += 1.0;
+        previous = offset;
     }
     if area.abs() > steps * f64::EPSILON * size {
         return area > 0.0;

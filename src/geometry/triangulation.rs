@@ -166,7 +166,8 @@ impl<'a> Triangulation<'a> {
     /// Adds the next point, on a side or within its triangle. The side then ends there, and a new last
     /// one goes on from it.
     pub fn split_side(&mut self, side: usize, point: Coord) -> Result<()> {
-        let (index, edge) = (self.handles.len() as u32, self.edge(side)?.fix().as_undirected());
+        let index = self.handles.len() as u32;
+        let edge = self.edge(side)?.fix().as_undirected();
         if index.is_power_of_two() {
             self.runtime.ensure_available(2 * index as usize * SPADE_BYTES_PER_VERTEX)?;
         }
@@ -185,8 +186,8 @@ impl<'a> Triangulation<'a> {
     pub fn triangles(&self) -> Result<Vec<Triangle>> {
         let Self { mesh, runtime, .. } = self;
         let mut border = runtime.filled(mesh.num_directed_edges(), || None)?;
-        let (mut numbers, mut inside) =
-            (runtime.filled(mesh.num_all_faces(), || None)?, Vec::new());
+        let mut numbers = runtime.filled(mesh.num_all_faces(), || None)?;
+        let mut inside = Vec::new();
         let mut reach =
             |face: FixedFaceHandle<PossiblyOuterTag>, inside: &mut Vec<_>| -> Result<u32> {
                 let number = *numbers[face.index()].get_or_insert(inside.len() as u32);

@@ -67,7 +67,8 @@ impl<'a> Loop<'a> {
             near(piece);
             return piece.windows(2).map(|pair| crossing(pair[0], pair[1], point)).sum();
         }
-        let (span, end) = (FANOUT.pow(height as u32), starts.end);
+        let span = FANOUT.pow(height as u32);
+        let end = starts.end;
         let block = |from: usize| {
             let to = end.min(from + span);
             if self.levels[height - 1][from / span].contains(point) {
@@ -102,7 +103,8 @@ mod tests {
             Coord { x: cos, y: sin } * (turns + 1.0)
         };
         let spiral: Vec<_> = (0..=10_000).map(|step| at(f64::from(step) / 500.0)).collect();
-        let (plain, mut indexed) = (Loop::new(&spiral), Loop::new(&spiral));
+        let plain = Loop::new(&spiral);
+        let mut indexed = Loop::new(&spiral);
         indexed.index(&Runtime::unlimited(1)).unwrap();
         for inner_turns in 0..=20 {
             let point = Coord { x: -1.0 - f64::from(inner_turns), y: 0.01 };

@@ -118,7 +118,8 @@ impl Layer {
         if self.coords.len() > MAX_POSITIONS {
             return Err(too_many_vertices());
         }
-        let (start, end) = (self.paths.last().map_or(0, |path| path.end), self.coords.len() as u32);
+        let start = self.paths.last().map_or(0, |path| path.end);
+        let end = self.coords.len() as u32;
         let points = &self.coords[start as usize..];
         let min_len = points.len().min(if kind == PathKind::Ring { 4 } else { 2 }) as u8;
         let is_open = kind == PathKind::Ring && points.first() != points.last();

@@ -41,7 +41,8 @@ struct Clause {
 }
 
 fn clauses(wkt: &str) -> Vec<Clause> {
-    let (mut clauses, mut open) = (Vec::<Clause>::new(), None::<usize>);
+    let mut clauses = Vec::<Clause>::new();
+    let mut open = None::<usize>;
     let unquoted: String = wkt.split('"').step_by(2).collect();
     for token in unquoted.split_inclusive(['[', ']', '(', ')', ',']) {
         let word = token.trim_end_matches(['[', ']', '(', ')', ',']).trim();

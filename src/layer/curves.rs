@@ -70,7 +70,8 @@ impl Curves {
 fn segments(from: Vertex, middle: Vertex, to: Vertex) -> Vec<Vertex> {
     let (corners, middle_share) = if let Some(arc) = Arc::through(from.xy, middle.xy, to.xy) {
         let angle_at = |end: Vertex, other: Vertex| {
-            let (near, far) = (middle.xy - end.xy, other.xy - end.xy);
+            let near = middle.xy - end.xy;
+            let far = other.xy - end.xy;
             cross(near, far).abs().atan2(dot(near, far))
         };
         (arc.corners(), angle_at(to, from) / (angle_at(to, from) + angle_at(from, to)))
@@ -81,7 +82,8 @@ fn segments(from: Vertex, middle: Vertex, to: Vertex) -> Vec<Vertex> {
         return vec![middle, to];
     };
     let vertex = |step: usize| {
-        let (share, xy) = (step as f64 / corners.len() as f64, corners[step - 1]);
+        let share = step as f64 / corners.len() as f64;
+        let xy = corners[step - 1];
         if share <= middle_share {
             from.towards(middle, share / middle_share, xy)
         } else {

@@ -67,7 +67,8 @@ impl Layer {
 }
 
 fn fraction(from: Coord, to: Coord, point: Coord) -> f64 {
-    let (whole, part) = (to - from, point - from);
+    let whole = to - from;
+    let part = point - from;
     let share = if whole.x.abs() >= whole.y.abs() { part.x / whole.x } else { part.y / whole.y };
     share.clamp(0.0, 1.0)
 }

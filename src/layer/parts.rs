@@ -51,7 +51,8 @@ impl Layer {
             let members = member..member + 1 + children as usize;
             let count: usize =
                 self.members[members.clone()].iter().map(|member| member.own_paths().count()).sum();
-            (member, path) = (members.end, path + count);
+            member = members.end;
+            path += count;
             Some(Part { row, kind, members, paths: path - count..path })
         })
     }
@@ -163,17 +164,20 @@ impl Layer {
         runtime: &Runtime,
     ) -> Result<Shape> {
         let mut shape = self.blank_shape(row);
-        let (members, paths) = (widen(&self.rows[row.index()].members), self.paths_of(row));
+        let members = widen(&self.rows[row.index()].members);
+        let paths = self.paths_of(row);
         let copy = |shape: &mut Shape, members: Range<usize>, mut paths: Range<usize>| {
             runtime.extend(&mut shape.members, self.members[members].iter().copied())?;
             paths.try_for_each(|path| shape.push_path(self.vertices_of(path), runtime))
         };
-        let (mut member, mut path) = (members.start, paths.start);
+        let mut member = members.start;
+        let mut path = paths.start;
         for (part, replacement) in replaced {
             runtime.check()?;
             copy(&mut shape, member..part.members.start, path..part.paths.start)?;
             shape.append(replacement, runtime)?;
-            (member, path) = (part.members.end, part.paths.end);
+            member = part.members.end;
+            path = part.paths.end;
         }
         copy(&mut shape, member..members.end, path..paths.end)?;
         // An empty row has no paths in the layer, but its points and lines need theirs.

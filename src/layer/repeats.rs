@@ -9,11 +9,13 @@ impl Layer {
     /// Afterwards no path has the same vertex twice in a row, except one that never leaves its first
     /// vertex: that is left as it is, with its Z and M.
     pub fn drop_repeats(&mut self, runtime: &Runtime) -> Result<()> {
-        let (mut next, inserted) = (0, std::mem::take(&mut self.inserted));
+        let mut next = 0;
+        let inserted = std::mem::take(&mut self.inserted);
         let mut inserted = inserted.into_iter().map(|position| position as usize).peekable();
         for index in 0..self.paths.len() {
             let path = self.paths[index];
-            let (from, start) = (path.positions(), next);
+            let from = path.positions();
+            let start = next;
             let repeats = self.count_repeats(from.clone(), runtime)?;
             if repeats == 0 || repeats + 1 == from.len() {
                 next += from.len();
@@ -38,7 +40,8 @@ impl Layer {
                     }
                 }
             }
-            (self.paths[index].start, self.paths[index].end) = (start as u32, next as u32);
+            self.paths[index].start = start as u32;
+            self.paths[index].end = next as u32;
         }
         self.coords.truncate(next);
         self.z.truncate(next);

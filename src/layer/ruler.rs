@@ -45,8 +45,8 @@ impl Ruler {
             Self::Ground { semi_major_axis, flattening, radians_per_unit } => {
                 let Bounds { min, max } = Bounds::around(points);
                 let radians = |latitude: f64| (latitude.abs() * radians_per_unit).min(FRAC_PI_2);
-                let (nearest_equator, nearest_pole) =
-                    (radians(min.y.max(max.y.min(0.0))), radians(max.y.max(-min.y)));
+                let nearest_equator = radians(min.y.max(max.y.min(0.0)));
+                let nearest_pole = radians(max.y.max(-min.y));
                 let eccentricity_squared = flattening * (2.0 - flattening);
                 let weight = |sine: f64| (1.0 - eccentricity_squared * sine * sine).sqrt();
                 let (sine, cosine) = nearest_equator.sin_cos();
@@ -69,7 +69,8 @@ impl Ruler {
             return 0.0;
         };
         let offset = scale.offset(from, to);
-        let (squared, half_way_round) = (dot(offset, offset), PI * semi_major_axis);
+        let squared = dot(offset, offset);
+        let half_way_round = PI * semi_major_axis;
         let slack = 1.0 - squared / (half_way_round * half_way_round);
         if squared == 0.0 {
             return 0.0;

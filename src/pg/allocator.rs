@@ -77,8 +77,8 @@ mod large {
         }
         // A new block is nearly always filled, and one call is cheaper than a fault for each page.
         let eager = if size < HUGE_BLOCK { libc::MAP_POPULATE } else { 0 };
-        let (access, kind) =
-            (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | eager);
+        let access = libc::PROT_READ | libc::PROT_WRITE;
+        let kind = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | eager;
         unsafe {
             finish(libc::mmap(std::ptr::null_mut(), mapping_len(size), access, kind, -1, 0), size)
         }
@@ -93,7 +93,8 @@ mod large {
     }
 
     pub unsafe fn realloc(block: *mut u8, layout: Layout, new_size: usize) -> *mut u8 {
-        let (size, align) = (layout.size(), layout.align());
+        let size = layout.size();
+        let align = layout.align();
         unsafe {
             match (is_mapped(size, align), is_mapped(new_size, align)) {
                 (false, false) => System.realloc(block, layout, new_size),

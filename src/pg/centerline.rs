@@ -11,7 +11,8 @@ use crate::ops::centerline::{Style, centerlines, width};
 /// # Safety
 /// The first argument is a geometry, and argument `units` is text.
 unsafe fn read(call: &Call, units: usize, min_branch: Distance) -> Result<(Layer, Ruler)> {
-    let (units, mut layer) = (unsafe { call.argument(units, "units") }?, Layer::default());
+    let units = unsafe { call.argument(units, "units") }?;
+    let mut layer = Layer::default();
     unsafe { call.push_argument(0, &mut layer) }?;
     let ruler = call.ruler(units, &layer, [("min_branch", min_branch)])?;
     ruler.check(&layer, &call.runtime).map_err(|error| error.naming_row(|_| "geom".to_owned()))?;
@@ -23,7 +24,8 @@ sql_function!(seam_centerline, |call| {
     let (min_branch, extend, NoOptions {}) = unsafe {
         (call.argument(1, "min_branch")?, call.argument(2, "extend")?, call.argument(4, "options")?)
     };
-    let ((layer, ruler), runtime) = (unsafe { read(call, 3, min_branch) }?, &call.runtime);
+    let (layer, ruler) = unsafe { read(call, 3, min_branch) }?;
+    let runtime = &call.runtime;
     let mut draft = Draft::new(layer);
     draft
         .edit(runtime, |layer| centerlines(layer, Style { min_branch, extend }, &ruler, runtime))?;

@@ -40,8 +40,8 @@ sql_function!(seam_check, |call| Table::fill(call, |table| {
     // SAFETY: as declared in the SQL script.
     let (gap_width, units) =
         unsafe { (call.argument(1, "gap_width")?, call.argument(2, "units")?) };
-    let ((layer, ids), runtime) =
-        (query::read(call, Layer::admitting_non_finite())?, &call.runtime);
+    let (layer, ids) = query::read(call, Layer::admitting_non_finite())?;
+    let runtime = &call.runtime;
     let ruler = call.ruler(units, &layer, [("gap_width", gap_width)])?;
     let faults = check(layer, gap_width, &ruler, runtime).map_err(|error| ids.name_in(error))?;
     let ids = runtime.try_collect(faults.iter().map(|fault| {

@@ -42,7 +42,8 @@ impl GeometryType {
                 pg_sys::fmgr_info_cxt(function, info, context);
                 info
             };
-            let (mut send, mut receive) = (Oid::INVALID, Oid::INVALID);
+            let mut send = Oid::INVALID;
+            let mut receive = Oid::INVALID;
             pg_sys::getTypeBinaryOutputInfo(oid, &mut send, &mut false);
             pg_sys::getTypeBinaryInputInfo(oid, &mut receive, &mut Oid::default());
             Self { oid, schema, send: prepare(send), receive: prepare(receive), schema_oid }
@@ -154,7 +155,8 @@ impl GeometryType {
 unsafe fn postgis_type_named_geometry() -> (Oid, Oid) {
     unsafe {
         let postgis = pg_sys::get_extension_oid(c"postgis".as_ptr(), false);
-        let (cache, unused) = (pg_sys::SysCacheIdentifier::TYPENAMENSP as i32, Datum::null());
+        let cache = pg_sys::SysCacheIdentifier::TYPENAMENSP as i32;
+        let unused = Datum::null();
         let list =
             pg_sys::SearchSysCacheList(cache, 1, c"geometry".as_ptr().into(), unused, unused);
         let entries = (*list).members.as_slice((*list).n_members as usize).iter();

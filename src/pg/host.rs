@@ -48,7 +48,8 @@ struct BlockedSignals {
 
 impl BlockedSignals {
     fn new() -> Self {
-        let (mut all, mut previous) = (MaybeUninit::uninit(), MaybeUninit::zeroed());
+        let mut all = MaybeUninit::uninit();
+        let mut previous = MaybeUninit::zeroed();
         // SAFETY: `sigfillset` initialises `all`, and a zeroed set is valid.
         unsafe {
             libc::sigfillset(all.as_mut_ptr());

@@ -84,7 +84,8 @@ unsafe fn array_of(pairs: &[(i64, i64, bool)], call: &Call) -> Result<Datum> {
             description,
             [Cell::BigInt(0), Cell::BigInt(0), Cell::Boolean(false)],
         )?;
-        let (len, fields) = (model.t_len as usize, usize::from((*model.t_data).t_hoff));
+        let len = model.t_len as usize;
+        let fields = usize::from((*model.t_data).t_hoff);
         if len != fields + 17 || len.next_multiple_of(8) != ELEMENT_BYTES {
             return Err(Error::internal("the type seam_overlap has been altered"));
         }

@@ -38,8 +38,9 @@ pub fn read(call: &Call, mut layer: Layer) -> Result<(Layer, Ids)> {
     let text = call
         .datum(0)
         .ok_or_else(|| Error::new(ErrorKind::NullArgument, "query must not be NULL", SHAPE_HINT))?;
-    let (mut ids, geometry_type, _read_only) =
-        (Ids::default(), call.site().geometry.oid, ReadOnly::begin());
+    let mut ids = Ids::default();
+    let geometry_type = call.site().geometry.oid;
+    let _read_only = ReadOnly::begin();
     let read_id = Cell::new(None);
     // SAFETY: the argument is text, and the second column is a geometry once `id_reader` has passed.
     Connection::with(|sql| unsafe {

@@ -143,7 +143,8 @@ impl Connection {
             let scratch = Scratch::new();
             loop {
                 pg_sys::SPI_cursor_fetch(cursor, true, ROWS_PER_FETCH as _);
-                let (table, count) = (pg_sys::SPI_tuptable, pg_sys::SPI_processed as usize);
+                let table = pg_sys::SPI_tuptable;
+                let count = pg_sys::SPI_processed as usize;
                 for index in 0..count {
                     scratch.run(|| {
                         visit(&Row { tuple: *(*table).vals.add(index), columns: (*table).tupdesc })

@@ -50,10 +50,12 @@ pub unsafe fn tuple_of<const N: usize>(
     if unsafe { (*description).natts } as usize != N {
         return Err(Error::internal("a row type has been altered"));
     }
-    let (mut datums, mut nulls) = ([Datum::null(); N], [true; N]);
+    let mut datums = [Datum::null(); N];
+    let mut nulls = [true; N];
     for (index, cell) in cells.iter().enumerate() {
         if let Some(datum) = cell.datum(call)? {
-            (datums[index], nulls[index]) = (datum, false);
+            datums[index] = datum;
+            nulls[index] = false;
         }
     }
     Ok(unsafe { pg_sys::heap_form_tuple(description, datums.as_mut_ptr(), nulls.as_mut_ptr()) })

@@ -22,7 +22,8 @@ fn table_of(
 
 sql_function!(seam_edges, |call| table_of(call, |table, topology, layer, ids| {
     topology.edges().try_for_each(|edge| {
-        let (edge, runtime) = (edge?, &call.runtime);
+        let edge = edge?;
+        let runtime = &call.runtime;
         let line =
             Shape::flat(layer.srid().unwrap_or_default(), Member::Line, edge.chain, runtime)?;
         let mut lines = runtime.collect(edge.lines.iter().map(|&row| ids.of(row)))?;

@@ -70,7 +70,8 @@ pub fn run<T: Outcome>(
         }
         let State { outcome, outbox, originals } = &mut **slot;
         let row = RowId(pg_guard_ffi_boundary(|| WinGetCurrentPosition(window)) as u32);
-        let (geometry, runtime) = (&call.site().geometry, &call.runtime);
+        let geometry = &call.site().geometry;
+        let runtime = &call.runtime;
         match (outbox.take(row, outcome, runtime)?, originals) {
             (Some(encoded), _) => geometry.parse(encoded, runtime).map(Some),
             (None, None) => Ok(partition.current(0)),
@@ -112,7 +113,8 @@ impl Partition<'_> {
         mut layer: Layer,
         mut read_arguments: impl FnMut(&Row) -> Result<()>,
     ) -> Result<Layer> {
-        let (geometry, runtime) = (&self.call.site().geometry, &self.call.runtime);
+        let geometry = &self.call.site().geometry;
+        let runtime = &self.call.runtime;
         let scratch = Scratch::new();
         let mut originals = self.geometry_is_volatile().then(Vec::new);
         // SAFETY: the window object is valid during the call.
@@ -151,7 +153,8 @@ impl Partition<'_> {
         varying: &Column<T>,
         unused: T,
     ) -> Result<(Layer, Vec<T>)> {
-        let (mut values, runtime) = (Vec::new(), &self.call.runtime);
+        let mut values = Vec::new();
+        let runtime = &self.call.runtime;
         let layer = self.read_layer(Layer::default(), |row| {
             uniform.expect_same_in(row)?;
             runtime.push(
@@ -197,7 +200,8 @@ impl Partition<'_> {
 
     /// The datum is good until the next fetch.
     fn fetch(&self, index: usize, row: RowId) -> Option<Datum> {
-        let (mut is_null, mut is_outside) = (false, false);
+        let mut is_null = false;
+        let mut is_outside = false;
         // SAFETY: the window object is valid during the call.
         let datum = unsafe {
             pg_guard_ffi_boundary(|| {

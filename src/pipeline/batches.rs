@@ -45,10 +45,9 @@ impl Plan {
             max: Coord { x: extent.max.x.next_up(), y: extent.max.y.next_up() },
             ..extent
         };
-        let (mut tiles, mut pending) = (
-            Vec::new(),
-            Vec::from_iter((!samples.is_empty()).then_some((whole, &mut samples[..]))),
-        );
+        let mut tiles = Vec::new();
+        let mut pending =
+            Vec::from_iter((!samples.is_empty()).then_some((whole, &mut samples[..])));
         while let Some((tile, own)) = pending.pop() {
             runtime.check()?;
             let spread =
@@ -59,7 +58,8 @@ impl Plan {
             })?;
             let vertices: f64 = own.iter().map(|sample| sample.vertices).sum();
             let count = (vertices / batch_vertices).ceil();
-            let (wanted, mut before) = (vertices * (count / 2.0).floor() / count, 0.0);
+            let wanted = vertices * (count / 2.0).floor() / count;
+            let mut before = 0.0;
             let cuts = (1..own.len()).filter_map(|index| {
                 before += own[index - 1].vertices;
                 (key(own[index - 1].middle) < key(own[index].middle))
@@ -71,11 +71,15 @@ impl Plan {
                 continue;
             };
             let [low, high] = [index - 1, index].map(|index| key(own[index].middle));
-            let (cut, mut first, mut second) = (low.midpoint(high).max(low.next_up()), tile, tile);
+            let cut = low.midpoint(high).max(low.next_up());
+            let mut first = tile;
+            let mut second = tile;
             if spread.x >= spread.y {
-                (first.max.x, second.min.x) = (cut, cut)
+                first.max.x = cut;
+                second.min.x = cut;
             } else {
-                (first.max.y, second.min.y) = (cut, cut)
+                first.max.y = cut;
+                second.min.y = cut;
             }
             let (head, tail) = own.split_at_mut(index);
             runtime.extend(&mut pending, [(second, tail), (first, head)])?;

@@ -62,14 +62,14 @@ pub fn generalize(
         .collect(may_collapse.iter().map(|&may| if may { max_width } else { Distance::ZERO }))?;
     draft.edit(runtime, |layer| collapse(layer, &widths, ruler, runtime))?;
 
-    let (min_area, min_length) =
-        (or(options.min_area, pixel * pixel)?, or(options.min_length, pixel)?);
+    let min_area = or(options.min_area, pixel * pixel)?;
+    let min_length = or(options.min_length, pixel)?;
     let thresholds =
         Thresholds { min_area, min_length, keep_rows: options.keep_rows.unwrap_or(true) };
     let mut losses = drop_small(draft, &thresholds, ruler, runtime)?;
 
-    let (rule, mut crossings) =
-        (RowRule { tolerance: or(options.tolerance, pixel)?, pinned: false }, 0);
+    let rule = RowRule { tolerance: or(options.tolerance, pixel)?, pinned: false };
+    let mut crossings = 0;
     let settings = simplify::Settings {
         method: Method::DEFAULT,
         simplify_boundary: true,

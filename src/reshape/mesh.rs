@@ -67,10 +67,8 @@ impl Mesh {
             .filter(|(_, path)| path.kind != PathKind::Ring || layer.is_dot(path))
         {
             runtime.check()?;
-            let (chain, freedom) = (
-                layer.chain(path),
-                if layer.is_dot(own) { Freedom::Fixed } else { Freedom::Junction },
-            );
+            let chain = layer.chain(path);
+            let freedom = if layer.is_dot(own) { Freedom::Fixed } else { Freedom::Junction };
             for node in chain
                 .first()
                 .into_iter()
@@ -95,16 +93,19 @@ impl Mesh {
                 && a.twin() == *b
                 && freedom == Freedom::Free
             {
-                let (first, last) = (slot(0).min(slot(1)), slot(0).max(slot(1)));
-                (links[first].previous, links[last - 1].next, links[last].freedom) =
-                    (last as u32 - 1, first as u32, Freedom::Removed);
+                let first = slot(0).min(slot(1));
+                let last = slot(0).max(slot(1));
+                links[first].previous = last as u32 - 1;
+                links[last - 1].next = first as u32;
+                links[last].freedom = Freedom::Removed;
                 continue;
             }
             let freedom =
                 if around.len() == 1 { Freedom::Fixed } else { freedom.max(Freedom::Junction) };
             for (index, half) in around.iter().enumerate() {
                 let link = &mut links[slot(index)];
-                (link.sibling, link.freedom) = (slot(index + 1) as u32, freedom);
+                link.sibling = slot(index + 1) as u32;
+                link.freedom = freedom;
                 *(if half.is_reversed() { &mut link.next } else { &mut link.previous }) = NONE;
             }
         }
@@ -180,7 +181,8 @@ impl Mesh {
     #[inline]
     pub fn remove(&mut self, slot: usize) {
         let Link { previous, next, .. } = self.links[slot];
-        (self.links[previous as usize].next, self.links[next as usize].previous) = (next, previous);
+        self.links[previous as usize].next = next;
+        self.links[next as usize].previous = previous;
         self.links[slot].freedom = Freedom::Removed;
     }
 
@@ -191,7 +193,8 @@ impl Mesh {
 
     /// Makes one node of the two ends of an edge that is a single segment.
     pub fn merge_nodes(&mut self, start: usize, end: usize) {
-        (self.links[start].next, self.links[end].previous) = (NONE, NONE);
+        self.links[start].next = NONE;
+        self.links[end].previous = NONE;
         let sibling = self.links[start].sibling;
         self.links[start].sibling = std::mem::replace(&mut self.links[end].sibling, sibling);
     }

@@ -26,7 +26,9 @@ impl Simplified {
             return Ok(None);
         }
         let inserted = layer.inserted_in(row);
-        let (mut shape, mut remaining, mut has_new_vertex) = (layer.blank_shape(row), 0, false);
+        let mut shape = layer.blank_shape(row);
+        let mut remaining = 0;
+        let mut has_new_vertex = false;
         let mut stops = Vec::new();
         for index in layer.paths_of(row) {
             let path = &layer.paths()[index];
@@ -58,7 +60,8 @@ impl Simplified {
 
     /// The ends of the row's shortcuts.
     pub fn pins_of(&self, row: RowId, runtime: &Runtime) -> Result<Vec<Coord>> {
-        let (mut pins, mut stops) = (Vec::new(), Vec::new());
+        let mut pins = Vec::new();
+        let mut stops = Vec::new();
         for path in
             self.layer.paths_of(row).filter(|&path| !self.graph.traversals_of(path).is_empty())
         {
@@ -129,7 +132,8 @@ impl Simplified {
 
     /// A vertex that has moved takes Z and M from the nearest place between its neighbours.
     fn vertex(&self, stops: &[(usize, Coord)], stop: usize) -> Vertex {
-        let (layer, (position, xy)) = (&self.layer, stops[stop]);
+        let layer = &self.layer;
+        let (position, xy) = stops[stop];
         if layer.coords()[position] == xy {
             return layer.vertex(position);
         }

@@ -58,10 +58,9 @@ pub trait Stepper {
     ) -> Result<()> {
         let offer =
             |own: &Self, slot| own.step_at(slot).filter(|step| step.cost() < limit).map(Reverse);
-        let (mut queue, mut changed) = (
-            BinaryHeap::from(runtime.collect(slots.filter_map(|slot| offer(self, slot)))?),
-            Vec::new(),
-        );
+        let mut queue =
+            BinaryHeap::from(runtime.collect(slots.filter_map(|slot| offer(self, slot)))?);
+        let mut changed = Vec::new();
         while !self.is_done()
             && let Some(Reverse(step)) = queue.pop()
         {
@@ -87,7 +86,8 @@ pub fn edges_in_order(
     let mut edges =
         runtime.collect(graph.edges().iter().map(|edge| (edge.slots().start, edge.slots().end)))?;
     runtime.sort_by(&mut edges, |a, b| {
-        let (a, b) = (graph.segment(a.0), graph.segment(b.0));
+        let a = graph.segment(a.0);
+        let b = graph.segment(b.0);
         compare_xy(a[0], b[0]).then(compare_xy(a[1], b[1]))
     })?;
     Ok(edges.into_iter().map(|(start, end)| start..end))

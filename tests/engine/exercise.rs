@@ -81,7 +81,8 @@ pub fn wkt(bytes: &[u8]) -> bool {
 pub fn quadtree(bytes: &[u8]) -> bool {
     run(|runtime| Tree::verify(bytes, runtime));
     run(|runtime| {
-        let (tree, other) = (Tree::open(bytes)?, Tree::open(&bytes[bytes.len() / 2..]));
+        let tree = Tree::open(bytes)?;
+        let other = Tree::open(&bytes[bytes.len() / 2..]);
         other.and_then(|other| may_overlap(&tree, &other, runtime)).ok();
         let mut leaves = Leaves::new(tree.grid);
         leaves.add_tree(&tree, runtime)?;
@@ -94,8 +95,8 @@ pub fn quadtree(bytes: &[u8]) -> bool {
 
 pub fn engine(bytes: &[u8]) -> bool {
     let &[operation, variant, amount, placing, ref rest @ ..] = bytes else { return false };
-    let (variant, placing) =
-        (usize::from(variant), PLACINGS[usize::from(placing) % PLACINGS.len()]);
+    let variant = usize::from(variant);
+    let placing = PLACINGS[usize::from(placing) % PLACINGS.len()];
     run(|runtime| {
         let distance = Distance::new("amount", f64::from(amount % 32) / 4.0 * placing.1)?;
         let layer = layer_from(rest, placing, runtime)?;
@@ -119,7 +120,8 @@ fn operate(
     layer: Layer,
     runtime: &Runtime,
 ) -> Result<Layer> {
-    let (ruler, flag) = (Ruler::STORED, |bit: usize| variant >> bit & 1 == 1);
+    let ruler = Ruler::STORED;
+    let flag = |bit: usize| variant >> bit & 1 == 1;
     let rules = layer
         .rows()
         .map(|row| RowRule { tolerance: distance, pinned: row.0 == 2 && flag(6) })
@@ -167,8 +169,8 @@ fn operate(
             take(simplify::contract(layer, rules, &settings, runtime)?)?;
         }
         3 => {
-            let (gap_width, snap_distance) =
-                (if flag(2) { distance } else { Distance::ZERO }, flag(3).then_some(distance));
+            let gap_width = if flag(2) { distance } else { Distance::ZERO };
+            let snap_distance = flag(3).then_some(distance);
             let overlap_rule =
                 if flag(4) { OverlapRule::First } else { OverlapRule::LongestBorder };
             let settings = clean::Settings { gap_width, snap_distance, overlap_rule, ruler };
@@ -304,8 +306,8 @@ fn check_graph(mut layer: Layer, runtime: &Runtime) -> Result<()> {
     for (index, path) in layer.paths().iter().enumerate().filter(|(_, path)| !layer.is_dot(path)) {
         let mut segments = 0;
         for &traversal in graph.traversals_of(index) {
-            let (chain, own) =
-                (graph.chain(traversal.edge), graph.positions_along(path, traversal));
+            let chain = graph.chain(traversal.edge);
+            let own = graph.positions_along(path, traversal);
             assert!(own.map(|position| &layer.coords()[position]).eq(chain));
             assert!(
                 graph.nodes().contains(&chain[0])

@@ -75,8 +75,8 @@ mod tests {
 
     #[test]
     fn lists_the_raised_flags_of_any_range_in_both_directions() {
-        let (flags, raised) =
-            (Flags::lowered(260, &Runtime::unlimited(1)).unwrap(), [0, 5, 63, 64, 200, 255, 259]);
+        let flags = Flags::lowered(260, &Runtime::unlimited(1)).unwrap();
+        let raised = [0, 5, 63, 64, 200, 255, 259];
         raised.iter().for_each(|&index| flags.raise(index));
         for range in (0..260).flat_map(|start| (start..=260).map(move |end| start..end)) {
             let expected = || raised.into_iter().filter(|index| range.contains(index));

@@ -16,7 +16,8 @@ impl<T: Copy> Groups<T> {
         pairs: impl Iterator<Item = (usize, T)> + Clone,
         runtime: &Runtime,
     ) -> Result<Self> {
-        let (mut starts, mut any_item) = (runtime.filled(count + 2, || 0u32)?, None);
+        let mut starts = runtime.filled(count + 2, || 0u32)?;
+        let mut any_item = None;
         for (step, (key, item)) in pairs.clone().enumerate() {
             runtime.tick(step)?;
             starts[key + 2] += 1;

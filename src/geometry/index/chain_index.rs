@@ -80,7 +80,8 @@ impl<'a> ChainIndex<'a> {
         runtime: &Runtime,
         wanted: impl Fn(u32) -> bool,
     ) -> Result<Option<(usize, f64)>> {
-        let (mut best, mut least) = (None, limit * limit);
+        let mut best = None;
+        let mut least = limit * limit;
         let to_box = |bounds: &Bounds| {
             let offset = scale.offset(point, bounds.nearest_to(point));
             dot(offset, offset) * (1.0 - 1e-12)
@@ -99,7 +100,8 @@ impl<'a> ChainIndex<'a> {
                     if distance < least
                         || (distance == least && best.is_none_or(|best| key(start) < key(best)))
                     {
-                        (best, least) = (Some(start), distance);
+                        best = Some(start);
+                        least = distance;
                     }
                 }
             }

@@ -87,8 +87,8 @@ impl<T> PackedTree<T> {
         let (low, high) = items.split_at_mut(middle);
         let halves = [(0, low), (middle, high)].map(|half| Mutex::new(Some(half)));
         let subtrees = runtime.gather(halves.len(), vertices, |index, subtrees| {
-            let (mut nodes, half) =
-                (Vec::new(), halves[index].lock().ok().and_then(|mut half| half.take()));
+            let mut nodes = Vec::new();
+            let half = halves[index].lock().ok().and_then(|mut half| half.take());
             half.map(|(first_item, items)| build(items, first_item, &mut nodes, locator, runtime))
                 .transpose()?;
             runtime.push(subtrees, nodes)
@@ -157,7 +157,8 @@ impl<T> PackedTree<T> {
         distance: impl Fn(&Bounds) -> f64,
         mut offer: impl FnMut(&T) -> Result<f64>,
     ) -> Result<()> {
-        let (mut pending, mut count) = ([(0, 0.0); MAX_DEPTH], usize::from(!self.items.is_empty()));
+        let mut pending = [(0, 0.0); MAX_DEPTH];
+        let mut count = usize::from(!self.items.is_empty());
         while let Some(top) = count.checked_sub(1) {
             let (index, least) = pending[top];
             let node = &self.nodes[index];

@@ -73,7 +73,8 @@ impl Layer {
         runtime: &Runtime,
     ) -> Result<RowId> {
         let Some(ewkb) = ewkb else { return self.end_row(0, Dimensions::default(), runtime) };
-        let (top, start) = (Header::read(ewkb)?, self.coords.len());
+        let top = Header::read(ewkb)?;
+        let start = self.coords.len();
         let mut reader = RowReader::new(self, top.dimensions, runtime);
         reader.read(ewkb, &top)?;
         if reader.has_nan_point
@@ -231,7 +232,8 @@ impl<'a> RowReader<'a> {
 
     fn vertices(&mut self, words: &[[u8; 8]], decode: impl Fn([u8; 8]) -> f64) -> Result<()> {
         let Layer { coords, z, m, .. } = &mut *self.layer;
-        let (start, stride) = (coords.len(), self.dimensions.count());
+        let start = coords.len();
+        let stride = self.dimensions.count();
         let vertices = || words.chunks_exact(stride);
         self.runtime.extend(
             coords,

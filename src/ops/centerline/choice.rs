@@ -21,10 +21,12 @@ impl<'a> Choice<'a> {
         anchored: &[(usize, Coord)],
         banks: &ChainIndex,
     ) -> Result<Self> {
-        let (skeleton, runtime) = (routes.skeleton, routes.runtime);
+        let skeleton = routes.skeleton;
+        let runtime = routes.runtime;
         let mut choice =
             Self { routes, is_open: runtime.filled(3 * skeleton.triangles.len(), || false)? };
-        let (core, has_branches) = (routes.core(banks)?, style.min_branch.get().is_finite());
+        let core = routes.core(banks)?;
+        let has_branches = style.min_branch.get().is_finite();
         core.iter().for_each(|&gate| choice.set(gate, true));
         if anchored.is_empty() && !has_branches {
             return Ok(choice);
@@ -92,7 +94,8 @@ impl<'a> Choice<'a> {
 
     /// At each fork, the longer way goes on and the other is a branch of it.
     fn add_branches(&mut self, least: f64, banks: &ChainIndex) -> Result<()> {
-        let (routes @ Routes { skeleton, runtime, .. }, ways) = (self.routes, self.ways()?);
+        let routes @ Routes { skeleton, runtime, .. } = self.routes;
+        let ways = self.ways()?;
         let mut tips = runtime.collect(0..skeleton.triangles.len())?;
         let parent =
             |triangle: usize| ways.back[triangle].map(|gate| skeleton.through(gate).triangle());

@@ -36,17 +36,21 @@ impl Skeleton {
 
     /// The second moments of the area about its centroid, in a `unit` that keeps them in range.
     fn spread(&self, unit: f64) -> [f64; 3] {
-        let (mut total, mut sum, mut moments) = (0.0, Coord::zero(), [0.0; 3]);
+        let mut total = 0.0;
+        let mut sum = Coord::zero();
+        let mut moments = [0.0; 3];
         for [a, b, c] in self.local_triangles().map(|corners| corners.map(|corner| corner / unit)) {
             let weight = cross(b - a, c - a).abs();
             // The middles of the sides integrate a quadratic exactly.
             for middle @ Coord { x, y } in [a + b, b + c, c + a].map(|sum| sum * 0.5) {
-                (total, sum) = (total + weight, sum + middle * weight);
+                total += weight;
+                sum = sum + middle * weight;
                 let [xx, xy, yy] = moments;
                 moments = [xx + weight * x * x, xy + weight * x * y, yy + weight * y * y];
             }
         }
-        let (Coord { x, y }, [xx, xy, yy]) = (sum / total, moments.map(|moment| moment / total));
+        let Coord { x, y } = sum / total;
+        let [xx, xy, yy] = moments.map(|moment| moment / total);
         [xx - x * x, xy - x * y, yy - y * y]
     }
 

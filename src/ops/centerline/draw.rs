@@ -21,12 +21,14 @@ pub struct Anchor {
 impl Routes<'_> {
     /// Adds the lines to `lines`, as members of their own.
     pub fn draw(&self, style: Style, anchors: &[Anchor], lines: &mut Shape) -> Result<()> {
-        let (Self { skeleton, runtime, .. }, banks) = (self, self.banks()?);
+        let Self { skeleton, runtime, .. } = self;
+        let banks = self.banks()?;
         let homes = self.homes_of(anchors)?;
         let places =
             runtime.collect(homes.iter().map(|(triangle, anchor)| (*triangle, anchor.point)))?;
         let choice = Choice::new(self, style, &places, &banks)?;
-        let (mut strokes, mut homes) = (Strokes::new(runtime), &homes[..]);
+        let mut strokes = Strokes::new(runtime);
+        let mut homes = &homes[..];
         for triangle in 0..skeleton.triangles.len() {
             runtime.check()?;
             let own;
@@ -83,7 +85,8 @@ impl Routes<'_> {
             runtime.collect((0..count).map(|triangle| Bounds::around(&corners(triangle))))?;
         let tree = PackedTree::new(runtime.collect(0..count as u32)?, &boxes, runtime)?;
         let mut homes = runtime.try_collect(anchors.iter().map(|&anchor| {
-            let (point, mut best) = (anchor.point, (f64::INFINITY, 0));
+            let point = anchor.point;
+            let mut best = (f64::INFINITY, 0);
             tree.visit_nearest(
                 f64::INFINITY,
                 |bounds| length(bounds.nearest_to(point) - point),

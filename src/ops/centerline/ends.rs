@@ -21,7 +21,8 @@ impl Routes<'_> {
         extend: bool,
         banks: &ChainIndex,
     ) -> Result<Vertex> {
-        let (skeleton, end) = (self.skeleton, self.skeleton.crossing(gate));
+        let skeleton = self.skeleton;
+        let end = self.skeleton.crossing(gate);
         let clearance = self.clearance(end.xy, banks)?;
         let onward = |&gate: &Gate| {
             let arrival = skeleton.through(gate);
@@ -80,7 +81,8 @@ impl Routes<'_> {
         while is_in_range((unit * reach).x.abs().max((unit * reach).y.abs()))
             && direction != Coord::zero()
         {
-            let (ray, mut near) = ([start.xy, storable(start.xy + unit * reach)], Vec::new());
+            let ray = [start.xy, storable(start.xy + unit * reach)];
+            let mut near = Vec::new();
             banks.any_near(Bounds::around(&ray), self.runtime, |run| {
                 self.runtime.extend(&mut near, run.starts()).map(|()| false)
             })?;

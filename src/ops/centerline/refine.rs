@@ -46,8 +46,10 @@ pub fn refine(
     for &[from, to] in mesh.sides() {
         let [a, b, c] =
             [from, to, mesh.sides()[to as usize][1]].map(|index| vertices[index as usize].xy);
-        let (before, after) = (scale.offset(a, b), scale.offset(b, c));
-        let (turn, onward) = (cross(before, after), dot(before, after));
+        let before = scale.offset(a, b);
+        let after = scale.offset(b, c);
+        let turn = cross(before, after);
+        let onward = dot(before, after);
         if turn > (CORNER_TANGENT * onward).max(-POINT_TANGENT * onward) {
             roles[to as usize].insets = INSETS;
         }
@@ -55,7 +57,8 @@ pub fn refine(
     let mut pending = VecDeque::from(runtime.collect(0..vertices.len() as u32)?);
     while let Some(index) = pending.pop_front() {
         runtime.check()?;
-        let ([from, to], apex) = (mesh.sides()[index as usize], mesh.apex(index as usize)?);
+        let [from, to] = mesh.sides()[index as usize];
+        let apex = mesh.apex(index as usize)?;
         let corners =
             [from, to, apex].map(|index| (vertices[index as usize], roles[index as usize]));
         let beyond = mesh.beyond(index as usize)?.map(|(corners, are_sides)| {
@@ -91,7 +94,8 @@ pub fn refine(
 }
 
 pub fn is_thin(corners: [Coord; 3], steps: f64) -> bool {
-    let ([a, b, c], bounds) = (corners, Bounds::around(&corners));
+    let [a, b, c] = corners;
+    let bounds = Bounds::around(&corners);
     cross(b - a, c - a) <= steps * bounds.step() * (bounds.size().x + bounds.size().y)
 }
 
@@ -103,8 +107,8 @@ fn fans_out(
     scale: Scale,
 ) -> bool {
     let distance = |p: Coord, q: Coord| length(scale.offset(p, q));
-    let (size, height) =
-        (distance(from, to), cross(scale.offset(a, b), scale.offset(a, c)) / distance(a, b));
+    let size = distance(from, to);
+    let height = cross(scale.offset(a, b), scale.offset(a, c)) / distance(a, b);
     let has_bank = [distance(b, c), distance(c, a)]
         .into_iter()
         .zip(are_sides)
@@ -114,8 +118,10 @@ fn fans_out(
 
 /// How far along the side from the first corner to the second a vertex belongs, across from the third.
 fn across([(from, _), (to, _), (apex, role)]: [(Vertex, Role); 3], scale: Scale) -> Option<Place> {
-    let (along, toward) = (scale.offset(from.xy, to.xy), scale.offset(from.xy, apex.xy));
-    let (size, share) = (length(along), Chord::new(from.xy, to.xy, scale).share_at(apex.xy));
+    let along = scale.offset(from.xy, to.xy);
+    let toward = scale.offset(from.xy, apex.xy);
+    let size = length(along);
+    let share = Chord::new(from.xy, to.xy, scale).share_at(apex.xy);
     let height = cross(along, toward) / size;
     (role.casts && share.min(1.0 - share) * size > CLEARANCE * height).then_some((share, false))
 }

@@ -65,7 +65,8 @@ impl<'a> Routes<'a> {
     }
 
     pub(super) fn ways_from(&self, starts: impl IntoIterator<Item = usize>) -> Result<Ways> {
-        let (Self { skeleton, runtime, centres, .. }, count) = (self, self.centres.len());
+        let Self { skeleton, runtime, centres, .. } = self;
+        let count = self.centres.len();
         let mut ways = Ways {
             distances: runtime.filled(count, || f64::INFINITY)?,
             back: runtime.filled(count, || None)?,
@@ -89,13 +90,12 @@ impl<'a> Routes<'a> {
                 .filter(|&gate| Some(gate) != came_by)
                 .map(|gate| skeleton.through(gate))
             {
-                let (next, distance) = (
-                    back.triangle(),
-                    f64::from_bits(bits)
-                        + skeleton.distance(centres[triangle], centres[back.triangle()]),
-                );
+                let next = back.triangle();
+                let distance = f64::from_bits(bits)
+                    + skeleton.distance(centres[triangle], centres[back.triangle()]);
                 if distance < ways.distances[next] {
-                    (ways.distances[next], ways.back[next]) = (distance, Some(back));
+                    ways.distances[next] = distance;
+                    ways.back[next] = Some(back);
                     queue.push(Reverse((distance.to_bits(), next)));
                 }
             }
@@ -135,14 +135,17 @@ impl<'a> Routes<'a> {
             let [a, b, _] = skeleton.corners_from(gate);
             ((a.xy + b.xy) * 0.5, skeleton.distance(a.xy, b.xy) / 2.0)
         });
-        let (mut len, mut gone, mut previous) = (0, 0.0, tip);
+        let mut len = 0;
+        let mut gone = 0.0;
+        let mut previous = tip;
         let mut is_after_slant = false;
         for (index, (point, most_clearance)) in
             stops.chain(junction.map(|point| (point, f64::INFINITY))).enumerate()
         {
             self.runtime.tick(index + 1)?;
             let step = skeleton.distance(previous, point);
-            (gone, previous) = (gone + step, point);
+            gone += step;
+            previous = point;
             // A line that ended on such a chord would go on towards the corner.
             if std::mem::take(&mut is_after_slant) && step <= 2.0 * most_clearance {
                 len = index;
@@ -151,7 +154,8 @@ impl<'a> Routes<'a> {
             if needed <= most_clearance {
                 let clearance = self.clearance(point, banks)?;
                 if needed <= clearance {
-                    (len, is_after_slant) = (index, clearance < SLANT * most_clearance);
+                    len = index;
+                    is_after_slant = clearance < SLANT * most_clearance;
                 }
             }
         }
@@ -160,7 +164,8 @@ impl<'a> Routes<'a> {
 
     /// The tip of the gate's triangle, if the polygon ends there in a point and not in a corner.
     pub(super) fn sharp_tip(&self, gate: Gate) -> Option<Vertex> {
-        let (skeleton, [a, b, tip]) = (self.skeleton, self.skeleton.corners_from(gate));
+        let skeleton = self.skeleton;
+        let [a, b, tip] = self.skeleton.corners_from(gate);
         let reach = skeleton.distance((a.xy + b.xy) * 0.5, tip.xy);
         (skeleton.gates(gate.triangle()).count() == 1
             && reach > TAIL_LENGTH * skeleton.distance(a.xy, b.xy) / 2.0)
@@ -172,10 +177,8 @@ impl<'a> Routes<'a> {
         let backwards = self
             .runtime
             .collect(self.main.iter().rev().map(|&gate| self.skeleton.through(gate)))?;
-        let (start, end) = (
-            self.tail_len(&self.main, None, banks)?,
-            self.main.len() - self.tail_len(&backwards, None, banks)?,
-        );
+        let start = self.tail_len(&self.main, None, banks)?;
+        let end = self.main.len() - self.tail_len(&backwards, None, banks)?;
         if start < end || self.main.is_empty() {
             return Ok(&self.main[start..end]);
         }
@@ -189,8 +192,11 @@ impl<'a> Routes<'a> {
 
     /// The mean distance from bank to bank, and the length that it is the mean over.
     pub fn width_and_length(&self) -> Result<(f64, f64)> {
-        let (skeleton, banks) = (self.skeleton, self.banks()?);
-        let (core, mut area, mut length) = (self.core(&banks)?, 0.0, 0.0);
+        let skeleton = self.skeleton;
+        let banks = self.banks()?;
+        let core = self.core(&banks)?;
+        let mut area = 0.0;
+        let mut length = 0.0;
         for gates in core.windows(2) {
             self.runtime.check()?;
             let [from, to] = [gates[0], gates[1]]

@@ -49,10 +49,13 @@ impl Skeleton {
         rings[1..].sort_unstable_by(|a, b| {
             compare_xy(a[0].xy, b[0].xy).then(compare_xy(a[1].xy, b[1].xy))
         });
-        let (mut vertices, mut sides, mut outline, mut ring_ends) =
-            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let mut vertices = Vec::new();
+        let mut sides = Vec::new();
+        let mut outline = Vec::new();
+        let mut ring_ends = Vec::new();
         for ring in rings {
-            let (start, len) = (vertices.len() as u32, ring.len() as u32);
+            let start = vertices.len() as u32;
+            let len = ring.len() as u32;
             runtime.extend(
                 &mut sides,
                 (0..len).map(|index| [start + index, start + (index + 1) % len]),

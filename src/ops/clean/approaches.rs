@@ -69,7 +69,8 @@ impl<'a> OpenBorders<'a> {
         runtime.gather(index.runs().len(), 8 * index.runs().len(), |run, found| {
             let (run, bounds) = (&index.runs()[run], index.bounds(&index.runs()[run]));
             let scale = self.ruler.scale_over(&[bounds.min, bounds.max]);
-            let (region, part) = (bounds.grown(self.distance, scale), self.part_on(run.chain));
+            let region = bounds.grown(self.distance, scale);
+            let part = self.part_on(run.chain);
             index.any_near(region, runtime, |other| {
                 let other_part = self.part_on(other.chain);
                 if other_part != part && index.bounds(other).meets(&region) {
@@ -111,7 +112,8 @@ impl<'a> OpenBorders<'a> {
         outsides: Option<[Side; 2]>,
         scale: Scale,
     ) -> impl Iterator<Item = (Coord, f64, bool)> {
-        let (a, b) = (scale.offset(own[0], own[1]), scale.offset(from, to));
+        let a = scale.offset(own[0], own[1]);
+        let b = scale.offset(from, to);
         let chord = Chord::new(from, to, scale);
         let shares = own.map(|end| if end == to { 1.0 } else { chord.share_at(end) });
         let are_side_by_side = cross(a, b).abs() <= PARALLEL_SINE * length(a) * length(b)

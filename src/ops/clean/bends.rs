@@ -44,7 +44,8 @@ pub fn find(mut approaches: Vec<Approach>, borders: &OpenBorders) -> Result<Vec<
     runtime.gather(by_segment.len(), 64 * by_segment.len(), |index, bends| {
         let slot = by_segment[index][0].slot as usize;
         let Some(edge) = graph.edge_at(slot) else { return Ok(()) };
-        let (segment @ [from, to], outside) = (graph.segment(slot), borders.outside_of(edge.0));
+        let segment @ [from, to] = graph.segment(slot);
+        let outside = borders.outside_of(edge.0);
         let tips = wedge_tips(edge, slot, &rotation, borders)?;
         let mut near = runtime.collect(by_segment[index].iter().copied().filter(|near| {
             side(from, to, near.point) == outside
@@ -70,7 +71,8 @@ fn wedge_tips(
     borders: &OpenBorders,
 ) -> Result<Vec<Coord>> {
     let OpenBorders { graph, distance, ruler, runtime, .. } = *borders;
-    let (segment, slots) = (graph.segment(slot), graph.edges()[edge.index()].slots());
+    let segment = graph.segment(slot);
+    let slots = graph.edges()[edge.index()].slots();
     let scale = ruler.scale_over(&segment);
     let is_near = |[from, to]: Segment, point| {
         Chord::new(from, to, scale).distance_squared(point).sqrt() <= distance
@@ -81,8 +83,8 @@ fn wedge_tips(
             continue;
         }
         // On round the outside, past the end that this half-edge arrives at.
-        let (arrival, far_end) =
-            (HalfEdge::new(edge, !is_forward), segment[usize::from(!is_forward)]);
+        let arrival = HalfEdge::new(edge, !is_forward);
+        let far_end = segment[usize::from(!is_forward)];
         let is_on_left = (borders.outside_of(edge.0) == Side::Left) == is_forward;
         let onward = |&half: &HalfEdge| {
             Some(if is_on_left { rotation.next(half) } else { rotation.next_on_right(half) })
@@ -116,7 +118,8 @@ fn empty_triangle(
     let height = |point: Coord| cross(to - from, point - from).abs();
     let mut apex = point;
     loop {
-        let (mut lowest, mut is_crossed) = (None::<Coord>, false);
+        let mut lowest = None::<Coord>;
+        let mut is_crossed = false;
         index.any_near(Bounds::around(&[from, to, apex]), runtime, |run| {
             for other in run.starts().map(|start| index.segment(start)) {
                 is_crossed |=

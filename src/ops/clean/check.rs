@@ -56,7 +56,8 @@ impl Fault {
         let bounds = |fault: &Self| {
             fault.shape.vertices.iter().map(|vertex| Bounds::at(vertex.xy)).collect::<Bounds>()
         };
-        let (a, b) = (bounds(self), bounds(other));
+        let a = bounds(self);
+        let b = bounds(other);
         compare_xy(a.min, b.min).then(compare_xy(a.max, b.max))
     }
 }
@@ -72,8 +73,8 @@ fn invalid_rows(layer: &Layer, runtime: &Runtime) -> Result<Vec<Fault>> {
         if found.is_empty() {
             return Ok(());
         }
-        let (mut shape, places) =
-            (flat_shape(layer), found.iter().filter_map(|defect| defect.place));
+        let mut shape = flat_shape(layer);
+        let places = found.iter().filter_map(|defect| defect.place);
         shape.members.push(Member::MultiPoint(places.clone().count() as u32));
         for place in places {
             runtime.push(&mut shape.members, Member::Point)?;
@@ -105,11 +106,13 @@ fn areas(coverage: &Coverage, gap_width: Distance, faults: &mut Vec<Fault>) -> R
         .for_each(|gap| labels[gap] = gap as u32);
     let outlines = Outlines::trace(faces, &labels, runtime)?;
     for rings in outlines.polygons() {
-        let (face, mut shape) = (rings[0].face as usize, flat_shape(linework.source));
+        let face = rings[0].face as usize;
+        let mut shape = flat_shape(linework.source);
         shape.members.push(Member::Polygon(rings.len() as u32));
         let points = |ring: &Ring| points_round(outlines.halves_of(ring), faces).map(Vertex::flat);
         rings.iter().try_for_each(|ring| shape.push_path(points(ring), runtime))?;
-        let (border, covering) = (faces.border_of(face), cover.of(face));
+        let border = faces.border_of(face);
+        let covering = cover.of(face);
         let area = coverage.area_of(face)?.max(0.0);
         let fault = if covering.is_empty() {
             let passes = border.iter().flat_map(|half| faces.passes_on(half.edge()));
@@ -168,9 +171,11 @@ pub fn visit_unmatched_vertices(
 /// its own. Where the two parts overlap at that place, the overlap is the fault.
 fn unmatched(coverage: &Coverage, faults: &mut Vec<Fault>) -> Result<()> {
     let Coverage { linework, faces, cover, runtime, .. } = coverage;
-    let (layer, graph, srid) =
-        (&linework.layer, &faces.graph, linework.source.srid().unwrap_or_default());
-    let (mut edges, mut touches) = (Vec::new(), Vec::new());
+    let layer = &linework.layer;
+    let graph = &faces.graph;
+    let srid = linework.source.srid().unwrap_or_default();
+    let mut edges = Vec::new();
+    let mut touches = Vec::new();
     visit_unmatched_vertices(coverage, |part, point, half| {
         let node = faces.rotation.origin(half);
         if graph.nodes()[node] != point {

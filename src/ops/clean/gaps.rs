@@ -18,7 +18,8 @@ pub fn narrow(coverage: &Coverage, width_for: impl Fn(usize) -> f64 + Sync) -> R
         .flat_map(|&gap| faces.border_of(gap))
         .map(|half| faces.graph.chain(half.edge()).len());
     runtime.gather(gaps.len(), vertices.sum(), |index, narrow| {
-        let (gap, width) = (gaps[index], width_for(gaps[index]));
+        let gap = gaps[index];
+        let width = width_for(gaps[index]);
         if width > 0.0 && !width::exceeds(coverage, gap, width)? {
             runtime.push(narrow, gap)?;
         }
@@ -46,7 +47,8 @@ pub fn fill(
         lots,
         gaps.iter().flat_map(|&gap| beside(gap)).filter(|&owner| owner != NOBODY),
     )?;
-    let (mut cuts, mut filled) = (Vec::new(), Vec::new());
+    let mut cuts = Vec::new();
+    let mut filled = Vec::new();
     for gap in gaps {
         let mut borders = borders_by_owner(coverage, gap, owners)?;
         runtime.sort_by(&mut borders, |a, b| {

@@ -53,7 +53,9 @@ impl<'a> Ledger<'a> {
         // A border may be bent to a vertex that then moves.
         let reach = 2.0 * snap_distance;
         self.suspects = runtime.gather(rows.len(), layer.coords().len(), |index, suspects| {
-            let (row, mut area, mut margin) = (rows[index], 0.0, 0.0);
+            let row = rows[index];
+            let mut area = 0.0;
+            let mut margin = 0.0;
             for part in layer.parts_of(row) {
                 for (ring, path) in layer.polygons_of(&part).flat_map(Iterator::enumerate) {
                     runtime.check()?;

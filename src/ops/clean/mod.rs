@@ -159,8 +159,8 @@ fn mark_changed(coverage: &Coverage, owners: &[u32], is_changed: &mut [bool]) ->
     let Coverage { linework, faces, cover, runtime, .. } = coverage;
     for (face, &owner) in owners.iter().enumerate() {
         runtime.check()?;
-        let (covering, is_gained) =
-            (cover.of(face), owner != NOBODY && !cover.of(face).contains(&owner));
+        let covering = cover.of(face);
+        let is_gained = owner != NOBODY && !cover.of(face).contains(&owner);
         for &part in
             covering.iter().filter(|&&part| part != owner).chain(is_gained.then_some(&owner))
         {

@@ -39,13 +39,17 @@ pub fn share_out(
     let reach = REACH_IN_WIDTHS * 2.0 * coverage.area_of(gap)? / perimeter;
     let mut halves = runtime.collect(faces.border_of(gap).iter().copied())?;
     runtime.sort_by(&mut halves, |a, b| {
-        let (a, b) = (a.first_segment(&faces.graph), b.first_segment(&faces.graph));
+        let a = a.first_segment(&faces.graph);
+        let b = b.first_segment(&faces.graph);
         compare_xy(a[0], b[0]).then(compare_xy(a[1], b[1]))
     })?;
-    let (mut points, mut sides, mut side_owners, mut chains) =
-        (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let mut points = Vec::new();
+    let mut sides = Vec::new();
+    let mut side_owners = Vec::new();
+    let mut chains = Vec::new();
     for half in halves {
-        let (start, owner) = (points.len(), owners[faces.right_of(half)]);
+        let start = points.len();
+        let owner = owners[faces.right_of(half)];
         runtime.extend(
             &mut points,
             faces.points_of(half).chain([half.twin().first_segment(&faces.graph)[0]]),
@@ -57,8 +61,8 @@ pub fn share_out(
         runtime.fill_to(&mut side_owners, sides.len(), || owner)?;
         runtime.push(&mut chains, (owner as usize, start..points.len()))?;
     }
-    let (index, scale) =
-        (ChainIndex::new(&points, chains.into_iter(), runtime)?, ruler.scale_over(&points));
+    let index = ChainIndex::new(&points, chains.into_iter(), runtime)?;
+    let scale = ruler.scale_over(&points);
     let lies_along = |owner: u32, point: Coord| {
         index.any_near(Bounds::at(point).grown(reach, scale), runtime, |run| {
             let is_near = |[from, to]: [Coord; 2]| {
@@ -94,7 +98,8 @@ pub fn share_out(
             flood(&triangles, seeds.of(rank), owner, wants, &mut takers, coverage)?;
         }
     }
-    let (earlier, taker) = (cuts.len(), |triangle: usize| takers[triangle].unwrap_or(borders[0].0));
+    let earlier = cuts.len();
+    let taker = |triangle: usize| takers[triangle].unwrap_or(borders[0].0);
     for (index, triangle) in triangles.iter().enumerate() {
         runtime.tick(index)?;
         for (side, beyond) in triangle.beyond.into_iter().enumerate() {

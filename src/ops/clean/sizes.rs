@@ -35,7 +35,8 @@ impl Sizes {
                 ..linework.parts.partition_point(|other| other.row <= row);
             let areas =
                 runtime.try_collect(siblings.clone().map(|part| area_of(coverage, part)))?;
-            let (row_area, lot) = (areas.iter().sum(), lots[row.index()]);
+            let row_area = areas.iter().sum();
+            let lot = lots[row.index()];
             for (part, area) in siblings.zip(areas) {
                 let positions = linework.layer.positions_of(RowId(part as u32));
                 let bounds = Bounds::around(&linework.layer.coords()[positions]);

@@ -18,7 +18,8 @@ const MARGIN: f64 = 1e-9;
 
 pub fn exceeds(coverage: &Coverage, face: usize, width: f64) -> Result<bool> {
     let Coverage { faces, ruler, runtime, .. } = coverage;
-    let (border, radius) = (faces.border_of(face), width / 2.0);
+    let border = faces.border_of(face);
+    let radius = width / 2.0;
     let area = coverage.area_of(face)?;
     let perimeter: f64 = border.iter().map(|&half| coverage.length_of(half)).sum();
     let corners: usize = border.iter().map(|half| faces.graph.chain(half.edge()).len()).sum();
@@ -29,7 +30,8 @@ pub fn exceeds(coverage: &Coverage, face: usize, width: f64) -> Result<bool> {
     }
 
     // Each half-edge, and then the first segment of the next one, for the corner between them.
-    let (mut points, mut chains) = (Vec::new(), Vec::new());
+    let mut points = Vec::new();
+    let mut chains = Vec::new();
     for &half in border {
         let start = points.len();
         runtime.extend(
@@ -53,7 +55,8 @@ pub fn exceeds(coverage: &Coverage, face: usize, width: f64) -> Result<bool> {
         if corner[0] == corner[1] || corner[1] == corner[2] {
             continue;
         }
-        let (before, after) = (normal(corner[0], corner[1]), normal(corner[1], corner[2]));
+        let before = normal(corner[0], corner[1]);
+        let after = normal(corner[1], corner[2]);
         if prober.is_partly_free([corner[0] + before * distance, corner[1] + before * distance])? {
             return Ok(true);
         }
@@ -94,10 +97,8 @@ impl Prober<'_> {
             for [from, to] in
                 run.starts().filter_map(|start| near_range(probe, index.segment(start), *radius))
             {
-                let (first, end) = (
-                    free.partition_point(|range| range[1] <= from),
-                    free.partition_point(|range| range[0] < to),
-                );
+                let first = free.partition_point(|range| range[1] <= from);
+                let end = free.partition_point(|range| range[0] < to);
                 if first < end {
                     let rests = [[free[first][0], from], [to, free[end - 1][1]]];
                     runtime.reserve(free, 1)?;
@@ -112,10 +113,11 @@ impl Prober<'_> {
 
 /// The range of the probe's line that is within `radius` of the segment: of its ends or its strip.
 fn near_range([start, end]: Segment, [from, to]: Segment, radius: f64) -> Option<[f64; 2]> {
-    let (step, size) = (end - start, length(end - start));
+    let step = end - start;
+    let size = length(end - start);
     let disc = |centre: Coord| {
-        let (along, across) =
-            (dot(step, centre - start) / size, cross(step, centre - start) / size);
+        let along = dot(step, centre - start) / size;
+        let across = cross(step, centre - start) / size;
         let half = ((radius - across) * (radius + across)).sqrt();
         [(along - half) / size, (along + half) / size]
     };

@@ -36,7 +36,8 @@ struct Finder<'a> {
 
 pub fn find(pieces: &Pieces, narrow: &[Vec<Skeleton>], ruler: &Ruler) -> Result<Vec<Meeting>> {
     let runtime = pieces.runtime;
-    let (mut units, mut row_owners) = (Layer::default(), Vec::new());
+    let mut units = Layer::default();
+    let mut row_owners = Vec::new();
     for (piece, skeletons) in narrow.iter().enumerate() {
         for (number, skeleton) in skeletons.iter().enumerate() {
             let mut shape = pieces.source.blank_shape(pieces.row_of(piece));
@@ -77,7 +78,8 @@ impl Finder<'_> {
         for path in (0..linework.origins.len())
             .filter(|&path| self.owners[linework.part_of(path)].1.is_some())
         {
-            let (part, ring) = (linework.part_of(path), faces.graph.traversals_of(path));
+            let part = linework.part_of(path);
+            let ring = faces.graph.traversals_of(path);
             // Each neighbour with the steps of the ring that it lies across from. Rings run with
             // their polygon on the left.
             let mut shared =
@@ -90,9 +92,10 @@ impl Finder<'_> {
                 }))?;
             runtime.sort_unique(&mut shared)?;
             for steps in shared.chunk_by(|a, b| a.0 == b.0) {
-                let (other, has) = (steps[0].0, |step: usize| {
+                let other = steps[0].0;
+                let has = |step: usize| {
                     steps.binary_search_by_key(&(step % ring.len()), |own| own.1).is_ok()
-                });
+                };
                 let starts = steps.iter().map(|own| own.1).filter(|&step| {
                     !has(step + ring.len() - 1) || (steps.len() == ring.len() && step == 0)
                 });
@@ -121,7 +124,8 @@ impl Finder<'_> {
     /// Every ring and line has a node, so any two that have a point in common have a node in common.
     fn add_nodes(&mut self) -> Result<()> {
         let Coverage { linework, faces, cover, runtime, .. } = &self.coverage;
-        let (layer, graph) = (&linework.layer, &faces.graph);
+        let layer = &linework.layer;
+        let graph = &faces.graph;
         let mut ends = runtime.collect(
             (0..layer.paths().len()).filter(|&path| linework.inside_turn(path) == 0).flat_map(
                 |path| {
@@ -134,7 +138,8 @@ impl Finder<'_> {
             ),
         )?;
         runtime.sort_unique(&mut ends)?;
-        let (mut ends, mut present) = (&ends[..], Vec::new());
+        let mut ends = &ends[..];
+        let mut present = Vec::new();
         for (node, &point) in graph.nodes().iter().enumerate() {
             runtime.check()?;
             let ending;
@@ -184,7 +189,8 @@ impl Finder<'_> {
         let linework = ChainIndex::new(source.coords(), chains, runtime)?;
         let reach = ROUNDING_STEPS * Bounds::around(source.coords()).step();
         runtime.try_collect(self.found.iter().filter_map(|&([part, other], point, is_needed)| {
-            let ((piece, skeleton), other_piece) = (self.owners[part], self.owners[other].0);
+            let (piece, skeleton) = self.owners[part];
+            let other_piece = self.owners[other].0;
             let anchor = if self.collapses(other) {
                 Ok(Anchor { point, on: None })
             } else {
@@ -234,7 +240,8 @@ fn connection_point(border: &mut [Coord], ruler: &Ruler) -> Coord {
         Ordering::Greater => border.reverse(),
         Ordering::Less => {}
     }
-    let (first, last) = (border[0], border[border.len() - 1]);
+    let first = border[0];
+    let last = border[border.len() - 1];
     let scale = ruler.scale_over(&[(first + last) * 0.5]);
     let axis = scale.offset(first, last);
     let past_middle = |point: Coord| dot(axis, scale.offset(first, point)) - dot(axis, axis) / 2.0;

@@ -31,7 +31,8 @@ pub fn find(
 
 /// A row for each piece `among` these.
 fn layer_of(pieces: &Pieces, lines: &[Option<Shape>], among: &[usize]) -> Result<Layer> {
-    let (mut layer, runtime) = (Layer::default(), pieces.runtime);
+    let mut layer = Layer::default();
+    let runtime = pieces.runtime;
     for &piece in among {
         match &lines[piece] {
             Some(own) => layer.push_shape(&own.clone().into_multi(Member::MultiLine), runtime)?,
@@ -50,7 +51,8 @@ pub fn bridge(
     piece: usize,
     other: usize,
 ) -> Result<[Vertex; 2]> {
-    let (both, runtime) = (layer_of(pieces, lines, &[piece, other])?, pieces.runtime);
+    let both = layer_of(pieces, lines, &[piece, other])?;
+    let runtime = pieces.runtime;
     let [own, others] = [RowId(0), RowId(1)];
     let ways = [nearest(&both, own, others, runtime)?, nearest(&both, others, own, runtime)?];
     let shortest = ways.into_iter().flatten().min_by(|a, b| a.0.total_cmp(&b.0));

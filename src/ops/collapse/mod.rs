@@ -93,8 +93,8 @@ fn redraw(
     let by_piece = Groups::new(narrow.len(), needed, runtime)?;
     let style = Style { min_branch: Distance::INFINITE, extend: true };
     let drawn = runtime.gather(stale.len(), pieces.source.coords().len(), |index, drawn| {
-        let (piece, mut shape) =
-            (stale[index], pieces.source.blank_shape(pieces.row_of(stale[index])));
+        let piece = stale[index];
+        let mut shape = pieces.source.blank_shape(pieces.row_of(stale[index]));
         for (number, skeleton) in narrow[piece].iter().enumerate() {
             let own = by_piece.of(piece).iter().filter(|meeting| meeting.skeleton == number);
             let anchors: Vec<Anchor> = runtime.collect(own.map(|meeting| meeting.anchor))?;
@@ -126,7 +126,8 @@ fn add_bridges(lost: &[Pair], pieces: &Pieces, lines: &mut [Option<Shape>]) -> R
     if lost.is_empty() {
         return Ok(());
     }
-    let (lots, runtime) = (pieces.lots()?, pieces.runtime);
+    let lots = pieces.lots()?;
+    let runtime = pieces.runtime;
     let mut bridges = runtime.try_collect(lost.iter().map(|&[a, b]| {
         let rank = |piece: usize| (lines[piece].is_some(), lots[piece]);
         let (piece, other) = if rank(a) >= rank(b) { (a, b) } else { (b, a) };
@@ -143,9 +144,10 @@ fn add_bridges(lost: &[Pair], pieces: &Pieces, lines: &mut [Option<Shape>]) -> R
 
 /// Lines if all of the part's polygons collapsed, else a collection of the polygons and the lines.
 fn assemble(pieces: &Pieces, index: usize, lines: &[Option<Shape>]) -> Result<Shape> {
-    let (Pieces { source, runtime, .. }, part) = (pieces, &pieces.parts[index]);
-    let (mut polygons, mut all_lines) =
-        (source.blank_shape(part.row), source.blank_shape(part.row));
+    let Pieces { source, runtime, .. } = pieces;
+    let part = &pieces.parts[index];
+    let mut polygons = source.blank_shape(part.row);
+    let mut all_lines = source.blank_shape(part.row);
     for piece in pieces.of_part(index) {
         match &lines[piece] {
             Some(own) => all_lines.append(own, runtime)?,

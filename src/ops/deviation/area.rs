@@ -22,7 +22,8 @@ pub fn between(layer: &Layer, ruler: &Ruler, runtime: &Runtime) -> Result<f64> {
         }
     }
     for [original, result] in pair_up(open, runtime)? {
-        let ([a, b], [c, d]) = (ends(original), ends(result));
+        let [a, b] = ends(original);
+        let [c, d] = ends(result);
         let is_reversed = length(a - d) + length(b - c) < length(a - c) + length(b - d);
         let (c, d) = if is_reversed { (d, c) } else { (c, d) };
         [original, result, &[a, c], &[b, d]].into_iter().try_for_each(&mut add)?;
@@ -48,7 +49,8 @@ fn pair_up<'a>(
         return runtime.collect(originals.into_iter().zip(results).map(Into::into));
     }
     let compare = |a: &&[Coord], b: &&[Coord]| {
-        let (a, b) = (ordered(ends(a)), ordered(ends(b)));
+        let a = ordered(ends(a));
+        let b = ordered(ends(b));
         compare_xy(a[0], b[0]).then(compare_xy(a[1], b[1]))
     };
     runtime.sort_by(&mut results, compare)?;

@@ -29,10 +29,12 @@ struct Chains {
 
 impl Chains {
     fn of(layer: &Layer, row: RowId, runtime: &Runtime) -> Result<Self> {
-        let (mut points, mut ranges) = (Vec::new(), Vec::new());
+        let mut points = Vec::new();
+        let mut ranges = Vec::new();
         for path in layer.paths_of(row).filter(|&path| !layer.chain(path).is_empty()) {
             runtime.check()?;
-            let (start, chain) = (points.len(), layer.chain(path));
+            let start = points.len();
+            let chain = layer.chain(path);
             if layer.is_dot(&layer.paths()[path]) {
                 runtime.extend(&mut points, [chain[0]; 2])?;
             } else {
@@ -56,8 +58,8 @@ impl Chains {
 pub fn deviation(mut layer: Layer, ruler: &Ruler, runtime: &Runtime) -> Result<Deviation> {
     layer.drop_repeats(runtime)?;
     let area = area::between(&layer, ruler, runtime)?;
-    let (original, result) =
-        (Chains::of(&layer, RowId(0), runtime)?, Chains::of(&layer, RowId(1), runtime)?);
+    let original = Chains::of(&layer, RowId(0), runtime)?;
+    let result = Chains::of(&layer, RowId(1), runtime)?;
     if original.points.is_empty() || result.points.is_empty() {
         let distance =
             if original.points.len() == result.points.len() { 0.0 } else { f64::INFINITY };
@@ -128,7 +130,8 @@ fn farthest_by_segment(
             });
             for &vertex in &skipped {
                 let (start, distance) = segment.map_or(nearest[vertex], |start| {
-                    let ([a, b], point) = (ends(start as usize), original.points[vertex]);
+                    let [a, b] = ends(start as usize);
+                    let point = original.points[vertex];
                     let distance =
                         Chord::new(a, b, ruler.scale_over(&[point])).distance_squared(point).sqrt();
                     (start as usize, if vertex == from { 0.0 } else { distance })

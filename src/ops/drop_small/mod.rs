@@ -121,7 +121,8 @@ fn replacements(
         .filter_map(|(piece, &heir)| Some((pieces.list[heir?].part, piece)));
     let estates = Groups::new(pieces.parts.len(), gifts, runtime)?;
     runtime.gather(pieces.parts.len(), layer.coords().len(), |index, replaced| {
-        let (part, estate) = (&pieces.parts[index], estates.of(index));
+        let part = &pieces.parts[index];
+        let estate = estates.of(index);
         let has_gifts = estate.iter().any(|&piece| heirs[piece] != Some(piece));
         if !has_gifts
             && estate.len() == pieces.of_part(index).len()
@@ -140,7 +141,8 @@ fn replacements(
             let start = kept.vertices.len();
             let paths = pieces.list[piece].paths.clone().filter(|&path| !is_filled[path]);
             layer.copy_into(&mut kept, paths, runtime)?;
-            let (has, needs) = (layer.dimensions_of(pieces.row_of(piece)), kept.dimensions);
+            let has = layer.dimensions_of(pieces.row_of(piece));
+            let needs = kept.dimensions;
             if (needs.z && !has.z) || (needs.m && !has.m) {
                 let heights = match &mut heights {
                     Some(heights) => heights,

@@ -55,7 +55,9 @@ pub fn losses(
     let mut heirs = heirs.iter().map(|heir| heir.map(|heir| pieces.row_of(heir)));
     pieces.list.chunk_by(same_row).filter_map(move |own| {
         let row = pieces.parts[own[0].part].row;
-        let (mut whole, mut given, mut kept) = (0.0, 0.0, None);
+        let mut whole = 0.0;
+        let mut given = 0.0;
+        let mut kept = None;
         for (piece, heir) in own.iter().zip(heirs.by_ref()) {
             let area = if piece.kind == PartKind::Polygons { area_of(piece, areas) } else { 0.0 };
             whole += area;
@@ -84,7 +86,8 @@ fn heirs(
     thresholds: &Thresholds,
     ruler: &Ruler,
 ) -> Result<Vec<Option<usize>>> {
-    let (Pieces { list, runtime, .. }, least) = (pieces, thresholds.min_area.get());
+    let Pieces { list, runtime, .. } = pieces;
+    let least = thresholds.min_area.get();
     let area = |piece: &Piece| {
         if piece.kind == PartKind::Polygons { area_of(piece, ring_areas) } else { f64::INFINITY }
     };
@@ -118,8 +121,8 @@ fn heirs(
         }
     }
     // Each group of merged polygons is named by its first member, and led by the one that inherited.
-    let (mut groups, mut leaders) =
-        (DisjointSets::new(list.len(), runtime)?, runtime.collect((0..list.len()).map(Some))?);
+    let mut groups = DisjointSets::new(list.len(), runtime)?;
+    let mut leaders = runtime.collect((0..list.len()).map(Some))?;
     let entry = |piece: usize, areas: &[f64]| Reverse((areas[piece].to_bits(), lots[piece], piece));
     let mut queue = BinaryHeap::from(runtime.collect(
         (0..list.len()).filter(|&piece| !is_safe[piece]).map(|piece| entry(piece, &areas)),

@@ -26,7 +26,8 @@ impl Numbering {
         key: impl Fn(usize) -> [Coord; 2],
         runtime: &Runtime,
     ) -> Result<Self> {
-        let (mut in_order, mut numbers) = (runtime.collect(indexes)?, runtime.filled(count, || 0)?);
+        let mut in_order = runtime.collect(indexes)?;
+        let mut numbers = runtime.filled(count, || 0)?;
         runtime.sort_by(&mut in_order, |&a, &b| {
             compare_xy(key(a)[0], key(b)[0]).then_with(|| compare_xy(key(a)[1], key(b)[1]))
         })?;
@@ -73,8 +74,10 @@ impl<'a> Topology<'a> {
             runtime,
         )?;
         refuse_overlaps(&coverage, name)?;
-        let (graph, rotation) = (&coverage.faces.graph, &coverage.faces.rotation);
-        let (edge_count, node_count) = (graph.edges().len(), graph.nodes().len());
+        let graph = &coverage.faces.graph;
+        let rotation = &coverage.faces.rotation;
+        let edge_count = graph.edges().len();
+        let node_count = graph.nodes().len();
         let first_segment = |edge: usize| graph.segment(graph.edges()[edge].slots().start);
         let edges = Numbering::new(edge_count, 0..edge_count, first_segment, runtime)?;
         let with_edges = (0..node_count).filter(|&node| !rotation.around(node).is_empty());

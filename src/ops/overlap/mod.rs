@@ -60,7 +60,9 @@ pub fn overlaps(
     places.dedup();
     let surveyor = Surveyor::new(&input)?;
     let found = runtime.map_ranges(places.len(), VERTICES_PER_STAR * places.len(), |range| {
-        let (mut pairs, mut star, mut doubtful) = (Pairs::new(most), Star::default(), Vec::new());
+        let mut pairs = Pairs::new(most);
+        let mut star = Star::default();
+        let mut doubtful = Vec::new();
         for &place in &places[range] {
             let is_doubtful = surveyor.relate_at(place, &mut star, &mut pairs)?;
             runtime.extend(&mut doubtful, is_doubtful.then_some(place))?;

@@ -74,7 +74,8 @@ pub fn contacts(input: &Input, doubtful: &[Coord], most: usize) -> Result<(Pairs
         }
         Ok(found)
     })?;
-    let (mut crossing, mut places) = (Pairs::new(most), Vec::new());
+    let mut crossing = Pairs::new(most);
+    let mut places = Vec::new();
     for part in found {
         crossing.absorb(part.crossing, runtime)?;
         runtime.extend(&mut places, part.places)?;
@@ -138,7 +139,8 @@ impl Search<'_> {
         let runtime = self.input.runtime;
         let content: Bounds = cell.runs.iter().map(|&run| self.runs[run as usize].bounds).collect();
         let content = content.intersection(cell.bounds);
-        let (size, middle) = (content.size(), content.centre());
+        let size = content.size();
+        let middle = content.centre();
         // A long, thin cell is only halved.
         let cut = |middle: f64, low: f64, is_long: bool| {
             if is_long && middle > low { middle } else { f64::NEG_INFINITY }
@@ -161,8 +163,8 @@ impl Search<'_> {
         for (step, &run) in cell.runs.iter().enumerate() {
             runtime.tick(step)?;
             let Bounds { min, max } = self.runs[run as usize].bounds;
-            let (columns, rows) =
-                ([min.x < middle.x, max.x >= middle.x], [min.y < middle.y, max.y >= middle.y]);
+            let columns = [min.x < middle.x, max.x >= middle.x];
+            let rows = [min.y < middle.y, max.y >= middle.y];
             for index in (0..4).filter(|index| columns[index % 2] && rows[index / 2]) {
                 runtime.push(&mut quarters[index].runs, run)?;
             }
@@ -175,7 +177,8 @@ impl Search<'_> {
     }
 
     fn compare_runs(&self, leaf: &Cell, found: &mut Found) -> Result<()> {
-        let (run, mut later) = (|index: &u32| &self.runs[*index as usize], &leaf.runs[..]);
+        let run = |index: &u32| &self.runs[*index as usize];
+        let mut later = &leaf.runs[..];
         for group in leaf.runs.chunk_by(|a, b| run(a).group == run(b).group) {
             later = &later[group.len()..];
             for a in group.iter().map(run) {
@@ -202,7 +205,8 @@ impl Search<'_> {
                 .map(|start| (start, Bounds::between(coords[start], coords[start + 1])));
             boxes.filter(|(_, bounds)| bounds.meets(&common))
         };
-        let (mut others, mut count) = ([(0, Bounds::EMPTY); RUN_SEGMENTS], 0);
+        let mut others = [(0, Bounds::EMPTY); RUN_SEGMENTS];
+        let mut count = 0;
         for other in within(runs[1]) {
             others[count] = other;
             count += 1;
@@ -220,7 +224,8 @@ impl Search<'_> {
     fn compare(&self, [a, b]: [usize; 2], paths: [usize; 2], found: &mut Found) -> Result<()> {
         let Input { layer, runtime, .. } = self.input;
         let coords = layer.coords();
-        let (first, second) = ([coords[a], coords[a + 1]], [coords[b], coords[b + 1]]);
+        let first = [coords[a], coords[a + 1]];
+        let second = [coords[b], coords[b + 1]];
         // Each vertex ends one segment, or starts a path; so these are all the common vertices.
         if first[1] == second[1] && !self.run_together([a + 1, b + 1], paths) {
             found.add_place(first[1], self.input)?;
@@ -242,7 +247,8 @@ impl Search<'_> {
     /// nothing new.
     #[inline]
     fn run_together(&self, [a, b]: [usize; 2], paths: [usize; 2]) -> bool {
-        let (layer, coords) = (self.input.layer, self.input.layer.coords());
+        let layer = self.input.layer;
+        let coords = self.input.layer.coords();
         a + 1 < layer.paths()[paths[0]].positions().end
             && b + 1 < layer.paths()[paths[1]].positions().end
             && [[coords[b + 1], coords[b - 1]], [coords[b - 1], coords[b + 1]]]

@@ -128,7 +128,8 @@ impl<'a> Surveyor<'a> {
             let winding = self.loops[*path as usize].survey(place, &mut |piece| {
                 let passing = piece.windows(2).filter(|ends| on_segment([ends[0], ends[1]], place));
                 let new = passing.flat_map(|ends| {
-                    let (path, is_mid_segment) = (*path, !ends.contains(&place));
+                    let path = *path;
+                    let is_mid_segment = !ends.contains(&place);
                     let ray = move |&toward| Ray { path, toward, direction: 0, is_mid_segment };
                     ends.iter().filter(|&&end| end != place).map(ray)
                 });
@@ -150,19 +151,19 @@ impl<'a> Surveyor<'a> {
     }
 
     fn collect_rows(&self, place: Coord, dial: u32, star: &mut Star) -> Result<()> {
-        let (Input { layer, runtime, .. }, Star { paths, rays, rows, interiors, changes }) =
-            (self.input, star);
-        let (row_of, kind_of) = (
-            |path: u32| self.input.row_of(path as usize),
-            |path: u32| layer.paths()[path as usize].kind,
-        );
+        let Input { layer, runtime, .. } = self.input;
+        let Star { paths, rays, rows, interiors, changes } = star;
+        let row_of = |path: u32| self.input.row_of(path as usize);
+        let kind_of = |path: u32| layer.paths()[path as usize].kind;
         rows.clear();
         interiors.clear();
         let mut later = &mut rays[..];
         for own in paths.chunk_by(|a, b| row_of(a.0) == row_of(b.0)) {
             runtime.check()?;
             changes.clear();
-            let (mut is_passing, mut has_thin_part, mut line_rays) = (false, false, 0);
+            let mut is_passing = false;
+            let mut has_thin_part = false;
+            let mut line_rays = 0;
             let mut is_mid_segment = false;
             for part in own.chunk_by(|a, b| self.parts[a.0 as usize] == self.parts[b.0 as usize]) {
                 let count = later.partition_point(|ray| ray.path <= part[part.len() - 1].0);
@@ -177,7 +178,8 @@ impl<'a> Surveyor<'a> {
                     let is_odd = part.iter().filter(|(_, is_odd)| *is_odd).count() % 2 == 1;
                     add_sectors(is_odd, rays, dial, changes, self.input)?;
                 } else {
-                    (has_thin_part, line_rays) = (has_thin_part || is_here, line_rays + rays.len());
+                    has_thin_part = has_thin_part || is_here;
+                    line_rays += rays.len();
                     runtime.extend(
                         changes,
                         rays.iter().flat_map(|ray| {
@@ -223,12 +225,14 @@ fn add_sectors(
     input: &Input,
 ) -> Result<()> {
     let borders = rays.iter().map(|ray| 2 * ray.direction).filter(|&place| place > 0);
-    let (mut from, mut is_inside) = (0, is_odd);
+    let mut from = 0;
+    let mut is_inside = is_odd;
     for to in borders.chain([dial]) {
         if is_inside && from < to {
             input.runtime.extend(changes, [(from, 1), (to, -1)])?;
         }
-        (from, is_inside) = (to, !is_inside);
+        from = to;
+        is_inside = !is_inside;
     }
     Ok(())
 }
@@ -243,9 +247,12 @@ fn add_interior(
 ) -> Result<bool> {
     let covers = |sum: i64| sum % LINE != 0;
     let wraps = changes.contains(&(dial, -1));
-    let (mut sum, mut has_area, first) = (0, false, interiors.len());
+    let mut sum = 0;
+    let mut has_area = false;
+    let first = interiors.len();
     for same in changes.chunk_by(|a, b| a.0 == b.0) {
-        let (place, was_covered) = (same[0].0, if same[0].0 == 0 { wraps } else { covers(sum) });
+        let place = same[0].0;
+        let was_covered = if same[0].0 == 0 { wraps } else { covers(sum) };
         sum += same.iter().map(|change| change.1).sum::<i64>();
         match (was_covered, covers(sum)) {
             (true, true) if place > 0 => {}

@@ -27,7 +27,8 @@ pub fn add_leaves(
             (0..chain.len().saturating_sub(1).max(chain.len().min(1)))
                 .map(|start| ordered([chain[start], chain[(start + 1).min(chain.len() - 1)]]))
         });
-        let (segments, is_area) = (runtime.collect(segments)?, part.kind == PartKind::Polygons);
+        let segments = runtime.collect(segments)?;
+        let is_area = part.kind == PartKind::Polygons;
         let mut builder = Builder {
             grid,
             is_area,
@@ -89,7 +90,8 @@ impl Builder<'_> {
 
     /// The cell's segments are on the stack from `first`. Its height bounds the recursion.
     fn split(&mut self, cell: Cell, first: usize, is_corner_inside: bool) -> Result<()> {
-        let (end, corner) = (self.stack.len(), self.grid.bounds(cell).min);
+        let end = self.stack.len();
+        let corner = self.grid.bounds(cell).min;
         for quarter in (0..4).map(|index| cell.quarter(index)) {
             self.runtime.check()?;
             let bounds = self.grid.bounds(quarter);

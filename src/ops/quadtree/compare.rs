@@ -12,11 +12,14 @@ pub fn may_overlap(a: &Tree, b: &Tree, runtime: &Runtime) -> Result<bool> {
     }
     let level = |tree: &Tree| i32::from(tree.grid.exponent) + tree.height as i32;
     let (large, small) = if level(a) >= level(b) { (a, b) } else { (b, a) };
-    let (mut large_nodes, mut small_nodes) = (large.nodes, small.nodes);
-    let (large_root, small_root) = (large_nodes.next()?, small_nodes.next()?);
+    let mut large_nodes = large.nodes;
+    let mut small_nodes = small.nodes;
+    let large_root = large_nodes.next()?;
+    let small_root = small_nodes.next()?;
     for (index, (&outer, &inner)) in large_root.iter().zip(&small_root).enumerate() {
         // Both roots are centred on the origin, so the smaller one lies in that corner of each quarter.
-        let (mut nodes, mut content) = (large_nodes, outer);
+        let mut nodes = large_nodes;
+        let mut content = outer;
         for _ in level(small)..level(large) {
             if content != Content::Split || inner == Content::Nothing {
                 break;

@@ -115,7 +115,8 @@ impl<'a> Tree<'a> {
         let &[_, s0, s1, s2, s3, e0, e1, height, ref nodes @ .., _, _, _, _] = bytes else {
             return Err(damaged("it ends early"));
         };
-        let (grid, height) = (Grid { exponent: i16::from_le_bytes([e0, e1]) }, u32::from(height));
+        let grid = Grid { exponent: i16::from_le_bytes([e0, e1]) };
+        let height = u32::from(height);
         if !Grid::EXPONENTS.contains(&grid.exponent)
             || height > MAX_HEIGHT
             || bytes.len() > MAX_BYTES
@@ -127,8 +128,8 @@ impl<'a> Tree<'a> {
 
     /// For bytes that come from outside.
     pub fn verify(bytes: &[u8], runtime: &Runtime) -> Result<()> {
-        let (tree, (body, stored)) =
-            (Tree::open(bytes)?, bytes.split_at(bytes.len().saturating_sub(4)));
+        let tree = Tree::open(bytes)?;
+        let (body, stored) = bytes.split_at(bytes.len().saturating_sub(4));
         if checksum(body, runtime)? != stored {
             return Err(damaged("its checksum is wrong"));
         }

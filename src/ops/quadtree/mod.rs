@@ -69,7 +69,8 @@ impl Cell {
 
     /// South-west, south-east, north-west, north-east.
     fn quarter(self, index: usize) -> Self {
-        let (height, index) = (self.height - 1, index as i64);
+        let height = self.height - 1;
+        let index = index as i64;
         Self { x: self.x + ((index & 1) << height), y: self.y + ((index >> 1) << height), height }
     }
 }

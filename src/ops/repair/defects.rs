@@ -51,7 +51,8 @@ pub(super) fn of_paths(layer: &Layer, part: &Part, runtime: &Runtime) -> Result<
     for chain in layer.polygons_of(part).flatten().chain(others).map(|path| layer.chain(path)) {
         runtime.check()?;
         let first = chain.iter().copied().find(|&point| is_finite(point));
-        let (mut place, mut moves) = (first, 0);
+        let mut place = first;
+        let mut moves = 0;
         // Once a closed path has moved enough, only non-finite vertices can add anything.
         let is_plain = chain.first() == chain.last()
             && chain.iter().fold(true, |all, &point| all & is_finite(point));
@@ -167,7 +168,9 @@ fn inspect_nodes(
     visits: &Groups<Visit>,
     findings: &mut Findings,
 ) -> Result<()> {
-    let (runtime, mut chords, mut open) = (findings.runtime, Vec::new(), Vec::new());
+    let runtime = findings.runtime;
+    let mut chords = Vec::new();
+    let mut open = Vec::new();
     for (node, &place) in faces.graph.nodes().iter().enumerate() {
         runtime.check()?;
         let visits @ [_, _, ..] = visits.of(node) else { continue };

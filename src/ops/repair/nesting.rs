@@ -44,7 +44,8 @@ struct Step {
 
 /// The steps of all loops that have area, and the number of those loops.
 fn loops(Tangle { linework, faces, .. }: &Tangle, runtime: &Runtime) -> Result<(Vec<Step>, usize)> {
-    let (mut steps, mut count) = (Vec::new(), 0);
+    let mut steps = Vec::new();
+    let mut count = 0;
     let mut splitter = LoopSplitter::new(faces, runtime)?;
     for path in 0..linework.origins.len() {
         for half in from_canonical_start(faces, path, runtime)? {
@@ -73,8 +74,8 @@ fn loops(Tangle { linework, faces, .. }: &Tangle, runtime: &Runtime) -> Result<(
 /// start and the direction: those that put the ring's half-edges in the least order.
 fn from_canonical_start(faces: &Faces, path: usize, runtime: &Runtime) -> Result<Vec<HalfEdge>> {
     let compare = |a: &HalfEdge, b: &HalfEdge| {
-        let ([a, next_a], [b, next_b]) =
-            (a.first_segment(&faces.graph), b.first_segment(&faces.graph));
+        let [a, next_a] = a.first_segment(&faces.graph);
+        let [b, next_b] = b.first_segment(&faces.graph);
         compare_xy(a, b).then(compare_xy(next_a, next_b))
     };
     let halves = faces.graph.traversals_of(path).iter().map(|&traversal| HalfEdge::from(traversal));
@@ -82,7 +83,9 @@ fn from_canonical_start(faces: &Faces, path: usize, runtime: &Runtime) -> Result
         [runtime.collect(halves.clone())?, runtime.collect(halves.rev().map(HalfEdge::twin))?];
     for ring in &mut ways {
         // Two starts race; the loser cannot start anywhere in the stretch that they had in common.
-        let (mut starts, mut common, len) = ([0, 1], 0, ring.len());
+        let mut starts = [0, 1];
+        let mut common = 0;
+        let len = ring.len();
         while starts[0].max(starts[1]).max(common) < len {
             runtime.check()?;
             let order =

@@ -22,7 +22,8 @@ impl Orientation {
     pub fn apply(self, layer: &Layer, runtime: &Runtime) -> Result<Vec<(Part, Shape)>> {
         let mut turned = Vec::new();
         for part in layer.parts().filter(|part| part.kind == PartKind::Polygons) {
-            let (mut polygons, mut is_changed) = (layer.blank_shape(part.row), false);
+            let mut polygons = layer.blank_shape(part.row);
+            let mut is_changed = false;
             for rings in layer.polygons_of(&part) {
                 runtime.push(&mut polygons.members, Member::Polygon(rings.len() as u32))?;
                 for path in rings.clone() {

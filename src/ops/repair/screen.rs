@@ -50,7 +50,8 @@ fn touching_rings(layer: &Layer, part: &Part, runtime: &Runtime) -> Result<Optio
     let range =
         |ring: usize| paths[ring].positions().start - offset..paths[ring].positions().end - offset;
     let inspect = |found: &mut Vec<usize>, a: usize, b: usize| {
-        let (first, second) = ([points[a], points[a + 1]], [points[b], points[b + 1]]);
+        let first = [points[a], points[a + 1]];
+        let second = [points[b], points[b + 1]];
         let has_common_end = first.iter().any(|end| second.contains(end));
         let is_apart = match contact(first, second) {
             _ if first[0] == first[1] || second[0] == second[1] => true,
@@ -72,7 +73,7 @@ fn touching_rings(layer: &Layer, part: &Part, runtime: &Runtime) -> Result<Optio
         }
     };
     let found = visit_box_pairs(points, (0..paths.len()).map(range), runtime, |found, a, b| {
-        let (a, b) = (a.min(b), a.max(b));
+        let [a, b] = [a.min(b), a.max(b)];
         let goes_on = b == a + 1 && dot(points[b] - points[a], points[b + 1] - points[b]) >= 0.0;
         if goes_on { Ok(()) } else { inspect(found, a, b) }
     })?;
@@ -116,7 +117,8 @@ impl<'a> Rings<'a> {
         let mut patience = BOXES_PER_RING * boxes.len();
         for (ring, &start) in starts.iter().enumerate() {
             runtime.check()?;
-            let (is_hole, mut depth) = (shells[ring] != ring, 0);
+            let is_hole = shells[ring] != ring;
+            let mut depth = 0;
             let gave_up = tree.any(
                 |bounds| Ok(bounds.contains(start)),
                 |&other| {
@@ -146,8 +148,8 @@ impl<'a> Rings<'a> {
     /// Joins the rings of a polygon, and rings whose boxes meet. A repair stays within those boxes.
     fn clusters(&self) -> Result<Option<DisjointSets>> {
         let Self { shells, boxes, tree, runtime, .. } = self;
-        let (mut clusters, mut patience) =
-            (DisjointSets::new(boxes.len(), runtime)?, BOXES_PER_RING * boxes.len());
+        let mut clusters = DisjointSets::new(boxes.len(), runtime)?;
+        let mut patience = BOXES_PER_RING * boxes.len();
         for (ring, own) in boxes.iter().enumerate() {
             runtime.check()?;
             clusters.join(ring, shells[ring]);

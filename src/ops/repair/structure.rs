@@ -44,7 +44,8 @@ impl Tally for Union<'_> {
         let shell = self.linework.shell_of(path);
         let covers =
             |own: &Self| i32::from(own.windings[shell] != 0 && own.holes_within[shell] == 0);
-        let (covered, was_within) = (covers(self), self.windings[path] != 0);
+        let covered = covers(self);
+        let was_within = self.windings[path] != 0;
         self.windings[path] += turn;
         let entered = i32::from(self.windings[path] != 0) - i32::from(was_within);
         match self.roles[path] {

@@ -62,7 +62,8 @@ pub fn simplify_batch(
     }
     let window = batch.tile.grown(batch.margin, Scale::ONE);
     for (edge, role) in graph.edges().iter().zip(roles).filter(|&(_, role)| role != Role::Own) {
-        let (slots, bounds) = (edge.slots(), Bounds::around(&graph.coords()[edge.slots()]));
+        let slots = edge.slots();
+        let bounds = Bounds::around(&graph.coords()[edge.slots()]);
         // A small edge is done whole, by one tile, which spares it a cut.
         let is_for_another = bounds.size().x.max(bounds.size().y) <= batch.margin
             && !holds(&batch.tile, bounds.centre());

@@ -29,8 +29,8 @@ pub fn contract(
 ) -> Result<Simplified> {
     settings.ruler.check(&layer, runtime)?;
     let prepared = Prepared::new(layer, rules, true, &settings.ruler, runtime)?;
-    let (Prepared { layer, graph, edge_rules, .. }, mut mesh) =
-        (&prepared, Mesh::new(&prepared, runtime)?);
+    let Prepared { layer, graph, edge_rules, .. } = &prepared;
+    let mut mesh = Mesh::new(&prepared, runtime)?;
     for (index, edge) in graph.edges().iter().enumerate() {
         runtime.check()?;
         for slot in edge.slots() {
@@ -52,7 +52,8 @@ pub fn contract(
         settings,
         runtime,
     };
-    let (slots, limit) = (contractor.mesh.slots(), settings.max_length.get());
+    let slots = contractor.mesh.slots();
+    let limit = settings.max_length.get();
     if slots.len() >= LARGE_SLOTS {
         edges_in_order(graph, runtime)?
             .try_for_each(|edge| contractor.take_all(edge, limit, runtime))?;
@@ -98,7 +99,8 @@ impl Stepper for Contractor<'_> {
         }
         // The freer end goes, or the one that sweeps less area.
         let swept = |slot: usize, onto: usize| {
-            let (from, to) = (self.mesh.point(slot), self.mesh.point(onto));
+            let from = self.mesh.point(slot);
+            let to = self.mesh.point(onto);
             self.mesh
                 .neighbours(slot)
                 .map(|anchor| cross(to - from, self.mesh.point(anchor) - from).abs())
@@ -147,7 +149,8 @@ impl Contractor<'_> {
     /// The rounded middle is seldom exactly on the segment, and another may pass a rounding error
     /// away. So it is rounded into an empty triangle beside the segment, which nothing can enter.
     fn midpoint(&self, slot: usize, onto: usize) -> Result<Option<Coord>> {
-        let (from, to) = (self.mesh.point(slot), self.mesh.point(onto));
+        let from = self.mesh.point(slot);
+        let to = self.mesh.point(onto);
         let Coord { x, y } = (from + to) * 0.5;
         let nearby =
             [(x, y), (x.next_up(), y), (x.next_down(), y), (x, y.next_up()), (x, y.next_down())];

@@ -25,8 +25,8 @@ pub fn tolerances(
             density.cell_size / ruler.scale_over(&[Coord { x: 0.0, y: (y + 0.5) * height }]).x;
         Coord { x: (point.x / width).floor(), y }
     };
-    let (mut table, mut cells) =
-        (IdTable::for_count(graph.coords().len(), runtime)?, Vec::<(Coord, u64)>::new());
+    let mut table = IdTable::for_count(graph.coords().len(), runtime)?;
+    let mut cells = Vec::<(Coord, u64)>::new();
     let mut count = |point: Coord| -> Result<u32> {
         let cell = cell_of(point);
         let index = table

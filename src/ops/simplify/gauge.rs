@@ -51,8 +51,10 @@ impl<'a> Gauge<'a> {
     /// ground, that holds for the geodesic between those ends too.
     #[inline]
     pub fn allows(&self, chain: &[Coord], scale: Scale) -> bool {
-        let (from, to) = (chain[0], chain[chain.len() - 1]);
-        let (chord, bow) = (Chord::new(from, to, scale), self.ruler.bow(from, to, scale));
+        let from = chain[0];
+        let to = chain[chain.len() - 1];
+        let chord = Chord::new(from, to, scale);
+        let bow = self.ruler.bow(from, to, scale);
         let are_within = |distance: f64, shift: f64| {
             let limit = distance * distance.abs();
             chain[1..chain.len() - 1].iter().fold(true, |all, &point| {

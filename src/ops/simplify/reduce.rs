@@ -32,10 +32,8 @@ impl Importance {
         if mesh.freedom(slot) != Freedom::Free {
             return None;
         }
-        let ([from, to], at) = (
-            ordered([mesh.point(mesh.previous(slot)?), mesh.point(mesh.next(slot)?)]),
-            mesh.point(slot),
-        );
+        let [from, to] = ordered([mesh.point(mesh.previous(slot)?), mesh.point(mesh.next(slot)?)]);
+        let at = mesh.point(slot);
         let cost = match self {
             Self::Distance => Chord::new(from, to, Scale::ONE).distance_squared(at),
             Self::Angle => cross(at - from, to - at).abs().atan2(dot(at - from, to - at)),
@@ -99,7 +97,8 @@ pub fn reduce(
 
     let mesh = Mesh::new(&prepared, runtime)?;
     let guard = StepGuard::new(&mesh, &prepared, runtime)?;
-    let (importance, floor) = (reduction.importance, target - target / 100);
+    let importance = reduction.importance;
+    let floor = target - target / 100;
     let mut reducer = Reducer { mesh, guard, copies, importance, left, target, floor };
     let slots = reducer.mesh.slots();
     if slots.len() >= LARGE_SLOTS {

@@ -100,7 +100,8 @@ impl Thinner<'_> {
         thin: impl Fn(usize, &mut Proposal, &mut Vec<usize>) -> Result<()> + Sync,
     ) -> Result<Proposal> {
         let mut parts = self.runtime.map_ranges(count, vertices, |range| {
-            let (mut proposal, mut scratch) = (Proposal::default(), Vec::new());
+            let mut proposal = Proposal::default();
+            let mut scratch = Vec::new();
             range.into_iter().try_for_each(|index| thin(index, &mut proposal, &mut scratch))?;
             Ok(proposal)
         })?;
@@ -154,8 +155,9 @@ impl Thinner<'_> {
                 .and_then(smallest)
                 .unwrap_or(self.rules.tolerance(stretch.edge));
             if let Some(gauge) = Gauge::for_chain(chain, least, &settings.ruler) {
-                let (edge, options, surroundings) =
-                    (stretch.edge, &settings.options, self.surroundings);
+                let edge = stretch.edge;
+                let options = &settings.options;
+                let surroundings = self.surroundings;
                 return settings.method.thin(
                     &Job { chain, edge, gauge, tolerances, options, surroundings, runtime },
                     chosen,

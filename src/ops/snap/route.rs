@@ -122,7 +122,8 @@ impl Router<'_> {
             .for_each(|(cell, &point)| *cell = self.lattice.cell_of(point));
         let region = Bounds::around(cells);
         let is_crowded = self.search(|bounds| bounds.meets(&region), CROWDED, &mut found.near)?;
-        let (earlier, mut is_settled) = (found.splits.len(), true);
+        let earlier = found.splits.len();
+        let mut is_settled = true;
         for (slot, ends) in run.clone().zip(cells.windows(2)) {
             let ends = [ends[0], ends[1]];
             if is_crowded {
@@ -160,8 +161,10 @@ impl Router<'_> {
 
     /// `ends` are the cells of the segment's ends. Tells whether no waking could change its route.
     fn route_segment(&self, slot: usize, ends: Segment, found: &mut Found) -> Result<bool> {
-        let (Self { lattice, runtime, .. }, Found { near, passed, .. }) = (self, &mut *found);
-        let (segment, region) = (self.graph.segment(slot), Bounds::between(ends[0], ends[1]));
+        let Self { lattice, runtime, .. } = self;
+        let Found { near, passed, .. } = &mut *found;
+        let segment = self.graph.segment(slot);
+        let region = Bounds::between(ends[0], ends[1]);
         passed.clear();
         let between =
             |hot: &&Hot| region.contains(hot.cell) & (hot.cell != ends[0]) & (hot.cell != ends[1]);
@@ -185,12 +188,14 @@ impl Router<'_> {
         let is_stop = |hot: &Hot| (hot.attracts || is_woken(hot.cell)) && is_passed(hot);
         let is_changed =
             segment != ends.map(|cell| lattice.centre(cell)) || passed.iter().any(is_stop);
-        let (mut from, mut is_settled) = (ends[0], true);
+        let mut from = ends[0];
+        let mut is_settled = true;
         for leg in found.passed.split_inclusive(is_stop) {
             let stop = leg.last().filter(|hot| is_stop(hot));
             let to = stop.map_or(ends[1], |hot| hot.cell);
             for hot in leg {
-                let (point, new_side) = (lattice.centre(hot.cell), side(from, to, hot.cell));
+                let point = lattice.centre(hot.cell);
+                let new_side = side(from, to, hot.cell);
                 let may_wake = hot.cell != to && is_passed(hot);
                 is_settled &= !may_wake;
                 // Rounding may hide that a segment grazes a cell whose grid point its new course meets.
@@ -213,7 +218,8 @@ impl Router<'_> {
 /// Whether a segment between two cells can come through a cell of `cells`.
 #[inline]
 fn is_near([from, to]: Segment, cells: &Bounds) -> bool {
-    let (common, direction) = (cells.intersection(Bounds::between(from, to)), to - from);
+    let common = cells.intersection(Bounds::between(from, to));
+    let direction = to - from;
     let reach = common.size() * 0.5 + Coord { x: 1.1, y: 1.1 };
     (common.min.x <= common.max.x) & (common.min.y <= common.max.y)
         && cross(direction, common.centre() - from).abs()

@@ -121,13 +121,15 @@ fn index_rows(source: &Source, rows: &str, sql: &Connection) -> Result<()> {
 /// give them, and each stands for at least the priority of the first that was not drawn.
 fn make_plan(request: &Request, rows: &str, sql: &Connection) -> Result<Plan> {
     let runtime = &request.call.runtime;
-    let (mut vertices, mut extent) = (0, Bounds::EMPTY);
+    let mut vertices = 0;
+    let mut extent = Bounds::EMPTY;
     sql.each_row(
         &format!(
             "SELECT sum(vertices)::int8, min(west), min(south), max(east), max(north) FROM {rows}"
         ),
         |row| {
-            (vertices, extent) = (row.bigint(0)?, bounds_in(row, 1)?);
+            vertices = row.bigint(0)?;
+            extent = bounds_in(row, 1)?;
             Ok(())
         },
     )?;
@@ -138,7 +140,8 @@ fn make_plan(request: &Request, rows: &str, sql: &Connection) -> Result<Plan> {
     let query = format!(
         "SELECT vertices / ({lot}), vertices, west, south, east, north FROM {rows} WHERE vertices > 0 ORDER BY 1 DESC, 2, 3, 4, 5, 6 LIMIT {count} + 1"
     );
-    let (mut samples, mut least) = (Vec::new(), 0.0);
+    let mut samples = Vec::new();
+    let mut least = 0.0;
     sql.each_row(&query, |row| {
         if samples.len() as i64 == count {
             return row.float(0).map(|priority| least = priority);

@@ -118,7 +118,8 @@ impl Job<'_> {
             rows = store.rows,
             done = store.done,
         );
-        let (mut layer, mut rows) = (Layer::default(), Vec::new());
+        let mut layer = Layer::default();
+        let mut rows = Vec::new();
         sql.each_row(&query, |row| {
             // SAFETY: `typed` has checked both.
             let id =
@@ -127,7 +128,8 @@ impl Job<'_> {
                 .typed(2, pg_sys::BYTEAOID)?
                 .map(|datum| unsafe { call.bytes_of(datum) })
                 .transpose()?;
-            let (points, bounds) = (&layer.coords()[layer.positions_of(id)], bounds_in(row, 7)?);
+            let points = &layer.coords()[layer.positions_of(id)];
+            let bounds = bounds_in(row, 7)?;
             if row.boolean(5)?
                 && (points.len() as i64 != row.bigint(6)? || Bounds::around(points) != bounds)
             {
@@ -139,7 +141,8 @@ impl Job<'_> {
                 _ if holds(&batch.tile, bounds.centre()) => Role::Own,
                 _ => Role::Context,
             };
-            let (start, words) = (batch.pins.len(), pins.unwrap_or_default().as_chunks().0);
+            let start = batch.pins.len();
+            let words = pins.unwrap_or_default().as_chunks().0;
             let pin = |&[x, y]: &[[u8; 8]; 2]| Coord {
                 x: f64::from_le_bytes(x),
                 y: f64::from_le_bytes(y),
@@ -169,7 +172,8 @@ impl Job<'_> {
         let statement = sql
             .prepare(&command, &mut [pg_sys::INT8OID, call.site().geometry.oid, pg_sys::BYTEAOID]);
         for (index, (number, old_pins)) in rows.iter().enumerate() {
-            let (row, mut pins) = (RowId(index as u32), Vec::new());
+            let row = RowId(index as u32);
+            let mut pins = Vec::new();
             let Some(shape) = simplified.row(row, runtime)? else { continue };
             // The edges of a finished row can only be reached through other rows, which keep their pins.
             if batch.roles[index] != Role::Own {

@@ -20,7 +20,8 @@ impl Target {
     pub fn look_up(text: &str, sql: &Connection) -> Result<Self> {
         const PART: &str =
             r#"\s*("([^"]|"")+"|([A-Za-z_]|[^\x01-\x7f])([A-Za-z0-9_$]|[^\x01-\x7f])*)\s*"#;
-        let (text, pattern) = (literal(text), literal(&format!("^{PART}(\\.{PART})?$")));
+        let text = literal(text);
+        let pattern = literal(&format!("^{PART}(\\.{PART})?$"));
         let parts = format!(
             "SELECT unnest(CASE WHEN t ~ {pattern} THEN parse_ident(t) ELSE ARRAY[t] END) FROM (SELECT {text}::text AS t OFFSET 0) given"
         );

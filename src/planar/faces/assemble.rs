@@ -32,9 +32,11 @@ impl<'a> Assembler<'a> {
     pub fn part(&self, part: usize, bystanders: &[Range<usize>]) -> Result<Shape> {
         let Self { linework, runtime, .. } = *self;
         let source_part = &linework.parts[part];
-        let (mut drawn, mut stops) = (linework.source.blank_shape(source_part.row), Vec::new());
+        let mut drawn = linework.source.blank_shape(source_part.row);
+        let mut stops = Vec::new();
         // For each ring: where its shell started in the input, where it did itself, and its path in `drawn`.
-        let (mut order, mut heights) = (Vec::new(), None);
+        let mut order = Vec::new();
+        let mut heights = None;
         for polygon in self.outlines.polygons_labelled(part as u32) {
             let mut shell = None;
             for ring in polygon {
@@ -84,7 +86,8 @@ impl<'a> Assembler<'a> {
         stops.clear();
         for &half in self.outlines.halves_of(ring) {
             self.runtime.check()?;
-            let (arrival, start) = (stops.pop(), stops.len());
+            let arrival = stops.pop();
+            let start = stops.len();
             self.push_half(half, part, stops)?;
             stops[start] = arrival.map_or(stops[start], |arrival| better(stops[start], arrival));
         }
@@ -95,7 +98,9 @@ impl<'a> Assembler<'a> {
     }
 
     fn push_half(&self, half: HalfEdge, part: usize, stops: &mut Vec<Stop>) -> Result<()> {
-        let (layer, graph, start) = (&self.linework.layer, &self.faces.graph, stops.len());
+        let layer = &self.linework.layer;
+        let graph = &self.faces.graph;
+        let start = stops.len();
         let passes = self.faces.passes_on(half.edge());
         let own =
             passes.get(passes.partition_point(|pass| self.linework.part_of(pass.path()) < part));
@@ -175,7 +180,8 @@ impl<'a> Assembler<'a> {
 
     /// Whether `stops` go exactly the way that the source of `path` does.
     fn follows(&self, path: usize, stops: &[Stop]) -> bool {
-        let (source, path) = (self.linework.source, self.linework.origins[path].path as usize);
+        let source = self.linework.source;
+        let path = self.linework.origins[path].path as usize;
         let mut points = stops[1..].iter().chain(&stops[..1]).map(|stop| stop.vertex.xy);
         let chain = source.chain(path);
         let mut segments = chain.windows(2).filter(|ends| ends[0] != ends[1]);
@@ -203,8 +209,8 @@ fn interpolate(stops: &mut [Stop]) {
             let step = |stops: &[Stop], index: usize| {
                 length(stops[index % stops.len()].vertex.xy - stops[index - 1].vertex.xy)
             };
-            let (whole, mut gone) =
-                ((from + 1..=to).map(|index| step(stops, index)).sum::<f64>(), 0.0);
+            let whole = (from + 1..=to).map(|index| step(stops, index)).sum::<f64>();
+            let mut gone = 0.0;
             for index in from + 1..to {
                 gone += step(stops, index);
                 stops[index].vertex =

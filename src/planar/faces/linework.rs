@@ -93,7 +93,8 @@ impl<'a> Linework<'a> {
         runtime: &Runtime,
     ) -> Result<()> {
         let Self { source, layer, origins, .. } = self;
-        let (kind, vertices) = (source.paths()[path].kind, source.vertices_of(path));
+        let kind = source.paths()[path].kind;
+        let vertices = source.vertices_of(path);
         if kind != PathKind::OpenRing && source.chain(path).iter().all(|&point| is_finite(point)) {
             layer.push_path(kind, vertices, blank.dimensions, runtime)?;
         } else {

@@ -17,7 +17,8 @@ pub fn number_faces(
     rotation: &Rotation,
     runtime: &Runtime,
 ) -> Result<(Vec<u32>, usize)> {
-    let (mut left, mut cycles) = (runtime.filled(2 * graph.edges().len(), || u32::MAX)?, 0);
+    let mut left = runtime.filled(2 * graph.edges().len(), || u32::MAX)?;
+    let mut cycles = 0;
     for start in rotation.halves() {
         let mut half = start;
         cycles += u32::from(left[start.index()] == u32::MAX);
@@ -40,7 +41,8 @@ pub fn number_faces(
             neighbour.map_or(OUTSIDE, |half| left[half.index()] as usize),
         );
     })?;
-    let (mut numbers, mut count) = (runtime.filled(cycles as usize + 1, || 0)?, 0);
+    let mut numbers = runtime.filled(cycles as usize + 1, || 0)?;
+    let mut count = 0;
     for cycle in 0..numbers.len() {
         runtime.tick(cycle)?;
         let first = faces.find(cycle);
@@ -69,8 +71,8 @@ fn western_corners(graph: &Graph, rotation: &Rotation, runtime: &Runtime) -> Res
     let mut corners: Vec<Option<Corner>> = runtime.filled(rotation.node_count(), || None)?;
     for half in rotation.halves().step_by(2) {
         runtime.check()?;
-        let (chain, best) =
-            (graph.chain(half.edge()), &mut corners[islands.find(rotation.origin(half))]);
+        let chain = graph.chain(half.edge());
+        let best = &mut corners[islands.find(rotation.origin(half))];
         let point = chain.iter().fold(chain[0], |least, &point| {
             if point.x <= least.x && compare_xy(point, least).is_lt() { point } else { least }
         });
@@ -146,7 +148,8 @@ impl Ord for Slope<'_> {
         if rank(self) < rank(other) {
             return other.cmp(self).reverse();
         }
-        let ([foot, head], [from, to]) = (self.above(self.bottom()), other.above(self.bottom()));
+        let [foot, head] = self.above(self.bottom());
+        let [from, to] = other.above(self.bottom());
         match (side(from, to, foot), side(from, to, head)) {
             (Side::Right, _) | (Side::On, Side::Right) => Ordering::Greater,
             (Side::On, Side::On) if foot != head => Ordering::Equal,
@@ -182,8 +185,8 @@ fn find_western_neighbours(
     // Each slope with the corners whose levels it spans; most span none.
     let mut starts = runtime.gather(edges, graph.coords().len(), |edge, slopes| {
         let edge = EdgeId(edge as u32);
-        let (mut rest, level) =
-            (graph.chain(edge), |y: f64| levels.partition_point(|&level| level < y));
+        let mut rest = graph.chain(edge);
+        let level = |y: f64| levels.partition_point(|&level| level < y);
         let mut from = level(rest[0].y);
         while let [first, second, ..] = rest {
             runtime.check()?;
@@ -197,7 +200,8 @@ fn find_western_neighbours(
                 runtime
                     .push(slopes, (from.min(to), from.max(to), Slope::new(&rest[..=len], edge)))?;
             }
-            (rest, from) = (&rest[len..], to);
+            rest = &rest[len..];
+            from = to;
         }
         Ok(())
     })?;

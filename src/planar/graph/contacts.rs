@@ -80,7 +80,8 @@ impl Graph {
         [a, b]: [usize; 2],
     ) -> impl Iterator<Item = (PointOnSegment, usize)> {
         [(a, b), (a, b + 1), (b, a), (b, a + 1)].into_iter().filter_map(move |(slot, end)| {
-            let (segment, point) = (self.segment(slot), self.coords[end]);
+            let segment = self.segment(slot);
+            let point = self.coords[end];
             (!segment.contains(&point) && meet(segment, point))
                 .then_some((PointOnSegment { slot: slot as u32, point }, end))
         })

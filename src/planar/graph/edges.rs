@@ -20,7 +20,8 @@ pub fn cut(layer: &Layer, ids: &VertexIds, is_node: &Flags, runtime: &Runtime) -
         runtime,
     };
     runtime.reserve(&mut cutter.graph.traversals, cuts.len())?;
-    let (mut rest, mut dots) = (&cuts[..], Vec::new());
+    let mut rest = &cuts[..];
+    let mut dots = Vec::new();
     let is_listed = Flags::lowered(layer.coords().len(), runtime)?;
     for path in layer.paths() {
         let count = rest.iter().take_while(|&&cut| (cut as usize) < path.positions().end).count();
@@ -28,8 +29,8 @@ pub fn cut(layer: &Layer, ids: &VertexIds, is_node: &Flags, runtime: &Runtime) -
         (own, rest) = rest.split_at(count);
         for &cut in own {
             runtime.check()?;
-            let (node, point) =
-                (ids.at(cut as usize).index(), normalized(layer.coords()[cut as usize]));
+            let node = ids.at(cut as usize).index();
+            let point = normalized(layer.coords()[cut as usize]);
             if !is_listed.is_raised(node) {
                 is_listed.raise(node);
                 runtime.push(&mut cutter.graph.nodes, point)?;
@@ -84,13 +85,15 @@ fn find_cuts(
 /// worth keeping.
 fn corner_of(ring: &[Coord], runtime: &Runtime) -> Result<usize> {
     let centre = Bounds::around(ring).centre();
-    let (mut corner, mut farthest) = (0, -1.0);
+    let mut corner = 0;
+    let mut farthest = -1.0;
     for (index, &point) in ring.iter().enumerate() {
         runtime.tick(index)?;
         let distance = dot(point - centre, point - centre);
         if distance > farthest || (distance == farthest && compare_xy(point, ring[corner]).is_lt())
         {
-            (corner, farthest) = (index, distance);
+            corner = index;
+            farthest = distance;
         }
     }
     Ok(corner)
@@ -123,14 +126,17 @@ impl Cutter<'_> {
     fn traverse(&mut self, path: &Path, head: Range<usize>, tail: Range<usize>) -> Result<()> {
         let Self { graph, first_segments, layer, ids, runtime, .. } = self;
         runtime.check()?;
-        let (coords, len) = (layer.coords(), head.len() + tail.len());
+        let coords = layer.coords();
+        let len = head.len() + tail.len();
         let nth =
             |n: usize| if n < head.len() { head.start + n } else { tail.start + n - head.len() };
-        let (forward, backward) = ([nth(0), nth(1)], [nth(len - 1), nth(len - 2)]);
+        let forward = [nth(0), nth(1)];
+        let backward = [nth(len - 1), nth(len - 2)];
         let order = |k: usize| compare_xy(coords[forward[k]], coords[backward[k]]);
         let is_reversed = order(0).then_with(|| order(1)).is_gt();
         let key = (if is_reversed { backward } else { forward }).map(|position| ids.at(position));
-        let (hash, new) = (hash_pair(key[0].0.into(), key[1].0.into()), graph.edges.len() as u32);
+        let hash = hash_pair(key[0].0.into(), key[1].0.into());
+        let new = graph.edges.len() as u32;
         let edge =
             EdgeId(self.table.intern(hash, new, |edge| first_segments[edge as usize] == key));
         if edge.0 == new {

@@ -177,12 +177,14 @@ impl Graph {
     /// The layer's path number `path` in order of position, cut where it changes edge.
     #[inline]
     pub fn legs_of(&self, layer: &Layer, path: usize) -> impl Iterator<Item = Leg> {
-        let (traversals, positions) = (self.traversals_of(path), layer.paths()[path].positions());
-        let (first, last) = (positions.start, positions.end.saturating_sub(1));
+        let traversals = self.traversals_of(path);
+        let positions = layer.paths()[path].positions();
+        let first = positions.start;
+        let last = positions.end.saturating_sub(1);
         let leg = move |traversal: &Traversal, skipped: usize, start: usize| {
             let slots = self.edges[traversal.edge.index()].slots();
-            let (len, is_reversed) =
-                ((slots.len() - 1 - skipped).min(last - start), traversal.is_reversed);
+            let len = (slots.len() - 1 - skipped).min(last - start);
+            let is_reversed = traversal.is_reversed;
             let lowest =
                 if is_reversed { slots.end - skipped - len } else { slots.start + skipped };
             Leg { start, slots: lowest..lowest + len, is_reversed }
@@ -202,7 +204,8 @@ impl Graph {
         path: &Path,
         traversal: Traversal,
     ) -> impl DoubleEndedIterator<Item = usize> + ExactSizeIterator + Clone + use<> {
-        let (len, own) = (self.edges[traversal.edge.index()].slots().len(), visits(path));
+        let len = self.edges[traversal.edge.index()].slots().len();
+        let own = visits(path);
         (0..len).map(move |index| {
             let steps = if traversal.is_reversed { len - 1 - index } else { index };
             let position = traversal.start as usize + steps;

@@ -42,7 +42,8 @@ pub fn count(graph: &Graph, layer: &Layer, ids: &VertexIds, runtime: &Runtime) -
         for (index, path) in rings() {
             for traversal in graph.traversals_of(index) {
                 runtime.check()?;
-                let (at, ring) = (traversal.start, path.positions());
+                let at = traversal.start;
+                let ring = path.positions();
                 let node = ids.at(at as usize);
                 if degrees[node.index()] >= 4 && node.index() % classes == class {
                     let previous =
@@ -58,7 +59,9 @@ pub fn count(graph: &Graph, layer: &Layer, ids: &VertexIds, runtime: &Runtime) -
 
 fn count_in(mut passes: Vec<Pass>, layer: &Layer, runtime: &Runtime) -> Result<u64> {
     runtime.sort_by_key(&mut passes, |pass| pass.node)?;
-    let (mut crossings, mut chords, mut open) = (0, Vec::new(), Vec::new());
+    let mut crossings = 0;
+    let mut chords = Vec::new();
+    let mut open = Vec::new();
     for passes in passes.chunk_by(|a, b| a.node == b.node) {
         let centre = layer.coords()[passes[0].node.index()];
         chords.clear();

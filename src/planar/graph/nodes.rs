@@ -33,10 +33,12 @@ pub fn find(layer: &Layer, ids: &VertexIds, runtime: &Runtime) -> Result<Flags> 
                 PathKind::Ring => (visits(path), before_start(path)),
                 _ => (path.positions().start + 1..path.positions().end - 1, path.positions().start),
             };
-            let (mut previous, mut vertex) = (ids.at(first_previous), ids.at(inner.start));
+            let mut previous = ids.at(first_previous);
+            let mut vertex = ids.at(inner.start);
             for position in inner {
                 runtime.tick(position)?;
-                let (next, first) = (ids.at(position + 1), vertex.index());
+                let next = ids.at(position + 1);
+                let first = vertex.index();
                 let differs_from_first_visit = || {
                     let before = if starts_ring.is_raised(first) {
                         before_start(&layer.paths()[layer.path_at(first)])
@@ -54,7 +56,8 @@ pub fn find(layer: &Layer, ids: &VertexIds, runtime: &Runtime) -> Result<Flags> 
                 {
                     is_node.raise(first);
                 }
-                (previous, vertex) = (vertex, next);
+                previous = vertex;
+                vertex = next;
             }
         }
         Ok(())

@@ -81,12 +81,14 @@ fn runs_in(
     borders: &[Coord],
     runtime: &Runtime,
 ) -> Result<Vec<Run>> {
-    let (mut runs, mut start) = (Vec::new(), positions.start);
+    let mut runs = Vec::new();
+    let mut start = positions.start;
     while start < positions.end {
         runtime.check()?;
         let strip =
             borders.partition_point(|&border| compare_xy(border, coords[start]).is_le()) - 1;
-        let (low, high) = (borders[strip], borders[strip + 1]);
+        let low = borders[strip];
+        let high = borders[strip + 1];
         let is_inside = |point: &&Coord| {
             (low.x < point.x && point.x < high.x)
                 || (compare_xy(low, **point).is_le() && compare_xy(**point, high).is_lt())

@@ -32,7 +32,8 @@ pub fn enforce(
     touches: &[PointOnSegment],
     thinner: &Thinner,
 ) -> Result<()> {
-    let (coords, runtime) = (thinner.graph.coords(), thinner.runtime);
+    let coords = thinner.graph.coords();
+    let runtime = thinner.runtime;
     let (alone, twins) =
         twins::separate(std::mem::take(&mut proposal.spans), touches, coords, runtime)?;
     let refined = thinner.refine(&twins)?;
@@ -42,7 +43,8 @@ pub fn enforce(
     }
     let mut newcomers = runtime.concat([proposal.survivors, refined.survivors])?;
     runtime.extend(&mut newcomers, thinner.graph.nodes().iter().copied())?;
-    let (mut survivors, mut settled) = (GrowingIndex::default(), Settled::new(coords));
+    let mut survivors = GrowingIndex::default();
+    let mut settled = Settled::new(coords);
     loop {
         let unsettled = settled.take_spoiled_by(&newcomers, runtime)?;
         survivors.extend(newcomers, &(), runtime)?;

@@ -34,8 +34,11 @@ struct Hull {
 impl Hull {
     #[inline]
     fn new(chain: &[Coord]) -> Self {
-        let (origin, direction) = (chain[0], chain[chain.len() - 1] - chain[0]);
-        let (mut bounds, mut rightmost, mut leftmost) = (Bounds::EMPTY, 0.0, 0.0);
+        let origin = chain[0];
+        let direction = chain[chain.len() - 1] - chain[0];
+        let mut bounds = Bounds::EMPTY;
+        let mut rightmost = 0.0;
+        let mut leftmost = 0.0;
         for &point in chain {
             bounds = bounds.union(Bounds::at(point));
             let offset = cross(direction, point - origin);
@@ -64,7 +67,8 @@ impl Hull {
             return true;
         }
         let common = self.bounds.intersection(*other);
-        let (low, high) = (common.min - self.origin, common.max - self.origin);
+        let low = common.min - self.origin;
+        let high = common.max - self.origin;
         let Bounds { min, max } = Bounds::between(
             Coord { x: self.direction.y * low.x, y: self.direction.x * low.y },
             Coord { x: self.direction.y * high.x, y: self.direction.x * high.y },
@@ -93,7 +97,8 @@ impl<'a> Pocket<'a> {
 
     /// Whether one of `points`, the shortcut's own ends aside, lies in the pocket or on the shortcut.
     pub fn holds_any(&mut self, points: &GrowingIndex<Coord>, runtime: &Runtime) -> Result<bool> {
-        let (hull, [from, to]) = (self.hull, self.ends);
+        let hull = self.hull;
+        let [from, to] = self.ends;
         points.any(
             |bounds| Ok(hull.meets(bounds)),
             |&point| {

@@ -64,8 +64,8 @@ impl<'a> StepGuard<'a> {
                 touched[other as usize] == piece
             });
         }
-        let (tree, is_awaited) =
-            (PackedTree::default(), Flags::lowered(mesh.slots().len(), runtime)?);
+        let tree = PackedTree::default();
+        let is_awaited = Flags::lowered(mesh.slots().len(), runtime)?;
         let mut guard = Self {
             tree,
             places: Vec::new(),
@@ -99,7 +99,8 @@ impl<'a> StepGuard<'a> {
         corners: [Coord; 3],
         except: Coord,
     ) -> Result<Option<Obstacle>> {
-        let (region, mut found) = (Bounds::around(&corners), None);
+        let region = Bounds::around(&corners);
+        let mut found = None;
         self.tree.any(
             |bounds| Ok(bounds.meets(&region)),
             |&Entry { point, slot }| {
@@ -126,10 +127,12 @@ impl<'a> StepGuard<'a> {
         onto: usize,
         target: Coord,
     ) -> Result<Option<Obstacle>> {
-        let (from, to) = (mesh.point(slot), mesh.point(onto));
+        let from = mesh.point(slot);
+        let to = mesh.point(onto);
         for anchor in mesh.neighbours(slot).filter(|&anchor| mesh.point(anchor) != to) {
             self.runtime.check()?;
-            let (point, piece) = (mesh.point(anchor), ordered([mesh.point(anchor), target]));
+            let point = mesh.point(anchor);
+            let piece = ordered([mesh.point(anchor), target]);
             if mesh.are_joined(anchor, onto) {
                 return Ok(Some(Obstacle::Vertex(anchor)));
             }

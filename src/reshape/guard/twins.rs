@@ -33,7 +33,8 @@ pub fn separate(
     let ends = |span: &Shortcut| ordered([coords[span.start as usize], coords[span.end as usize]]);
     let mut table =
         IdTable::for_count(spans.iter().filter(|span| span.skips_vertices()).count(), runtime)?;
-    let (mut best, mut losers) = (Vec::<Shortcut>::new(), Vec::new());
+    let mut best = Vec::<Shortcut>::new();
+    let mut losers = Vec::new();
     for &span in spans.iter().filter(|span| span.skips_vertices()) {
         runtime.check()?;
         let key = ends(&span);

@@ -97,11 +97,14 @@ impl<'a> Runs<'a> {
             let middle = centres.len() / 2;
             let cut =
                 key(centres.select_nth_unstable_by(middle, |a, b| key(a).total_cmp(&key(b))).1);
-            let (mut low, mut high) = (cell.bounds, cell.bounds);
+            let mut low = cell.bounds;
+            let mut high = cell.bounds;
             if along_x {
-                (low.max.x, high.min.x) = (cut, cut);
+                low.max.x = cut;
+                high.min.x = cut;
             } else {
-                (low.max.y, high.min.y) = (cut, cut);
+                low.max.y = cut;
+                high.min.y = cut;
             }
             let low = self.select(cell, low, runtime, |run| key(&run.min) < cut)?;
             let high = self.select(cell, high, runtime, |run| key(&run.max) >= cut)?;
@@ -121,7 +124,8 @@ impl<'a> Runs<'a> {
         wanted: impl Fn(&Bounds) -> bool,
     ) -> Result<Cell> {
         let mut runs = runtime.filled(parent.runs.len(), || 0)?;
-        let (mut count, mut segments) = (0, 0);
+        let mut count = 0;
+        let mut segments = 0;
         for (step, &index) in parent.runs.iter().enumerate() {
             runtime.tick(step)?;
             let run = &self.runs[index as usize];
@@ -144,8 +148,8 @@ impl<'a> Runs<'a> {
                 let bounds =
                     Bounds::between(self.points[start as usize], self.points[start as usize + 1]);
                 if reaches(&cell.bounds, &bounds) {
-                    let (from_west, from_south) =
-                        (bounds.min.x < cell.bounds.min.x, bounds.min.y < cell.bounds.min.y);
+                    let from_west = bounds.min.x < cell.bounds.min.x;
+                    let from_south = bounds.min.y < cell.bounds.min.y;
                     items.push(Item {
                         start,
                         marks: u8::from(from_west) | u8::from(from_south) << 1,

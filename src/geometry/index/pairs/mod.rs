@@ -93,7 +93,9 @@ fn visit_cells<S: Default + Send>(
         runtime.push(&mut tasks, cell.try_clone(runtime)?)
     })?;
     runtime.map_ranges(tasks.len(), points.len(), |range| {
-        let (mut state, mut sweep, mut items) = (S::default(), Sweep::default(), Vec::new());
+        let mut state = S::default();
+        let mut sweep = Sweep::default();
+        let mut items = Vec::new();
         for task in &tasks[range] {
             runs.divide(task, 0, runtime, &mut |cell| {
                 runs.segments_in(cell, &mut items, runtime)?;
@@ -253,8 +255,8 @@ mod tests {
                 (0..count as u32).filter(|start| !(*start as usize + 1).is_multiple_of(chain_len));
             let items: Vec<_> =
                 starts.map(|start| Item { start, marks: 0, piece: [0.0, 1.0] }).collect();
-            let (found, looked_at) =
-                (search(&points, chain_len), pairs_after_splits(&points, &items, 0.0));
+            let found = search(&points, chain_len);
+            let looked_at = pairs_after_splits(&points, &items, 0.0);
             assert!(found.is_empty() && looked_at < 200 * count, "{name}: {looked_at} pairs");
         }
     }

@@ -70,7 +70,8 @@ fn median_axes(segments: &[Segment]) -> [Segment; 2] {
         let mut values: Vec<f64> = segments.as_flattened().iter().map(key).collect();
         *values.select_nth_unstable_by(segments.len(), f64::total_cmp).1
     };
-    let (x, y) = (median(|point| point.x), median(|point| point.y));
+    let x = median(|point| point.x);
+    let y = median(|point| point.y);
     [[Coord { x, y: 0.0 }, Coord { x, y: 1.0 }], [Coord { x: 0.0, y }, Coord { x: 1.0, y }]]
 }
 
@@ -87,8 +88,8 @@ fn halves([from, to]: Segment, item: Item, points: &[Coord]) -> [Option<[f32; 2]
         return reaches.map(|reaches| reaches.then_some(item.piece));
     }
     let [(near, near_size), (far, far_size)] = segment.map(|end| {
-        let (first, second) =
-            ((to.x - from.x) * (end.y - from.y), (to.y - from.y) * (end.x - from.x));
+        let first = (to.x - from.x) * (end.y - from.y);
+        let second = (to.y - from.y) * (end.x - from.x);
         ((first - second).abs(), first.abs() + second.abs())
     });
     let share = near / (near + far);

@@ -32,7 +32,8 @@ impl Sweep {
             let [from, to] = item.segment(points);
             Bounds::between(from, to)
         };
-        let (mut frame, mut summed) = (Bounds::EMPTY, Coord::zero());
+        let mut frame = Bounds::EMPTY;
+        let mut summed = Coord::zero();
         for bounds in items.iter().map(bounds_of) {
             frame = frame.union(bounds);
             summed = summed + bounds.intersection(cell).size();
@@ -40,7 +41,8 @@ impl Sweep {
         let frame = frame.intersection(cell);
         let size = frame.size();
         let steps = |length: f64| if length > 0.0 { f64::from(u16::MAX) / length } else { 0.0 };
-        let (x_steps, y_steps) = (steps(size.x), steps(size.y));
+        let x_steps = steps(size.x);
+        let y_steps = steps(size.y);
         // Rounding keeps the order of coordinates, so boxes that overlapped still do.
         let round = |low: f64, high: f64, origin: f64, steps: f64| {
             [low, high].map(|v| ((v - origin) * steps) as u16)
@@ -50,10 +52,8 @@ impl Sweep {
         runtime.extend(
             &mut self.spans,
             items.iter().map(bounds_of).enumerate().map(|(item, Bounds { min, max })| {
-                let (x, y) = (
-                    round(min.x, max.x, frame.min.x, x_steps),
-                    round(min.y, max.y, frame.min.y, y_steps),
-                );
+                let x = round(min.x, max.x, frame.min.x, x_steps);
+                let y = round(min.y, max.y, frame.min.y, y_steps);
                 let (along, across) = if along_x { (x, y) } else { (y, x) };
                 Span { along, across, item: item as u32 }
             }),

@@ -62,7 +62,8 @@ impl Parser<'_> {
 
     /// The number of things to follow, each of at least `size` bytes.
     fn count(&mut self, size: usize) -> Result<u32> {
-        let (offset, count) = (self.offset, u32::from_le_bytes(self.take()?));
+        let offset = self.offset;
+        let count = u32::from_le_bytes(self.take()?);
         let left = self.bytes.len() - self.offset;
         if count as usize > left / size {
             return Err(error(
@@ -83,7 +84,8 @@ impl Parser<'_> {
             [other] => return Err(error(start, &format!("{other} is not a byte order"))),
         };
         let word = u32::from_le_bytes(self.take()?);
-        let (iso, type_code) = ((word & 0x1fff_ffff) / 1000, (word & 0x1fff_ffff) % 1000);
+        let iso = (word & 0x1fff_ffff) / 1000;
+        let type_code = (word & 0x1fff_ffff) % 1000;
         if iso > 3 || !(POINT..=MULTI_SURFACE).contains(&type_code) {
             let unknown = || error(start + 1, &format!("unknown geometry type {word}"));
             return Err(unsupported(type_code).filter(|_| iso <= 3).unwrap_or_else(unknown));
@@ -98,7 +100,8 @@ impl Parser<'_> {
         };
         let srid = if word & 0x2000_0000 != 0 { i32::from_le_bytes(self.take()?) } else { 0 };
         if start == 0 {
-            (self.shape.srid, self.shape.dimensions) = (srid, dimensions);
+            self.shape.srid = srid;
+            self.shape.dimensions = dimensions;
         } else if dimensions != self.shape.dimensions {
             return Err(error(start + 1, "a member has other dimensions than the whole"));
         }

@@ -179,7 +179,8 @@ impl<'a> Parser<'a> {
 
     /// The type of the next member, ring or section. Only a curved geometry names any.
     fn inner_type(&mut self, outer: u32) -> Result<u32> {
-        let (allowed, word) = (inner_types(outer), self.word()?);
+        let allowed = inner_types(outer);
+        let word = self.word()?;
         let is_named =
             outer > COLLECTION && !word.is_empty() && !word.eq_ignore_ascii_case(b"EMPTY");
         if is_named { self.header(allowed) } else { Ok(allowed[0]) }
@@ -241,7 +242,8 @@ impl<'a> Parser<'a> {
     }
 
     fn vertex(&mut self) -> Result<()> {
-        let (mut values, mut count) = ([0.0; 4], 0);
+        let mut values = [0.0; 4];
+        let mut count = 0;
         let known = self.dimensions.map(Dimensions::count);
         while count < known.unwrap_or(2)
             || (known.is_none() && count < 4 && !self.word()?.is_empty())

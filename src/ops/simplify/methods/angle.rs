@@ -12,7 +12,8 @@ const ROUNDING: f64 = 1e-9;
 
 pub fn thin(job: &Job, kept: &mut Vec<usize>) -> Result<()> {
     let most_turn = |angle: f64| (180.0 - angle + ROUNDING).min(180.0).to_radians().sin_cos();
-    let (corner, drift) = (most_turn(job.options.corner_angle), most_turn(job.options.drift_angle));
+    let corner = most_turn(job.options.corner_angle);
+    let drift = most_turn(job.options.drift_angle);
     let turns_within = |from: Coord, to: Coord, (sin, cos): (f64, f64)| {
         cross(from, to).abs() * cos <= dot(from, to) * sin
     };

@@ -24,7 +24,9 @@ pub fn scan(
 ) -> Result<()> {
     let radius = gauge.tolerance * BENEFIT_OF_DOUBT;
     let in_radii = Scale { x: scale.x / radius, y: scale.y / radius };
-    let (mut cone, mut farthest, mut best) = (None::<Cone>, 1.0, 1);
+    let mut cone = None::<Cone>;
+    let mut farthest = 1.0;
+    let mut best = 1;
     for (index, &point) in chain.iter().enumerate().skip(1) {
         runtime.tick(index - 1)?;
         let offset = in_radii.offset(chain[0], point);
@@ -61,8 +63,8 @@ impl Cone {
     /// The directions that pass within 1 of `offset`, whose squared length is `distance`.
     #[inline]
     fn towards(offset: Coord, distance: f64) -> Self {
-        let (ahead, aside) =
-            (offset * (distance - 1.0).sqrt(), Coord { x: -offset.y, y: offset.x });
+        let ahead = offset * (distance - 1.0).sqrt();
+        let aside = Coord { x: -offset.y, y: offset.x };
         Self { right: ahead - aside, left: ahead + aside }
     }
 

@@ -38,7 +38,8 @@ impl<'a> Job<'a> {
 
     #[inline]
     pub fn allows(&self, shortcut: RangeInclusive<usize>) -> bool {
-        let (gauge, chain) = (self.gauge_for(shortcut.clone()), &self.chain[shortcut]);
+        let gauge = self.gauge_for(shortcut.clone());
+        let chain = &self.chain[shortcut];
         chain.len() == 2 || gauge.allows(chain, gauge.scale_over(chain))
     }
 
@@ -64,7 +65,8 @@ impl<'a> Job<'a> {
         kept: &mut Vec<usize>,
         mut longest: impl FnMut(&[Coord], &Gauge) -> Result<usize>,
     ) -> Result<()> {
-        let (outlook, mut start) = (self.outlook()?, 0);
+        let outlook = self.outlook()?;
+        let mut start = 0;
         while start + 1 < self.chain.len() {
             start += outlook.from(start).try_fold(1, |best, (ahead, gauge)| {
                 Ok::<_, Error>(best.max(longest(ahead, &gauge)?))
@@ -86,7 +88,8 @@ impl<'a> Outlook<'a> {
     #[inline]
     pub fn from(&self, start: usize) -> impl Iterator<Item = (&'a [Coord], Gauge<'a>)> {
         let Job { chain, gauge, tolerances, .. } = *self.job;
-        let (last, mut first_skipped) = (chain.len() - 1, start + 1);
+        let last = chain.len() - 1;
+        let mut first_skipped = start + 1;
         std::iter::from_fn(move || {
             let index = (first_skipped < last).then_some(first_skipped)?;
             first_skipped = self.next_smaller.get(index).map_or(last, |&next| next as usize);

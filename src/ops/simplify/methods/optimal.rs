@@ -36,11 +36,14 @@ pub fn shortest_path(
 ) -> Result<()> {
     const UNREACHED: u32 = u32::MAX;
     let Job { chain, runtime, .. } = *job;
-    let (last, is_exact, outlook) =
-        (chain.len() - 1, chain.len() <= effort.exact_len, job.outlook()?);
+    let last = chain.len() - 1;
+    let is_exact = chain.len() <= effort.exact_len;
+    let outlook = job.outlook()?;
     let mut came_from = runtime.filled(chain.len(), || UNREACHED)?;
     // Both run from the far end back.
-    let (mut front, mut reached, mut offers) = (vec![0], Vec::<usize>::new(), Vec::new());
+    let mut front = vec![0];
+    let mut reached = Vec::<usize>::new();
+    let mut offers = Vec::new();
     let mut was_refused = false;
     'search: loop {
         for &start in &front {

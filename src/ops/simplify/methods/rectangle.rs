@@ -10,13 +10,14 @@ use crate::geometry::{Coord, Scale, compare_xy, cross, length};
 const BENEFIT_OF_DOUBT: f64 = 1.0 + 1e-12;
 
 pub fn thin(job: &Job, kept: &mut Vec<usize>) -> Result<()> {
-    let (mut sleeve, mut hull) =
-        (Sleeve::new(job), Hull { sorted: Vec::new(), corners: Vec::new(), runtime: job.runtime });
+    let mut sleeve = Sleeve::new(job);
+    let mut hull = Hull { sorted: Vec::new(), corners: Vec::new(), runtime: job.runtime };
     job.thin_greedily(kept, |ahead, gauge| {
         let mut fitting = 1;
         sleeve.longest_within(ahead, gauge, |chain, scale| {
             // A longer run is never narrower.
-            let (mut too_wide, mut end) = (chain.len(), chain.len() - 1);
+            let mut too_wide = chain.len();
+            let mut end = chain.len() - 1;
             while fitting + 1 < too_wide {
                 if hull.fits(&chain[..=end], scale, gauge.tolerance * BENEFIT_OF_DOUBT)? {
                     fitting = end;
@@ -65,7 +66,8 @@ impl Hull<'_> {
             sorted.reverse();
         }
         // Rotating calipers: the narrowest strip lies along a side.
-        let (corner, mut opposite) = (|index: usize| corners[index % corners.len()], 1);
+        let corner = |index: usize| corners[index % corners.len()];
+        let mut opposite = 1;
         Ok((0..corners.len()).any(|index| {
             let side = corner(index + 1) - corner(index);
             let height = |other: usize| cross(side, corner(other) - corner(index));

@@ -19,7 +19,8 @@ struct Link {
 
 pub fn thin(job: &Job, kept: &mut Vec<usize>) -> Result<()> {
     let Job { chain, runtime, .. } = *job;
-    let (last, scale) = (chain.len() as u32 - 1, job.gauge.scale_over(chain));
+    let last = chain.len() as u32 - 1;
+    let scale = job.gauge.scale_over(chain);
     let link = |index: u32| Link {
         previous: index.saturating_sub(1),
         next: index + 1,
@@ -34,10 +35,8 @@ pub fn thin(job: &Job, kept: &mut Vec<usize>) -> Result<()> {
         Reverse((cross(at - before, after - before).abs().to_bits(), next - previous, index))
     };
     // Each removal takes one entry and adds two.
-    let (mut queue, mut is_removed) = (
-        BinaryHeap::from(runtime.with_capacity(2 * chain.len())?),
-        runtime.filled(chain.len(), || false)?,
-    );
+    let mut queue = BinaryHeap::from(runtime.with_capacity(2 * chain.len())?);
+    let mut is_removed = runtime.filled(chain.len(), || false)?;
     for index in 1..last {
         runtime.tick(index as usize)?;
         queue.push(entry(&links, index));
@@ -48,7 +47,9 @@ pub fn thin(job: &Job, kept: &mut Vec<usize>) -> Result<()> {
         if is_removed[index as usize] || own.next - own.previous != span {
             continue;
         }
-        let (from, at, to) = (own.previous as usize, index as usize, own.next as usize);
+        let from = own.previous as usize;
+        let at = index as usize;
+        let to = own.next as usize;
         let tolerance =
             job.gauge_for(at - 1..=at + 1).tolerance.min(own.tolerance).min(links[from].tolerance);
         let chord = Chord::new(chain[from], chain[to], scale);

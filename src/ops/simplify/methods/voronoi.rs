@@ -17,13 +17,14 @@ pub fn thin(job: &Job, kept: &mut Vec<usize>) -> Result<()> {
     let mut rivals = Vec::new();
     shortest_path(job, &Effort { exact_len: 32, beam: 3 }, kept, |start, end| {
         let chain = &job.chain[start..=end];
-        let (ends, scale) = ([chain[0], chain[chain.len() - 1]], job.gauge.scale_over(chain));
+        let ends = [chain[0], chain[chain.len() - 1]];
+        let scale = job.gauge.scale_over(chain);
         let reach = Chord::of(chain, scale).farthest(chain).1.sqrt();
         let slack = ROUNDING * length(scale.offset(ends[0], ends[1]));
         rivals.clear();
         // No point of the shortcut is farther than `reach` from its own edge.
-        let (region, shortcut) =
-            (Bounds::around(&ends).grown(reach, scale), Chord::of(chain, scale));
+        let region = Bounds::around(&ends).grown(reach, scale);
+        let shortcut = Chord::of(chain, scale);
         let is_near = |bounds: &Bounds| {
             bounds.meets(&region)
                 && length(shortcut.offset_of(bounds.centre()))
@@ -61,7 +62,8 @@ impl Region<'_> {
         halvings: u32,
     ) -> Result<bool> {
         let Self { job, index, scale, slack, .. } = *self;
-        let (middle, given) = ((piece[0] + piece[1]) * 0.5, first_rival..self.rivals.len());
+        let middle = (piece[0] + piece[1]) * 0.5;
+        let given = first_rival..self.rivals.len();
         if given.is_empty() {
             return Ok(true);
         }
@@ -70,9 +72,11 @@ impl Region<'_> {
         let Some((start, own)) = nearest.filter(|_| halvings < MAX_HALVINGS) else {
             return Ok(false);
         };
-        let ([from, to], half) = (index.segment(start), scale.offset(middle, piece[1]));
+        let [from, to] = index.segment(start);
+        let half = scale.offset(middle, piece[1]);
         let most = piece.map(|end| length(Chord::new(from, to, scale).offset_of(end)));
-        let (reach, half_length) = (reach.min(most[0].max(most[1])), length(half));
+        let reach = reach.min(most[0].max(most[1]));
+        let half_length = length(half);
         for rival in given.clone() {
             let away = self.rivals[rival].offset_of(middle);
             if dot(away, away) > (reach + half_length).powi(2) {
