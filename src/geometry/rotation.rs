@@ -13,7 +13,7 @@ pub fn is_counter_clockwise(ring: impl Iterator<Item = Coord> + Clone) -> bool {
     for offset in ring.clone().map(|point| point - origin) {
         let first = previous.x * offset.y;
         let second = previous.y * offset.x;
-        area += (first - second);
+        area += first - second;
         size = size + first.abs() + second.abs();
         steps += 1.0;
         previous = offset;
