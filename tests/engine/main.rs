@@ -1,6 +1,10 @@
 //! The engine alone, on seeded bytes and on every input that fuzzing has found a fault with.
 
 mod exercise;
+mod faces;
+mod graph;
+mod guard;
+mod wkt;
 
 use pg_seam::geometry::index::hash_pair;
 
