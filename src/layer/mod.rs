@@ -12,11 +12,11 @@ mod draft;
 mod heights;
 mod insert;
 mod loss;
-mod lot;
 mod parts;
 mod repeats;
 mod ruler;
 mod shape;
+mod tie_breaker;
 mod units;
 
 pub use build::agree_on_srid;
@@ -27,10 +27,10 @@ pub use draft::Draft;
 pub use heights::Heights;
 pub use insert::Insertion;
 pub use loss::{Cause, Loss, is_over_half};
-pub use lot::Lot;
 pub use parts::{Part, PartKind};
 pub use ruler::Ruler;
 pub use shape::{Dimensions, Member, Shape, Vertex};
+pub use tie_breaker::TieBreaker;
 pub use units::{Distance, Units};
 
 use std::ops::Range;

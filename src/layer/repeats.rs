@@ -55,7 +55,7 @@ impl Layer {
 
     /// Whether the path is a single place. Meaningful after [`Self::drop_repeats`].
     #[inline]
-    pub fn is_dot(&self, path: &Path) -> bool {
+    pub fn is_lone_point(&self, path: &Path) -> bool {
         match &self.coords[path.positions()] {
             [] => false,
             [_] => true,

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::base::{Result, Runtime};
-use crate::layer::{Layer, Lot, Part, PartKind, RowId, Shape};
+use crate::layer::{Layer, Part, PartKind, RowId, Shape, TieBreaker};
 
 pub struct Piece {
     /// An index into [`Pieces::parts`].
@@ -45,12 +45,12 @@ impl<'a> Pieces<'a> {
     }
 
     /// One for each piece.
-    pub fn lots(&self) -> Result<Vec<Lot>> {
+    pub fn tie_breakers(&self) -> Result<Vec<TieBreaker>> {
         let Self { source, list, runtime, .. } = self;
-        let of_rows = source.lots(runtime)?;
-        runtime.gather(list.len(), source.coords().len(), |piece, lots| {
-            let own = source.lot_of(list[piece].paths.clone());
-            runtime.push(lots, own.within(of_rows[self.row_of(piece).index()]))
+        let of_rows = source.tie_breakers(runtime)?;
+        runtime.gather(list.len(), source.coords().len(), |piece, tie_breakers| {
+            let own = source.tie_breaker_of(list[piece].paths.clone());
+            runtime.push(tie_breakers, own.within(of_rows[self.row_of(piece).index()]))
         })
     }
 

@@ -5,8 +5,8 @@ mod graph;
 mod noder;
 
 pub use faces::{
-    Assembler, Cover, Coverage, Faces, HalfEdge, Linework, LoopSplitter, NOBODY, OUTSIDE, Outlines,
-    Pass, Ring, Rotation, Tally, points_round,
+    Assembler, Cover, Coverage, FaceVisitor, Faces, HalfEdge, Linework, LoopSplitter, NOBODY,
+    OUTSIDE, Outlines, Pass, Ring, Rotation, points_round,
 };
 pub use graph::{Contacts, Edge, EdgeId, Graph, PointOnSegment, Traversal};
 pub use noder::{Noded, node};

@@ -53,10 +53,10 @@ impl EdgeRules {
             }
             if rule.pinned {
                 let inserted = layer.inserted_in(path.row);
-                for leg in graph.legs_of(layer, index) {
-                    for slot in leg.slots.clone() {
+                for run in graph.runs_of(layer, index) {
+                    for slot in run.slots.clone() {
                         runtime.tick(slot)?;
-                        if inserted.binary_search(&(leg.position_of(slot) as u32)).is_err() {
+                        if inserted.binary_search(&(run.position_of(slot) as u32)).is_err() {
                             kept.raise(slot);
                         }
                     }

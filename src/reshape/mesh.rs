@@ -54,7 +54,7 @@ impl Mesh {
             }
         };
         let mut links = runtime.collect(graph.coords().iter().enumerate().map(link))?;
-        for slot in graph.dot_slots() {
+        for slot in graph.lone_point_slots() {
             links[slot] =
                 Link { previous: NONE, next: NONE, freedom: Freedom::Fixed, ..links[slot] };
         }
@@ -64,11 +64,11 @@ impl Mesh {
             .paths()
             .iter()
             .enumerate()
-            .filter(|(_, path)| path.kind != PathKind::Ring || layer.is_dot(path))
+            .filter(|(_, path)| path.kind != PathKind::Ring || layer.is_lone_point(path))
         {
             runtime.check()?;
             let chain = layer.chain(path);
-            let freedom = if layer.is_dot(own) { Freedom::Fixed } else { Freedom::Junction };
+            let freedom = if layer.is_lone_point(own) { Freedom::Fixed } else { Freedom::Junction };
             for node in chain
                 .first()
                 .into_iter()

@@ -85,11 +85,11 @@ impl Simplified {
             moved.get(slot).copied().unwrap_or(layer.coords()[position])
         };
         stops.clear();
-        for leg in graph.legs_of(layer, path) {
+        for run in graph.runs_of(layer, path) {
             runtime.check()?;
-            let stop = |slot| (leg.position_of(slot), place(slot, leg.position_of(slot)));
-            let slots = kept.raised_in(leg.slots.clone());
-            if leg.is_reversed {
+            let stop = |slot| (run.position_of(slot), place(slot, run.position_of(slot)));
+            let slots = kept.raised_in(run.slots.clone());
+            if run.is_reversed {
                 runtime.extend(stops, slots.rev().map(stop))?
             } else {
                 runtime.extend(stops, slots.map(stop))?

@@ -21,7 +21,7 @@ pub struct Step {
     /// The bits of a number that is not negative, which are in its order.
     cost: u64,
     /// From coordinates, so that the order of the rows breaks no tie.
-    lot: u32,
+    tie_breaker: u32,
     slot: u32,
 }
 
@@ -30,7 +30,7 @@ impl Step {
     pub fn new(cost: f64, place: Coord, slot: usize) -> Self {
         Self {
             cost: cost.abs().to_bits(),
-            lot: (hash_coord(place) >> 32) as u32,
+            tie_breaker: (hash_coord(place) >> 32) as u32,
             slot: slot as u32,
         }
     }

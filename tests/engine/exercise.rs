@@ -303,7 +303,9 @@ fn repaired(layer: Layer, rule: Rule, runtime: &Runtime) -> Result<Layer> {
 /// Every path is its edges, end to end, and no two edges have a segment in common.
 fn check_graph(mut layer: Layer, runtime: &Runtime) -> Result<()> {
     let (graph, _) = Graph::build(&mut layer, runtime)?;
-    for (index, path) in layer.paths().iter().enumerate().filter(|(_, path)| !layer.is_dot(path)) {
+    for (index, path) in
+        layer.paths().iter().enumerate().filter(|(_, path)| !layer.is_lone_point(path))
+    {
         let mut segments = 0;
         for &traversal in graph.traversals_of(index) {
             let chain = graph.chain(traversal.edge);

@@ -1,7 +1,7 @@
 //! Draws the chosen chords as lines, to their anchors.
 
 use super::choice::Choice;
-use super::{Routes, Strokes, Style};
+use super::{LineJoiner, Routes, Style};
 use crate::base::Result;
 use crate::geometry::index::PackedTree;
 use crate::geometry::{
@@ -27,7 +27,7 @@ impl Routes<'_> {
         let places =
             runtime.collect(homes.iter().map(|(triangle, anchor)| (*triangle, anchor.point)))?;
         let choice = Choice::new(self, style, &places, &banks)?;
-        let mut strokes = Strokes::new(runtime);
+        let mut joiner = LineJoiner::new(runtime);
         let mut homes = &homes[..];
         for triangle in 0..skeleton.triangles.len() {
             runtime.check()?;
@@ -40,12 +40,12 @@ impl Routes<'_> {
                         [a, b].map(|gate| skeleton.crossing(gate)),
                         triangle,
                         own,
-                        &mut strokes,
+                        &mut joiner,
                     )?;
                     continue;
                 }
                 (Some(gate), None, _) if own.is_empty() => {
-                    strokes.add(
+                    joiner.add(
                         skeleton.crossing(gate),
                         self.free_end(gate, &choice, style.extend, &banks)?,
                     )?;
@@ -57,23 +57,23 @@ impl Routes<'_> {
             };
             choice
                 .open_gates(triangle)
-                .try_for_each(|gate| strokes.add(hub, skeleton.crossing(gate)))?;
+                .try_for_each(|gate| joiner.add(hub, skeleton.crossing(gate)))?;
             own.iter()
-                .try_for_each(|(_, anchor)| strokes.add(hub, self.reach(hub, anchor, triangle)))?;
+                .try_for_each(|(_, anchor)| joiner.add(hub, self.reach(hub, anchor, triangle)))?;
         }
         // A polygon that is all delicate may have left a single point.
-        if strokes.is_empty() {
+        if joiner.is_empty() {
             let [a, b, c] =
                 self.main.first().map_or(skeleton.corners(0), |&gate| skeleton.corners_from(gate));
             let longest = [[a, b], [b, c], [c, a]]
                 .into_iter()
                 .max_by(|p, q| length(p[1].xy - p[0].xy).total_cmp(&length(q[1].xy - q[0].xy)));
-            longest.map_or(Ok(()), |[from, to]| strokes.add(from, to))?;
+            longest.map_or(Ok(()), |[from, to]| joiner.add(from, to))?;
             anchors
                 .iter()
-                .try_for_each(|anchor| strokes.add(a, Vertex { xy: anchor.point, ..a }))?;
+                .try_for_each(|anchor| joiner.add(a, Vertex { xy: anchor.point, ..a }))?;
         }
-        strokes.join_into(lines)
+        joiner.join_into(lines)
     }
 
     /// Each anchor with the triangle that it is in or nearest to, in order of triangle.
@@ -120,7 +120,7 @@ impl Routes<'_> {
         [from, to]: [Vertex; 2],
         triangle: usize,
         anchors: &[(usize, Anchor)],
-        strokes: &mut Strokes,
+        joiner: &mut LineJoiner,
     ) -> Result<()> {
         let chord = Chord::new(from.xy, to.xy, self.skeleton.scale);
         let share = |anchor: &Anchor| {
@@ -144,11 +144,11 @@ impl Routes<'_> {
                 }
                 _ => from.towards(to, share, storable(from.xy + (to.xy - from.xy) * share)),
             };
-            strokes.add(previous, foot)?;
-            strokes.add(foot, self.reach(foot, anchor, triangle))?;
+            joiner.add(previous, foot)?;
+            joiner.add(foot, self.reach(foot, anchor, triangle))?;
             previous = foot;
         }
-        strokes.add(previous, to)
+        joiner.add(previous, to)
     }
 
     /// Where a stroke from `start` must end to reach the anchor.

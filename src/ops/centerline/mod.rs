@@ -9,15 +9,15 @@ mod choice;
 mod compact;
 mod draw;
 mod ends;
+mod line_joiner;
 mod refine;
 mod routes;
 mod skeleton;
-mod strokes;
 
 pub use draw::Anchor;
+pub use line_joiner::LineJoiner;
 pub use routes::Routes;
 pub use skeleton::Skeleton;
-pub use strokes::Strokes;
 
 use crate::base::{Result, Runtime};
 use crate::layer::{Distance, Layer, Part, PartKind, Ruler, Shape};

@@ -5,7 +5,7 @@ use super::share_out::{Cut, share_out};
 use super::sizes::Sizes;
 use super::width;
 use crate::base::Result;
-use crate::layer::Lot;
+use crate::layer::TieBreaker;
 use crate::planar::{Coverage, Graph, HalfEdge, NOBODY, OUTSIDE};
 
 /// The gaps no wider than `width_for` says.
@@ -33,7 +33,7 @@ pub fn fill(
     coverage: &Coverage,
     gap_width: f64,
     snap_distance: f64,
-    lots: &[Lot],
+    tie_breakers: &[TieBreaker],
     owners: &mut [u32],
 ) -> Result<Vec<Cut>> {
     let Coverage { faces, runtime, .. } = coverage;
@@ -44,7 +44,7 @@ pub fn fill(
     })?;
     let sizes = Sizes::of(
         coverage,
-        lots,
+        tie_breakers,
         gaps.iter().flat_map(|&gap| beside(gap)).filter(|&owner| owner != NOBODY),
     )?;
     let mut cuts = Vec::new();

@@ -14,7 +14,7 @@ mod bends;
 mod check;
 mod cracks;
 mod gaps;
-mod ledger;
+mod loss_tracker;
 mod moves;
 mod overlaps;
 mod share_out;
@@ -25,7 +25,7 @@ pub use check::{Fault, FaultKind, check};
 pub use overlaps::OverlapRule;
 
 use self::cracks::Snapping;
-use self::ledger::Ledger;
+use self::loss_tracker::LossTracker;
 use crate::base::{DisjointSets, Error, Result, Runtime};
 use crate::geometry::{Bounds, Coord};
 use crate::layer::{Cause, Distance, Draft, Layer, Loss, Part, PartKind, RowId, Ruler, Shape};
@@ -57,14 +57,14 @@ pub fn repair_polygons(
 pub fn clean(draft: &mut Draft, settings: &Settings, runtime: &Runtime) -> Result<Vec<Loss>> {
     let layer = draft.layer(runtime)?;
     settings.ruler.check(layer, runtime)?;
-    let mut ledger = Ledger::new(layer, &settings.ruler, runtime)?;
+    let mut loss_tracker = LossTracker::new(layer, &settings.ruler, runtime)?;
     let arcs = runtime.collect(layer.arcs().iter().copied())?;
     repair_polygons(draft, |_| true, runtime)?;
     let mut losses = draft.take_emptied(Cause::NoExtent, runtime)?;
     let mut passes = 0;
     while draft.edit(runtime, |layer| {
         let snapping = if passes == 0 { Snapping::Free } else { Snapping::Outward };
-        mend(layer, snapping, settings, &mut ledger, runtime)
+        mend(layer, snapping, settings, &mut loss_tracker, runtime)
     })? {
         passes += 1;
         if passes > MAX_PASSES_PER_VERTEX * (8 + draft.layer(runtime)?.coords().len()) {
@@ -72,7 +72,7 @@ pub fn clean(draft: &mut Draft, settings: &Settings, runtime: &Runtime) -> Resul
         }
     }
     let emptied = draft.take_emptied(Cause::NoExtent, runtime)?;
-    runtime.extend(&mut losses, ledger.losses(draft.layer(runtime)?, emptied)?)?;
+    runtime.extend(&mut losses, loss_tracker.losses(draft.layer(runtime)?, emptied)?)?;
     straighten_neighbours(draft, arcs, runtime)?;
     Ok(losses)
 }
@@ -107,7 +107,7 @@ fn mend(
     layer: &Layer,
     snapping: Snapping,
     settings: &Settings,
-    ledger: &mut Ledger,
+    loss_tracker: &mut LossTracker,
     runtime: &Runtime,
 ) -> Result<Vec<(Part, Shape)>> {
     let mut linework = Linework::of_polygons(layer, runtime)?;
@@ -125,9 +125,14 @@ fn mend(
         runtime,
     )?;
     let mut coverage = Coverage::of_noded(linework, graph, &settings.ruler, runtime)?;
-    let mut owners = overlaps::assign(&coverage, settings.overlap_rule, ledger)?;
-    let cuts =
-        gaps::fill(&coverage, settings.gap_width.get(), snap_distance, &ledger.lots, &mut owners)?;
+    let mut owners = overlaps::assign(&coverage, settings.overlap_rule, loss_tracker)?;
+    let cuts = gaps::fill(
+        &coverage,
+        settings.gap_width.get(),
+        snap_distance,
+        &loss_tracker.tie_breakers,
+        &mut owners,
+    )?;
     if !cuts.is_empty() {
         (coverage, owners) = gaps::cut_up(coverage, &owners, &cuts)?;
     }
@@ -137,7 +142,7 @@ fn mend(
     if snapping == Snapping::Free {
         let mut rows = runtime.collect(rebuilt.iter().map(|(part, _)| part.row))?;
         rows.dedup();
-        ledger.find_suspects(&rows, layer, snap_distance)?;
+        loss_tracker.find_suspects(&rows, layer, snap_distance)?;
     }
     Ok(rebuilt)
 }

@@ -8,7 +8,7 @@ use crate::layer::{Layer, Ruler};
 use crate::planar::{EdgeId, Graph, Pass, PointOnSegment};
 
 #[derive(Clone, Copy, PartialEq)]
-enum Fate {
+enum Decision {
     Open,
     /// Others move to it, a shared edge ends at it, or it is on a cut of the globe.
     Stays,
@@ -18,7 +18,7 @@ enum Fate {
 /// The vertices that merge. None moves to one that moves itself, so none goes beyond the distance.
 pub struct Moves {
     table: IdTable,
-    vertices: Vec<(Coord, Fate)>,
+    vertices: Vec<(Coord, Decision)>,
 }
 
 impl Moves {
@@ -56,22 +56,22 @@ impl Moves {
             let chain = graph.chain(EdgeId(edge as u32));
             for end in [chain[0], chain[chain.len() - 1]] {
                 if let Some(index) = moves.find(end) {
-                    moves.vertices[index].1 = Fate::Stays;
+                    moves.vertices[index].1 = Decision::Stays;
                 }
             }
         }
         if let Some(cuts) = ruler.cuts() {
             let on_cuts = moves.vertices.iter_mut().filter(|(point, _)| cuts.has(*point));
-            on_cuts.for_each(|(_, fate)| *fate = Fate::Stays);
+            on_cuts.for_each(|(_, decision)| *decision = Decision::Stays);
         }
         for [a, b] in pairs {
             let (anchor, mover) = match (moves.vertices[a].1, moves.vertices[b].1) {
-                (Fate::Open | Fate::Stays, Fate::Open) => (a, b),
-                (Fate::Open, Fate::Stays) => (b, a),
+                (Decision::Open | Decision::Stays, Decision::Open) => (a, b),
+                (Decision::Open, Decision::Stays) => (b, a),
                 _ => continue,
             };
-            moves.vertices[anchor].1 = Fate::Stays;
-            moves.vertices[mover].1 = Fate::MovesTo(moves.vertices[anchor].0);
+            moves.vertices[anchor].1 = Decision::Stays;
+            moves.vertices[mover].1 = Decision::MovesTo(moves.vertices[anchor].0);
         }
         Ok(moves)
     }
@@ -82,7 +82,7 @@ impl Moves {
             vertices[other as usize].0 == point
         });
         if index as usize == vertices.len() {
-            runtime.push(vertices, (point, Fate::Open))?;
+            runtime.push(vertices, (point, Decision::Open))?;
         }
         Ok(index as usize)
     }
@@ -95,13 +95,13 @@ impl Moves {
 
     fn destination(&self, point: Coord) -> Coord {
         match self.find(point).map(|index| self.vertices[index].1) {
-            Some(Fate::MovesTo(anchor)) => anchor,
+            Some(Decision::MovesTo(anchor)) => anchor,
             _ => point,
         }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.vertices.iter().all(|(_, fate)| !matches!(fate, Fate::MovesTo(_)))
+        self.vertices.iter().all(|(_, decision)| !matches!(decision, Decision::MovesTo(_)))
     }
 
     /// A vertex that does not merge with one of the other part's goes into its nearest segment. One

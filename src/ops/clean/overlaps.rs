@@ -1,6 +1,6 @@
 //! Gives each face that several parts cover to one of them.
 
-use super::ledger::Ledger;
+use super::loss_tracker::LossTracker;
 use super::sizes::Sizes;
 use crate::base::{Groups, Result, choose};
 use crate::geometry::sum_in_any_order;
@@ -32,7 +32,11 @@ impl OverlapRule {
 }
 
 /// The owner of each face.
-pub fn assign(coverage: &Coverage, rule: OverlapRule, ledger: &mut Ledger) -> Result<Vec<u32>> {
+pub fn assign(
+    coverage: &Coverage,
+    rule: OverlapRule,
+    loss_tracker: &mut LossTracker,
+) -> Result<Vec<u32>> {
     let Coverage { linework, faces, cover, runtime, .. } = coverage;
     let sole = |face| if let &[part] = cover.of(face) { part } else { NOBODY };
     let mut owners = runtime.collect((0..faces.count()).map(sole))?;
@@ -47,7 +51,7 @@ pub fn assign(coverage: &Coverage, rule: OverlapRule, ledger: &mut Ledger) -> Re
         .for_each(|&owner| has_own_face[owner as usize] = true);
     let sizes = Sizes::of(
         coverage,
-        &ledger.lots,
+        &loss_tracker.tie_breakers,
         contested.iter().flat_map(|&face| cover.of(face)).copied(),
     )?;
     let smaller = |a: &&u32, b: &&u32| sizes.compare(**a, **b).then(a.cmp(b));
@@ -73,7 +77,7 @@ pub fn assign(coverage: &Coverage, rule: OverlapRule, ledger: &mut Ledger) -> Re
             owners[face] = cover.of(face).iter().min_by(larger).copied().unwrap_or(NOBODY);
         }
     }
-    settle_rows(coverage, &sizes, &contested, rule, &mut owners, ledger)?;
+    settle_rows(coverage, &sizes, &contested, rule, &mut owners, loss_tracker)?;
     Ok(owners)
 }
 
@@ -86,7 +90,7 @@ fn settle_rows(
     contested: &[usize],
     rule: OverlapRule,
     owners: &mut [u32],
-    ledger: &mut Ledger,
+    loss_tracker: &mut LossTracker,
 ) -> Result<()> {
     let Coverage { linework, cover, runtime, .. } = coverage;
     let row_of = |part: u32| linework.parts[part as usize].row;
@@ -110,7 +114,8 @@ fn settle_rows(
             Some((sizes.row_area(part_in(row, *claims.of(row).first()?)), row))
         }))?;
     runtime.sort_by(&mut rows, |a, b| {
-        a.0.total_cmp(&b.0).then((ledger.lots[a.1], a.1).cmp(&(ledger.lots[b.1], b.1)))
+        a.0.total_cmp(&b.0)
+            .then((loss_tracker.tie_breakers[a.1], a.1).cmp(&(loss_tracker.tie_breakers[b.1], b.1)))
     })?;
     for (whole, row) in rows {
         runtime.check()?;
@@ -127,7 +132,7 @@ fn settle_rows(
                 }
             }
         }
-        ledger.book_overlap(row, lost(owners));
+        loss_tracker.book_overlap(row, lost(owners));
     }
     Ok(())
 }

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 
 use crate::base::Result;
 use crate::geometry::{Bounds, compare_xy};
-use crate::layer::{Lot, RowId};
+use crate::layer::{RowId, TieBreaker};
 use crate::planar::{Coverage, HalfEdge, Traversal};
 
 #[derive(Clone, Copy)]
@@ -15,14 +15,18 @@ struct Size {
     row_area: f64,
     bounds: Bounds,
     /// Of its row as it came, since repairing and snapping can make two rows the same.
-    lot: Lot,
+    tie_breaker: TieBreaker,
 }
 
 pub struct Sizes(Vec<Option<Size>>);
 
 impl Sizes {
-    /// `lots` has an entry for each row.
-    pub fn of(coverage: &Coverage, lots: &[Lot], parts: impl Iterator<Item = u32>) -> Result<Self> {
+    /// `tie_breakers` has an entry for each row.
+    pub fn of(
+        coverage: &Coverage,
+        tie_breakers: &[TieBreaker],
+        parts: impl Iterator<Item = u32>,
+    ) -> Result<Self> {
         let Coverage { linework, runtime, .. } = coverage;
         let mut sizes = runtime.filled(linework.parts.len(), || None)?;
         for part in parts {
@@ -36,11 +40,11 @@ impl Sizes {
             let areas =
                 runtime.try_collect(siblings.clone().map(|part| area_of(coverage, part)))?;
             let row_area = areas.iter().sum();
-            let lot = lots[row.index()];
+            let tie_breaker = tie_breakers[row.index()];
             for (part, area) in siblings.zip(areas) {
                 let positions = linework.layer.positions_of(RowId(part as u32));
                 let bounds = Bounds::around(&linework.layer.coords()[positions]);
-                sizes[part] = Some(Size { area, row_area, bounds, lot });
+                sizes[part] = Some(Size { area, row_area, bounds, tie_breaker });
             }
         }
         Ok(Self(sizes))
@@ -58,7 +62,7 @@ impl Sizes {
         (a.area.total_cmp(&b.area))
             .then(compare_xy(b.bounds.min, a.bounds.min))
             .then(compare_xy(b.bounds.max, a.bounds.max))
-            .then(a.lot.cmp(&b.lot))
+            .then(a.tie_breaker.cmp(&b.tie_breaker))
     }
 }
 

@@ -7,7 +7,7 @@ use crate::geometry::{
     storable,
 };
 use crate::layer::{Dimensions, Heights, Layer, Member, RowId, Shape, Vertex};
-use crate::ops::centerline::Strokes;
+use crate::ops::centerline::LineJoiner;
 use crate::ops::overlap::overlaps;
 use crate::ops::pieces::Pieces;
 
@@ -72,7 +72,7 @@ pub fn with_strokes(
     more: impl Iterator<Item = [Vertex; 2]>,
     runtime: &Runtime,
 ) -> Result<Shape> {
-    let mut strokes = Strokes::new(runtime);
+    let mut strokes = LineJoiner::new(runtime);
     let segments =
         lines.paths().flat_map(|(_, path)| path.windows(2).map(|ends| [ends[0], ends[1]]));
     segments.chain(more).try_for_each(|[from, to]| strokes.add(from, to))?;

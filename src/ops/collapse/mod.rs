@@ -126,14 +126,14 @@ fn add_bridges(lost: &[Pair], pieces: &Pieces, lines: &mut [Option<Shape>]) -> R
     if lost.is_empty() {
         return Ok(());
     }
-    let lots = pieces.lots()?;
+    let tie_breakers = pieces.tie_breakers()?;
     let runtime = pieces.runtime;
     let mut bridges = runtime.try_collect(lost.iter().map(|&[a, b]| {
-        let rank = |piece: usize| (lines[piece].is_some(), lots[piece]);
+        let rank = |piece: usize| (lines[piece].is_some(), tie_breakers[piece]);
         let (piece, other) = if rank(a) >= rank(b) { (a, b) } else { (b, a) };
-        Ok((piece, lots[other], contacts::bridge(pieces, lines, piece, other)?))
+        Ok((piece, tie_breakers[other], contacts::bridge(pieces, lines, piece, other)?))
     }))?;
-    runtime.sort_by_key(&mut bridges, |&(piece, lot, _)| (piece, lot))?;
+    runtime.sort_by_key(&mut bridges, |&(piece, tie_breaker, _)| (piece, tie_breaker))?;
     for own in bridges.chunk_by(|a, b| a.0 == b.0) {
         if let Some(lines) = &mut lines[own[0].0] {
             *lines = contacts::with_strokes(lines, own.iter().map(|bridge| bridge.2), runtime)?;

@@ -3,7 +3,7 @@
 use crate::base::{Result, Runtime};
 use crate::geometry::{Coord, compare_xy, length, ordered};
 use crate::layer::{Dimensions, Layer, PathKind, RowId, Ruler, Vertex};
-use crate::planar::{Faces, Tally, node};
+use crate::planar::{FaceVisitor, Faces, node};
 
 pub fn between(layer: &Layer, ruler: &Ruler, runtime: &Runtime) -> Result<f64> {
     let mut loops = Layer::default();
@@ -70,7 +70,7 @@ struct OddArea<'a> {
     runtime: &'a Runtime,
 }
 
-impl Tally for OddArea<'_> {
+impl FaceVisitor for OddArea<'_> {
     fn wind(&mut self, _: usize, _: i32) -> Result<()> {
         self.is_odd ^= true;
         Ok(())

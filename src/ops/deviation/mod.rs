@@ -35,7 +35,7 @@ impl Chains {
             runtime.check()?;
             let start = points.len();
             let chain = layer.chain(path);
-            if layer.is_dot(&layer.paths()[path]) {
+            if layer.is_lone_point(&layer.paths()[path]) {
                 runtime.extend(&mut points, [chain[0]; 2])?;
             } else {
                 runtime.extend(&mut points, chain.iter().copied())?;

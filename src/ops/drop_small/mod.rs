@@ -106,35 +106,35 @@ fn replacements(
         return Ok(Vec::new());
     }
     let network = Network::new(&pieces)?;
-    let lots = pieces.lots()?;
-    let (mut heirs, is_filled) =
-        polygons::decide(&pieces, &network, &sizes, &lots, thresholds, ruler)?;
+    let tie_breakers = pieces.tie_breakers()?;
+    let (mut receivers, is_filled) =
+        polygons::decide(&pieces, &network, &sizes, &tie_breakers, thresholds, ruler)?;
     lines::dispensable(&pieces, &network, is_short)?
         .into_iter()
-        .for_each(|piece| heirs[piece] = None);
+        .for_each(|piece| receivers[piece] = None);
     drop(network);
-    runtime.extend(losses, polygons::losses(&pieces, &heirs, &sizes))?;
+    runtime.extend(losses, polygons::losses(&pieces, &receivers, &sizes))?;
 
-    let gifts = heirs
+    let received = receivers
         .iter()
         .enumerate()
-        .filter_map(|(piece, &heir)| Some((pieces.list[heir?].part, piece)));
-    let estates = Groups::new(pieces.parts.len(), gifts, runtime)?;
+        .filter_map(|(piece, &receiver)| Some((pieces.list[receiver?].part, piece)));
+    let pieces_by_part = Groups::new(pieces.parts.len(), received, runtime)?;
     runtime.gather(pieces.parts.len(), layer.coords().len(), |index, replaced| {
         let part = &pieces.parts[index];
-        let estate = estates.of(index);
-        let has_gifts = estate.iter().any(|&piece| heirs[piece] != Some(piece));
-        if !has_gifts
-            && estate.len() == pieces.of_part(index).len()
+        let final_pieces = pieces_by_part.of(index);
+        let receives_others = final_pieces.iter().any(|&piece| receivers[piece] != Some(piece));
+        if !receives_others
+            && final_pieces.len() == pieces.of_part(index).len()
             && !part.paths.clone().any(|path| is_filled[path])
         {
             return Ok(());
         }
         let mut kept = layer.blank_shape(part.row);
         // The part's own come first, so that their rings are the models of the merged ones.
-        let mut in_order = runtime.collect(estate.iter().copied())?;
+        let mut in_order = runtime.collect(final_pieces.iter().copied())?;
         runtime.sort_by_key(&mut in_order, |&piece| {
-            ((heirs[piece] != Some(piece)).then(|| lots[piece]), piece)
+            ((receivers[piece] != Some(piece)).then(|| tie_breakers[piece]), piece)
         })?;
         let mut heights = None;
         for piece in in_order {
@@ -154,7 +154,10 @@ fn replacements(
         let shape = layer.wrap_like(part, part.kind, kept, runtime)?;
         runtime.push(
             replaced,
-            (part.clone(), if has_gifts { merged(shape, layer, part, runtime)? } else { shape }),
+            (
+                part.clone(),
+                if receives_others { merged(shape, layer, part, runtime)? } else { shape },
+            ),
         )
     })
 }

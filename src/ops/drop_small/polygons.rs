@@ -10,7 +10,7 @@ use super::{Network, Thresholds};
 use crate::base::{DisjointSets, Result};
 use crate::geometry::index::PackedTree;
 use crate::geometry::{Bounds, Loop, sum_in_any_order};
-use crate::layer::{Cause, Loss, Lot, PartKind, Ruler, is_over_half};
+use crate::layer::{Cause, Loss, PartKind, Ruler, TieBreaker, is_over_half};
 use crate::ops::pieces::{Piece, Pieces};
 use crate::planar::EdgeId;
 
@@ -30,39 +30,40 @@ pub fn has_small_area(piece: &Piece, areas: &[f64], thresholds: &Thresholds) -> 
 }
 
 /// For each piece, the one that it ends up in: itself, another, or none. For each path, whether it is
-/// a hole that is filled. `lots` settle ties between pieces.
+/// a hole that is filled. `tie_breakers` settle ties between pieces.
 pub fn decide(
     pieces: &Pieces,
     network: &Network,
     areas: &[f64],
-    lots: &[Lot],
+    tie_breakers: &[TieBreaker],
     thresholds: &Thresholds,
     ruler: &Ruler,
 ) -> Result<(Vec<Option<usize>>, Vec<bool>)> {
-    let heirs = heirs(pieces, network, areas, lots, thresholds, ruler)?;
+    let receivers = receivers(pieces, network, areas, tie_breakers, thresholds, ruler)?;
     let is_filled =
-        filled_holes(pieces, network, &heirs, |path| areas[path] < thresholds.min_area.get())?;
-    Ok((heirs, is_filled))
+        filled_holes(pieces, network, &receivers, |path| areas[path] < thresholds.min_area.get())?;
+    Ok((receivers, is_filled))
 }
 
 /// The rows that keep some piece, but give over half of their area to other rows.
 pub fn losses(
     pieces: &Pieces,
-    heirs: &[Option<usize>],
+    receivers: &[Option<usize>],
     areas: &[f64],
 ) -> impl Iterator<Item = Loss> {
     let same_row = |a: &Piece, b: &Piece| pieces.parts[a.part].row == pieces.parts[b.part].row;
-    let mut heirs = heirs.iter().map(|heir| heir.map(|heir| pieces.row_of(heir)));
+    let mut receivers =
+        receivers.iter().map(|receiver| receiver.map(|receiver| pieces.row_of(receiver)));
     pieces.list.chunk_by(same_row).filter_map(move |own| {
         let row = pieces.parts[own[0].part].row;
         let mut whole = 0.0;
         let mut given = 0.0;
         let mut kept = None;
-        for (piece, heir) in own.iter().zip(heirs.by_ref()) {
+        for (piece, receiver) in own.iter().zip(receivers.by_ref()) {
             let area = if piece.kind == PartKind::Polygons { area_of(piece, areas) } else { 0.0 };
             whole += area;
-            match heir {
-                Some(heir) if heir == row => *kept.get_or_insert(0.0) += area,
+            match receiver {
+                Some(receiver) if receiver == row => *kept.get_or_insert(0.0) += area,
                 Some(_) => given += area,
                 None => {}
             }
@@ -78,11 +79,11 @@ pub fn losses(
     })
 }
 
-fn heirs(
+fn receivers(
     pieces: &Pieces,
     network: &Network,
     ring_areas: &[f64],
-    lots: &[Lot],
+    tie_breakers: &[TieBreaker],
     thresholds: &Thresholds,
     ruler: &Ruler,
 ) -> Result<Vec<Option<usize>>> {
@@ -100,7 +101,7 @@ fn heirs(
         .filter(|_| thresholds.keep_rows)
     {
         row.iter()
-            .max_by_key(|&&piece| (areas[piece].to_bits(), lots[piece]))
+            .max_by_key(|&&piece| (areas[piece].to_bits(), tie_breakers[piece]))
             .into_iter()
             .for_each(|&largest| is_safe[largest] = true);
     }
@@ -123,7 +124,8 @@ fn heirs(
     // Each group of merged polygons is named by its first member, and led by the one that inherited.
     let mut groups = DisjointSets::new(list.len(), runtime)?;
     let mut leaders = runtime.collect((0..list.len()).map(Some))?;
-    let entry = |piece: usize, areas: &[f64]| Reverse((areas[piece].to_bits(), lots[piece], piece));
+    let entry =
+        |piece: usize, areas: &[f64]| Reverse((areas[piece].to_bits(), tie_breakers[piece], piece));
     let mut queue = BinaryHeap::from(runtime.collect(
         (0..list.len()).filter(|&piece| !is_safe[piece]).map(|piece| entry(piece, &areas)),
     )?);
@@ -140,16 +142,19 @@ fn heirs(
             .for_each(|border| border.0 = leaders[groups.find(border.0)].unwrap_or(piece));
         own.retain(|border| border.0 != piece);
         runtime.sum_by_key(&mut own)?;
-        let heir = own
+        let receiver = own
             .iter()
-            .max_by_key(|&&(other, length)| (length.to_bits(), areas[other].to_bits(), lots[other]))
+            .max_by_key(|&&(other, length)| {
+                (length.to_bits(), areas[other].to_bits(), tie_breakers[other])
+            })
             .map(|border| border.0);
-        if let Some(heir) = heir {
-            groups.join(piece, heir);
-            areas[heir] += areas[piece];
-            runtime.extend(&mut borders[heir], own.into_iter().filter(|_| !is_safe[heir]))?;
+        if let Some(receiver) = receiver {
+            groups.join(piece, receiver);
+            areas[receiver] += areas[piece];
+            runtime
+                .extend(&mut borders[receiver], own.into_iter().filter(|_| !is_safe[receiver]))?;
         }
-        leaders[groups.find(piece)] = heir;
+        leaders[groups.find(piece)] = receiver;
     }
     runtime.collect((0..list.len()).map(|piece| leaders[groups.find(piece)]))
 }
@@ -158,7 +163,7 @@ fn heirs(
 fn filled_holes(
     pieces: &Pieces,
     network: &Network,
-    heirs: &[Option<usize>],
+    receivers: &[Option<usize>],
     is_small: impl Fn(usize) -> bool,
 ) -> Result<Vec<bool>> {
     let Pieces { source, list, runtime, .. } = pieces;
@@ -175,8 +180,8 @@ fn filled_holes(
     }
     let stays_apart = |other: usize, host: usize| {
         list[other].kind == PartKind::Polygons
-            && heirs[other].is_some()
-            && heirs[other] != heirs[host]
+            && receivers[other].is_some()
+            && receivers[other] != receivers[host]
     };
     for users in (0..network.graph.edges().len()).map(|edge| network.users_of(edge)) {
         runtime.check()?;

@@ -88,8 +88,11 @@ fn runs(input: &Input) -> Result<Vec<Run>> {
     runtime.gather(layer.paths().len(), layer.coords().len(), |path, runs| {
         let positions = layer.paths()[path].positions();
         // A point or a dot is the start of its path, and so gets a star anyway.
-        let last =
-            if layer.is_dot(&layer.paths()[path]) { 0 } else { positions.end.saturating_sub(1) };
+        let last = if layer.is_lone_point(&layer.paths()[path]) {
+            0
+        } else {
+            positions.end.saturating_sub(1)
+        };
         runtime.extend(
             runs,
             (positions.start..last).step_by(RUN_SEGMENTS).map(|start| {

@@ -1,6 +1,6 @@
 //! What makes a geometry invalid, by the rules of Simple Features, with the place of each defect.
 
-use super::{Tangle, placement};
+use super::{NodedRings, placement};
 use crate::base::{DisjointSets, Groups, Result, Runtime};
 use crate::geometry::{Coord, compare_xy, interleave, is_finite};
 use crate::layer::{Layer, Part, PartKind};
@@ -108,11 +108,11 @@ impl Findings<'_> {
 
 /// Adds the defects in how the rings meet and nest. Returns, for each path, whether it is in one.
 pub(super) fn of_rings(
-    tangle: &Tangle,
+    noded_rings: &NodedRings,
     found: &mut Vec<Defect>,
     runtime: &Runtime,
 ) -> Result<Vec<bool>> {
-    let Tangle { linework, faces, crossings, .. } = tangle;
+    let NodedRings { linework, faces, crossings, .. } = noded_rings;
     let is_involved = runtime.filled(linework.origins.len(), || false)?;
     let mut findings = Findings { list: Vec::new(), is_involved, runtime };
     // Rounding can turn a crossing into a touch, so these are not left to the nodes.
@@ -127,11 +127,11 @@ pub(super) fn of_rings(
             findings.add(DefectKind::RepeatedSegment, (chain[0] + chain[1]) * 0.5, paths)?;
         }
     }
-    let visits = visits_by_node(tangle, runtime)?;
-    inspect_nodes(tangle, &visits, &mut findings)?;
+    let visits = visits_by_node(noded_rings, runtime)?;
+    inspect_nodes(noded_rings, &visits, &mut findings)?;
     let is_tangled = runtime.collect(findings.is_involved.iter().copied())?;
-    placement::inspect(tangle, &is_tangled, &mut findings, runtime)?;
-    find_cut_interiors(tangle, &visits, &is_tangled, &mut findings)?;
+    placement::inspect(noded_rings, &is_tangled, &mut findings, runtime)?;
+    find_cut_interiors(noded_rings, &visits, &is_tangled, &mut findings)?;
 
     let Findings { mut list, is_involved, .. } = findings;
     runtime.sort_by(&mut list, |a, b| a.0.cmp(&b.0).then(compare_xy(a.1, b.1)))?;
@@ -150,7 +150,7 @@ struct Visit {
 
 /// In order of path, for each node.
 fn visits_by_node(
-    Tangle { linework, faces, .. }: &Tangle,
+    NodedRings { linework, faces, .. }: &NodedRings,
     runtime: &Runtime,
 ) -> Result<Groups<Visit>> {
     let visits = (0..linework.origins.len()).flat_map(|path| {
@@ -164,7 +164,7 @@ fn visits_by_node(
 }
 
 fn inspect_nodes(
-    Tangle { faces, .. }: &Tangle,
+    NodedRings { faces, .. }: &NodedRings,
     visits: &Groups<Visit>,
     findings: &mut Findings,
 ) -> Result<()> {
@@ -199,7 +199,7 @@ fn inspect_nodes(
 
 /// The rings of a polygon cut its interior where their touches close a cycle.
 fn find_cut_interiors(
-    Tangle { linework, faces, .. }: &Tangle,
+    NodedRings { linework, faces, .. }: &NodedRings,
     visits: &Groups<Visit>,
     is_tangled: &[bool],
     findings: &mut Findings,

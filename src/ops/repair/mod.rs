@@ -27,15 +27,15 @@ use crate::planar::{Assembler, Faces, Linework, NOBODY, Outlines, node};
 const MAX_GRAZE_ROUNDS: usize = 8;
 
 /// The rings of one polygon or multipolygon, noded.
-struct Tangle<'a> {
+struct NodedRings<'a> {
     linework: Linework<'a>,
     faces: Faces,
     crossings: Vec<Coord>,
     /// The paths of the polygons that are left out, being sound.
-    bystanders: Vec<Range<usize>>,
+    sound_polygons: Vec<Range<usize>>,
 }
 
-impl<'a> Tangle<'a> {
+impl<'a> NodedRings<'a> {
     /// `None` if all polygons are plainly sound. `found` has the defects of single paths.
     fn new(
         layer: &'a Layer,
@@ -43,17 +43,20 @@ impl<'a> Tangle<'a> {
         found: &[Defect],
         runtime: &Runtime,
     ) -> Result<Option<Self>> {
-        let bystanders =
-            if found.is_empty() { screen::bystanders(layer, part, runtime)? } else { Vec::new() };
-        if bystanders.len() == layer.polygons_of(part).count() {
+        let sound_polygons = if found.is_empty() {
+            screen::sound_polygons(layer, part, runtime)?
+        } else {
+            Vec::new()
+        };
+        if sound_polygons.len() == layer.polygons_of(part).count() {
             return Ok(None);
         }
         let is_wanted =
-            |shell| bystanders.binary_search_by_key(&shell, |paths| paths.start).is_err();
+            |shell| sound_polygons.binary_search_by_key(&shell, |paths| paths.start).is_err();
         let mut linework = Linework::copy(layer, [part.clone()], is_wanted, runtime)?;
         let noded = node(&mut linework.layer, runtime)?;
         let faces = Faces::new(noded.graph, &linework.layer, runtime)?;
-        Ok(Some(Self { linework, faces, crossings: noded.crossings, bystanders }))
+        Ok(Some(Self { linework, faces, crossings: noded.crossings, sound_polygons }))
     }
 
     /// Bends the rings that have a defect through the vertices that graze them, so that
@@ -84,9 +87,9 @@ pub fn defects(layer: &Layer, row: RowId, runtime: &Runtime) -> Result<Vec<Defec
     for part in layer.parts_of(row) {
         let mut found = defects::of_paths(layer, &part, runtime)?;
         if part.kind == PartKind::Polygons
-            && let Some(tangle) = Tangle::new(layer, &part, &found, runtime)?
+            && let Some(noded_rings) = NodedRings::new(layer, &part, &found, runtime)?
         {
-            defects::of_rings(&tangle, &mut found, runtime)?;
+            defects::of_rings(&noded_rings, &mut found, runtime)?;
         }
         runtime.extend(&mut all, found)?;
     }
@@ -131,20 +134,20 @@ pub fn repair_part(
     if part.kind != PartKind::Polygons {
         return (!found.is_empty()).then(|| usable_paths(layer, part, runtime)).transpose();
     }
-    let Some(tangle) = Tangle::new(layer, part, &found, runtime)? else { return Ok(None) };
-    let is_involved = defects::of_rings(&tangle, &mut found, runtime)?;
+    let Some(noded_rings) = NodedRings::new(layer, part, &found, runtime)? else { return Ok(None) };
+    let is_involved = defects::of_rings(&noded_rings, &mut found, runtime)?;
     if found.is_empty() {
         return Ok(None);
     }
     drop(found);
-    let tangle = tangle.touching_where_grazed(&is_involved, runtime)?;
-    let is_inside = rule.fill(&tangle, &is_involved, runtime)?;
+    let noded_rings = noded_rings.touching_where_grazed(&is_involved, runtime)?;
+    let is_inside = rule.fill(&noded_rings, &is_involved, runtime)?;
     let labels = runtime
         .collect(is_inside.into_iter().map(|is_inside| if is_inside { 0 } else { NOBODY }))?;
-    let Tangle { linework, faces, bystanders, .. } = &tangle;
+    let NodedRings { linework, faces, sound_polygons, .. } = &noded_rings;
     let outlines = &Outlines::trace(faces, &labels, runtime)?;
     Assembler { linework, faces, outlines, restores_rings: true, runtime }
-        .part(0, bystanders)
+        .part(0, sound_polygons)
         .map(Some)
 }
 

@@ -4,14 +4,14 @@
 //! Each ring is cut into simple loops. Loops that cross or share an edge form a group, which stands
 //! for their union. A face is inside if an odd number of groups surround it.
 
-use super::Tangle;
+use super::NodedRings;
 use crate::base::{DisjointSets, Groups, Result, Runtime};
 use crate::geometry::compare_xy;
-use crate::planar::{Faces, HalfEdge, LoopSplitter, Tally};
+use crate::planar::{FaceVisitor, Faces, HalfEdge, LoopSplitter};
 
-pub fn fill(tangle: &Tangle, runtime: &Runtime) -> Result<Vec<bool>> {
-    let faces = &tangle.faces;
-    let (steps, count) = loops(tangle, runtime)?;
+pub fn fill(noded_rings: &NodedRings, runtime: &Runtime) -> Result<Vec<bool>> {
+    let faces = &noded_rings.faces;
+    let (steps, count) = loops(noded_rings, runtime)?;
     let on_edges = steps.iter().map(|step| (step.leaving.edge().index(), step.number));
     let loops_on = Groups::new(faces.graph.edges().len(), on_edges, runtime)?;
     let mut groups = DisjointSets::new(count, runtime)?;
@@ -43,7 +43,10 @@ struct Step {
 }
 
 /// The steps of all loops that have area, and the number of those loops.
-fn loops(Tangle { linework, faces, .. }: &Tangle, runtime: &Runtime) -> Result<(Vec<Step>, usize)> {
+fn loops(
+    NodedRings { linework, faces, .. }: &NodedRings,
+    runtime: &Runtime,
+) -> Result<(Vec<Step>, usize)> {
     let mut steps = Vec::new();
     let mut count = 0;
     let mut splitter = LoopSplitter::new(faces, runtime)?;
@@ -154,7 +157,7 @@ struct Depth {
     is_inside: Vec<bool>,
 }
 
-impl Tally for Depth {
+impl FaceVisitor for Depth {
     fn cross(&mut self, _: &Faces, half: HalfEdge) -> Result<()> {
         for &number in self.loops_on.of(half.edge().index()) {
             self.is_within[number] ^= true;

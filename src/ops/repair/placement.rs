@@ -1,28 +1,28 @@
 //! Finds the rings that lie where they may not, from the face just inside each.
 
 use super::defects::Findings;
-use super::{DefectKind, Tangle};
+use super::{DefectKind, NodedRings};
 use crate::base::{Result, Runtime};
-use crate::planar::Tally;
+use crate::planar::FaceVisitor;
 
 /// Rings that are tangled have their defect already, and no one place. They still surround others,
 /// by the even-odd rule.
 pub fn inspect(
-    tangle: &Tangle,
+    noded_rings: &NodedRings,
     is_tangled: &[bool],
     findings: &mut Findings,
     runtime: &Runtime,
 ) -> Result<()> {
-    let paths = tangle.linework.origins.len();
+    let paths = noded_rings.linework.origins.len();
     let mut inspector = Inspector {
         is_done: runtime.collect(is_tangled.iter().copied())?,
         is_within: runtime.filled(paths, || false)?,
         holes_within: runtime.filled(paths, || 0)?,
         polygons_within: 0,
-        tangle,
+        noded_rings,
         findings,
     };
-    tangle.faces.walk(&mut inspector, runtime)
+    noded_rings.faces.walk(&mut inspector, runtime)
 }
 
 struct Inspector<'a, 'b> {
@@ -31,7 +31,7 @@ struct Inspector<'a, 'b> {
     is_within: Vec<bool>,
     holes_within: Vec<i32>,
     polygons_within: i32,
-    tangle: &'a Tangle<'a>,
+    noded_rings: &'a NodedRings<'a>,
     findings: &'a mut Findings<'b>,
 }
 
@@ -41,7 +41,7 @@ impl Inspector<'_, '_> {
     }
 
     fn defect_of(&self, ring: usize) -> Option<DefectKind> {
-        let shell = self.tangle.linework.shell_of(ring);
+        let shell = self.noded_rings.linework.shell_of(ring);
         if ring == shell {
             (self.polygons_within > i32::from(self.is_in_polygon(shell)))
                 .then_some(DefectKind::NestedShells)
@@ -53,9 +53,9 @@ impl Inspector<'_, '_> {
     }
 }
 
-impl Tally for Inspector<'_, '_> {
+impl FaceVisitor for Inspector<'_, '_> {
     fn wind(&mut self, path: usize, _: i32) -> Result<()> {
-        let shell = self.tangle.linework.shell_of(path);
+        let shell = self.noded_rings.linework.shell_of(path);
         self.polygons_within -= i32::from(self.is_in_polygon(shell));
         self.is_within[path] ^= true;
         if path != shell {
@@ -66,7 +66,7 @@ impl Tally for Inspector<'_, '_> {
     }
 
     fn visit(&mut self, face: usize) -> Result<()> {
-        let Tangle { linework, faces, .. } = self.tangle;
+        let NodedRings { linework, faces, .. } = self.noded_rings;
         for half in faces.border_of(face) {
             let ring = faces.passes_on(half.edge())[0].path();
             if self.is_within[ring]

@@ -1,8 +1,8 @@
 //! The rules that say which faces are inside.
 
-use super::{Tangle, nesting, structure};
+use super::{NodedRings, nesting, structure};
 use crate::base::{Result, Runtime, choose};
-use crate::planar::Tally;
+use crate::planar::FaceVisitor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Rule {
@@ -26,19 +26,19 @@ impl Rule {
     /// For each face, whether it is inside. `is_involved` marks the rings that have a defect.
     pub(super) fn fill(
         self,
-        tangle: &Tangle,
+        noded_rings: &NodedRings,
         is_involved: &[bool],
         runtime: &Runtime,
     ) -> Result<Vec<bool>> {
         let weights = match self {
-            Self::Structure => return structure::fill(tangle, runtime),
-            Self::Nesting => return nesting::fill(tangle, runtime),
+            Self::Structure => return structure::fill(noded_rings, runtime),
+            Self::Nesting => return nesting::fill(noded_rings, runtime),
             Self::EvenOdd => runtime.filled(is_involved.len(), || 1)?,
-            Self::NonZero => directions(tangle, is_involved, runtime)?,
+            Self::NonZero => directions(noded_rings, is_involved, runtime)?,
         };
-        let windings = runtime.filled(tangle.faces.count(), || 0)?;
+        let windings = runtime.filled(noded_rings.faces.count(), || 0)?;
         let mut sum = Sum { weights, current: 0, windings };
-        tangle.faces.walk(&mut sum, runtime)?;
+        noded_rings.faces.walk(&mut sum, runtime)?;
         let is_inside =
             |winding: i32| if self == Self::EvenOdd { winding % 2 != 0 } else { winding != 0 };
         runtime.collect(sum.windings.into_iter().map(is_inside))
@@ -47,7 +47,7 @@ impl Rule {
 
 /// Rings count as they run, but a sound polygon keeps its holes whichever way they do.
 fn directions(
-    Tangle { linework, .. }: &Tangle,
+    NodedRings { linework, .. }: &NodedRings,
     is_involved: &[bool],
     runtime: &Runtime,
 ) -> Result<Vec<i32>> {
@@ -67,7 +67,7 @@ struct Sum {
     windings: Vec<i32>,
 }
 
-impl Tally for Sum {
+impl FaceVisitor for Sum {
     fn wind(&mut self, path: usize, turn: i32) -> Result<()> {
         self.current += turn * self.weights[path];
         Ok(())

@@ -14,7 +14,7 @@ const BOXES_PER_RING: usize = 256;
 
 /// The paths of each polygon that needs no inspection, in order. All vertices must be finite, and
 /// all rings long enough.
-pub fn bystanders(layer: &Layer, part: &Part, runtime: &Runtime) -> Result<Vec<Range<usize>>> {
+pub fn sound_polygons(layer: &Layer, part: &Part, runtime: &Runtime) -> Result<Vec<Range<usize>>> {
     let mut polygons = runtime.collect(layer.polygons_of(part))?;
     let is_plain =
         |path: usize| layer.paths()[path].kind == PathKind::Ring && !layer.chain(path).is_empty();

@@ -3,15 +3,15 @@
 //! A ring surrounds whatever it winds round. As in PostGIS, a hole that has no point in common with
 //! its shell is taken for a polygon, and the holes of a shell with no area go with it.
 
-use super::Tangle;
+use super::NodedRings;
 use crate::base::{Result, Runtime};
-use crate::planar::{Linework, Tally};
+use crate::planar::{FaceVisitor, Linework};
 
-pub fn fill(tangle: &Tangle, runtime: &Runtime) -> Result<Vec<bool>> {
-    let Tangle { linework, faces, .. } = tangle;
+pub fn fill(noded_rings: &NodedRings, runtime: &Runtime) -> Result<Vec<bool>> {
+    let NodedRings { linework, faces, .. } = noded_rings;
     let paths = linework.origins.len();
     let mut union = Union {
-        roles: roles(tangle, runtime)?,
+        roles: roles(noded_rings, runtime)?,
         windings: runtime.filled(paths, || 0)?,
         holes_within: runtime.filled(paths, || 0)?,
         covering: 0,
@@ -39,7 +39,7 @@ struct Union<'a> {
     linework: &'a Linework<'a>,
 }
 
-impl Tally for Union<'_> {
+impl FaceVisitor for Union<'_> {
     fn wind(&mut self, path: usize, turn: i32) -> Result<()> {
         let shell = self.linework.shell_of(path);
         let covers =
@@ -63,8 +63,8 @@ impl Tally for Union<'_> {
     }
 }
 
-fn roles(tangle: &Tangle, runtime: &Runtime) -> Result<Vec<Role>> {
-    let Tangle { linework, faces, .. } = tangle;
+fn roles(noded_rings: &NodedRings, runtime: &Runtime) -> Result<Vec<Role>> {
+    let NodedRings { linework, faces, .. } = noded_rings;
     let paths = linework.origins.len();
     let mut survey = Survey {
         windings: runtime.filled(paths, || 0)?,
@@ -72,7 +72,7 @@ fn roles(tangle: &Tangle, runtime: &Runtime) -> Result<Vec<Role>> {
         waiting: runtime.filled(paths, Vec::new)?,
         changed: Vec::new(),
         corners: Vec::new(),
-        tangle,
+        noded_rings,
         runtime,
     };
     if (0..paths).any(|path| !linework.is_shell(path)) {
@@ -103,13 +103,13 @@ struct Survey<'a> {
     waiting: Vec<Vec<u32>>,
     changed: Vec<u32>,
     corners: Vec<(u32, u32)>,
-    tangle: &'a Tangle<'a>,
+    noded_rings: &'a NodedRings<'a>,
     runtime: &'a Runtime,
 }
 
-impl Tally for Survey<'_> {
+impl FaceVisitor for Survey<'_> {
     fn wind(&mut self, path: usize, turn: i32) -> Result<()> {
-        let shell = self.tangle.linework.shell_of(path);
+        let shell = self.noded_rings.linework.shell_of(path);
         if self.windings[path] == 0 && !self.meets_shell[path] {
             self.runtime.push(&mut self.waiting[shell], path as u32)?;
         }
@@ -123,7 +123,7 @@ impl Tally for Survey<'_> {
                 self.meets_shell[ring] |= self.windings[ring] != 0;
             }
         }
-        let faces = &self.tangle.faces;
+        let faces = &self.noded_rings.faces;
         for &half in faces.border_of(face) {
             let rings = faces.passes_on(half.edge()).iter().map(|pass| pass.path());
             for ring in rings.filter(|&ring| self.windings[ring] != 0) {

@@ -2,7 +2,7 @@
 
 use super::Settings;
 use super::gauge::Gauge;
-use super::methods::{Job, smallest, split_point};
+use super::methods::{Task, smallest, split_point};
 use crate::base::{Flags, Result, Runtime};
 use crate::geometry::index::ChainIndex;
 use crate::geometry::{Coord, Side, side};
@@ -159,7 +159,7 @@ impl Thinner<'_> {
                 let options = &settings.options;
                 let surroundings = self.surroundings;
                 return settings.method.thin(
-                    &Job { chain, edge, gauge, tolerances, options, surroundings, runtime },
+                    &Task { chain, edge, gauge, tolerances, options, surroundings, runtime },
                     chosen,
                 );
             }

@@ -190,10 +190,10 @@ impl Router<'_> {
             segment != ends.map(|cell| lattice.centre(cell)) || passed.iter().any(is_stop);
         let mut from = ends[0];
         let mut is_settled = true;
-        for leg in found.passed.split_inclusive(is_stop) {
-            let stop = leg.last().filter(|hot| is_stop(hot));
+        for piece in found.passed.split_inclusive(is_stop) {
+            let stop = piece.last().filter(|hot| is_stop(hot));
             let to = stop.map_or(ends[1], |hot| hot.cell);
-            for hot in leg {
+            for hot in piece {
                 let point = lattice.centre(hot.cell);
                 let new_side = side(from, to, hot.cell);
                 let may_wake = hot.cell != to && is_passed(hot);

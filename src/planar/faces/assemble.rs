@@ -27,9 +27,9 @@ struct Stop {
 }
 
 impl<'a> Assembler<'a> {
-    /// What the faces labelled with the part's index make of it, together with `bystanders`: the
+    /// What the faces labelled with the part's index make of it, together with `sound_polygons`: the
     /// paths of its polygons that are not in the linework.
-    pub fn part(&self, part: usize, bystanders: &[Range<usize>]) -> Result<Shape> {
+    pub fn part(&self, part: usize, sound_polygons: &[Range<usize>]) -> Result<Shape> {
         let Self { linework, runtime, .. } = *self;
         let source_part = &linework.parts[part];
         let mut drawn = linework.source.blank_shape(source_part.row);
@@ -55,9 +55,9 @@ impl<'a> Assembler<'a> {
         }
         runtime.sort_by(&mut order, Ord::cmp)?;
         let mut polygons = linework.source.blank_shape(source_part.row);
-        let mut bystanders = bystanders.iter().peekable();
+        let mut sound_polygons = sound_polygons.iter().peekable();
         let mut copy_before = |path: usize, polygons: &mut Shape| -> Result<()> {
-            while let Some(paths) = bystanders.next_if(|paths| paths.start < path) {
+            while let Some(paths) = sound_polygons.next_if(|paths| paths.start < path) {
                 linework.source.copy_into(polygons, paths.clone(), runtime)?;
             }
             Ok(())

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Faces, Linework, Tally};
+use super::{FaceVisitor, Faces, Linework};
 use crate::base::{Result, Runtime};
 
 /// A part covers what its shells wind round more often than its holes. For a valid one that is its
@@ -49,7 +49,7 @@ struct Counter<'a> {
     runtime: &'a Runtime,
 }
 
-impl Tally for Counter<'_> {
+impl FaceVisitor for Counter<'_> {
     fn wind(&mut self, path: usize, turn: i32) -> Result<()> {
         let part = self.linework.part_of(path);
         self.depths[part] += turn * self.linework.inside_turn(path);

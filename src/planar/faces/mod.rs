@@ -1,7 +1,7 @@
 //! The faces of a noded graph, and the ways to label them and to outline a choice of them.
 //!
 //! Repair, clean, check and snap all go the same way: copy the rings (`Linework`), node them, build
-//! the `Faces`, label each by a `Tally` of the rings round it, and trace the `Outlines` of the labels.
+//! the `Faces`, label each by a `FaceVisitor` of the rings round it, and trace the `Outlines` of the labels.
 
 mod assemble;
 mod cover;
@@ -18,7 +18,7 @@ pub use coverage::Coverage;
 pub use linework::Linework;
 pub use outline::{LoopSplitter, NOBODY, Outlines, Ring, points_round};
 pub use rotation::{HalfEdge, Rotation};
-pub use walk::Tally;
+pub use walk::FaceVisitor;
 
 use super::{EdgeId, Graph, Traversal};
 use crate::base::{Groups, Result, Runtime};

@@ -7,7 +7,7 @@ use super::{Faces, HalfEdge, OUTSIDE};
 use crate::base::{Result, Runtime};
 
 /// Implements either `cross` or `wind`.
-pub trait Tally {
+pub trait FaceVisitor {
     /// The walk steps over `half`, from its right to its left.
     fn cross(&mut self, faces: &Faces, half: HalfEdge) -> Result<()> {
         faces
@@ -26,7 +26,7 @@ pub trait Tally {
 }
 
 impl Faces {
-    pub fn walk(&self, tally: &mut impl Tally, runtime: &Runtime) -> Result<()> {
+    pub fn walk(&self, visitor: &mut impl FaceVisitor, runtime: &Runtime) -> Result<()> {
         let mut is_seen = runtime.filled(self.count(), || false)?;
         is_seen[OUTSIDE] = true;
         let mut trail = vec![(self.border_of(OUTSIDE).iter(), None)];
@@ -35,11 +35,11 @@ impl Faces {
             if let Some(&half) = untried.find(|&&half| !is_seen[self.right_of(half)]) {
                 let face = self.right_of(half);
                 is_seen[face] = true;
-                tally.cross(self, half.twin())?;
-                tally.visit(face)?;
+                visitor.cross(self, half.twin())?;
+                visitor.visit(face)?;
                 runtime.push(&mut trail, (self.border_of(face).iter(), Some(half)))?;
             } else {
-                way_back.map_or(Ok(()), |half| tally.cross(self, half))?;
+                way_back.map_or(Ok(()), |half| visitor.cross(self, half))?;
                 trail.pop();
             }
         }

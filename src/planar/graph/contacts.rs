@@ -55,8 +55,8 @@ impl Graph {
         runtime: &Runtime,
         visit: impl Fn(&mut S, Contact, [usize; 2]) -> Result<()> + Sync,
     ) -> Result<Vec<S>> {
-        let dots = self.dot_slots().step_by(2).map(|slot| slot..slot + 2);
-        let chains = self.edges.iter().map(super::Edge::slots).chain(dots);
+        let lone_points = self.lone_point_slots().step_by(2).map(|slot| slot..slot + 2);
+        let chains = self.edges.iter().map(super::Edge::slots).chain(lone_points);
         visit_close_pairs(&self.coords, chains, runtime, |state, a, b| {
             match contact(self.segment(a), self.segment(b)) {
                 Contact::None => Ok(()),

@@ -21,7 +21,7 @@ pub fn cut(layer: &Layer, ids: &VertexIds, is_node: &Flags, runtime: &Runtime) -
     };
     runtime.reserve(&mut cutter.graph.traversals, cuts.len())?;
     let mut rest = &cuts[..];
-    let mut dots = Vec::new();
+    let mut lone_points = Vec::new();
     let is_listed = Flags::lowered(layer.coords().len(), runtime)?;
     for path in layer.paths() {
         let count = rest.iter().take_while(|&&cut| (cut as usize) < path.positions().end).count();
@@ -35,17 +35,17 @@ pub fn cut(layer: &Layer, ids: &VertexIds, is_node: &Flags, runtime: &Runtime) -
                 is_listed.raise(node);
                 runtime.push(&mut cutter.graph.nodes, point)?;
                 // Where an edge came first, its end stands for the dot.
-                if layer.is_dot(path) {
-                    runtime.extend(&mut dots, [point; 2])?;
+                if layer.is_lone_point(path) {
+                    runtime.extend(&mut lone_points, [point; 2])?;
                 }
             }
         }
-        if !layer.is_dot(path) {
+        if !layer.is_lone_point(path) {
             cutter.cut_path(path, own)?;
         }
         runtime.push(&mut cutter.graph.traversal_ends, cutter.graph.traversals.len() as u32)?;
     }
-    runtime.extend(&mut cutter.graph.coords, dots)?;
+    runtime.extend(&mut cutter.graph.coords, lone_points)?;
     cutter.graph.coords.shrink_to_fit();
     Ok(cutter.graph)
 }

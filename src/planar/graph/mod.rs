@@ -71,13 +71,13 @@ impl Traversal {
 }
 
 /// Consecutive positions of a path on one edge: the starts of its segments there.
-pub struct Leg {
+pub struct PathRun {
     start: usize,
     pub slots: Range<usize>,
     pub is_reversed: bool,
 }
 
-impl Leg {
+impl PathRun {
     #[inline]
     pub fn position_of(&self, slot: usize) -> usize {
         self.start
@@ -176,25 +176,25 @@ impl Graph {
 
     /// The layer's path number `path` in order of position, cut where it changes edge.
     #[inline]
-    pub fn legs_of(&self, layer: &Layer, path: usize) -> impl Iterator<Item = Leg> {
+    pub fn runs_of(&self, layer: &Layer, path: usize) -> impl Iterator<Item = PathRun> {
         let traversals = self.traversals_of(path);
         let positions = layer.paths()[path].positions();
         let first = positions.start;
         let last = positions.end.saturating_sub(1);
-        let leg = move |traversal: &Traversal, skipped: usize, start: usize| {
+        let run = move |traversal: &Traversal, skipped: usize, start: usize| {
             let slots = self.edges[traversal.edge.index()].slots();
             let len = (slots.len() - 1 - skipped).min(last - start);
             let is_reversed = traversal.is_reversed;
             let lowest =
                 if is_reversed { slots.end - skipped - len } else { slots.start + skipped };
-            Leg { start, slots: lowest..lowest + len, is_reversed }
+            PathRun { start, slots: lowest..lowest + len, is_reversed }
         };
         // A ring that does not start at a node starts inside its last edge.
         let wrapped = traversals.last().filter(|_| traversals[0].start as usize != first);
         let wrapped =
-            wrapped.map(|traversal| leg(traversal, last - traversal.start as usize, first));
+            wrapped.map(|traversal| run(traversal, last - traversal.start as usize, first));
         wrapped.into_iter().chain(
-            traversals.iter().map(move |traversal| leg(traversal, 0, traversal.start as usize)),
+            traversals.iter().map(move |traversal| run(traversal, 0, traversal.start as usize)),
         )
     }
 
@@ -213,7 +213,7 @@ impl Graph {
         })
     }
 
-    pub fn dot_slots(&self) -> Range<usize> {
+    pub fn lone_point_slots(&self) -> Range<usize> {
         self.edges.last().map_or(0, |edge| edge.slots().end)..self.coords.len()
     }
 }

@@ -15,7 +15,7 @@ pub fn find(layer: &Layer, ids: &VertexIds, runtime: &Runtime) -> Result<Flags> 
         if positions.is_empty() {
             continue;
         }
-        if path.kind == PathKind::Ring && !layer.is_dot(path) {
+        if path.kind == PathKind::Ring && !layer.is_lone_point(path) {
             starts_ring.raise(positions.start);
         } else {
             is_node.raise(ids.at(positions.start).index());
@@ -26,7 +26,7 @@ pub fn find(layer: &Layer, ids: &VertexIds, runtime: &Runtime) -> Result<Flags> 
     runtime.map_ranges(layer.paths().len(), layer.coords().len(), |range| {
         for path in layer.paths()[range]
             .iter()
-            .filter(|path| !path.positions().is_empty() && !layer.is_dot(path))
+            .filter(|path| !path.positions().is_empty() && !layer.is_lone_point(path))
         {
             runtime.check()?;
             let (inner, first_previous) = match path.kind {

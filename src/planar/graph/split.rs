@@ -32,17 +32,17 @@ impl Graph {
         splits.dedup();
         let mut insertions = Vec::new();
         let first_from = |slot: usize| splits.partition_point(|split| (split.slot as usize) < slot);
-        for leg in (0..layer.paths().len()).flat_map(|path| self.legs_of(layer, path)) {
+        for run in (0..layer.paths().len()).flat_map(|path| self.runs_of(layer, path)) {
             runtime.check()?;
             // A segment is named by its lower slot, which a reversed leg reaches second.
-            let shift = usize::from(leg.is_reversed);
+            let shift = usize::from(run.is_reversed);
             let own =
-                &splits[first_from(leg.slots.start - shift)..first_from(leg.slots.end - shift)];
+                &splits[first_from(run.slots.start - shift)..first_from(run.slots.end - shift)];
             let own = own.iter().map(|split| Insertion {
-                after: leg.position_of(split.slot as usize + shift) as u32,
+                after: run.position_of(split.slot as usize + shift) as u32,
                 point: split.point,
             });
-            if leg.is_reversed {
+            if run.is_reversed {
                 runtime.extend(&mut insertions, own.rev())?;
             } else {
                 runtime.extend(&mut insertions, own)?;

@@ -2,7 +2,7 @@
 //!
 //! Yasuda and Imai name two angles for this; what each limits is our reading.
 
-use super::Job;
+use super::Task;
 use super::sleeve::Sleeve;
 use crate::base::Result;
 use crate::geometry::{Coord, cross, dot};
@@ -10,17 +10,17 @@ use crate::geometry::{Coord, cross, dot};
 /// In degrees. An angle exactly at a limit passes it.
 const ROUNDING: f64 = 1e-9;
 
-pub fn thin(job: &Job, kept: &mut Vec<usize>) -> Result<()> {
+pub fn thin(task: &Task, kept: &mut Vec<usize>) -> Result<()> {
     let most_turn = |angle: f64| (180.0 - angle + ROUNDING).min(180.0).to_radians().sin_cos();
-    let corner = most_turn(job.options.corner_angle);
-    let drift = most_turn(job.options.drift_angle);
+    let corner = most_turn(task.options.corner_angle);
+    let drift = most_turn(task.options.drift_angle);
     let turns_within = |from: Coord, to: Coord, (sin, cos): (f64, f64)| {
         cross(from, to).abs() * cos <= dot(from, to) * sin
     };
-    let mut sleeve = Sleeve::new(job);
-    job.thin_greedily(kept, |ahead, gauge| {
+    let mut sleeve = Sleeve::new(task);
+    task.thin_greedily(kept, |ahead, gauge| {
         sleeve.longest_within(ahead, gauge, |chain, scale| {
-            job.runtime.check()?;
+            task.runtime.check()?;
             let first = scale.offset(chain[0], chain[1]);
             let is_flat = |corner_points: &&[Coord]| {
                 let [before, after] =

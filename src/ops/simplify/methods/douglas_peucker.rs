@@ -1,6 +1,6 @@
 //! Douglas and Peucker's method: keep the vertex farthest from the shortcut, and go on with both halves.
 
-use super::Job;
+use super::Task;
 use crate::base::Result;
 use crate::geometry::{Chord, Coord};
 use crate::layer::Ruler;
@@ -8,18 +8,18 @@ use crate::layer::Ruler;
 /// Real maps stay well above this depth; a spiral or a zigzag would go as deep as it is long.
 const FREE_DEPTH: u32 = 64;
 
-pub fn thin(job: &Job, kept: &mut Vec<usize>) -> Result<()> {
+pub fn thin(task: &Task, kept: &mut Vec<usize>) -> Result<()> {
     let mut start = 0;
-    let mut pending = vec![(job.chain.len() - 1, 0)];
+    let mut pending = vec![(task.chain.len() - 1, 0)];
     while let Some((end, depth)) = pending.pop() {
-        job.runtime.check()?;
-        if !job.allows(start..=end) {
-            let chain = &job.chain[start..=end];
-            let split = start + split_point(chain, job.gauge.ruler, depth > FREE_DEPTH);
+        task.runtime.check()?;
+        if !task.allows(start..=end) {
+            let chain = &task.chain[start..=end];
+            let split = start + split_point(chain, task.gauge.ruler, depth > FREE_DEPTH);
             pending.extend([(end, depth + 1), (split, depth + 1)]);
             continue;
         }
-        job.runtime.push(kept, end)?;
+        task.runtime.push(kept, end)?;
         start = end;
     }
     Ok(())

@@ -3,20 +3,20 @@
 mod angle;
 mod cone;
 mod douglas_peucker;
-mod job;
 mod optimal;
 mod rectangle;
 mod sleeve;
+mod task;
 mod visvalingam;
 mod voronoi;
 
 pub use douglas_peucker::split_point;
-pub use job::{Job, smallest};
+pub use task::{Task, smallest};
 
 use crate::base::{Result, position_of};
 
 /// Appends the indexes of the vertices to keep, ascending: not the first, but the last.
-type Thin = fn(&Job, &mut Vec<usize>) -> Result<()>;
+type Thin = fn(&Task, &mut Vec<usize>) -> Result<()>;
 
 #[derive(PartialEq)]
 enum Sees {
@@ -56,7 +56,7 @@ impl Method {
         METHODS[self.0].2 == Sees::AllEdges
     }
 
-    pub(super) fn thin(self, job: &Job, kept: &mut Vec<usize>) -> Result<()> {
-        METHODS[self.0].1(job, kept)
+    pub(super) fn thin(self, task: &Task, kept: &mut Vec<usize>) -> Result<()> {
+        METHODS[self.0].1(task, kept)
     }
 }

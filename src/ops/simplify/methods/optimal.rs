@@ -3,7 +3,7 @@
 //! A short chain gets the whole search. In a long one, each step goes on only from the few vertices
 //! that are farthest along, which makes the time linear.
 
-use super::{Job, cone, sleeve};
+use super::{Task, cone, sleeve};
 use crate::base::Result;
 
 /// How much of the search is done.
@@ -14,12 +14,12 @@ pub struct Effort {
     pub beam: usize,
 }
 
-pub fn thin(job: &Job, kept: &mut Vec<usize>) -> Result<()> {
+pub fn thin(task: &Task, kept: &mut Vec<usize>) -> Result<()> {
     let effort = Effort { exact_len: cone::PATIENCE, beam: 24 };
-    shortest_path(job, &effort, kept, |_, _| Ok(true))?;
-    if job.chain.len() > effort.exact_len {
+    shortest_path(task, &effort, kept, |_, _| Ok(true))?;
+    if task.chain.len() > effort.exact_len {
         let mut greedy = Vec::new();
-        sleeve::thin(job, &mut greedy)?;
+        sleeve::thin(task, &mut greedy)?;
         if greedy.len() < kept.len() {
             *kept = greedy;
         }
@@ -29,16 +29,16 @@ pub fn thin(job: &Job, kept: &mut Vec<usize>) -> Result<()> {
 
 /// Uses the shortcuts that the tolerance allows and that `accepts` takes too. `kept` starts empty.
 pub fn shortest_path(
-    job: &Job,
+    task: &Task,
     effort: &Effort,
     kept: &mut Vec<usize>,
     mut accepts: impl FnMut(usize, usize) -> Result<bool>,
 ) -> Result<()> {
     const UNREACHED: u32 = u32::MAX;
-    let Job { chain, runtime, .. } = *job;
+    let Task { chain, runtime, .. } = *task;
     let last = chain.len() - 1;
     let is_exact = chain.len() <= effort.exact_len;
-    let outlook = job.outlook()?;
+    let lookahead = task.lookahead()?;
     let mut came_from = runtime.filled(chain.len(), || UNREACHED)?;
     // Both run from the far end back.
     let mut front = vec![0];
@@ -49,7 +49,7 @@ pub fn shortest_path(
         for &start in &front {
             offers.clear();
             offers.push(start + 1);
-            for (ahead, gauge) in outlook.from(start) {
+            for (ahead, gauge) in lookahead.from(start) {
                 cone::scan(ahead, &gauge, gauge.scale_over(&ahead[..1]), runtime, |index, _| {
                     let is_new = offers.last().is_none_or(|&end| end < start + index);
                     if is_new && came_from[start + index] == UNREACHED {
@@ -64,7 +64,7 @@ pub fn shortest_path(
                 let mut count = 3;
                 while count < offers.len() && !was_refused {
                     was_refused =
-                        job.allows(start..=offers[count]) && !accepts(start, offers[count])?;
+                        task.allows(start..=offers[count]) && !accepts(start, offers[count])?;
                     count *= if was_refused { 1 } else { 3 };
                 }
                 offers.truncate(count);
@@ -78,7 +78,7 @@ pub fn shortest_path(
                 if came_from[end] != UNREACHED {
                     continue;
                 }
-                let is_allowed = job.allows(start..=end);
+                let is_allowed = task.allows(start..=end);
                 let is_taken = end == start + 1 || (is_allowed && accepts(start, end)?);
                 was_refused |= is_allowed && !is_taken;
                 if is_taken {

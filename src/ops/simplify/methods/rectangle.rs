@@ -1,7 +1,7 @@
 //! Imai and Iri's cover: take the longest run that fits in a rectangle as wide as the tolerance, and
 //! join its ends. A run is cut short where it goes on beyond the end that it would be joined at.
 
-use super::Job;
+use super::Task;
 use super::sleeve::Sleeve;
 use crate::base::{Result, Runtime};
 use crate::geometry::{Coord, Scale, compare_xy, cross, length};
@@ -9,10 +9,10 @@ use crate::geometry::{Coord, Scale, compare_xy, cross, length};
 /// A run exactly as wide as the tolerance fits.
 const BENEFIT_OF_DOUBT: f64 = 1.0 + 1e-12;
 
-pub fn thin(job: &Job, kept: &mut Vec<usize>) -> Result<()> {
-    let mut sleeve = Sleeve::new(job);
-    let mut hull = Hull { sorted: Vec::new(), corners: Vec::new(), runtime: job.runtime };
-    job.thin_greedily(kept, |ahead, gauge| {
+pub fn thin(task: &Task, kept: &mut Vec<usize>) -> Result<()> {
+    let mut sleeve = Sleeve::new(task);
+    let mut hull = Hull { sorted: Vec::new(), corners: Vec::new(), runtime: task.runtime };
+    task.thin_greedily(kept, |ahead, gauge| {
         let mut fitting = 1;
         sleeve.longest_within(ahead, gauge, |chain, scale| {
             // A longer run is never narrower.

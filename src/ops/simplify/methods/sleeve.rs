@@ -1,6 +1,6 @@
 //! The sleeve: from each kept vertex, go as far as a strip of the tolerance's half-width reaches.
 
-use super::{Job, cone};
+use super::{Task, cone};
 use crate::base::{Result, Runtime};
 use crate::geometry::{Coord, Scale};
 use crate::ops::simplify::gauge::Gauge;
@@ -8,9 +8,9 @@ use crate::ops::simplify::gauge::Gauge;
 /// The longest few runs that a rule permits are measured one by one, since the cone misses some.
 const DIRECT_TRIES: usize = 4;
 
-pub fn thin(job: &Job, kept: &mut Vec<usize>) -> Result<()> {
-    let mut sleeve = Sleeve::new(job);
-    job.thin_greedily(kept, |ahead, gauge| sleeve.longest(ahead, gauge))
+pub fn thin(task: &Task, kept: &mut Vec<usize>) -> Result<()> {
+    let mut sleeve = Sleeve::new(task);
+    task.thin_greedily(kept, |ahead, gauge| sleeve.longest(ahead, gauge))
 }
 
 pub struct Sleeve<'a> {
@@ -20,8 +20,8 @@ pub struct Sleeve<'a> {
 }
 
 impl<'a> Sleeve<'a> {
-    pub fn new(job: &Job<'a>) -> Self {
-        Self { scale: job.gauge.scale_over(&job.chain[..1]), runtime: job.runtime }
+    pub fn new(task: &Task<'a>) -> Self {
+        Self { scale: task.gauge.scale_over(&task.chain[..1]), runtime: task.runtime }
     }
 
     /// The farthest vertex that lies in the cone of those before it, and is no nearer than they are.

@@ -4,7 +4,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::Job;
+use super::Task;
 use crate::base::Result;
 use crate::geometry::{Chord, cross};
 
@@ -17,10 +17,10 @@ struct Link {
     tolerance: f64,
 }
 
-pub fn thin(job: &Job, kept: &mut Vec<usize>) -> Result<()> {
-    let Job { chain, runtime, .. } = *job;
+pub fn thin(task: &Task, kept: &mut Vec<usize>) -> Result<()> {
+    let Task { chain, runtime, .. } = *task;
     let last = chain.len() as u32 - 1;
-    let scale = job.gauge.scale_over(chain);
+    let scale = task.gauge.scale_over(chain);
     let link = |index: u32| Link {
         previous: index.saturating_sub(1),
         next: index + 1,
@@ -51,14 +51,14 @@ pub fn thin(job: &Job, kept: &mut Vec<usize>) -> Result<()> {
         let at = index as usize;
         let to = own.next as usize;
         let tolerance =
-            job.gauge_for(at - 1..=at + 1).tolerance.min(own.tolerance).min(links[from].tolerance);
+            task.gauge_for(at - 1..=at + 1).tolerance.min(own.tolerance).min(links[from].tolerance);
         let chord = Chord::new(chain[from], chain[to], scale);
         // Measuring all skipped vertices at every removal could take quadratic time.
         let mut error = links[from].error.max(own.error)
             + chord.distance_squared(chain[at]).sqrt()
-            + job.gauge.rounding;
-        if error + job.gauge.ruler.bow(chain[from], chain[to], scale) > tolerance {
-            if !job.allows(from..=to) {
+            + task.gauge.rounding;
+        if error + task.gauge.ruler.bow(chain[from], chain[to], scale) > tolerance {
+            if !task.allows(from..=to) {
                 continue;
             }
             error = chord.farthest(&chain[from + 1..to]).1.sqrt();

@@ -1,7 +1,7 @@
 //! As `optimal`, with the shortcuts that stay in their edge's Voronoi region: no point of one is
 //! nearer to another edge than to its own (Mustafa and others, 2001).
 
-use super::Job;
+use super::Task;
 use super::optimal::{Effort, shortest_path};
 use crate::base::{Error, Result};
 use crate::geometry::index::ChainIndex;
@@ -12,13 +12,13 @@ const MAX_HALVINGS: u32 = 14;
 /// Distances count as equal within this share of the shortcut's length.
 const ROUNDING: f64 = 1e-10;
 
-pub fn thin(job: &Job, kept: &mut Vec<usize>) -> Result<()> {
-    let index = job.surroundings.ok_or_else(|| Error::internal("the edges have no index"))?;
+pub fn thin(task: &Task, kept: &mut Vec<usize>) -> Result<()> {
+    let index = task.surroundings.ok_or_else(|| Error::internal("the edges have no index"))?;
     let mut rivals = Vec::new();
-    shortest_path(job, &Effort { exact_len: 32, beam: 3 }, kept, |start, end| {
-        let chain = &job.chain[start..=end];
+    shortest_path(task, &Effort { exact_len: 32, beam: 3 }, kept, |start, end| {
+        let chain = &task.chain[start..=end];
         let ends = [chain[0], chain[chain.len() - 1]];
-        let scale = job.gauge.scale_over(chain);
+        let scale = task.gauge.scale_over(chain);
         let reach = Chord::of(chain, scale).farthest(chain).1.sqrt();
         let slack = ROUNDING * length(scale.offset(ends[0], ends[1]));
         rivals.clear();
@@ -30,20 +30,20 @@ pub fn thin(job: &Job, kept: &mut Vec<usize>) -> Result<()> {
                 && length(shortcut.offset_of(bounds.centre()))
                     <= reach + slack + length(scale.offset(bounds.min, bounds.max)) / 2.0
         };
-        index.any_where(is_near, job.runtime, |run| {
-            if run.chain != job.edge.0 && is_near(&index.bounds(run)) {
+        index.any_where(is_near, task.runtime, |run| {
+            if run.chain != task.edge.0 && is_near(&index.bounds(run)) {
                 let chord = |[from, to]: Segment| Chord::new(from, to, scale);
-                job.runtime
+                task.runtime
                     .extend(&mut rivals, run.starts().map(|start| chord(index.segment(start))))?;
             }
             Ok(false)
         })?;
-        Region { job, index, scale, slack, rivals: &mut rivals }.holds(ends, reach, 0, 0)
+        Region { task, index, scale, slack, rivals: &mut rivals }.holds(ends, reach, 0, 0)
     })
 }
 
 struct Region<'a> {
-    job: &'a Job<'a>,
+    task: &'a Task<'a>,
     index: &'a ChainIndex<'a>,
     scale: Scale,
     slack: f64,
@@ -61,14 +61,14 @@ impl Region<'_> {
         first_rival: usize,
         halvings: u32,
     ) -> Result<bool> {
-        let Self { job, index, scale, slack, .. } = *self;
+        let Self { task, index, scale, slack, .. } = *self;
         let middle = (piece[0] + piece[1]) * 0.5;
         let given = first_rival..self.rivals.len();
         if given.is_empty() {
             return Ok(true);
         }
-        let is_own = |chain| chain == job.edge.0;
-        let nearest = index.nearest(middle, reach + slack, scale, job.runtime, is_own)?;
+        let is_own = |chain| chain == task.edge.0;
+        let nearest = index.nearest(middle, reach + slack, scale, task.runtime, is_own)?;
         let Some((start, own)) = nearest.filter(|_| halvings < MAX_HALVINGS) else {
             return Ok(false);
         };
@@ -90,7 +90,7 @@ impl Region<'_> {
             let least = [distance - change + slack, distance + change + slack];
             if (least[0] < most[0] || least[1] < most[1]) && least[0].min(least[1]) < reach {
                 let doubtful = self.rivals[rival];
-                job.runtime.push(self.rivals, doubtful)?;
+                task.runtime.push(self.rivals, doubtful)?;
             }
         }
         let holds = self.holds([piece[0], middle], reach, given.end, halvings + 1)?

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use crate::base::{Result, Runtime};
-use crate::layer::{Cause, Layer, Loss, Lot, RowId, Ruler, is_over_half};
+use crate::layer::{Cause, Layer, Loss, RowId, Ruler, TieBreaker, is_over_half};
 use crate::planar::{Coverage, Linework};
 
 /// A row that may have lost over half of its area.
@@ -14,9 +14,9 @@ struct Suspect {
     margin: f64,
 }
 
-pub struct Ledger<'a> {
+pub struct LossTracker<'a> {
     /// For each row as it came.
-    pub lots: Vec<Lot>,
+    pub tie_breakers: Vec<TieBreaker>,
     /// For each row, what others got of it once it was snapped.
     overlapped: Vec<f64>,
     suspects: Vec<Suspect>,
@@ -26,10 +26,10 @@ pub struct Ledger<'a> {
     runtime: &'a Runtime,
 }
 
-impl<'a> Ledger<'a> {
+impl<'a> LossTracker<'a> {
     pub fn new(layer: &Layer, ruler: &'a Ruler, runtime: &'a Runtime) -> Result<Self> {
         Ok(Self {
-            lots: layer.lots(runtime)?,
+            tie_breakers: layer.tie_breakers(runtime)?,
             overlapped: runtime.filled(layer.row_count(), || 0.0)?,
             suspects: Vec::new(),
             original: Layer::default(),

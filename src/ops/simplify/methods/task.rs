@@ -11,7 +11,7 @@ use crate::ops::simplify::options::Options;
 use crate::planar::EdgeId;
 
 /// The ends of the chain stay, and it has a vertex between them.
-pub struct Job<'a> {
+pub struct Task<'a> {
     pub chain: &'a [Coord],
     pub edge: EdgeId,
     /// For the smallest tolerance in the chain.
@@ -28,7 +28,7 @@ pub fn smallest(tolerances: &[Distance]) -> Option<Distance> {
     tolerances.iter().copied().reduce(|least, other| if other < least { other } else { least })
 }
 
-impl<'a> Job<'a> {
+impl<'a> Task<'a> {
     /// A shortcut obeys the smallest tolerance among the vertices that it skips.
     #[inline]
     pub fn gauge_for(&self, shortcut: RangeInclusive<usize>) -> Gauge<'a> {
@@ -43,7 +43,7 @@ impl<'a> Job<'a> {
         chain.len() == 2 || gauge.allows(chain, gauge.scale_over(chain))
     }
 
-    pub fn outlook(&'a self) -> Result<Outlook<'a>> {
+    pub fn lookahead(&'a self) -> Result<Lookahead<'a>> {
         let last = self.chain.len() - 1;
         let mut next_smaller = self.runtime.filled(self.tolerances.len(), || last as u32)?;
         for index in (1..self.tolerances.len().min(last)).rev() {
@@ -54,7 +54,7 @@ impl<'a> Job<'a> {
             }
             next_smaller[index] = next as u32;
         }
-        Ok(Outlook { job: self, next_smaller })
+        Ok(Lookahead { task: self, next_smaller })
     }
 
     /// Keeps the end of the `longest` shortcut from each kept vertex. That is given the chain ahead
@@ -65,10 +65,10 @@ impl<'a> Job<'a> {
         kept: &mut Vec<usize>,
         mut longest: impl FnMut(&[Coord], &Gauge) -> Result<usize>,
     ) -> Result<()> {
-        let outlook = self.outlook()?;
+        let lookahead = self.lookahead()?;
         let mut start = 0;
         while start + 1 < self.chain.len() {
-            start += outlook.from(start).try_fold(1, |best, (ahead, gauge)| {
+            start += lookahead.from(start).try_fold(1, |best, (ahead, gauge)| {
                 Ok::<_, Error>(best.max(longest(ahead, &gauge)?))
             })?;
             self.runtime.push(kept, start)?;
@@ -78,16 +78,16 @@ impl<'a> Job<'a> {
 }
 
 /// Lets a method that scans ahead deal with one tolerance at a time.
-pub struct Outlook<'a> {
-    job: &'a Job<'a>,
+pub struct Lookahead<'a> {
+    task: &'a Task<'a>,
     next_smaller: Vec<u32>,
 }
 
-impl<'a> Outlook<'a> {
+impl<'a> Lookahead<'a> {
     /// Ever longer pieces of the chain from `start`, each with the gauge that all of it obeys.
     #[inline]
     pub fn from(&self, start: usize) -> impl Iterator<Item = (&'a [Coord], Gauge<'a>)> {
-        let Job { chain, gauge, tolerances, .. } = *self.job;
+        let Task { chain, gauge, tolerances, .. } = *self.task;
         let last = chain.len() - 1;
         let mut first_skipped = start + 1;
         std::iter::from_fn(move || {

@@ -5,13 +5,13 @@ use crate::geometry::index::{IdTable, hash_coord};
 use crate::geometry::{Side, compare_xy, dot, side};
 use crate::layer::{Member, Shape, Vertex};
 
-pub struct Strokes<'a> {
+pub struct LineJoiner<'a> {
     /// Two for each segment.
     ends: Vec<Vertex>,
     runtime: &'a Runtime,
 }
 
-impl<'a> Strokes<'a> {
+impl<'a> LineJoiner<'a> {
     pub fn new(runtime: &'a Runtime) -> Self {
         Self { ends: Vec::new(), runtime }
     }

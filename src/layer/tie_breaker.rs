@@ -9,12 +9,12 @@ use crate::geometry::{Coord, hash_chain};
 
 /// Z and M decide only between shapes that are the same in the plane.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Lot {
+pub struct TieBreaker {
     flat: u64,
     heights: u64,
 }
 
-impl Lot {
+impl TieBreaker {
     /// The lot of a piece, told apart from its like in other rows.
     #[must_use]
     pub fn within(self, row: Self) -> Self {
@@ -23,24 +23,25 @@ impl Lot {
 }
 
 impl Layer {
-    pub fn lot_of(&self, paths: Range<usize>) -> Lot {
+    pub fn tie_breaker_of(&self, paths: Range<usize>) -> TieBreaker {
         let in_space = |Vertex { xy, z, m }| hash_coord(xy) ^ hash_coord(Coord { x: z, y: m });
-        let mut lot = Lot::default();
+        let mut tie_breaker = TieBreaker::default();
         for path in paths {
             let flat = hash_chain(self.chain(path).iter().copied().map(hash_coord));
-            lot.flat = lot.flat.wrapping_add(flat);
+            tie_breaker.flat = tie_breaker.flat.wrapping_add(flat);
             if self.dimensions_of(self.paths[path].row) != Dimensions::default() {
-                lot.heights =
-                    lot.heights.wrapping_add(hash_chain(self.vertices_of(path).map(in_space)));
+                tie_breaker.heights = tie_breaker
+                    .heights
+                    .wrapping_add(hash_chain(self.vertices_of(path).map(in_space)));
             }
         }
-        lot
+        tie_breaker
     }
 
     /// One for each row.
-    pub fn lots(&self, runtime: &Runtime) -> Result<Vec<Lot>> {
-        runtime.gather(self.row_count(), self.coords.len(), |row, lots| {
-            runtime.push(lots, self.lot_of(self.paths_of(RowId(row as u32))))
+    pub fn tie_breakers(&self, runtime: &Runtime) -> Result<Vec<TieBreaker>> {
+        runtime.gather(self.row_count(), self.coords.len(), |row, tie_breakers| {
+            runtime.push(tie_breakers, self.tie_breaker_of(self.paths_of(RowId(row as u32))))
         })
     }
 }
