@@ -36,6 +36,10 @@ impl<'a> Loop<'a> {
         Ok(())
     }
 
+    pub fn chain(&self) -> &'a [Coord] {
+        self.chain
+    }
+
     pub fn bounds(&self) -> Bounds {
         self.levels
             .last()

@@ -5,9 +5,11 @@ mod growing_index;
 mod id_table;
 mod packed_tree;
 mod pairs;
+mod ring_index;
 
 pub use chain_index::ChainIndex;
 pub use growing_index::GrowingIndex;
 pub use id_table::{IdTable, hash_coord, hash_pair, hash_segment};
 pub use packed_tree::{Located, PackedTree};
 pub use pairs::{visit_box_pairs, visit_close_pairs};
+pub use ring_index::RingIndex;

@@ -8,8 +8,8 @@ use std::collections::BinaryHeap;
 
 use super::{Network, Thresholds};
 use crate::base::{DisjointSets, Result};
-use crate::geometry::index::PackedTree;
-use crate::geometry::{Bounds, Loop, sum_in_any_order};
+use crate::geometry::index::RingIndex;
+use crate::geometry::{Bounds, sum_in_any_order};
 use crate::layer::{Cause, Loss, Lot, PartKind, Ruler, is_over_half};
 use crate::ops::pieces::{Piece, Pieces};
 use crate::planar::EdgeId;
@@ -185,32 +185,24 @@ fn filled_holes(
                 is_filled[path] && !users.clone().any(|(other, _)| stays_apart(other, host));
         }
     }
-    let boxes = runtime
-        .collect(list.iter().map(|piece| Bounds::around(source.chain(piece.paths.start))))?;
-    let tree =
-        PackedTree::new(runtime.collect(polygons().map(|piece| piece as u32))?, &boxes, runtime)?;
-    for (host, path) in holes() {
+    let small = runtime.collect(holes().filter(|&(_, path)| is_filled[path]))?;
+    let index = RingIndex::new(small.len(), |hole| source.chain(small[hole].1), runtime)?;
+    for other in polygons().filter(|&piece| heirs[piece].is_some()) {
         runtime.check()?;
-        let mut hole = Loop::new(source.chain(path));
-        is_filled[path] = is_filled[path] && {
-            let bounds = hole.bounds();
-            !tree.any(
-                |other| Ok(other.meets(&bounds)),
-                |&other| {
-                    let (other, shell) =
-                        (other as usize, source.chain(list[other as usize].paths.start));
-                    if !stays_apart(other, host) || bounds.union(boxes[other]) != bounds {
-                        return Ok(false);
-                    }
-                    // Its vertices may all lie on the hole, but then its sides do not.
-                    hole.index(runtime)?;
-                    Ok(shell
-                        .windows(2)
-                        .filter(|ends| ends[0] != ends[1])
-                        .any(|ends| hole.winding((ends[0] + ends[1]) * 0.5) != 0))
-                },
-            )?
-        };
+        let shell = source.chain(list[other].paths.start);
+        let bounds = Bounds::around(shell);
+        // Its vertices may all lie on a hole, but then its sides do not.
+        let sides = shell.windows(2).filter(|ends| ends[0] != ends[1]);
+        let middles = sides.map(|ends| (ends[0] + ends[1]) * 0.5);
+        index.any_near(Bounds::at(bounds.min), |hole| {
+            let (host, path) = small[hole];
+            let room = index.bounds(hole);
+            if is_filled[path] && room.union(bounds) == room && stays_apart(other, host) {
+                runtime.check()?;
+                is_filled[path] = !middles.clone().any(|middle| index.encloses(hole, middle));
+            }
+            Ok(false)
+        })?;
     }
     Ok(is_filled)
 }

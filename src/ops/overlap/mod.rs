@@ -8,6 +8,8 @@
 //! Segments can cross where their rows only touch: just where a line ends, or two rings meet. That is
 //! a vertex, so its star shows it, and the search is repeated without the crossings at such places.
 
+mod dial;
+mod input;
 mod pairs;
 mod search;
 mod star;
@@ -16,32 +18,13 @@ pub use pairs::Overlap;
 
 use crate::base::{Result, Runtime};
 use crate::geometry::{Coord, compare_xy};
-use crate::layer::{Layer, RowId};
+use crate::layer::Layer;
+use input::Input;
 use pairs::Pairs;
 use star::{Star, Surveyor};
 
 /// A star costs about as much as other steps spend on this many vertices.
 const VERTICES_PER_STAR: usize = 64;
-
-/// The rows of a layer, of which those in one group are not compared.
-struct Input<'a> {
-    layer: &'a Layer,
-    /// For each row.
-    groups: &'a [i32],
-    runtime: &'a Runtime,
-}
-
-impl Input<'_> {
-    #[inline]
-    fn row_of(&self, path: usize) -> RowId {
-        self.layer.paths()[path].row
-    }
-
-    #[inline]
-    fn group_of(&self, path: usize) -> i32 {
-        self.groups[self.row_of(path).index()]
-    }
-}
 
 /// Each pair once, sorted by row. The layer has no repeated vertices. More than `most` is an error.
 pub fn overlaps(

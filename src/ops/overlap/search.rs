@@ -3,7 +3,7 @@
 //! A cell is dropped as soon as all its runs are of one group, so a few roads over a large map cost
 //! little more than the roads.
 
-use super::Input;
+use super::input::Input;
 use super::pairs::Pairs;
 use crate::base::Result;
 use crate::geometry::index::{PackedTree, hash_coord};

@@ -1,25 +1,22 @@
 //! What each row covers just round one vertex, and which rows' interiors meet there.
-//!
-//! The directions in which linework leaves the vertex are numbered counter-clockwise. Direction `k`
-//! is place `2k` on a dial, and the sector after it is place `2k + 1`.
 
 use std::ops::Range;
 
-use super::Input;
+use super::dial::{Change, add_interior, add_line, add_sectors, intersect};
+use super::input::Input;
 use super::pairs::Pairs;
 use crate::base::Result;
-use crate::geometry::index::PackedTree;
-use crate::geometry::{Bounds, Coord, Loop, compare_around, on_segment};
+use crate::geometry::index::RingIndex;
+use crate::geometry::{Bounds, Coord, compare_around, on_segment};
 use crate::layer::{PathKind, RowId};
 
 pub struct Surveyor<'a> {
     input: &'a Input<'a>,
-    /// These three have an entry for each path.
-    loops: Vec<Loop<'a>>,
-    boxes: Vec<Bounds>,
-    /// The first path of its part. The rings of a part are read even-odd, and the parts united.
+    /// Has every path, for it also tells which segments pass a point.
+    paths: RingIndex<'a>,
+    /// For each path, the first of its part. The rings of a part are read even-odd, and the parts
+    /// united.
     parts: Vec<u32>,
-    tree: PackedTree<u32>,
 }
 
 #[derive(Clone, Copy)]
@@ -51,33 +48,17 @@ pub struct Star {
     rows: Vec<Presence>,
     /// Sorted ranges of the dial.
     interiors: Vec<Range<u32>>,
-    /// Places on the dial where the number of parts that cover it changes.
-    changes: Vec<(u32, i64)>,
+    changes: Vec<Change>,
 }
 
 impl<'a> Surveyor<'a> {
     pub fn new(input: &'a Input) -> Result<Self> {
         let Input { layer, runtime, .. } = input;
-        let indexed =
-            runtime.gather(layer.paths().len(), layer.coords().len(), |path, indexed| {
-                let mut own = Loop::new(layer.chain(path));
-                own.index(runtime)?;
-                runtime.push(indexed, own)
-            })?;
-        let boxes = runtime.collect(indexed.iter().map(Loop::bounds))?;
+        let paths = RingIndex::new(layer.paths().len(), |path| layer.chain(path), runtime)?;
         let parts = runtime.collect(
             layer.parts().flat_map(|part| part.paths.clone().map(move |_| part.paths.start as u32)),
         )?;
-        let paths = runtime.collect(
-            (0..boxes.len() as u32).filter(|&path| !layer.chain(path as usize).is_empty()),
-        )?;
-        Ok(Self {
-            tree: PackedTree::new(paths, &boxes, runtime)?,
-            loops: indexed,
-            boxes,
-            parts,
-            input,
-        })
+        Ok(Self { input, paths, parts })
     }
 
     /// Tells whether segments of two rows that only touch at the place may cross there.
@@ -85,17 +66,12 @@ impl<'a> Surveyor<'a> {
         let Input { groups, runtime, .. } = self.input;
         runtime.check()?;
         star.paths.clear();
-        self.tree.any(
-            |bounds| Ok(bounds.contains(place)),
-            |&path| {
-                runtime
-                    .extend(
-                        &mut star.paths,
-                        self.boxes[path as usize].contains(place).then_some((path, false)),
-                    )
-                    .map(|()| false)
-            },
-        )?;
+        self.paths.any_near(Bounds::at(place), |path| {
+            if self.paths.bounds(path).contains(place) {
+                runtime.push(&mut star.paths, (path as u32, false))?;
+            }
+            Ok(false)
+        })?;
         let group = |&(path, _): &(u32, bool)| self.input.group_of(path as usize);
         if star.paths.iter().all(|path| group(path) == group(&star.paths[0])) {
             return Ok(false);
@@ -125,7 +101,7 @@ impl<'a> Surveyor<'a> {
         rays.clear();
         for (path, is_odd) in paths.iter_mut() {
             let mut outcome = runtime.check();
-            let winding = self.loops[*path as usize].survey(place, &mut |piece| {
+            let winding = self.paths.ring(*path as usize).survey(place, &mut |piece| {
                 let passing = piece.windows(2).filter(|ends| on_segment([ends[0], ends[1]], place));
                 let new = passing.flat_map(|ends| {
                     let path = *path;
@@ -176,21 +152,22 @@ impl<'a> Surveyor<'a> {
                 if kind_of(part[0].0) == PathKind::Ring {
                     runtime.sort_by_key(rays, |ray| ray.direction)?;
                     let is_odd = part.iter().filter(|(_, is_odd)| *is_odd).count() % 2 == 1;
-                    add_sectors(is_odd, rays, dial, changes, self.input)?;
+                    add_sectors(
+                        is_odd,
+                        rays.iter().map(|ray| ray.direction),
+                        dial,
+                        changes,
+                        runtime,
+                    )?;
                 } else {
                     has_thin_part = has_thin_part || is_here;
                     line_rays += rays.len();
-                    runtime.extend(
-                        changes,
-                        rays.iter().flat_map(|ray| {
-                            [(2 * ray.direction, LINE), (2 * ray.direction + 1, -LINE)]
-                        }),
-                    )?;
+                    rays.iter().try_for_each(|ray| add_line(ray.direction, changes, runtime))?;
                 }
             }
             runtime.sort_by(changes, Ord::cmp)?;
             let start = interiors.len();
-            let has_area = add_interior(changes, dial, interiors, self.input)?;
+            let has_area = add_interior(changes, dial, interiors, runtime)?;
             let has_vertex_inside = if has_area {
                 matches!(&interiors[start..], [only] if *only == (0..dial))
             } else {
@@ -211,69 +188,4 @@ impl<'a> Surveyor<'a> {
         }
         Ok(())
     }
-}
-
-/// Areas and lines are counted in one sum, the lines in its upper half.
-const LINE: i64 = 1 << 32;
-
-/// Adds the closed sectors that one part covers. `is_odd` tells of the sector after due east.
-fn add_sectors(
-    is_odd: bool,
-    rays: &[Ray],
-    dial: u32,
-    changes: &mut Vec<(u32, i64)>,
-    input: &Input,
-) -> Result<()> {
-    let borders = rays.iter().map(|ray| 2 * ray.direction).filter(|&place| place > 0);
-    let mut from = 0;
-    let mut is_inside = is_odd;
-    for to in borders.chain([dial]) {
-        if is_inside && from < to {
-            input.runtime.extend(changes, [(from, 1), (to, -1)])?;
-        }
-        from = to;
-        is_inside = !is_inside;
-    }
-    Ok(())
-}
-
-/// Adds a row's interior: its sectors, without the directions that bound them, and its lines away
-/// from those. Tells whether it has any sector.
-fn add_interior(
-    changes: &[(u32, i64)],
-    dial: u32,
-    interiors: &mut Vec<Range<u32>>,
-    input: &Input,
-) -> Result<bool> {
-    let covers = |sum: i64| sum % LINE != 0;
-    let wraps = changes.contains(&(dial, -1));
-    let mut sum = 0;
-    let mut has_area = false;
-    let first = interiors.len();
-    for same in changes.chunk_by(|a, b| a.0 == b.0) {
-        let place = same[0].0;
-        let was_covered = if same[0].0 == 0 { wraps } else { covers(sum) };
-        sum += same.iter().map(|change| change.1).sum::<i64>();
-        match (was_covered, covers(sum)) {
-            (true, true) if place > 0 => {}
-            (was_covered, true) => {
-                input.runtime.push(interiors, place + u32::from(!was_covered)..dial)?
-            }
-            (true, false) => {
-                interiors[first..].last_mut().into_iter().for_each(|open| open.end = place)
-            }
-            (false, false) if sum > 0 => input.runtime.push(interiors, place..place + 1)?,
-            (false, false) => {}
-        }
-        has_area |= covers(sum);
-    }
-    Ok(has_area)
-}
-
-fn intersect(few: &[Range<u32>], many: &[Range<u32>]) -> bool {
-    let (few, many) = if few.len() <= many.len() { (few, many) } else { (many, few) };
-    few.iter().any(|range| {
-        many.get(many.partition_point(|other| other.end <= range.start))
-            .is_some_and(|other| other.start < range.end)
-    })
 }

@@ -5,8 +5,8 @@
 use std::ops::Range;
 
 use crate::base::{DisjointSets, Result, Runtime};
-use crate::geometry::index::{PackedTree, visit_box_pairs};
-use crate::geometry::{Bounds, Contact, Coord, Loop, contact, dot};
+use crate::geometry::index::{RingIndex, visit_box_pairs};
+use crate::geometry::{Bounds, Contact, Coord, contact, dot};
 use crate::layer::{Layer, Part, PathKind};
 
 /// With more boxes than this to look at for each ring, the full inspection is the quicker one.
@@ -26,7 +26,7 @@ pub fn bystanders(layer: &Layer, part: &Part, runtime: &Runtime) -> Result<Vec<R
     if paths == 1 {
         return Ok(if suspects.is_empty() { polygons } else { Vec::new() });
     }
-    let mut rings = Rings::new(layer, part, &polygons, runtime)?;
+    let rings = Rings::new(layer, part, &polygons, runtime)?;
     if !rings.find_misplaced(&mut suspects)? {
         return Ok(Vec::new());
     }
@@ -42,8 +42,8 @@ pub fn bystanders(layer: &Layer, part: &Part, runtime: &Runtime) -> Result<Vec<R
 /// A ring of each two segments that meet and are not neighbours, counted from the part's first.
 fn touching_rings(layer: &Layer, part: &Part, runtime: &Runtime) -> Result<Option<Vec<usize>>> {
     let paths = &layer.paths()[part.paths.clone()];
-    let (Some(first), Some(last)) = (paths.first(), paths.last()) else { return Ok(None) };
-    let offset = first.positions().start;
+    let Some(last) = paths.last() else { return Ok(None) };
+    let offset = paths[0].positions().start;
     let points = &layer.coords()[offset..last.positions().end];
     let ring_at =
         |start: usize| paths.partition_point(|path| path.positions().end <= start + offset);
@@ -80,12 +80,11 @@ fn touching_rings(layer: &Layer, part: &Part, runtime: &Runtime) -> Result<Optio
     found.map(|found| runtime.concat(found)).transpose()
 }
 
+/// The rings of one part, counted from its first.
 struct Rings<'a> {
-    loops: Vec<Loop<'a>>,
+    index: RingIndex<'a>,
+    /// For each ring, the shell of its polygon.
     shells: Vec<usize>,
-    boxes: Vec<Bounds>,
-    tree: PackedTree<u32>,
-    starts: Vec<Coord>,
     runtime: &'a Runtime,
 }
 
@@ -96,45 +95,32 @@ impl<'a> Rings<'a> {
         polygons: &[Range<usize>],
         runtime: &'a Runtime,
     ) -> Result<Self> {
-        let chains = part.paths.clone().map(|path| layer.chain(path));
-        let boxes = runtime.collect(chains.clone().map(Bounds::around))?;
-        Ok(Self {
-            loops: runtime.collect(chains.clone().map(Loop::new))?,
-            shells: runtime.collect(
-                polygons.iter().flat_map(|own| own.clone().map(|_| own.start - part.paths.start)),
-            )?,
-            tree: PackedTree::new(runtime.collect(0..boxes.len() as u32)?, &boxes, runtime)?,
-            starts: runtime.collect(chains.map(|chain| chain[0]))?,
-            boxes,
-            runtime,
-        })
+        let first = part.paths.start;
+        let index = RingIndex::new(part.paths.len(), |ring| layer.chain(first + ring), runtime)?;
+        let shells = polygons.iter().flat_map(|own| own.clone().map(|_| own.start - first));
+        Ok(Self { index, shells: runtime.collect(shells)?, runtime })
     }
 
     /// Adds the holes that are not in their shell alone, and the shells that are in a polygon.
     /// False if that takes too long.
-    fn find_misplaced(&mut self, suspects: &mut Vec<usize>) -> Result<bool> {
-        let Self { loops, shells, boxes, tree, starts, runtime } = self;
-        let mut patience = BOXES_PER_RING * boxes.len();
-        for (ring, &start) in starts.iter().enumerate() {
+    fn find_misplaced(&self, suspects: &mut Vec<usize>) -> Result<bool> {
+        let Self { index, shells, runtime } = self;
+        let mut patience = BOXES_PER_RING * shells.len();
+        for (ring, &shell) in shells.iter().enumerate() {
             runtime.check()?;
-            let is_hole = shells[ring] != ring;
+            let start = index.ring(ring).chain()[0];
+            let is_hole = shell != ring;
             let mut depth = 0;
-            let gave_up = tree.any(
-                |bounds| Ok(bounds.contains(start)),
-                |&other| {
-                    let other = other as usize;
-                    if other != ring
-                        && boxes[other].contains(start)
-                        && (!is_hole || shells[other] == shells[ring])
-                    {
-                        loops[other].index(runtime)?;
-                        depth += i32::from(loops[other].winding(start) != 0)
-                            * if shells[other] == other { 1 } else { -1 };
-                    }
-                    patience -= 1;
-                    Ok(patience == 0)
-                },
-            )?;
+            let gave_up = index.any_near(Bounds::at(start), |other| {
+                if other != ring
+                    && (!is_hole || shells[other] == shell)
+                    && index.encloses(other, start)
+                {
+                    depth += if shells[other] == other { 1 } else { -1 };
+                }
+                patience -= 1;
+                Ok(patience == 0)
+            })?;
             if gave_up {
                 return Ok(false);
             }
@@ -147,22 +133,20 @@ impl<'a> Rings<'a> {
 
     /// Joins the rings of a polygon, and rings whose boxes meet. A repair stays within those boxes.
     fn clusters(&self) -> Result<Option<DisjointSets>> {
-        let Self { shells, boxes, tree, runtime, .. } = self;
-        let mut clusters = DisjointSets::new(boxes.len(), runtime)?;
-        let mut patience = BOXES_PER_RING * boxes.len();
-        for (ring, own) in boxes.iter().enumerate() {
+        let Self { index, shells, runtime } = self;
+        let mut clusters = DisjointSets::new(shells.len(), runtime)?;
+        let mut patience = BOXES_PER_RING * shells.len();
+        for (ring, &shell) in shells.iter().enumerate() {
             runtime.check()?;
-            clusters.join(ring, shells[ring]);
-            let gave_up = tree.any(
-                |bounds| Ok(bounds.meets(own)),
-                |&other| {
-                    if boxes[other as usize].meets(own) {
-                        clusters.join(ring, other as usize);
-                    }
-                    patience -= 1;
-                    Ok(patience == 0)
-                },
-            )?;
+            clusters.join(ring, shell);
+            let own = index.bounds(ring);
+            let gave_up = index.any_near(own, |other| {
+                if index.bounds(other).meets(&own) {
+                    clusters.join(ring, other);
+                }
+                patience -= 1;
+                Ok(patience == 0)
+            })?;
             if gave_up {
                 return Ok(None);
             }
