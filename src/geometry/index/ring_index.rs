@@ -1,14 +1,23 @@
 //! Finds the rings round a point: a tree of their boxes, and an indexed [`Loop`] for each.
+//!
+//! The boxes of long diagonals overlap where the rings do not. For those there are slanted strips.
 
 use super::PackedTree;
 use crate::base::{Result, Runtime};
-use crate::geometry::{Bounds, Coord, Loop};
+use crate::geometry::{Bounds, Coord, Loop, cross, dot, sample};
+
+/// Strips pay if a vertex is near more boxes than this, on average.
+const CROWDED_BOXES: usize = 128;
+const RINGS_PER_SAMPLE: usize = 64;
+const FANOUT: usize = 8;
 
 /// Rings are numbered from 0. Any chain will do as one; an empty chain is never found.
 pub struct RingIndex<'a> {
     loops: Vec<Loop<'a>>,
     boxes: Vec<Bounds>,
     tree: PackedTree<u32>,
+    /// Level `k` has a strip for every `FANOUT^k` of the tree's items. Empty if they would not pay.
+    strips: Vec<Vec<Strip>>,
 }
 
 impl<'a> RingIndex<'a> {
@@ -27,7 +36,46 @@ impl<'a> RingIndex<'a> {
         let boxes = runtime.collect(loops.iter().map(Loop::bounds))?;
         let rings =
             runtime.collect((0..count as u32).filter(|&ring| !chain(ring as usize).is_empty()))?;
-        Ok(Self { tree: PackedTree::new(rings, &boxes, runtime)?, loops, boxes })
+        Ok(Self {
+            tree: PackedTree::new(rings, &boxes, runtime)?,
+            loops,
+            boxes,
+            strips: Vec::new(),
+        })
+    }
+
+    /// Speeds up [`Self::visit_around`] where many boxes overlap.
+    pub fn add_strips(&mut self, runtime: &Runtime) -> Result<()> {
+        if !self.is_crowded(runtime)? {
+            return Ok(());
+        }
+        let rings = self.tree.items();
+        let spans = std::iter::successors(Some(1), |span| Some(span * FANOUT));
+        for span in spans.take_while(|&span| span < rings.len()) {
+            let level = runtime.try_collect(rings.chunks(span).map(|rings| {
+                Strip::around(rings.iter().map(|&ring| &self.loops[ring as usize]), runtime)
+            }))?;
+            self.strips.push(level);
+        }
+        Ok(())
+    }
+
+    fn is_crowded(&self, runtime: &Runtime) -> Result<bool> {
+        let rings = self.tree.items();
+        let samples = rings.len() / RINGS_PER_SAMPLE;
+        let mut boxes = 0;
+        for &ring in sample(rings, samples) {
+            runtime.check()?;
+            let start = self.loops[ring as usize].chain()[0];
+            let is_crowded = self.any_near(Bounds::at(start), |_| {
+                boxes += 1;
+                Ok(boxes > CROWDED_BOXES * samples)
+            })?;
+            if is_crowded {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     #[inline]
@@ -54,5 +102,134 @@ impl<'a> RingIndex<'a> {
         mut accepts: impl FnMut(usize) -> Result<bool>,
     ) -> Result<bool> {
         self.tree.any(|bounds| Ok(bounds.meets(&region)), |&ring| accepts(ring as usize))
+    }
+
+    /// Visits every ring that passes `point` or winds round it, and some others whose boxes hold it.
+    #[inline]
+    pub fn visit_around(
+        &self,
+        point: Coord,
+        mut visit: impl FnMut(usize) -> Result<()>,
+    ) -> Result<()> {
+        if let Some(top) = self.strips.len().checked_sub(1) {
+            return self.visit_strips(top, 0, point, &mut visit);
+        }
+        self.any_near(Bounds::at(point), |ring| {
+            if self.boxes[ring].contains(point) {
+                visit(ring)?;
+            }
+            Ok(false)
+        })?;
+        Ok(())
+    }
+
+    /// Recurses once for each level, of which there are at most 11.
+    fn visit_strips(
+        &self,
+        level: usize,
+        first: usize,
+        point: Coord,
+        visit: &mut impl FnMut(usize) -> Result<()>,
+    ) -> Result<()> {
+        let siblings = (first..).zip(&self.strips[level][first..]).take(FANOUT);
+        for (index, _) in siblings.filter(|(_, strip)| strip.contains(point)) {
+            match level.checked_sub(1) {
+                Some(below) => self.visit_strips(below, index * FANOUT, point, visit)?,
+                None => visit(self.tree.items()[index] as usize)?,
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The part of a box between two parallel lines.
+struct Strip {
+    bounds: Bounds,
+    direction: Coord,
+    /// The least and greatest cross product of `direction` with a point in it.
+    across: [f64; 2],
+}
+
+impl Strip {
+    /// Runs the way that the longest ring does. No ring is empty.
+    fn around<'a>(
+        rings: impl Iterator<Item = &'a Loop<'a>> + Clone,
+        runtime: &Runtime,
+    ) -> Result<Self> {
+        let mut direction = Coord::zero();
+        for chain in rings.clone().map(Loop::chain) {
+            runtime.check()?;
+            for offset in chain.iter().map(|&point| point - chain[0]) {
+                if dot(offset, offset) > dot(direction, direction) {
+                    direction = offset;
+                }
+            }
+        }
+        let mut bounds = Bounds::EMPTY;
+        let mut low = f64::INFINITY;
+        let mut high = f64::NEG_INFINITY;
+        for (step, &point) in rings.flat_map(Loop::chain).enumerate() {
+            runtime.tick(step)?;
+            bounds = bounds.union(Bounds::at(point));
+            low = low.min(cross(direction, point));
+            high = high.max(cross(direction, point));
+        }
+        // Covers the rounding of two products: a vertex's, and that of the point asked about.
+        let margin = 4.0 * bounds.step() * (direction.x.abs() + direction.y.abs());
+        Ok(Self { bounds, direction, across: [low - margin, high + margin] })
+    }
+
+    #[inline]
+    fn contains(&self, point: Coord) -> bool {
+        let [low, high] = self.across;
+        self.bounds.contains(point) && (low..=high).contains(&cross(self.direction, point))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::index::hash_pair;
+    use crate::geometry::{crossing, on_segment};
+
+    /// Closed, and stretched north-east by `slant`. Tenths make the products round.
+    fn random_ring(seed: u64, slant: u64) -> Vec<Coord> {
+        let random = |salt: u64, below: u64| (hash_pair(seed, salt) % below) as f64;
+        let len = [0, 1, 2, 3, 5, 8, 100][seed as usize % 7];
+        let vertex = |index: u64| {
+            let salt = 1 + 3 * (index % len);
+            let along = random(salt, slant + 1);
+            let x = 1e6 + random(0, 300) + along + random(salt + 1, 4);
+            Coord { x, y: along + random(salt + 2, 4) } * 0.1
+        };
+        (0..=len).filter(|_| len > 0).map(vertex).collect()
+    }
+
+    #[test]
+    fn agrees_with_a_look_at_every_segment() {
+        let runtime = Runtime::unlimited(1);
+        for slant in [0, 2000] {
+            let rings: Vec<_> = (0..700).map(|seed| random_ring(seed, slant)).collect();
+            let mut index = RingIndex::new(rings.len(), |ring| &rings[ring], &runtime).unwrap();
+            index.add_strips(&runtime).unwrap();
+            assert_eq!(index.strips.is_empty(), slant == 0);
+            let sides = |ring: usize| rings[ring].windows(2).map(|ends| [ends[0], ends[1]]);
+            let all_sides = (0..rings.len()).flat_map(sides);
+            for point in all_sides.step_by(17).flat_map(|[from, to]| [from, (from + to) * 0.5]) {
+                let mut is_visited = vec![false; rings.len()];
+                let visit = |ring: usize| {
+                    assert!(!std::mem::replace(&mut is_visited[ring], true), "visited twice");
+                    Ok(())
+                };
+                index.visit_around(point, visit).unwrap();
+                for (ring, is_visited) in is_visited.into_iter().enumerate() {
+                    let winding: i32 =
+                        sides(ring).map(|[from, to]| crossing(from, to, point)).sum();
+                    let passes = sides(ring).any(|side| on_segment(side, point));
+                    assert_eq!(index.encloses(ring, point), winding != 0);
+                    assert!(is_visited || (winding == 0 && !passes), "{ring} at {point:?}");
+                }
+            }
+        }
     }
 }

@@ -7,7 +7,7 @@ use super::input::Input;
 use super::pairs::Pairs;
 use crate::base::Result;
 use crate::geometry::index::RingIndex;
-use crate::geometry::{Bounds, Coord, compare_around, on_segment};
+use crate::geometry::{Coord, compare_around, on_segment};
 use crate::layer::{PathKind, RowId};
 
 pub struct Surveyor<'a> {
@@ -42,7 +42,7 @@ struct Presence {
 /// Keeps its buffers from vertex to vertex.
 #[derive(Default)]
 pub struct Star {
-    /// The paths whose boxes hold the vertex, each with whether it winds round it an odd number of times.
+    /// The paths near the vertex, each with whether it winds round it an odd number of times.
     paths: Vec<(u32, bool)>,
     rays: Vec<Ray>,
     rows: Vec<Presence>,
@@ -54,7 +54,8 @@ pub struct Star {
 impl<'a> Surveyor<'a> {
     pub fn new(input: &'a Input) -> Result<Self> {
         let Input { layer, runtime, .. } = input;
-        let paths = RingIndex::new(layer.paths().len(), |path| layer.chain(path), runtime)?;
+        let mut paths = RingIndex::new(layer.paths().len(), |path| layer.chain(path), runtime)?;
+        paths.add_strips(runtime)?;
         let parts = runtime.collect(
             layer.parts().flat_map(|part| part.paths.clone().map(move |_| part.paths.start as u32)),
         )?;
@@ -66,12 +67,8 @@ impl<'a> Surveyor<'a> {
         let Input { groups, runtime, .. } = self.input;
         runtime.check()?;
         star.paths.clear();
-        self.paths.any_near(Bounds::at(place), |path| {
-            if self.paths.bounds(path).contains(place) {
-                runtime.push(&mut star.paths, (path as u32, false))?;
-            }
-            Ok(false)
-        })?;
+        self.paths
+            .visit_around(place, |path| runtime.push(&mut star.paths, (path as u32, false)))?;
         let group = |&(path, _): &(u32, bool)| self.input.group_of(path as usize);
         if star.paths.iter().all(|path| group(path) == group(&star.paths[0])) {
             return Ok(false);
