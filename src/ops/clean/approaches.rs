@@ -2,6 +2,9 @@
 //!
 //! Only edges that no two parts share take part, and only where they run side by side, and face each
 //! other or belong to parts that collide anyway.
+//!
+//! The shared finder of pairs cannot do this. Its splits know no margin, so it could only be given
+//! grown boxes, and it gives up where those crowd: on a real coast, at a large snap distance.
 
 use crate::base::{Groups, Result, Runtime};
 use crate::geometry::index::ChainIndex;
@@ -67,7 +70,8 @@ impl<'a> OpenBorders<'a> {
     pub fn approaches(&self, collides: &[bool]) -> Result<Vec<Approach>> {
         let Self { graph, index, runtime, .. } = self;
         runtime.gather(index.runs().len(), 8 * index.runs().len(), |run, found| {
-            let (run, bounds) = (&index.runs()[run], index.bounds(&index.runs()[run]));
+            let run = &index.runs()[run];
+            let bounds = index.bounds(run);
             let scale = self.ruler.scale_over(&[bounds.min, bounds.max]);
             let region = bounds.grown(self.distance, scale);
             let part = self.part_on(run.chain);
