@@ -11,5 +11,5 @@ pub use chain_index::ChainIndex;
 pub use growing_index::GrowingIndex;
 pub use id_table::{IdTable, hash_coord, hash_pair, hash_segment};
 pub use packed_tree::{Located, PackedTree};
-pub use pairs::{visit_box_pairs, visit_close_pairs};
+pub use pairs::{pairs_between, visit_box_pairs, visit_close_pairs, visit_pairs_between_groups};
 pub use ring_index::RingIndex;

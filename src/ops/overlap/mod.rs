@@ -1,6 +1,6 @@
 //! Finds every pair of rows that have a point in common, exactly, and whether they only touch.
 //!
-//! A quadtree narrows the `search` to segments that are near each other. Segments that cross settle
+//! A `quadtree` narrows the `search` to segments that are near each other. Segments that cross settle
 //! their pair. Any other place where two rows' linework meets or parts, and the start of every path,
 //! gets a `star`: the sectors round it that each row covers. No point is ever computed, so nothing is
 //! rounded.
@@ -10,7 +10,10 @@
 
 mod dial;
 mod input;
+mod meetings;
 mod pairs;
+mod quadtree;
+mod runs;
 mod search;
 mod star;
 
@@ -60,4 +63,62 @@ pub fn overlaps(
     }
     at_stars.into_iter().try_for_each(|pairs| crossing.absorb(pairs, runtime))?;
     crossing.into_sorted(runtime)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+    use super::*;
+    use crate::base::Host;
+    use crate::layer::codec::lenient::parse_wkt;
+
+    /// Counts interrupt checks: there is one for each pair of runs, and for each path at a star.
+    #[derive(Default)]
+    struct Steps(AtomicUsize);
+
+    impl Host for Steps {
+        fn poll(&self) -> Result<()> {
+            self.0.fetch_add(1, Relaxed);
+            Ok(())
+        }
+    }
+
+    /// Each row is its WKT and its group. Returns the overlaps, and the steps that finding them took.
+    fn search(rows: impl Iterator<Item = (String, i32)>) -> (Vec<Overlap>, usize) {
+        let steps: &Steps = Box::leak(Box::default());
+        let runtime = Runtime::new(steps, 1, usize::MAX);
+        let mut layer = Layer::default();
+        let mut groups = Vec::new();
+        for (wkt, group) in rows {
+            layer.push_shape(&parse_wkt(wkt.as_bytes(), &runtime).unwrap().0, &runtime).unwrap();
+            groups.push(group);
+        }
+        steps.0.store(0, Relaxed);
+        let found = overlaps(&layer, &groups, usize::MAX, &runtime).unwrap();
+        (found, steps.0.load(Relaxed))
+    }
+
+    #[test]
+    fn hatching_takes_a_few_steps_for_each_stripe() {
+        let count = 4000;
+        let stripe = |x: i32| {
+            let top = x + count;
+            format!("POLYGON(({x} 0, {} 0, {} {count}, {top} {count}, {x} 0))", x + 1, top + 1)
+        };
+        let (found, steps) = search((0..count).map(|x| (stripe(x), x)));
+        let neighbours = (1..count as u32).map(|row| ([row - 1, row], true));
+        assert!(found.iter().map(|pair| (pair.rows.map(|row| row.0), pair.touches)).eq(neighbours));
+        assert!(steps < 200 * count as usize, "{steps} steps");
+    }
+
+    #[test]
+    fn long_diagonals_that_only_share_their_last_vertex_touch() {
+        let count = 2000;
+        let line = |x: i32| format!("LINESTRING({x} 0, {} {count})", count + x / 2 * 2);
+        let (found, steps) = search((0..count).map(|x| (line(x), x)));
+        let couples = (0..count as u32).step_by(2).map(|row| ([row, row + 1], true));
+        assert!(found.iter().map(|pair| (pair.rows.map(|row| row.0), pair.touches)).eq(couples));
+        assert!(steps < 200 * count as usize, "{steps} steps");
+    }
 }

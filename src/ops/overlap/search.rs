@@ -1,76 +1,38 @@
-//! An adaptive quadtree over runs of segments, and the exact tests in its leaves.
+//! Compares the segments in each leaf of the quadtree.
 //!
-//! A cell is dropped as soon as all its runs are of one group, so a few roads over a large map cost
-//! little more than the roads.
+//! A crowded leaf, which long diagonals make, goes to the shared finder of pairs. The others are
+//! compared run against run: they are so small that setting up the finder for each makes the whole
+//! operation take twice as long on real maps.
 
 use super::input::Input;
+use super::meetings::{Meetings, RunSegment};
 use super::pairs::Pairs;
+use super::quadtree::{Cell, Quadtree};
+use super::runs::{RUN_SEGMENTS, Run, runs};
 use crate::base::Result;
-use crate::geometry::index::{PackedTree, hash_coord};
-use crate::geometry::{Bounds, Contact, Coord, Segment, contact, on_segment};
+use crate::geometry::index::{PackedTree, pairs_between, visit_pairs_between_groups};
+use crate::geometry::{Bounds, Coord, compare_xy};
 
-const RUN_SEGMENTS: usize = 16;
-const LEAF_RUNS: usize = 24;
-/// Splits may raise the number of pairs to compare by these factors: one, and several in a row.
-const SPLIT_DEBT: f64 = 1.1;
-const MAX_DEBT: f64 = 2.0;
 const CELLS_PER_THREAD: usize = 64;
-/// Places are remembered in a table of this size, so that few are listed twice.
-const RECENT_PLACES: usize = 256;
-
-struct Run {
-    bounds: Bounds,
-    /// The positions of its first and last vertex.
-    ends: [u32; 2],
-    path: u32,
-    group: i32,
-}
-
-/// Holds its western and southern borders, but not the other two. Its runs are in order of group.
-struct Cell {
-    bounds: Bounds,
-    runs: Vec<u32>,
-    /// By what factor the latest splits have raised the number of pairs.
-    debt: f64,
-}
-
-struct Search<'a> {
-    input: &'a Input<'a>,
-    runs: Vec<Run>,
-    /// The places where a crossing settles nothing.
-    doubtful: PackedTree<Coord>,
-}
-
-struct Found {
-    crossing: Pairs,
-    places: Vec<Coord>,
-    recent: Vec<Option<Coord>>,
-}
+/// A leaf is crowded if it has more pairs of runs to compare than this, for each run.
+const CROWDED_PAIRS: usize = 64;
 
 /// The pairs of rows that cross, and the other places where two rows meet or part.
 pub fn contacts(input: &Input, doubtful: &[Coord], most: usize) -> Result<(Pairs, Vec<Coord>)> {
     let runtime = input.runtime;
     let doubtful = PackedTree::new(runtime.collect(doubtful.iter().copied())?, &(), runtime)?;
-    let search = Search { runs: runs(input)?, doubtful, input };
-    let mut all = runtime.collect(0..search.runs.len() as u32)?;
-    runtime.sort_by_key(&mut all, |&run| (search.runs[run as usize].group, run))?;
+    let runs = runs(input)?;
+    let tree = Quadtree { runs: &runs, runtime };
     let vertices = input.layer.coords().len();
-    let task_runs = all.len() / (runtime.threads_for(vertices) * CELLS_PER_THREAD);
+    let task_runs = runs.len() / (runtime.threads_for(vertices) * CELLS_PER_THREAD);
     let mut tasks = Vec::new();
-    search.descend(
-        Cell { bounds: Bounds::EVERYTHING, runs: all, debt: 1.0 },
-        task_runs,
-        |cell| runtime.push(&mut tasks, cell),
-    )?;
+    tree.descend(tree.root()?, task_runs, |cell| runtime.push(&mut tasks, cell))?;
     let found = runtime.map_ranges(tasks.len(), vertices, |range| {
-        let mut found = Found {
-            crossing: Pairs::new(most),
-            places: Vec::new(),
-            recent: vec![None; RECENT_PLACES],
-        };
+        let mut found = Meetings::new(input, &doubtful, most);
         for task in &tasks[range] {
-            let cell = Cell { runs: runtime.collect(task.runs.iter().copied())?, ..*task };
-            search.descend(cell, 0, |leaf| search.compare_runs(&leaf, &mut found))?;
+            tree.descend(task.try_clone(runtime)?, 0, |cell| {
+                Leaf { cell, runs: &runs, input }.compare(&mut found)
+            })?;
         }
         Ok(found)
     })?;
@@ -83,114 +45,34 @@ pub fn contacts(input: &Input, doubtful: &[Coord], most: usize) -> Result<(Pairs
     Ok((crossing, places))
 }
 
-fn runs(input: &Input) -> Result<Vec<Run>> {
-    let Input { layer, runtime, .. } = input;
-    runtime.gather(layer.paths().len(), layer.coords().len(), |path, runs| {
-        let positions = layer.paths()[path].positions();
-        // A point or a dot is the start of its path, and so gets a star anyway.
-        let last =
-            if layer.is_dot(&layer.paths()[path]) { 0 } else { positions.end.saturating_sub(1) };
-        runtime.extend(
-            runs,
-            (positions.start..last).step_by(RUN_SEGMENTS).map(|start| {
-                let end = last.min(start + RUN_SEGMENTS);
-                let bounds = Bounds::around(&layer.coords()[start..=end]);
-                Run {
-                    bounds,
-                    ends: [start as u32, end as u32],
-                    path: path as u32,
-                    group: input.group_of(path),
-                }
-            }),
-        )
-    })
+struct Leaf<'a> {
+    cell: Cell,
+    runs: &'a [Run],
+    input: &'a Input<'a>,
 }
 
-impl Search<'_> {
-    /// Hands on the cells that have several groups and at most `size` runs, or that will not split.
-    fn descend(
-        &self,
-        root: Cell,
-        size: usize,
-        mut leaf: impl FnMut(Cell) -> Result<()>,
-    ) -> Result<()> {
-        let mut pending = vec![root];
-        while let Some(cell) = pending.pop() {
-            self.input.runtime.check()?;
-            let group = |run: Option<&u32>| run.map(|&run| self.runs[run as usize].group);
-            if group(cell.runs.first()) == group(cell.runs.last()) {
-                continue;
-            }
-            match (cell.runs.len() > size.max(LEAF_RUNS))
-                .then(|| self.quarter(&cell))
-                .transpose()?
-                .flatten()
-            {
-                Some(quarters) => pending.extend(quarters),
-                None => leaf(cell)?,
-            }
-        }
-        Ok(())
+impl Leaf<'_> {
+    #[inline]
+    fn run(&self, index: u32) -> &Run {
+        &self.runs[index as usize]
     }
 
-    /// Cuts through the middle of what is in the cell, so empty space costs no levels. `None` if the
-    /// runs are so large that the quarters would have more pairs than the whole.
-    fn quarter(&self, cell: &Cell) -> Result<Option<[Cell; 4]>> {
-        let runtime = self.input.runtime;
-        let content: Bounds = cell.runs.iter().map(|&run| self.runs[run as usize].bounds).collect();
-        let content = content.intersection(cell.bounds);
-        let size = content.size();
-        let middle = content.centre();
-        // A long, thin cell is only halved.
-        let cut = |middle: f64, low: f64, is_long: bool| {
-            if is_long && middle > low { middle } else { f64::NEG_INFINITY }
-        };
-        let middle = Coord {
-            x: cut(middle.x, content.min.x, 2.0 * size.x > size.y),
-            y: cut(middle.y, content.min.y, 2.0 * size.y > size.x),
-        };
-        if middle == Bounds::EVERYTHING.min {
-            return Ok(None);
+    fn compare(&self, found: &mut Meetings) -> Result<()> {
+        let Self { cell, input, .. } = self;
+        let groups = cell.runs.chunk_by(|&a, &b| self.run(a).group == self.run(b).group);
+        if cell.runs.len() > CROWDED_PAIRS
+            && pairs_between(groups.clone().map(<[u32]>::len)) > CROWDED_PAIRS * cell.runs.len()
+        {
+            return self.compare_crowded(found);
         }
-        let mut quarters = [[false, false], [true, false], [false, true], [true, true]].map(
-            |[is_east, is_north]| {
-                let mut bounds = cell.bounds;
-                *(if is_east { &mut bounds.min.x } else { &mut bounds.max.x }) = middle.x;
-                *(if is_north { &mut bounds.min.y } else { &mut bounds.max.y }) = middle.y;
-                Cell { bounds: bounds.intersection(cell.bounds), runs: Vec::new(), debt: 1.0 }
-            },
-        );
-        for (step, &run) in cell.runs.iter().enumerate() {
-            runtime.tick(step)?;
-            let Bounds { min, max } = self.runs[run as usize].bounds;
-            let columns = [min.x < middle.x, max.x >= middle.x];
-            let rows = [min.y < middle.y, max.y >= middle.y];
-            for index in (0..4).filter(|index| columns[index % 2] && rows[index / 2]) {
-                runtime.push(&mut quarters[index].runs, run)?;
-            }
-        }
-        let pairs = |cell: &Cell| (cell.runs.len() as f64).powi(2);
-        let growth = quarters.iter().map(pairs).sum::<f64>() / pairs(cell);
-        let debt = (cell.debt * growth).max(1.0);
-        quarters.iter_mut().for_each(|quarter| quarter.debt = debt);
-        Ok((growth <= SPLIT_DEBT && debt <= MAX_DEBT).then_some(quarters))
-    }
-
-    fn compare_runs(&self, leaf: &Cell, found: &mut Found) -> Result<()> {
-        let run = |index: &u32| &self.runs[*index as usize];
-        let mut later = &leaf.runs[..];
-        for group in leaf.runs.chunk_by(|a, b| run(a).group == run(b).group) {
+        let mut later = &cell.runs[..];
+        for group in groups {
             later = &later[group.len()..];
-            for a in group.iter().map(run) {
-                self.input.runtime.check()?;
-                for b in later.iter().map(run).filter(|b| a.bounds.meets(&b.bounds)) {
-                    // Two runs may be in several leaves; the one with this corner compares them.
-                    let common = a.bounds.intersection(b.bounds);
-                    if leaf.bounds.contains(common.min)
-                        && common.min.x < leaf.bounds.max.x
-                        && common.min.y < leaf.bounds.max.y
-                    {
-                        self.compare_segments([a, b], common, found)?;
+            for a in group.iter().map(|&run| self.run(run)) {
+                input.runtime.check()?;
+                for b in later.iter().map(|&run| self.run(run)) {
+                    if a.bounds.meets(&b.bounds) && cell.owns(a, b) {
+                        self.compare_runs(a, b, found)?;
                     }
                 }
             }
@@ -198,80 +80,64 @@ impl Search<'_> {
         Ok(())
     }
 
-    fn compare_segments(&self, runs: [&Run; 2], common: Bounds, found: &mut Found) -> Result<()> {
+    fn compare_runs(&self, first: &Run, second: &Run, found: &mut Meetings) -> Result<()> {
         let coords = self.input.layer.coords();
+        let common = first.bounds.intersection(second.bounds);
         let within = |run: &Run| {
-            let boxes = (run.ends[0] as usize..run.ends[1] as usize)
+            let boxes = run
+                .starts()
                 .map(|start| (start, Bounds::between(coords[start], coords[start + 1])));
             boxes.filter(|(_, bounds)| bounds.meets(&common))
         };
         let mut others = [(0, Bounds::EMPTY); RUN_SEGMENTS];
         let mut count = 0;
-        for other in within(runs[1]) {
+        for other in within(second) {
             others[count] = other;
             count += 1;
         }
         self.input.runtime.check()?;
-        for (a, bounds) in within(runs[0]) {
+        for (a, bounds) in within(first) {
             for &(b, _) in others[..count].iter().filter(|(_, other)| other.meets(&bounds)) {
-                self.compare([a, b], runs.map(|run| run.path as usize), found)?;
+                found.compare(
+                    RunSegment { run: first, start: a },
+                    RunSegment { run: second, start: b },
+                )?;
             }
         }
         Ok(())
     }
 
-    #[inline]
-    fn compare(&self, [a, b]: [usize; 2], paths: [usize; 2], found: &mut Found) -> Result<()> {
-        let Input { layer, runtime, .. } = self.input;
-        let coords = layer.coords();
-        let first = [coords[a], coords[a + 1]];
-        let second = [coords[b], coords[b + 1]];
-        // Each vertex ends one segment, or starts a path; so these are all the common vertices.
-        if first[1] == second[1] && !self.run_together([a + 1, b + 1], paths) {
-            found.add_place(first[1], self.input)?;
-        }
-        match contact(first, second) {
-            Contact::None => Ok(()),
-            Contact::Cross if !self.cross_at_a_doubtful_place([first, second])? => found
-                .crossing
-                .add(self.input.row_of(paths[0]), self.input.row_of(paths[1]), false, runtime),
-            Contact::Cross => Ok(()),
-            Contact::Touch | Contact::Overlap => [(first, second[1]), (second, first[1])]
-                .into_iter()
-                .filter(|(segment, end)| !segment.contains(end) && on_segment(*segment, *end))
-                .try_for_each(|(_, end)| found.add_place(end, self.input)),
-        }
+    fn compare_crowded(&self, found: &mut Meetings) -> Result<()> {
+        let input = self.input;
+        let runtime = input.runtime;
+        let runs = self.cell.runs.iter().map(|&run| self.run(run));
+        let mut segments = runtime.collect(
+            runs.flat_map(|run| run.starts().map(move |start| RunSegment { run, start })),
+        )?;
+        let ends = runtime.collect(segments.iter().map(|segment| segment.ends(input)))?;
+        let group_of = |index: usize| segments[index].run.group;
+        visit_pairs_between_groups(&ends, group_of, runtime, |a, b| {
+            let [a, b] = [segments[a], segments[b]];
+            if self.cell.owns(a.run, b.run) { found.compare(a, b) } else { Ok(()) }
+        })?;
+        self.add_common_vertices(&mut segments, found)
     }
 
-    /// Whether two paths both come to and go from a common vertex the same ways, so that it tells
-    /// nothing new.
-    #[inline]
-    fn run_together(&self, [a, b]: [usize; 2], paths: [usize; 2]) -> bool {
-        let layer = self.input.layer;
-        let coords = self.input.layer.coords();
-        a + 1 < layer.paths()[paths[0]].positions().end
-            && b + 1 < layer.paths()[paths[1]].positions().end
-            && [[coords[b + 1], coords[b - 1]], [coords[b - 1], coords[b + 1]]]
-                .contains(&[coords[a - 1], coords[a + 1]])
-    }
-
-    fn cross_at_a_doubtful_place(&self, segments: [Segment; 2]) -> Result<bool> {
-        let [first, second] = segments.map(|[from, to]| Bounds::between(from, to));
-        let common = first.intersection(second);
-        self.doubtful.any(
-            |bounds| Ok(bounds.meets(&common)),
-            |&place| Ok(segments.iter().all(|&segment| on_segment(segment, place))),
-        )
-    }
-}
-
-impl Found {
-    fn add_place(&mut self, place: Coord, input: &Input) -> Result<()> {
-        let recent = &mut self.recent[hash_coord(place) as usize % RECENT_PLACES];
-        if recent.replace(place) == Some(place) {
-            Ok(())
-        } else {
-            input.runtime.push(&mut self.places, place)
+    /// The finder may pass over two segments that only share an end. Sorting finds those vertices
+    /// without a look at each pair, however many segments end there.
+    fn add_common_vertices(&self, segments: &mut [RunSegment], found: &mut Meetings) -> Result<()> {
+        let input = self.input;
+        let end = |segment: &RunSegment| segment.ends(input)[1];
+        input.runtime.sort_by(segments, |a, b| compare_xy(end(a), end(b)))?;
+        for (step, same) in segments.chunk_by(|a, b| end(a) == end(b)).enumerate() {
+            input.runtime.tick(step)?;
+            // If two differ in group and two in their ways, then some two differ in both.
+            if same.iter().any(|other| other.run.group != same[0].run.group)
+                && same.iter().any(|other| !other.runs_with(same[0], input))
+            {
+                found.add_place(end(&same[0]))?;
+            }
         }
+        Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Item;
+use super::item::Item;
 use crate::base::{Result, Runtime};
 use crate::geometry::{Bounds, Coord, sample};
 
@@ -150,11 +150,8 @@ impl<'a> Runs<'a> {
                 if reaches(&cell.bounds, &bounds) {
                     let from_west = bounds.min.x < cell.bounds.min.x;
                     let from_south = bounds.min.y < cell.bounds.min.y;
-                    items.push(Item {
-                        start,
-                        marks: u8::from(from_west) | u8::from(from_south) << 1,
-                        piece: [0.0, 1.0],
-                    });
+                    let marks = u8::from(from_west) | u8::from(from_south) << 1;
+                    items.push(Item { marks, ..Item::whole(start) });
                 }
             }
         }

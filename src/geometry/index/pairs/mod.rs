@@ -5,45 +5,32 @@
 //! A segment can land in several cells, so it carries a mark for each border it has come over; a
 //! pair that shares a mark is left to the cell on the other side. The pairs found in the pieces of
 //! a split cell are sorted, to drop those found twice.
+//!
+//! The search `between_groups` uses the same splits and sweeps, on segments that the caller has
+//! narrowed down with cells of its own.
 
+mod between_groups;
 mod cells;
+mod item;
+mod search;
 mod split;
 mod sweep;
+
+pub use between_groups::{pairs_between, visit_pairs_between_groups};
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::base::{Result, Runtime};
-use crate::geometry::{Contact, Coord, Segment, contact};
+use crate::geometry::Coord;
 use cells::{Cell, Runs};
-use split::Halves;
+use item::Item;
+use search::Search;
 use sweep::Sweep;
 
-/// Sweeps are tried on at most this many segments before a split is.
-const SWEEP_SEGMENTS: usize = 4096;
-/// Below this, comparing all pairs is cheaper than a split.
-const UNSPLIT_SEGMENTS: usize = 64;
-/// A sweep that makes more comparisons than this, per segment, is worth a split.
-const CHEAP_COMPARISONS: usize = 48;
+/// For each segment, where no split is allowed.
 const BEARABLE_COMPARISONS: usize = 400;
-const MAX_SPLIT_DEPTH: u32 = 96;
 const CELLS_PER_THREAD: usize = 32;
-
-#[derive(Clone, Copy)]
-struct Item {
-    /// The segment runs from this index of the points to the next.
-    start: u32,
-    marks: u8,
-    /// The share of the segment, from 0 to 1, that splits have left here.
-    piece: [f32; 2],
-}
-
-impl Item {
-    #[inline]
-    fn segment(self, points: &[Coord]) -> Segment {
-        [points[self.start as usize], points[self.start as usize + 1]]
-    }
-}
 
 /// Calls `visit` exactly once for each pair of segments that has a [`Contact`], and
 /// at most once for any other pair. Each chain is a range of `points`; a segment is named by the
@@ -99,87 +86,20 @@ fn visit_cells<S: Default + Send>(
         for task in &tasks[range] {
             runs.divide(task, 0, runtime, &mut |cell| {
                 runs.segments_in(cell, &mut items, runtime)?;
-                visit(&mut Search { points, cell, sweep: &mut sweep, runtime }, &items, &mut state)
+                let mut search = Search { points, cell: cell.bounds, sweep: &mut sweep, runtime };
+                visit(&mut search, &items, &mut state)
             })?;
         }
         Ok(state)
     })
 }
 
-struct Search<'a> {
-    points: &'a [Coord],
-    cell: &'a Cell,
-    sweep: &'a mut Sweep,
-    runtime: &'a Runtime,
-}
-
-impl Search<'_> {
-    fn run(
-        &mut self,
-        items: &[Item],
-        visit: &mut impl FnMut(usize, usize) -> Result<()>,
-    ) -> Result<()> {
-        let Some(halves) = self.split_or_load(items, 0, 0.0)? else {
-            return self.sweep.visit_pairs(items, self.runtime, visit);
-        };
-        let mut pairs = Vec::new();
-        self.collect(halves, 1, &mut pairs)?;
-        self.runtime.sort_unique(&mut pairs)?;
-        pairs.into_iter().try_for_each(|[a, b]| {
-            self.runtime.check().and_then(|()| visit(a as usize, b as usize))
-        })
-    }
-
-    fn collect(&mut self, halves: Halves, depth: u32, pairs: &mut Vec<[u32; 2]>) -> Result<()> {
-        let Self { points, runtime, .. } = *self;
-        for items in halves.sides {
-            if let Some(quarters) = self.split_or_load(&items, depth, halves.debt)? {
-                drop(items);
-                self.collect(quarters, depth + 1, pairs)?;
-                continue;
-            }
-            self.sweep.visit_pairs(&items, runtime, &mut |a, b| match contact(
-                [points[a], points[a + 1]],
-                [points[b], points[b + 1]],
-            ) {
-                Contact::None => Ok(()),
-                _ => runtime.push(pairs, [a.min(b) as u32, a.max(b) as u32]),
-            })?;
-        }
-        Ok(())
-    }
-
-    /// Whether the sweep now holds the items, and will make at most `comparisons` for each.
-    fn load_within(&mut self, items: &[Item], comparisons: usize) -> Result<bool> {
-        if items.len() > SWEEP_SEGMENTS {
-            return Ok(false);
-        }
-        self.sweep.load(self.points, items, self.cell.bounds, self.runtime)?;
-        Ok(items.len() <= UNSPLIT_SEGMENTS || self.sweep.is_within(comparisons))
-    }
-
-    /// `None` if the items are better swept; the sweep then holds them.
-    fn split_or_load(&mut self, items: &[Item], depth: u32, debt: f64) -> Result<Option<Halves>> {
-        let Self { points, runtime, .. } = *self;
-        if self.load_within(items, CHEAP_COMPARISONS)? {
-            return Ok(None);
-        }
-        if depth < MAX_SPLIT_DEPTH
-            && let Some(halves) = split::split(points, items, debt, runtime)?
-        {
-            return Ok(Some(halves));
-        }
-        if items.len() > SWEEP_SEGMENTS {
-            self.sweep.load(points, items, self.cell.bounds, runtime)?;
-        }
-        Ok(None)
-    }
-}
-
 #[cfg(test)]
 mod tests {
+    use super::sweep::UNSPLIT_SEGMENTS;
     use super::*;
     use crate::geometry::index::hash_pair;
+    use crate::geometry::{Contact, contact};
 
     fn search(points: &[Coord], chain_len: usize) -> Vec<(usize, usize)> {
         let chains = (0..points.len()).step_by(chain_len).map(|start| start..start + chain_len);
@@ -199,7 +119,8 @@ mod tests {
 
     /// The pairs that are left to compare after splitting as far as it pays.
     fn pairs_after_splits(points: &[Coord], items: &[Item], debt: f64) -> usize {
-        let halves = split::split(points, items, debt, &Runtime::unlimited(1)).unwrap();
+        let halves =
+            split::split(points, items, debt, |_, _| true, &Runtime::unlimited(1)).unwrap();
         match halves.filter(|_| items.len() > UNSPLIT_SEGMENTS) {
             Some(halves) => {
                 halves.sides.iter().map(|half| pairs_after_splits(points, half, halves.debt)).sum()
@@ -253,8 +174,7 @@ mod tests {
         for (name, points, chain_len) in shapes {
             let starts =
                 (0..count as u32).filter(|start| !(*start as usize + 1).is_multiple_of(chain_len));
-            let items: Vec<_> =
-                starts.map(|start| Item { start, marks: 0, piece: [0.0, 1.0] }).collect();
+            let items: Vec<_> = starts.map(Item::whole).collect();
             let found = search(&points, chain_len);
             let looked_at = pairs_after_splits(&points, &items, 0.0);
             assert!(found.is_empty() && looked_at < 200 * count, "{name}: {looked_at} pairs");

@@ -1,6 +1,6 @@
 //! Splits a set of segments along a line: an axis, or the line through one of them.
 
-use super::Item;
+use super::item::Item;
 use crate::base::{Result, Runtime};
 use crate::geometry::{Contact, Coord, Segment, Side, contact, sample, side, storable};
 
@@ -17,21 +17,23 @@ pub(super) struct Halves {
     pub debt: f64,
 }
 
-/// Splits along the best line tried, unless that adds too much to `debt`, which starts at 0. A spiral must be cut
-/// into sectors, at a loss, before cuts along it pay.
+/// Splits along the best line tried, unless that adds too much to `debt`, which starts at 0. A spiral
+/// must be cut into sectors, at a loss, before cuts along it pay. `is_wanted` tells the pairs whose
+/// contacts the caller has to look at in any case.
 pub(super) fn split(
     points: &[Coord],
     items: &[Item],
     debt: f64,
+    is_wanted: impl Fn(Item, Item) -> bool,
     runtime: &Runtime,
 ) -> Result<Option<Halves>> {
     let sampled: Vec<Item> = sample(items, SAMPLED_SEGMENTS).copied().collect();
     let segment = |index: usize| sampled[index].segment(points);
     let sampled_pairs = (0..sampled.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
-    if debt == 0.0
-        && sampled_pairs.filter(|&(a, b)| contact(segment(a), segment(b)) != Contact::None).count()
-            > DENSE_CONTACTS
-    {
+    let contacts = sampled_pairs.filter(|&(a, b)| {
+        is_wanted(sampled[a], sampled[b]) && contact(segment(a), segment(b)) != Contact::None
+    });
+    if debt == 0.0 && contacts.count() > DENSE_CONTACTS {
         return Ok(None);
     }
     let imbalance = |line: &Segment| {

@@ -1,8 +1,13 @@
 //! Sort and sweep over the boxes of one cell, rounded outwards to 16 bits.
 
-use super::Item;
+use super::item::Item;
 use crate::base::{Result, Runtime};
 use crate::geometry::{Bounds, Coord};
+
+/// Below this, comparing all pairs is cheaper than a split.
+pub(super) const UNSPLIT_SEGMENTS: usize = 64;
+/// A sweep that makes more comparisons than this, per segment, is worth a split.
+pub(super) const CHEAP_COMPARISONS: usize = 48;
 
 #[derive(Clone, Copy, Default)]
 struct Span {
@@ -54,7 +59,7 @@ impl Sweep {
             items.iter().map(bounds_of).enumerate().map(|(item, Bounds { min, max })| {
                 let x = round(min.x, max.x, frame.min.x, x_steps);
                 let y = round(min.y, max.y, frame.min.y, y_steps);
-                let (along, across) = if along_x { (x, y) } else { (y, x) };
+                let [along, across] = if along_x { [x, y] } else { [y, x] };
                 Span { along, across, item: item as u32 }
             }),
         )?;
@@ -64,7 +69,7 @@ impl Sweep {
     /// A radix sort by the start of the spans, which also estimates the cost of the sweep.
     fn sort(&mut self, runtime: &Runtime) -> Result<()> {
         self.comparisons = 0;
-        if self.spans.len() <= super::UNSPLIT_SEGMENTS {
+        if self.spans.len() <= UNSPLIT_SEGMENTS {
             self.spans.sort_unstable_by_key(|span| span.along[0]);
             return Ok(());
         }
@@ -105,7 +110,7 @@ impl Sweep {
         runtime: &Runtime,
         visit: &mut impl FnMut(usize, usize) -> Result<()>,
     ) -> Result<()> {
-        let is_cheap = self.is_within(super::CHEAP_COMPARISONS);
+        let is_cheap = self.is_within(CHEAP_COMPARISONS);
         for (index, span) in self.spans.iter().enumerate() {
             if is_cheap {
                 runtime.tick(index)?
