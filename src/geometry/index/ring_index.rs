@@ -28,14 +28,17 @@ impl<'a> RingIndex<'a> {
         runtime: &Runtime,
     ) -> Result<Self> {
         let vertices = (0..count).map(|ring| chain(ring).len()).sum();
-        let loops = runtime.gather(count, vertices, |ring, loops| {
-            let mut own = Loop::new(chain(ring));
-            own.index(runtime)?;
-            runtime.push(loops, own)
-        })?;
+        let loops = runtime.concat(runtime.map_ranges(count, vertices, |rings| {
+            let mut loops = runtime.collect(rings.map(|ring| Loop::new(chain(ring))))?;
+            for own in &mut loops {
+                runtime.check()?;
+                own.index(runtime)?;
+            }
+            Ok(loops)
+        })?)?;
         let boxes = runtime.collect(loops.iter().map(Loop::bounds))?;
-        let rings =
-            runtime.collect((0..count as u32).filter(|&ring| !chain(ring as usize).is_empty()))?;
+        let mut rings = runtime.collect(0..count as u32)?;
+        rings.retain(|&ring| !loops[ring as usize].chain().is_empty());
         Ok(Self {
             tree: PackedTree::new(rings, &boxes, runtime)?,
             loops,
@@ -67,7 +70,7 @@ impl<'a> RingIndex<'a> {
         for &ring in sample(rings, samples) {
             runtime.check()?;
             let start = self.loops[ring as usize].chain()[0];
-            let is_crowded = self.any_near(Bounds::at(start), |_| {
+            let is_crowded = self.any_near(&Bounds::at(start), |_| {
                 boxes += 1;
                 Ok(boxes > CROWDED_BOXES * samples)
             })?;
@@ -79,8 +82,8 @@ impl<'a> RingIndex<'a> {
     }
 
     #[inline]
-    pub fn bounds(&self, ring: usize) -> Bounds {
-        self.boxes[ring]
+    pub fn bounds(&self, ring: usize) -> &Bounds {
+        &self.boxes[ring]
     }
 
     #[inline]
@@ -98,10 +101,10 @@ impl<'a> RingIndex<'a> {
     #[inline]
     pub fn any_near(
         &self,
-        region: Bounds,
+        region: &Bounds,
         mut accepts: impl FnMut(usize) -> Result<bool>,
     ) -> Result<bool> {
-        self.tree.any(|bounds| Ok(bounds.meets(&region)), |&ring| accepts(ring as usize))
+        self.tree.any(|bounds| Ok(bounds.meets(region)), |&ring| accepts(ring as usize))
     }
 
     /// Visits every ring that passes `point` or winds round it, and some others whose boxes hold it.
@@ -114,7 +117,7 @@ impl<'a> RingIndex<'a> {
         if let Some(top) = self.strips.len().checked_sub(1) {
             return self.visit_strips(top, 0, point, &mut visit);
         }
-        self.any_near(Bounds::at(point), |ring| {
+        self.any_near(&Bounds::at(point), |ring| {
             if self.boxes[ring].contains(point) {
                 visit(ring)?;
             }

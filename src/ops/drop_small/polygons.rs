@@ -194,9 +194,9 @@ fn filled_holes(
         // Its vertices may all lie on a hole, but then its sides do not.
         let sides = shell.windows(2).filter(|ends| ends[0] != ends[1]);
         let middles = sides.map(|ends| (ends[0] + ends[1]) * 0.5);
-        index.any_near(Bounds::at(bounds.min), |hole| {
+        index.any_near(&Bounds::at(bounds.min), |hole| {
             let (host, path) = small[hole];
-            let room = index.bounds(hole);
+            let room = *index.bounds(hole);
             if is_filled[path] && room.union(bounds) == room && stays_apart(other, host) {
                 runtime.check()?;
                 is_filled[path] = !middles.clone().any(|middle| index.encloses(hole, middle));

@@ -111,7 +111,7 @@ impl<'a> Rings<'a> {
             let start = index.ring(ring).chain()[0];
             let is_hole = shell != ring;
             let mut depth = 0;
-            let gave_up = index.any_near(Bounds::at(start), |other| {
+            let gave_up = index.any_near(&Bounds::at(start), |other| {
                 if other != ring
                     && (!is_hole || shells[other] == shell)
                     && index.encloses(other, start)
@@ -141,7 +141,7 @@ impl<'a> Rings<'a> {
             clusters.join(ring, shell);
             let own = index.bounds(ring);
             let gave_up = index.any_near(own, |other| {
-                if index.bounds(other).meets(&own) {
+                if index.bounds(other).meets(own) {
                     clusters.join(ring, other);
                 }
                 patience -= 1;
