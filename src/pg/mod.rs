@@ -1,34 +1,8 @@
 //! The only module that knows PostgreSQL: datums, windows, settings and error reports.
 
-mod aggregate;
-mod allocator;
-mod argument;
-mod call;
-mod centerline;
-mod clean;
-mod column;
-mod deviation;
-mod generalize;
-mod geometry_type;
-mod host;
-mod ids;
-mod interrupts;
+mod boundary;
+mod functions;
 mod job;
-mod outbox;
-mod overlap;
-mod quadtree;
-mod query;
-mod remarks;
-mod repair;
-mod report;
-mod scratch;
-mod settings;
-mod simplify;
-mod spatial_ref;
-mod spi;
-mod table;
-mod topology;
-mod window;
 
 pgrx::pg_module_magic!();
 
@@ -37,7 +11,7 @@ pub extern "C-unwind" fn _PG_init() {
     // Errors unwind. Under RUST_BACKTRACE, pgrx's hook would spend a tenth of a second on each to put
     // a backtrace in its DETAIL. The hook is this library's own.
     std::panic::set_hook(Box::new(|_| {}));
-    settings::define();
+    boundary::settings::define();
 }
 
 /// Exports `body` as the C function `name`, with the record that PostgreSQL looks for beside it.
@@ -53,9 +27,10 @@ macro_rules! sql_function {
             unsafe extern "C-unwind" fn entry(
                 fcinfo: pgrx::pg_sys::FunctionCallInfo,
             ) -> pgrx::pg_sys::Datum {
-                let body: fn(&$crate::pg::call::Call) -> $crate::base::Result<Option<_>> = $body;
+                let body: fn(&$crate::pg::boundary::call::Call) -> $crate::base::Result<Option<_>> =
+                    $body;
                 // SAFETY: PostgreSQL passes the frame of a call in progress.
-                unsafe { $crate::pg::call::Call::run(fcinfo, body) }
+                unsafe { $crate::pg::boundary::call::Call::run(fcinfo, body) }
             }
         };
     };

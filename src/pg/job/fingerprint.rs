@@ -8,8 +8,8 @@ use pgrx::pg_sys::{self, Datum, Oid};
 use super::record::Version;
 use super::source::Source;
 use crate::base::Result;
-use crate::pg::call::Call;
-use crate::pg::spi::Row;
+use crate::pg::boundary::call::Call;
+use crate::pg::boundary::spi::Row;
 
 /// All that the text of a value can depend on.
 const FIXED_SETTINGS: [(&CStr, &CStr); 8] = [

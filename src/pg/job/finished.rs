@@ -4,7 +4,7 @@ use super::Request;
 use super::record::Record;
 use super::source::Source;
 use crate::base::{Error, ErrorKind, Result};
-use crate::pg::spi::{Connection, Transactions};
+use crate::pg::boundary::spi::{Connection, Transactions};
 
 pub fn expect_up_to_date(
     saved: &Record,

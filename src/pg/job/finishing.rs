@@ -6,7 +6,7 @@ use super::record::FINISHED;
 use super::store::Store;
 use super::target::{Occupant, in_the_way};
 use crate::base::Result;
-use crate::pg::spi::{Connection, literal};
+use crate::pg::boundary::spi::{Connection, literal};
 
 impl Job<'_> {
     pub(super) fn finish(&self, sql: &Connection) -> Result<()> {

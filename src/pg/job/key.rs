@@ -5,7 +5,7 @@ use pgrx::pg_sys::{self, Oid};
 use super::record::Version;
 use super::relation::Column;
 use crate::base::Result;
-use crate::pg::spi::Connection;
+use crate::pg::boundary::spi::Connection;
 
 pub struct Key {
     /// Among the source's columns.

@@ -7,7 +7,7 @@ use super::Request;
 use super::relation::{Column, Kind};
 use super::source::Source;
 use crate::base::Result;
-use crate::pg::spi::Connection;
+use crate::pg::boundary::spi::Connection;
 
 const LINEAR_TWINS: [(&str, &str); 5] = [
     ("CircularString", "LineString"),

@@ -24,12 +24,13 @@ use std::time::Instant;
 
 use pgrx::pg_sys;
 
-use super::call::Call;
-use super::remarks::tell_of_arcs;
-use super::spi::{Connection, Transactions};
-use super::{report, sql_function};
 use crate::base::{Error, ErrorKind, Result};
 use crate::ops::simplify::Settings;
+use crate::pg::boundary::call::Call;
+use crate::pg::boundary::remarks::tell_of_arcs;
+use crate::pg::boundary::report;
+use crate::pg::boundary::spi::{Connection, Transactions};
+use crate::pg::sql_function;
 use layout::Layout;
 use record::{Record, UNFINISHED};
 use relation::Relation;

@@ -8,7 +8,7 @@ use super::store::{BOX, Store};
 use super::survey::{Survey, Surveyed, survey};
 use crate::base::{Error, Result};
 use crate::geometry::{Bounds, Coord};
-use crate::pg::spi::{Connection, Row};
+use crate::pg::boundary::spi::{Connection, Row};
 use crate::pipeline::batches::{Plan, Sample};
 
 const LEAST_SAMPLES: i64 = 1 << 16;

@@ -4,7 +4,7 @@ use pgrx::pg_sys::{self, Oid};
 
 use super::fingerprint::Form;
 use crate::base::Result;
-use crate::pg::spi::{Connection, Row, identifier, literal};
+use crate::pg::boundary::spi::{Connection, Row, identifier, literal};
 
 #[derive(PartialEq)]
 pub struct Relation {

@@ -8,8 +8,8 @@ use super::target::Target;
 use crate::base::{Error, Result, sql_number};
 use crate::layer::{Distance, Ruler, Units};
 use crate::ops::simplify::{Method, Settings};
-use crate::pg::call::Call;
-use crate::pg::spi::Connection;
+use crate::pg::boundary::call::Call;
+use crate::pg::boundary::spi::Connection;
 
 pub struct Request<'a> {
     pub call: &'a Call,

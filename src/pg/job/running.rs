@@ -10,9 +10,9 @@ use crate::base::{ErrorKind, Result};
 use crate::geometry::{Bounds, Coord, Scale};
 use crate::layer::{Layer, RowId};
 use crate::ops::simplify::{Batch, Role, simplify_batch};
-use crate::pg::scratch::Scratch;
-use crate::pg::simplify::warn_of_crossings;
-use crate::pg::spi::Connection;
+use crate::pg::boundary::scratch::Scratch;
+use crate::pg::boundary::spi::Connection;
+use crate::pg::functions::simplify::warn_of_crossings;
 use crate::pipeline::batches::holds;
 use crate::reshape::reassemble::Simplified;
 

@@ -8,8 +8,8 @@ use super::key::Key;
 use super::record::Version;
 use super::relation::{Column, Kind, Relation};
 use crate::base::{Error, ErrorKind, Result};
-use crate::pg::call::Call;
-use crate::pg::spi::{Connection, Row};
+use crate::pg::boundary::call::Call;
+use crate::pg::boundary::spi::{Connection, Row};
 
 pub struct Source {
     pub relation: Relation,

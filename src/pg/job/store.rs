@@ -22,7 +22,7 @@
 use super::record::{Record, UNFINISHED, Version};
 use super::target::{MAX_NAME_BYTES, Occupant, Target, in_the_way};
 use crate::base::{Error, ErrorKind, Result};
-use crate::pg::spi::{Connection, identifier, literal};
+use crate::pg::boundary::spi::{Connection, identifier, literal};
 
 /// The expression that the job's rows are indexed on.
 pub const BOX: &str = "box(point(west, south), point(east, north))";

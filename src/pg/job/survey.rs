@@ -9,7 +9,7 @@ use super::source::Source;
 use crate::base::{Error, ErrorKind, Result};
 use crate::geometry::Bounds;
 use crate::layer::{Layer, Ruler, agree_on_srid};
-use crate::pg::spi::{Connection, Row};
+use crate::pg::boundary::spi::{Connection, Row};
 
 pub struct Survey {
     pub fingerprint: Fingerprint,

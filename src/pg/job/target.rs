@@ -2,7 +2,7 @@
 
 use super::record::{FINISHED, Record};
 use crate::base::{Error, ErrorKind, Result};
-use crate::pg::spi::{Connection, identifier, literal};
+use crate::pg::boundary::spi::{Connection, identifier, literal};
 
 /// PostgreSQL would cut a longer name short.
 pub const MAX_NAME_BYTES: usize = 63;

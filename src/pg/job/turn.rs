@@ -4,7 +4,7 @@ use pgrx::pg_sys;
 
 use super::fingerprint::hash_name;
 use super::target::Target;
-use crate::pg::report;
+use crate::pg::boundary::report;
 
 const MODE: pg_sys::LOCKMODE = pg_sys::ExclusiveLock as pg_sys::LOCKMODE;
 

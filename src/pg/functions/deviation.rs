@@ -2,11 +2,11 @@
 
 use pgrx::pg_sys;
 
-use super::sql_function;
-use super::table::{Cell, result_description, tuple_of};
 use crate::base::Error;
 use crate::layer::Layer;
 use crate::ops::deviation::{Deviation, deviation};
+use crate::pg::boundary::table::{Cell, result_description, tuple_of};
+use crate::pg::sql_function;
 
 const ARGUMENTS: [&str; 2] = ["original", "simplified"];
 

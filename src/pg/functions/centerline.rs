@@ -2,11 +2,11 @@
 
 use pgrx::IntoDatum;
 
-use super::call::Call;
-use super::sql_function;
 use crate::base::{NoOptions, Result};
 use crate::layer::{Distance, Draft, Layer, Ruler};
 use crate::ops::centerline::{Style, centerlines, width};
+use crate::pg::boundary::call::Call;
+use crate::pg::sql_function;
 
 /// # Safety
 /// The first argument is a geometry, and argument `units` is text.

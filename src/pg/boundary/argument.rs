@@ -4,7 +4,7 @@ use std::ffi::CStr;
 
 use pgrx::pg_sys::{self, Datum};
 
-use super::{job, spi};
+use super::spi;
 use crate::base::{Error, ErrorKind, NoOptions, Options, Result, sql_number};
 use crate::layer::{Distance, Units};
 use crate::ops::clean::OverlapRule;
@@ -13,6 +13,7 @@ use crate::ops::quadtree::Grid;
 use crate::ops::repair::{Orientation, Rule};
 use crate::ops::simplify;
 use crate::ops::simplify::{Importance, Method, Size};
+use crate::pg::job;
 use crate::pipeline::generalize;
 
 /// The longest text that may be a name or a set of options, so that a stray column cannot fill

@@ -1,14 +1,17 @@
 //! `seam_clean` and `seam_check`.
 
-use super::call::Call;
-use super::column::Uniform;
-use super::remarks::tell_of_losses;
-use super::table::{Cell, Table};
-use super::window::Partition;
-use super::{query, report, sql_function, window};
 use crate::base::{NoOptions, Result};
 use crate::layer::{Distance, Draft, Layer};
 use crate::ops::clean::{Settings, check, clean};
+use crate::pg::boundary::call::Call;
+use crate::pg::boundary::column::Uniform;
+use crate::pg::boundary::query;
+use crate::pg::boundary::remarks::tell_of_losses;
+use crate::pg::boundary::report;
+use crate::pg::boundary::table::{Cell, Table};
+use crate::pg::boundary::window;
+use crate::pg::boundary::window::Partition;
+use crate::pg::sql_function;
 
 sql_function!(seam_clean, |call| window::run(call, |partition| cleaned(call, partition)));
 

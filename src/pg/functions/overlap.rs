@@ -2,14 +2,15 @@
 
 use pgrx::pg_sys::{self, Datum};
 
-use super::call::Call;
-use super::ids::Ids;
-use super::remarks::tell_of_arcs;
-use super::table::{Cell, tuple_of};
-use super::{aggregate, sql_function};
 use crate::base::{Error, Result};
 use crate::layer::{Layer, RowId};
 use crate::ops::overlap::overlaps;
+use crate::pg::boundary::aggregate;
+use crate::pg::boundary::call::Call;
+use crate::pg::boundary::ids::Ids;
+use crate::pg::boundary::remarks::tell_of_arcs;
+use crate::pg::boundary::table::{Cell, tuple_of};
+use crate::pg::sql_function;
 
 /// An element is a tuple header, two bigints and a boolean, padded to eight bytes.
 const ELEMENT_BYTES: usize = 48;

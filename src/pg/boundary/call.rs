@@ -24,7 +24,7 @@ pub struct CallSite {
 }
 
 pub struct Call {
-    pub(super) fcinfo: FunctionCallInfo,
+    pub(in crate::pg) fcinfo: FunctionCallInfo,
     pub runtime: Runtime,
 }
 

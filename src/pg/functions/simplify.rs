@@ -2,17 +2,19 @@
 
 use std::borrow::Cow;
 
-use super::argument::{Argument, Count, Ratio};
-use super::call::Call;
-use super::column::Uniform;
-use super::outbox::Outcome;
-use super::window::Partition;
-use super::{report, sql_function, window};
 use crate::base::{NoOptions, Result, Runtime};
 use crate::layer::{Layer, RowId, Shape, Units};
 use crate::ops::simplify::{
     Contraction, Reduction, RowRule, Settings, Size, contract, reduce, simplify,
 };
+use crate::pg::boundary::argument::{Argument, Count, Ratio};
+use crate::pg::boundary::call::Call;
+use crate::pg::boundary::column::Uniform;
+use crate::pg::boundary::outbox::Outcome;
+use crate::pg::boundary::report;
+use crate::pg::boundary::window;
+use crate::pg::boundary::window::Partition;
+use crate::pg::sql_function;
 use crate::reshape::reassemble::Simplified;
 
 sql_function!(seam_simplify, |call| window::run(call, |partition| simplified(call, partition)));

@@ -1,16 +1,18 @@
 //! `seam_collapse`, `seam_drop_small`, `seam_snap` and `seam_generalize`.
 
-use super::call::Call;
-use super::column::Uniform;
-use super::remarks::tell_of_losses;
 use super::simplify::warn_of_crossings;
-use super::window::Partition;
-use super::{report, sql_function, window};
 use crate::base::{NoOptions, Result};
 use crate::layer::{Distance, Draft, Layer, Loss};
 use crate::ops::collapse::collapse;
 use crate::ops::drop_small::{DropOptions, Thresholds, drop_small};
 use crate::ops::snap::{Lattice, snap};
+use crate::pg::boundary::call::Call;
+use crate::pg::boundary::column::Uniform;
+use crate::pg::boundary::remarks::tell_of_losses;
+use crate::pg::boundary::report;
+use crate::pg::boundary::window;
+use crate::pg::boundary::window::Partition;
+use crate::pg::sql_function;
 use crate::pipeline::generalize::{self, generalize};
 
 sql_function!(seam_collapse, |call| window::run(call, |partition| collapsed(call, partition)));

@@ -5,13 +5,14 @@ use std::ffi::CStr;
 use pgrx::IntoDatum;
 use pgrx::pg_sys::{self, Datum};
 
-use super::call::Call;
-use super::table::{Cell, Table};
-use super::{aggregate, sql_function};
 use crate::base::{Error, ErrorKind, Result, hex, sql_number};
 use crate::geometry::{Bounds, Coord};
 use crate::layer::{Layer, Member, Shape};
 use crate::ops::quadtree::{Grid, Leaves, Tree, may_overlap};
+use crate::pg::boundary::aggregate;
+use crate::pg::boundary::call::Call;
+use crate::pg::boundary::table::{Cell, Table};
+use crate::pg::sql_function;
 
 fn stored(bytes: &[u8], call: &Call) -> Result<Option<Datum>> {
     call.runtime.ensure(bytes.len())?;

@@ -2,13 +2,14 @@
 
 use pgrx::pg_sys::Datum;
 
-use super::call::Call;
-use super::ids::Ids;
-use super::table::{Cell, Table};
-use super::{query, sql_function};
 use crate::base::Result;
 use crate::layer::{Layer, Member, Shape};
 use crate::ops::graph_tables::Topology;
+use crate::pg::boundary::call::Call;
+use crate::pg::boundary::ids::Ids;
+use crate::pg::boundary::query;
+use crate::pg::boundary::table::{Cell, Table};
+use crate::pg::sql_function;
 
 fn table_of(
     call: &Call,

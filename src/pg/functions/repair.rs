@@ -2,13 +2,13 @@
 
 use pgrx::pg_sys::Datum;
 
-use super::call::Call;
-use super::sql_function;
-use super::table::{Cell, Table};
 use crate::base::{NoOptions, Result, Runtime};
 use crate::layer::codec::lenient::{parse_wkb, parse_wkt};
 use crate::layer::{Curves, Draft, Layer, Member, RowId, Shape};
 use crate::ops::repair::{Orientation, defects, has_sound_paths, repair};
+use crate::pg::boundary::call::Call;
+use crate::pg::boundary::table::{Cell, Table};
+use crate::pg::sql_function;
 
 const ONLY_ROW: RowId = RowId(0);
 
