@@ -20,6 +20,8 @@ pub enum ErrorKind {
     /// A saved job does not fit the call.
     WrongState,
     InTransaction,
+    /// SQL declares a function otherwise than the library defines it.
+    WrongDeclaration,
     Interrupted,
     Internal,
 }
@@ -45,6 +47,14 @@ impl Error {
 
     pub fn invalid_argument(message: impl Into<String>, hint: impl Into<String>) -> Self {
         Self::new(ErrorKind::InvalidArgument, message, hint)
+    }
+
+    /// For an argument that must be the same in all rows of a partition.
+    pub fn unlike_first_row(name: &str, value: &str, first: &str) -> Self {
+        Self::invalid_argument(
+            format!("{name} is {value}, but {first} in the first row"),
+            format!("Give all rows of a partition the same {name}, or add it to PARTITION BY."),
+        )
     }
 
     pub fn interrupted() -> Self {

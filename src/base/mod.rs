@@ -8,7 +8,7 @@ mod runtime;
 
 pub use choice::{choose, position_of};
 pub use error::{Error, ErrorKind, Result, sql_number};
-pub use options::{NoOptions, Options};
+pub use options::{NoOptions, Options, OptionsReader, PartitionOptions};
 pub use runtime::{
     DisjointSets, Flags, Groups, Host, Interrupt, Runtime, STEPS_PER_CHECK, Standalone, partition,
 };

@@ -25,6 +25,7 @@ pub struct Options {
 }
 
 impl crate::base::Options for Options {
+    type PerRow = crate::base::NoOptions;
     const KEYS: &[&str] =
         &["max_width", "min_area", "min_length", "keep_rows", "tolerance", "grid_size"];
 }

@@ -20,6 +20,7 @@ pub struct DropOptions {
 }
 
 impl crate::base::Options for DropOptions {
+    type PerRow = crate::base::NoOptions;
     const KEYS: &[&str] = &["keep_rows"];
 }
 

@@ -5,9 +5,8 @@
 
 use super::{Prepared, RowRule, Settings};
 use crate::base::{Result, Runtime};
-use crate::geometry::{Bounds, Coord, Scale};
+use crate::geometry::{Bounds, Coord};
 use crate::layer::{Dimensions, Distance, Layer, PathKind, Vertex};
-use crate::pipeline::batches::holds;
 use crate::reshape::reassemble::Simplified;
 
 /// An edge goes by the last of these that one of its rows has.
@@ -23,13 +22,14 @@ pub enum Role {
     Own,
 }
 
-pub struct Batch {
+pub struct Batch<'a> {
     /// For each row.
     pub roles: Vec<Role>,
     pub pins: Vec<Coord>,
-    pub tile: Bounds,
-    /// If a row is wide, all rows that come this near to the tile are in the layer.
+    /// The tile, grown by `margin`. If a row is wide, all rows that meet it are in the layer.
+    pub window: Bounds,
     pub margin: f64,
+    pub is_in_tile: &'a dyn Fn(Coord) -> bool,
     pub tolerance: Distance,
 }
 
@@ -60,18 +60,17 @@ pub fn simplify_batch(
             roles[edge] = roles[edge].max(batch.roles[path.row.index()]);
         }
     }
-    let window = batch.tile.grown(batch.margin, Scale::ONE);
     for (edge, role) in graph.edges().iter().zip(roles).filter(|&(_, role)| role != Role::Own) {
         let slots = edge.slots();
         let bounds = Bounds::around(&graph.coords()[edge.slots()]);
         // A small edge is done whole, by one tile, which spares it a cut.
         let is_for_another = bounds.size().x.max(bounds.size().y) <= batch.margin
-            && !holds(&batch.tile, bounds.centre());
+            && !(batch.is_in_tile)(bounds.centre());
         for slot in slots.start..slots.end - 1 {
             runtime.tick(slot)?;
             if role != Role::Wide
                 || is_for_another
-                || !graph.segment(slot).iter().all(|&end| window.contains(end))
+                || !graph.segment(slot).iter().all(|&end| batch.window.contains(end))
             {
                 contacts.holding.raise(slot);
                 contacts.holding.raise(slot + 1);

@@ -38,6 +38,7 @@ impl Default for Options {
 }
 
 impl crate::base::Options for Options {
+    type PerRow = crate::base::NoOptions;
     const KEYS: &[&str] = &[
         "corner_angle",
         "drift_angle",

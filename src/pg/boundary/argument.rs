@@ -1,197 +1,171 @@
-//! Reads SQL arguments into the engine's validated types.
+//! The arguments of any function but a window function.
 
 use std::ffi::CStr;
 
 use pgrx::pg_sys::{self, Datum};
 
-use super::spi;
-use crate::base::{Error, ErrorKind, NoOptions, Options, Result, sql_number};
-use crate::layer::{Distance, Units};
-use crate::ops::clean::OverlapRule;
-use crate::ops::drop_small::DropOptions;
-use crate::ops::quadtree::Grid;
-use crate::ops::repair::{Orientation, Rule};
-use crate::ops::simplify;
-use crate::ops::simplify::{Importance, Method, Size};
-use crate::pg::job;
-use crate::pipeline::generalize;
+use super::call::Call;
+use super::geometry_type::Geometry;
+use super::scalar::{Meaning, Scalar, null_argument, read_not_null};
+use super::sql_type::SqlType;
+use super::text::{bytes_of, length};
+use crate::base::Result;
 
-/// The longest text that may be a name or a set of options, so that a stray column cannot fill
-/// the heap.
-const MAX_TEXT_BYTES: usize = 1 << 16;
+/// A type that a parameter of `sql_function!` may have. It may borrow from the call.
+pub trait Argument<'a>: Sized {
+    const TYPE: SqlType;
+    const IS_OPTIONAL: bool = false;
 
-/// A SQL type.
-pub trait SqlValue: Sized {
     /// # Safety
-    /// `datum` is of the type, and not NULL.
-    unsafe fn read(datum: Datum, name: &str) -> Result<Self>;
-    /// For error messages.
-    fn show(&self) -> String;
+    /// The datum is of the type, and the current memory context is that of the call.
+    unsafe fn read(passed: Passed<'a>) -> Result<Self>;
 }
 
-impl SqlValue for bool {
-    unsafe fn read(datum: Datum, _: &str) -> Result<Self> {
-        Ok(datum.value() != 0)
-    }
-
-    fn show(&self) -> String {
-        self.to_string()
-    }
+pub struct Passed<'a> {
+    pub(super) call: &'a Call,
+    pub(super) name: &'static str,
+    /// `None` for NULL.
+    pub(super) datum: Option<Datum>,
+    is_declared: bool,
 }
 
-impl SqlValue for i32 {
-    unsafe fn read(datum: Datum, _: &str) -> Result<Self> {
-        Ok(datum.value() as Self)
+impl<'a> Passed<'a> {
+    fn not_null(&self) -> Result<Datum> {
+        self.datum.ok_or_else(|| null_argument(self.name))
     }
 
-    fn show(&self) -> String {
-        self.to_string()
+    unsafe fn bytes(&self) -> Result<Option<&'a [u8]>> {
+        self.datum.map(|datum| unsafe { bytes_of(datum, &self.call.runtime) }).transpose()
     }
 }
 
-impl SqlValue for i64 {
-    unsafe fn read(datum: Datum, _: &str) -> Result<Self> {
-        unsafe { pgrx::FromDatum::from_datum(datum, false) }
-            .ok_or_else(|| Error::internal("no bigint"))
+/// Reads them in order.
+pub struct Arguments<'a> {
+    call: &'a Call,
+    index: usize,
+}
+
+impl<'a> Arguments<'a> {
+    pub fn of(call: &'a Call) -> Self {
+        Self { call, index: 0 }
     }
 
-    fn show(&self) -> String {
-        self.to_string()
+    /// # Safety
+    /// The checked signature has `T` in this place.
+    #[inline]
+    pub unsafe fn read_next<T: Argument<'a>>(&mut self, name: &'static str) -> Result<T> {
+        let Self { call, index } = *self;
+        self.index += 1;
+        let is_declared = index < call.argument_count();
+        let passed = call.datums().get(index).filter(|passed| is_declared && !passed.isnull);
+        let datum = passed.map(|passed| passed.value);
+        unsafe { T::read(Passed { call, name, datum, is_declared }) }
     }
 }
 
-impl SqlValue for f64 {
-    unsafe fn read(datum: Datum, _: &str) -> Result<Self> {
-        unsafe { pgrx::FromDatum::from_datum(datum, false) }
-            .ok_or_else(|| Error::internal("no float8"))
-    }
+impl<T: Meaning> Argument<'_> for T {
+    const TYPE: SqlType = T::Sql::TYPE;
 
-    fn show(&self) -> String {
-        sql_number(*self)
+    unsafe fn read(Passed { datum, name, .. }: Passed) -> Result<Self> {
+        T::parse(&unsafe { read_not_null(datum, name) }?, name)
     }
 }
 
-impl SqlValue for String {
-    unsafe fn read(datum: Datum, name: &str) -> Result<Self> {
-        unsafe { short_text(pg_sys::text_to_cstring(datum.cast_mut_ptr()), name) }
-    }
+/// Leaves the error to a function that can name the row in it.
+impl<T: Meaning> Argument<'_> for Result<T> {
+    const TYPE: SqlType = T::Sql::TYPE;
 
-    fn show(&self) -> String {
-        format!("'{self}'")
+    unsafe fn read(passed: Passed) -> Result<Self> {
+        Ok(unsafe { <T as Argument>::read(passed) })
     }
 }
 
-/// A `jsonb`, as text.
-pub struct Json(String);
+/// A last argument that one form of the function lacks.
+pub struct Optional<T>(pub Option<T>);
 
-impl SqlValue for Json {
-    unsafe fn read(datum: Datum, name: &str) -> Result<Self> {
+impl<'a, T: Argument<'a>> Argument<'a> for Optional<T> {
+    const TYPE: SqlType = T::TYPE;
+    const IS_OPTIONAL: bool = true;
+
+    unsafe fn read(passed: Passed<'a>) -> Result<Self> {
+        passed.is_declared.then(|| unsafe { T::read(passed) }).transpose().map(Self)
+    }
+}
+
+impl<'a> Argument<'a> for Option<Geometry<'a>> {
+    const TYPE: SqlType = SqlType::Geometry;
+
+    unsafe fn read(passed: Passed<'a>) -> Result<Self> {
+        Ok(passed.datum.map(|datum| unsafe { Geometry::new(datum) }))
+    }
+}
+
+impl<'a> Argument<'a> for Option<&'a [u8]> {
+    const TYPE: SqlType = SqlType::BYTEA;
+
+    unsafe fn read(passed: Passed<'a>) -> Result<Self> {
+        unsafe { passed.bytes() }
+    }
+}
+
+/// A `text` of any length, in the server's encoding.
+pub struct RawText<'a>(pub &'a [u8]);
+
+impl<'a> Argument<'a> for Option<RawText<'a>> {
+    const TYPE: SqlType = SqlType::TEXT;
+
+    unsafe fn read(passed: Passed<'a>) -> Result<Self> {
+        Ok(unsafe { passed.bytes() }?.map(RawText))
+    }
+}
+
+/// The bytes of a `seam_quadtree`.
+pub struct StoredTree<'a>(pub &'a [u8]);
+
+impl<'a> Argument<'a> for StoredTree<'a> {
+    const TYPE: SqlType = SqlType::Quadtree;
+
+    unsafe fn read(passed: Passed<'a>) -> Result<Self> {
+        unsafe { bytes_of(passed.not_null()?, &passed.call.runtime) }.map(Self)
+    }
+}
+
+impl<'a> Argument<'a> for &'a CStr {
+    const TYPE: SqlType = SqlType::CSTRING;
+
+    unsafe fn read(passed: Passed<'a>) -> Result<Self> {
+        Ok(unsafe { CStr::from_ptr(passed.not_null()?.cast_mut_ptr()) })
+    }
+}
+
+/// What a client sent as a value in binary.
+pub struct Message<'a>(pub &'a [u8]);
+
+impl<'a> Argument<'a> for Message<'a> {
+    const TYPE: SqlType = SqlType::INTERNAL;
+
+    unsafe fn read(passed: Passed<'a>) -> Result<Self> {
+        let call = passed.call;
+        assert!(
+            call.is_binary_input(call.argument_count()),
+            "only a receive function has a message"
+        );
+        let buffer = passed.not_null()?.cast_mut_ptr::<pg_sys::StringInfoData>();
         unsafe {
-            short_text(pg_sys::OidOutputFunctionCall(pg_sys::F_JSONB_OUT.into(), datum), name)
-                .map(Self)
+            let len = (*buffer).len - (*buffer).cursor;
+            let bytes = pg_sys::pq_getmsgbytes(buffer, len);
+            Ok(Self(std::slice::from_raw_parts(bytes.cast(), length(len))))
         }
     }
-
-    fn show(&self) -> String {
-        self.0.show()
-    }
 }
 
-unsafe fn short_text(text: *const std::ffi::c_char, name: &str) -> Result<String> {
-    let text = unsafe { CStr::from_ptr(text) };
-    if text.count_bytes() <= MAX_TEXT_BYTES {
-        return Ok(unsafe { spi::from_server(text.as_ptr()) });
-    }
-    Err(Error::invalid_argument(
-        format!("{name} is {} bytes long, and may be {MAX_TEXT_BYTES} at most", text.count_bytes()),
-        "Check the order of the arguments.",
-    ))
-}
+/// An `internal` that is only there to keep SQL from calling the function.
+pub struct Unused;
 
-/// What an argument means.
-pub trait Argument: Clone + PartialEq {
-    type Sql: SqlValue;
+impl Argument<'_> for Unused {
+    const TYPE: SqlType = SqlType::INTERNAL;
 
-    fn parse(value: &Self::Sql, name: &str) -> Result<Self>;
-}
-
-/// # Safety
-/// `datum` is of the SQL type that `T` expects.
-pub unsafe fn read<T: Argument>(datum: Option<Datum>, name: &str) -> Result<(T, T::Sql)> {
-    let datum = datum.ok_or_else(|| {
-        Error::new(
-            ErrorKind::NullArgument,
-            format!("{name} must not be NULL"),
-            format!("Give {name} a value, with coalesce() if need be."),
-        )
-    })?;
-    let value = unsafe { T::Sql::read(datum, name) }?;
-    Ok((T::parse(&value, name)?, value))
-}
-
-macro_rules! argument {
-    ($meaning:ty, $sql:ty, $parse:expr) => {
-        impl Argument for $meaning {
-            type Sql = $sql;
-
-            fn parse(value: &$sql, name: &str) -> Result<Self> {
-                let parse: fn(&$sql, &str) -> Result<Self> = $parse;
-                parse(value, name)
-            }
-        }
-    };
-}
-
-argument!(bool, bool, |value, _| Ok(*value));
-argument!(i32, i32, |value, _| Ok(*value));
-argument!(i64, i64, |value, _| Ok(*value));
-argument!(Grid, f64, |value, _| Grid::new(*value));
-argument!(Distance, f64, |value, name| Distance::new(name, *value));
-argument!(Units, String, |value, _| Units::named(value));
-argument!(Method, String, |value, _| Method::named(value));
-argument!(Rule, String, |value, _| Rule::named(value));
-argument!(Option<Orientation>, String, |value, _| Orientation::named(value));
-argument!(OverlapRule, String, |value, _| OverlapRule::named(value));
-// -1 leaves the distance to the function.
-argument!(Option<Distance>, f64, |&value, name| (value != -1.0)
-    .then(|| Distance::new(name, value))
-    .transpose());
-argument!(NoOptions, Json, |value, _| Options::parse(&value.0));
-argument!(simplify::Options, Json, |value, _| Options::parse(&value.0));
-argument!(DropOptions, Json, |value, _| Options::parse(&value.0));
-argument!(generalize::Options, Json, |value, _| Options::parse(&value.0));
-argument!(job::Options, Json, |value, _| Options::parse(&value.0));
-argument!(String, String, |value, _| Ok(value.clone()));
-argument!(Importance, String, |value, _| Importance::named(value));
-
-#[derive(Clone, PartialEq)]
-pub struct Ratio(f64);
-
-argument!(Ratio, f64, |&value, name| {
-    let message = || format!("{name} must be between 0 and 1, but is {}", sql_number(value));
-    let error = || Error::invalid_argument(message(), "Give the share to keep: 0.1 for a tenth.");
-    (0.0..=1.0).contains(&value).then_some(Ratio(value)).ok_or_else(error)
-});
-
-impl From<Ratio> for Size {
-    fn from(ratio: Ratio) -> Self {
-        Self::Share(ratio.0)
-    }
-}
-
-#[derive(Clone, PartialEq)]
-pub struct Count(u64);
-
-argument!(Count, i64, |&value, name| {
-    let message = || format!("{name} must be zero or more, but is {value}");
-    value
-        .try_into()
-        .map(Count)
-        .map_err(|_| Error::invalid_argument(message(), "Give a number of vertices."))
-});
-
-impl From<Count> for Size {
-    fn from(count: Count) -> Self {
-        Self::Count(count.0)
+    unsafe fn read(_: Passed) -> Result<Self> {
+        Ok(Self)
     }
 }

@@ -1,114 +1,76 @@
 //! One call of a SQL function, and what its call site remembers between calls.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
+use std::ptr::null_mut;
 
 use pgrx::PgMemoryContexts;
-use pgrx::pg_sys::panic::pgrx_extern_c_guard;
-use pgrx::pg_sys::{self, Datum, FunctionCallInfo};
+use pgrx::pg_sys::{self, FunctionCallInfo, MemoryContext, NodeTag, NullableDatum, Oid};
 
-use super::argument::Argument;
-use super::geometry_type::GeometryType;
+use super::geometry_type::{Encoded, Geometry, GeometryType};
+use super::host;
 use super::remarks::{NAMED_ROWS, tell_of_arcs, tell_of_emptied};
-use super::report::Failure;
 use super::spatial_ref::SpatialRefs;
-use super::{argument, host};
+use super::text::length;
 use crate::base::{Result, Runtime};
-use crate::layer::{Cause, Distance, Draft, Layer, RowId, Ruler, Shape, Units};
+use crate::layer::{Cause, Distance, Draft, Layer, RowId, Ruler, Units};
 
-/// Lives as long as the query, so that many small partitions pay for look-ups once.
-pub struct CallSite {
-    pub geometry: GeometryType,
-    pub spatial_refs: SpatialRefs,
+/// Lives as long as the query, so that many rows or small partitions pay for look-ups once.
+#[derive(Default)]
+struct CallSite {
+    argument_count: Cell<usize>,
+    geometry_type: OnceCell<GeometryType>,
+    spatial_refs: OnceCell<SpatialRefs>,
     has_told_of_arcs: Cell<bool>,
     emptied_rows: Cell<usize>,
 }
 
 pub struct Call {
-    pub(in crate::pg) fcinfo: FunctionCallInfo,
+    pub(super) fcinfo: FunctionCallInfo,
+    site: *const CallSite,
     pub runtime: Runtime,
 }
 
 impl Call {
-    /// Runs `body`, whose `None` is SQL's NULL, and raises its error once its data is dropped.
+    /// At a new call site, `check` must pass first. It returns the number of arguments.
     ///
     /// # Safety
-    /// `fcinfo` is the frame of a call in progress, and the caller has nothing to drop.
-    pub unsafe fn run(fcinfo: FunctionCallInfo, body: fn(&Self) -> Result<Option<Datum>>) -> Datum {
-        let work = || body(&Self { fcinfo, runtime: host::runtime() }).map_err(Failure::new);
+    /// `fcinfo` is the frame of a call that outlives the result.
+    pub(super) unsafe fn begin(
+        fcinfo: FunctionCallInfo,
+        check: impl FnOnce(&Self) -> Result<usize>,
+    ) -> Result<Self> {
         unsafe {
-            let result = pgrx_extern_c_guard(work).unwrap_or_else(|failure| failure.raise());
-            (*fcinfo).isnull = result.is_none();
-            result.unwrap_or(Datum::null())
-        }
-    }
-
-    pub fn site(&self) -> &CallSite {
-        // SAFETY: `fn_extra` is ours, and `fn_mcxt` outlives the call.
-        unsafe {
-            let info = (*self.fcinfo).flinfo;
-            if (*info).fn_extra.is_null() {
-                let geometry = GeometryType::look_up((*info).fn_mcxt);
-                let site = CallSite {
-                    spatial_refs: SpatialRefs::in_schema(geometry.schema.clone()),
-                    geometry,
-                    has_told_of_arcs: Cell::new(false),
-                    emptied_rows: Cell::new(0),
-                };
-                (*info).fn_extra =
-                    PgMemoryContexts::For((*info).fn_mcxt).leak_and_drop_on_delete(site).cast();
+            let info = (*fcinfo).flinfo;
+            let mut call = Self { fcinfo, site: (*info).fn_extra.cast(), runtime: host::runtime() };
+            if call.site.is_null() {
+                let mut memory = PgMemoryContexts::For((*info).fn_mcxt);
+                call.site = memory.leak_and_drop_on_delete(CallSite::default());
+                call.site().argument_count.set(check(&call)?);
+                (*info).fn_extra = call.site.cast_mut().cast();
             }
-            &*(*info).fn_extra.cast()
+            Ok(call)
         }
     }
 
-    /// `None` for NULL, and for an argument that this form of the function does not have.
-    pub fn datum(&self, index: usize) -> Option<Datum> {
-        // SAFETY: the frame has `nargs` arguments.
-        let arguments = unsafe { (*self.fcinfo).args.as_slice((*self.fcinfo).nargs as usize) };
-        arguments.get(index).filter(|argument| !argument.isnull).map(|argument| argument.value)
+    fn site(&self) -> &CallSite {
+        // SAFETY: its memory context outlives the call.
+        unsafe { &*self.site }
     }
 
-    /// # Safety
-    /// The SQL declaration gives argument `index` the type that `T` expects.
-    pub unsafe fn argument<T: Argument>(&self, index: usize, name: &str) -> Result<T> {
-        Ok(unsafe { argument::read(self.datum(index), name) }?.0)
-    }
-
-    /// The bytes of a `bytea` or `text`, or of a type stored like them.
-    ///
-    /// # Safety
-    /// Argument `index` is of such a type.
-    pub unsafe fn bytes(&self, index: usize) -> Result<Option<&[u8]>> {
-        self.datum(index).map(|datum| unsafe { self.bytes_of(datum) }).transpose()
-    }
-
-    /// # Safety
-    /// `datum` has a variable length. The bytes live as long as it or the current memory context does.
-    pub unsafe fn bytes_of(&self, datum: Datum) -> Result<&[u8]> {
-        unsafe {
-            self.runtime.ensure(pg_sys::toast_raw_datum_size(datum))?;
-            Ok(pgrx::varlena_to_byte_slice(pg_sys::pg_detoast_datum_packed(datum.cast_mut_ptr())))
-        }
+    pub fn geometry_type(&self) -> &GeometryType {
+        // SAFETY: that context holds the site too.
+        let look_up = || unsafe { GeometryType::look_up((*(*self.fcinfo).flinfo).fn_mcxt) };
+        self.site().geometry_type.get_or_init(look_up)
     }
 
     /// Adds a geometry to `layer` as a row.
-    ///
-    /// # Safety
-    /// `geometry` is one.
-    pub unsafe fn push_geometry(
-        &self,
-        geometry: Option<Datum>,
-        layer: &mut Layer,
-    ) -> Result<RowId> {
-        Ok(unsafe { self.site().geometry.push(geometry, layer, &self.runtime) }?.0)
+    pub fn push_geometry(&self, geometry: Option<Geometry>, layer: &mut Layer) -> Result<RowId> {
+        self.geometry_type().push(geometry, layer, |_| Ok(()), &self.runtime)
     }
 
     /// [`Self::push_geometry`] for an argument of a function that is called row by row.
-    ///
-    /// # Safety
-    /// Argument `index` is a geometry.
-    pub unsafe fn push_argument(&self, index: usize, layer: &mut Layer) -> Result<()> {
-        unsafe { self.push_geometry(self.datum(index), layer) }?;
+    pub fn push_argument(&self, geometry: Option<Geometry>, layer: &mut Layer) -> Result<()> {
+        self.push_geometry(geometry, layer)?;
         if !layer.arcs().is_empty() {
             self.tell_of_arcs_once();
         }
@@ -123,18 +85,15 @@ impl Call {
     }
 
     /// The result of a function of one geometry; `None` if that stays as it came.
-    pub fn datum_of_only_row(&self, mut draft: Draft) -> Result<Option<Datum>> {
+    pub fn encode_only_row(&self, mut draft: Draft) -> Result<Option<Encoded>> {
         let told = &self.site().emptied_rows;
         for loss in draft.take_emptied(Cause::NoExtent, &self.runtime)? {
             if told.replace(told.get() + 1) < NAMED_ROWS {
                 tell_of_emptied(&loss);
             }
         }
-        draft.row(RowId(0), &self.runtime)?.map(|shape| self.datum_of(&shape)).transpose()
-    }
-
-    pub fn datum_of(&self, shape: &Shape) -> Result<Datum> {
-        self.site().geometry.datum_of(shape, &self.runtime)
+        let shape = draft.row(RowId(0), &self.runtime)?;
+        shape.map(|shape| Encoded::new(&shape, &self.runtime)).transpose()
     }
 
     /// The ruler for `units` on the layer's SRID; see [`SpatialRefs::ruler`].
@@ -144,14 +103,47 @@ impl Call {
         layer: &Layer,
         distances: impl IntoIterator<Item = (&'static str, Distance)>,
     ) -> Result<Ruler> {
-        layer.srid().map_or(Ok(Ruler::STORED), |srid| {
-            self.site().spatial_refs.ruler(units, srid, distances)
-        })
+        let Some(srid) = layer.srid() else { return Ok(Ruler::STORED) };
+        let new = || SpatialRefs::in_schema(self.geometry_type().schema().to_owned());
+        self.site().spatial_refs.get_or_init(new).ruler(units, srid, distances)
+    }
+}
+
+/// What the frame says. Each `unsafe` here reads it, and it is valid while the call lives.
+impl Call {
+    pub(super) fn function(&self) -> Oid {
+        unsafe { (*(*self.fcinfo).flinfo).fn_oid }
     }
 
-    /// Whether the argument is a constant or a query parameter.
-    pub fn is_constant(&self, index: usize) -> bool {
-        // SAFETY: the frame is valid.
-        unsafe { pg_sys::get_fn_expr_arg_stable((*self.fcinfo).flinfo, index as i32) }
+    /// All that were passed, which for a type's input function are more than it declares.
+    pub(super) fn datums(&self) -> &[NullableDatum] {
+        unsafe { (*self.fcinfo).args.as_slice(length((*self.fcinfo).nargs)) }
+    }
+
+    pub(super) fn argument_count(&self) -> usize {
+        self.site().argument_count.get()
+    }
+
+    pub(super) fn context_tag(&self) -> Option<NodeTag> {
+        unsafe { (*self.fcinfo).context.as_ref() }.map(|node| node.type_)
+    }
+
+    /// A receive function is passed two arguments more than the one that it declares.
+    pub(super) fn is_binary_input(&self, argument_count: usize) -> bool {
+        self.context_tag().is_none() && argument_count == 1 && self.datums().len() == 3
+    }
+
+    /// `None` outside an aggregate.
+    pub(super) fn aggregate_memory(&self) -> Option<MemoryContext> {
+        let mut memory = null_mut();
+        (unsafe { pg_sys::AggCheckCallContext(self.fcinfo, &mut memory) } != 0).then_some(memory)
+    }
+
+    /// `None` unless the function is declared to return a row.
+    pub(super) fn result_description(&self) -> Option<pg_sys::TupleDesc> {
+        let mut description = null_mut();
+        let class =
+            unsafe { pg_sys::get_call_result_type(self.fcinfo, null_mut(), &mut description) };
+        (class == pg_sys::TypeFuncClass::TYPEFUNC_COMPOSITE).then_some(description)
     }
 }

@@ -2,12 +2,29 @@
 //! or on how PostGIS stores it.
 
 use std::ffi::CStr;
+use std::marker::PhantomData;
 
 use pgrx::pg_sys::{self, Datum, FmgrInfo, MemoryContext, Oid};
 
-use super::spi;
+use super::text::{c_length, from_server, identifier, length};
 use crate::base::{Error, ErrorKind, Result, Runtime, hex};
 use crate::layer::{Layer, RowId, Shape};
+
+/// A value that PostgreSQL holds.
+#[derive(Clone, Copy)]
+pub struct Geometry<'a>(Datum, PhantomData<&'a ()>);
+
+impl Geometry<'_> {
+    /// # Safety
+    /// `datum` is a geometry, and outlives the result.
+    pub(super) unsafe fn new(datum: Datum) -> Self {
+        Self(datum, PhantomData)
+    }
+
+    pub(super) fn datum(self) -> Datum {
+        self.0
+    }
+}
 
 /// A shape that is ready for PostGIS. Any thread may make one.
 pub struct Encoded {
@@ -22,9 +39,8 @@ impl Encoded {
 }
 
 pub struct GeometryType {
-    pub oid: Oid,
-    /// Quoted.
-    pub schema: String,
+    oid: Oid,
+    schema: String,
     send: *mut FmgrInfo,
     receive: *mut FmgrInfo,
     schema_oid: Oid,
@@ -33,10 +49,10 @@ pub struct GeometryType {
 impl GeometryType {
     /// # Safety
     /// `context` outlives the result.
-    pub unsafe fn look_up(context: MemoryContext) -> Self {
+    pub(super) unsafe fn look_up(context: MemoryContext) -> Self {
         unsafe {
             let (oid, schema_oid) = postgis_type_named_geometry();
-            let schema = spi::identifier(&spi::from_server(pg_sys::get_namespace_name(schema_oid)));
+            let schema = identifier(&from_server(pg_sys::get_namespace_name(schema_oid)));
             let prepare = |function: Oid| {
                 let info = pg_sys::MemoryContextAllocZero(context, size_of::<FmgrInfo>()).cast();
                 pg_sys::fmgr_info_cxt(function, info, context);
@@ -50,54 +66,51 @@ impl GeometryType {
         }
     }
 
-    /// # Safety
-    /// `geometry` is of this type. The bytes live in the current memory context.
-    unsafe fn to_ewkb<'a>(&self, geometry: Datum, runtime: &Runtime) -> Result<&'a [u8]> {
-        unsafe {
-            // PostGIS holds the value and its EWKB at once.
-            runtime.ensure(2 * pg_sys::toast_raw_datum_size(geometry))?;
-            Ok(pgrx::varlena_to_byte_slice(pg_sys::SendFunctionCall(self.send, geometry)))
-        }
+    pub fn oid(&self) -> Oid {
+        self.oid
     }
 
-    /// Adds a geometry to `layer` as a row, and returns its EWKB, which lives in the current memory
-    /// context.
-    ///
-    /// # Safety
-    /// `geometry` is of this type.
-    pub unsafe fn push<'a>(
+    /// That of PostGIS, quoted.
+    pub fn schema(&self) -> &str {
+        &self.schema
+    }
+
+    /// Adds a geometry to `layer` as a row, and shows its EWKB to `inspect`.
+    pub(super) fn push(
         &self,
-        geometry: Option<Datum>,
+        geometry: Option<Geometry>,
         layer: &mut Layer,
+        inspect: impl FnOnce(Option<&[u8]>) -> Result<()>,
         runtime: &Runtime,
-    ) -> Result<(RowId, Option<&'a [u8]>)> {
-        let ewkb = geometry.map(|datum| unsafe { self.to_ewkb(datum, runtime) }).transpose()?;
-        let count = || {
-            geometry
-                .and_then(|datum| unsafe { self.ask_postgis(c"st_npoints", datum) })
-                .map_or(0, Datum::value)
+    ) -> Result<RowId> {
+        // SAFETY: it is a geometry, and the bytes do not outlive this call.
+        let to_ewkb = |Geometry(datum, _)| unsafe {
+            // PostGIS holds the value and its EWKB at once.
+            runtime.ensure(2 * pg_sys::toast_raw_datum_size(datum))?;
+            Ok::<_, Error>(pgrx::varlena_to_byte_slice(pg_sys::SendFunctionCall(self.send, datum)))
         };
-        Ok((layer.push_row(ewkb, count, runtime)?, ewkb))
+        let ewkb = geometry.map(to_ewkb).transpose()?;
+        let count = || {
+            geometry.and_then(|one| self.ask_postgis(c"st_npoints", one)).map_or(0, Datum::value)
+        };
+        let row = layer.push_row(ewkb, count, runtime)?;
+        inspect(ewkb).map(|()| row)
     }
 
     /// Whether `ST_IsValid` takes it. An open ring raises an error.
-    ///
-    /// # Safety
-    /// `geometry` is of this type.
-    pub unsafe fn is_valid(&self, geometry: Datum) -> Option<bool> {
-        unsafe {
-            let reason = self.ask_postgis(c"st_isvalidreason", geometry)?;
-            Some(
-                CStr::from_ptr(pg_sys::text_to_cstring(reason.cast_mut_ptr())) == c"Valid Geometry",
-            )
-        }
+    pub(super) fn is_valid(&self, geometry: Geometry) -> Option<bool> {
+        let reason = self.ask_postgis(c"st_isvalidreason", geometry)?;
+        // SAFETY: that function returns text.
+        let reason = unsafe { CStr::from_ptr(pg_sys::text_to_cstring(reason.cast_mut_ptr())) };
+        Some(reason == c"Valid Geometry")
     }
 
     /// Calls one of PostGIS's functions of a geometry; `None` if it has none of that name.
-    unsafe fn ask_postgis(&self, name: &CStr, geometry: Datum) -> Option<Datum> {
+    fn ask_postgis(&self, name: &CStr, geometry: Geometry) -> Option<Datum> {
+        // SAFETY: the function is looked up by the type of its one argument.
         unsafe {
             let function = pg_sys::GetSysCacheOid(
-                pg_sys::SysCacheIdentifier::PROCNAMEARGSNSP as i32,
+                pg_sys::SysCacheIdentifier::PROCNAMEARGSNSP.cast_signed(),
                 pg_sys::Anum_pg_proc_oid as i16,
                 name.as_ptr().into(),
                 pg_sys::buildoidvector(&self.oid, 1).into(),
@@ -106,21 +119,17 @@ impl GeometryType {
             );
             let is_postgis = pg_sys::getExtensionOfObject(pg_sys::ProcedureRelationId, function)
                 == pg_sys::get_extension_oid(c"postgis".as_ptr(), false);
-            is_postgis.then(|| pg_sys::OidFunctionCall1Coll(function, Oid::INVALID, geometry))
+            is_postgis.then(|| pg_sys::OidFunctionCall1Coll(function, Oid::INVALID, geometry.0))
         }
     }
 
-    pub fn datum_of(&self, shape: &Shape, runtime: &Runtime) -> Result<Datum> {
-        self.parse(Encoded::new(shape, runtime)?, runtime)
-    }
-
-    pub fn parse(&self, encoded: Encoded, runtime: &Runtime) -> Result<Datum> {
+    pub(super) fn parse(&self, encoded: Encoded, runtime: &Runtime) -> Result<Datum> {
         let Encoded { mut ewkb, is_malformed } = encoded;
         if is_malformed {
             return self.parse_unchecked(&ewkb, runtime);
         }
         runtime.ensure(2 * ewkb.len())?;
-        let len = ewkb.len() as i32;
+        let len = c_length(ewkb.len());
         let mut buffer =
             pg_sys::StringInfoData { data: ewkb.as_mut_ptr().cast(), len, maxlen: len, cursor: 0 };
         // SAFETY: the receive function only reads the buffer, and copies what it keeps.
@@ -128,7 +137,7 @@ impl GeometryType {
     }
 
     /// By way of hexadecimal text, the one input that takes whatever PostGIS can store.
-    pub fn parse_unchecked(&self, ewkb: &[u8], runtime: &Runtime) -> Result<Datum> {
+    pub(super) fn parse_unchecked(&self, ewkb: &[u8], runtime: &Runtime) -> Result<Datum> {
         if ewkb.len() >= 1 << 29 {
             return Err(Error::new(
                 ErrorKind::LimitExceeded,
@@ -139,8 +148,14 @@ impl GeometryType {
         Ok(self.parse_text(hex::encode(ewkb, runtime)?))
     }
 
+    pub(super) fn parse_wkt(&self, wkt: &[u8], runtime: &Runtime) -> Result<Datum> {
+        let text = wkt.strip_prefix("\u{feff}".as_bytes()).unwrap_or(wkt).trim_ascii_start();
+        runtime.ensure(4 * text.len())?;
+        Ok(self.parse_text(runtime.collect(text.iter().copied().chain([0]))?))
+    }
+
     /// `text` is well-known text or hexadecimal binary, and ends in a zero byte.
-    pub fn parse_text(&self, mut text: Vec<u8>) -> Datum {
+    fn parse_text(&self, mut text: Vec<u8>) -> Datum {
         assert_eq!(text.last(), Some(&0));
         let mut input = Oid::INVALID;
         // SAFETY: `text` is a C string, and the input function copies what it keeps.
@@ -155,11 +170,11 @@ impl GeometryType {
 unsafe fn postgis_type_named_geometry() -> (Oid, Oid) {
     unsafe {
         let postgis = pg_sys::get_extension_oid(c"postgis".as_ptr(), false);
-        let cache = pg_sys::SysCacheIdentifier::TYPENAMENSP as i32;
+        let cache = pg_sys::SysCacheIdentifier::TYPENAMENSP.cast_signed();
         let unused = Datum::null();
         let list =
             pg_sys::SearchSysCacheList(cache, 1, c"geometry".as_ptr().into(), unused, unused);
-        let entries = (*list).members.as_slice((*list).n_members as usize).iter();
+        let entries = (*list).members.as_slice(length((*list).n_members)).iter();
         let mut types = entries.map(|&entry| {
             &*pg_sys::GETSTRUCT(&raw mut (*entry).tuple).cast::<pg_sys::FormData_pg_type>()
         });

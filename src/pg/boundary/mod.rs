@@ -1,21 +1,82 @@
-//! PostgreSQL's C interface.
+//! Safe types over PostgreSQL's C interface, and all of the crate's `unsafe`.
+//!
+//! A datum leaves this module only inside a type that says what it is, and for how long it is good.
 
-pub mod aggregate;
-pub mod allocator;
-pub mod argument;
-pub mod call;
-pub mod column;
-pub mod geometry_type;
-pub mod host;
-pub mod ids;
-pub mod interrupts;
-pub mod outbox;
-pub mod query;
+mod aggregate;
+mod allocator;
+mod argument;
+mod call;
+pub mod catalog;
+mod column;
+mod content;
+mod encoded_rows;
+mod export;
+mod geometry_type;
+mod host;
+mod ids;
+mod interrupts;
+mod lock;
+mod output;
+mod pair_array;
+mod partition;
+mod query;
 pub mod remarks;
 pub mod report;
-pub mod scratch;
+mod row;
+mod scalar;
+mod scratch;
 pub mod settings;
-pub mod spatial_ref;
-pub mod spi;
-pub mod table;
-pub mod window;
+mod signature;
+mod spatial_ref;
+mod spi;
+mod sql_type;
+mod statement;
+mod table;
+mod text;
+mod transactions;
+mod window;
+
+pub use aggregate::State;
+pub use argument::{Message, Optional, RawText, StoredTree, Unused};
+pub use call::Call;
+pub use column::PerRow;
+pub use content::{Content, ContentReader, Form};
+pub(super) use export::sql_function;
+pub use geometry_type::Geometry;
+pub use ids::Ids;
+pub use lock::SessionLock;
+pub use output::{CText, NewGeometry, NewTree, TreeOrBytes};
+pub use pair_array::PairArray;
+pub use query::Query;
+pub use row::{Row, Value};
+pub use scalar::{Meaning, RegClass};
+pub use spi::Connection;
+pub use statement::{Parameter, Statement};
+pub use table::Table;
+pub use text::{identifier, literal};
+pub use transactions::Transactions;
+pub use window::DirtyLayer;
+
+/// What `sql_function!` expands to.
+pub mod expansion {
+    pub use super::argument::{Argument, Arguments};
+    pub use super::column::WindowArgument;
+    pub use super::export::{argument_name, enter};
+    pub use super::output::{Columns, Output};
+    pub use super::scalar::Scalar;
+    pub use super::signature::{Declared, Kind, Signature};
+    pub use super::sql_type::SqlType;
+    pub use super::window::{WindowLayer, run_window};
+}
+
+use pgrx::pg_guard;
+
+pgrx::pg_module_magic!();
+
+#[pg_guard]
+pub extern "C-unwind" fn _PG_init() {
+    // Errors unwind. Under RUST_BACKTRACE, pgrx's hook would spend a tenth of a second on each to put
+    // a backtrace in its DETAIL. The hook is this library's own.
+    std::panic::set_hook(Box::new(|_| {}));
+    settings::define();
+}

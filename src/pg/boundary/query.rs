@@ -3,12 +3,16 @@
 use std::cell::Cell;
 use std::ffi::CStr;
 
-use pgrx::pg_sys::{self, Datum, Oid};
+use pgrx::pg_sys::{self, Oid};
 
+use super::argument::{Argument, Passed};
 use super::call::Call;
+use super::catalog::type_names;
 use super::ids::Ids;
 use super::remarks::tell_of_arcs;
+use super::row::Row;
 use super::spi::Connection;
+use super::sql_type::SqlType;
 use crate::base::{Error, ErrorKind, Result};
 use crate::layer::Layer;
 
@@ -33,74 +37,78 @@ impl Drop for ReadOnly {
     }
 }
 
-/// For a function whose first argument is the query.
-pub fn read(call: &Call, mut layer: Layer) -> Result<(Layer, Ids)> {
-    let text = call
-        .datum(0)
-        .ok_or_else(|| Error::new(ErrorKind::NullArgument, "query must not be NULL", SHAPE_HINT))?;
-    let mut ids = Ids::default();
-    let geometry_type = call.site().geometry.oid;
-    let _read_only = ReadOnly::begin();
-    let read_id = Cell::new(None);
-    // SAFETY: the argument is text, and the second column is a geometry once `id_reader` has passed.
-    Connection::with(|sql| unsafe {
+/// In the server's encoding.
+pub struct Query<'a>(&'a CStr);
+
+impl<'a> Argument<'a> for Query<'a> {
+    const TYPE: SqlType = SqlType::TEXT;
+
+    unsafe fn read(Passed { datum, name, .. }: Passed<'a>) -> Result<Self> {
+        let is_null =
+            || Error::new(ErrorKind::NullArgument, format!("{name} must not be NULL"), SHAPE_HINT);
+        let text = datum.ok_or_else(is_null)?.cast_mut_ptr();
+        let query = unsafe { CStr::from_ptr(pg_sys::text_to_cstring(text)) };
+        // A table's name is an easy mistake, and would get only a syntax error.
+        if query.to_bytes().iter().all(|byte| byte.is_ascii_alphanumeric() || b"_.".contains(byte))
+        {
+            let message = format!("{name} must be a SELECT, but is {query:?}");
+            return Err(Error::invalid_argument(message, SHAPE_HINT));
+        }
+        Ok(Self(query))
+    }
+}
+
+impl Query<'_> {
+    /// Adds its rows to `layer`, which is empty.
+    pub fn rows(&self, mut layer: Layer, call: &Call) -> Result<(Layer, Ids)> {
+        let mut ids = Ids::default();
+        let postgis = call.geometry_type();
+        let _read_only = ReadOnly::begin();
+        let id_type = Cell::new(Oid::INVALID);
         let inspect =
-            |columns| id_reader(columns, geometry_type).map(|reader| read_id.set(Some(reader)));
-        let query = pg_sys::text_to_cstring(text.cast_mut_ptr());
-        refuse_bare_name(CStr::from_ptr(query))?;
-        sql.each_row_of(query, true, inspect, |row| {
+            |types: &[Oid]| id_type_among(types, postgis.oid()).map(|oid| id_type.set(oid));
+        let read_row = |row: &Row| {
             let position = layer.row_count();
-            let id = row
-                .datum(0)
-                .zip(read_id.get())
-                .map(|(datum, read)| read(datum))
-                .ok_or_else(|| null_id(position))?;
+            let id = id_in(row, id_type.get())?.ok_or_else(|| null_id(position))?;
             ids.push(id, &call.runtime)?;
-            call.push_geometry(row.datum(1), &mut layer)
+            call.push_geometry(row.geometry(1, postgis)?, &mut layer)
                 .map(drop)
                 .map_err(|error| ids.name_in(error.in_row(position)))
-        })
-    })?;
-    layer.finish_reading();
-    ids.refuse_repeats(&[], &call.runtime)?;
-    tell_of_arcs(Some(layer.rows_with_arcs()));
-    Ok((layer, ids))
-}
-
-/// A table's name is an easy mistake, and would get only a syntax error.
-fn refuse_bare_name(query: &CStr) -> Result<()> {
-    if query.to_bytes().iter().all(|byte| byte.is_ascii_alphanumeric() || b"_.".contains(byte)) {
-        let message = format!("query must be a SELECT, but is {query:?}");
-        return Err(Error::invalid_argument(message, SHAPE_HINT));
+        };
+        // SAFETY: the text is a C string in the server's encoding.
+        Connection::with(|sql| unsafe {
+            sql.each_row_of(self.0.as_ptr(), true, inspect, read_row)
+        })?;
+        layer.finish_reading();
+        ids.refuse_repeats(&[], &call.runtime)?;
+        tell_of_arcs(Some(layer.rows_with_arcs()));
+        Ok((layer, ids))
     }
-    Ok(())
 }
 
-/// Checks the columns, and returns what reads the first.
-unsafe fn id_reader(columns: pg_sys::TupleDesc, geometry_type: Oid) -> Result<fn(Datum) -> i64> {
-    let types: Vec<Oid> = unsafe {
-        (1..=(*columns).natts)
-            .map(|column| pg_sys::getBaseType(pg_sys::SPI_gettypeid(columns, column)))
-            .collect()
-    };
-    match types[..] {
-        [pg_sys::INT2OID, second] if second == geometry_type => {
-            Ok(|datum| (datum.value() as i16).into())
+fn id_type_among(types: &[Oid], geometry: Oid) -> Result<Oid> {
+    match *types {
+        [id @ (pg_sys::INT2OID | pg_sys::INT4OID | pg_sys::INT8OID), second]
+            if second == geometry =>
+        {
+            Ok(id)
         }
-        [pg_sys::INT4OID, second] if second == geometry_type => {
-            Ok(|datum| (datum.value() as i32).into())
-        }
-        [pg_sys::INT8OID, second] if second == geometry_type => Ok(|datum| datum.value() as i64),
         _ => {
-            let name = |&oid: &Oid| {
-                unsafe { CStr::from_ptr(pg_sys::format_type_be(oid)) }.to_string_lossy()
-            };
-            let names: Vec<_> = types.iter().map(name).collect();
-            let message = format!(
-                "query must return an integer and a geometry, but returns ({})",
-                names.join(", ")
-            );
+            let found = type_names(types);
+            let message =
+                format!("query must return an integer and a geometry, but returns ({found})");
             Err(Error::invalid_argument(message, SHAPE_HINT))
+        }
+    }
+}
+
+fn id_in(row: &Row, id_type: Oid) -> Result<Option<i64>> {
+    // SAFETY: each type is paired with its OID.
+    unsafe {
+        match id_type {
+            pg_sys::INT2OID => Ok(row.read::<i16>(0, pg_sys::INT2OID)?.map(i64::from)),
+            pg_sys::INT4OID => Ok(row.read::<i32>(0, pg_sys::INT4OID)?.map(i64::from)),
+            _ => row.read(0, pg_sys::INT8OID),
         }
     }
 }

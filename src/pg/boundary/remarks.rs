@@ -52,6 +52,17 @@ pub fn tell_of_emptied(loss: &Loss) {
     );
 }
 
+pub fn warn_of_crossings(count: u64) {
+    if count > 0 {
+        let crossings = counted(count.try_into().unwrap_or(usize::MAX), "crossing", "crossings");
+        report::warning(
+            format!("found {crossings} of polygon boundaries"),
+            "Some rows are invalid or overlap. The crossings stay where they are, and the rest is \
+             simplified. seam_check lists the faults, and seam_clean mends them.",
+        );
+    }
+}
+
 fn outcome(losses: &[Loss]) -> String {
     let emptied = losses.iter().filter(|loss| loss.share_left.is_none()).count();
     let reduced =

@@ -6,7 +6,7 @@
 use pgrx::{PgLogLevel, PgSqlErrorCode, pg_sys};
 
 use super::scratch::Scratch;
-use super::spi::to_server;
+use super::text::to_server;
 use crate::base::{Error, ErrorKind};
 
 // Without the guard of pgrx's binding, which would read the message as UTF-8.
@@ -15,7 +15,7 @@ unsafe extern "C-unwind" {
 }
 
 /// An error that lies in the current memory context, and so has nothing to drop.
-pub struct Failure(*mut pg_sys::ErrorData);
+pub(super) struct Failure(*mut pg_sys::ErrorData);
 
 impl Failure {
     pub fn new(error: Error) -> Self {
@@ -48,6 +48,7 @@ fn code_of(kind: ErrorKind) -> PgSqlErrorCode {
         ErrorKind::NotPermitted => PgSqlErrorCode::ERRCODE_INSUFFICIENT_PRIVILEGE,
         ErrorKind::WrongState => PgSqlErrorCode::ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE,
         ErrorKind::InTransaction => PgSqlErrorCode::ERRCODE_INVALID_TRANSACTION_TERMINATION,
+        ErrorKind::WrongDeclaration => PgSqlErrorCode::ERRCODE_INVALID_FUNCTION_DEFINITION,
         ErrorKind::Internal => PgSqlErrorCode::ERRCODE_INTERNAL_ERROR,
         ErrorKind::Interrupted => PgSqlErrorCode::ERRCODE_QUERY_CANCELED,
     }
@@ -79,7 +80,7 @@ fn compose(
         message: to_server(message).cast_mut(),
         hint: hint.map_or(std::ptr::null_mut(), |hint| to_server(hint).cast_mut()),
         filename: c"report.rs".as_ptr(),
-        lineno: line!() as i32,
+        lineno: line!().cast_signed(),
         funcname: c"pg_seam".as_ptr(),
         ..Default::default()
     };

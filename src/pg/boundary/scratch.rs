@@ -2,6 +2,8 @@
 
 use pgrx::pg_sys;
 
+use super::text::length;
+
 pub struct Scratch(pg_sys::MemoryContext);
 
 impl Scratch {
@@ -11,9 +13,9 @@ impl Scratch {
             pg_sys::AllocSetContextCreateInternal(
                 pg_sys::CurrentMemoryContext,
                 c"pg_seam row".as_ptr(),
-                pg_sys::ALLOCSET_DEFAULT_MINSIZE as usize,
-                pg_sys::ALLOCSET_DEFAULT_INITSIZE as usize,
-                pg_sys::ALLOCSET_DEFAULT_MAXSIZE as usize,
+                length(pg_sys::ALLOCSET_DEFAULT_MINSIZE),
+                length(pg_sys::ALLOCSET_DEFAULT_INITSIZE),
+                length(pg_sys::ALLOCSET_DEFAULT_MAXSIZE),
             )
         })
     }

@@ -4,12 +4,14 @@ use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 
 use super::report;
-use super::spi::{Connection, literal};
+use super::spi::Connection;
+use super::text::literal;
 use crate::base::{Error, Result, sql_number};
 use crate::layer::{Cuts, Distance, Ruler, Units, ruler_of};
 
 const WGS84: i32 = 4326;
 
+#[derive(Default)]
 pub struct SpatialRefs {
     schema: String,
     known: RefCell<BTreeMap<i32, Option<Ruler>>>,
@@ -20,8 +22,7 @@ pub struct SpatialRefs {
 impl SpatialRefs {
     /// `schema` is that of PostGIS, quoted.
     pub fn in_schema(schema: String) -> Self {
-        let (may_read, has_warned) = Default::default();
-        Self { schema, known: RefCell::default(), may_read, has_warned }
+        Self { schema, ..Self::default() }
     }
 
     /// The ruler for `units`. Warns, once a query, if one of `distances` looks like metres given as
@@ -125,7 +126,7 @@ impl SpatialRefs {
         let mut can_ask_proj = false;
         let function = literal(&format!("{postgis}.postgis_srs(pg_catalog.text, pg_catalog.text)"));
         sql.each_row_read_only(&format!("SELECT pg_catalog.to_regprocedure({function})"), |row| {
-            can_ask_proj = row.datum(0).is_some();
+            can_ask_proj = row.value(0).is_some();
             Ok(())
         })?;
         if twin.is_some() || !can_ask_proj {

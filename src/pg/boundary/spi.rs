@@ -1,64 +1,29 @@
 //! Runs SQL inside the server, with the caller's rights.
 
-use std::ffi::{CStr, c_char};
+use std::ffi::{c_char, c_long};
 use std::marker::PhantomData;
 use std::ptr::null_mut;
 
-use pgrx::pg_sys::{self, Datum, Oid};
+use pgrx::pg_sys::{self, Oid};
 
+use super::catalog::{base_type, column_types};
+use super::row::Row;
 use super::scratch::Scratch;
-use crate::base::{Error, ErrorKind, Result};
+use super::text::{length, to_server};
+use crate::base::Result;
 
 /// Few, since a row may be large.
-const ROWS_PER_FETCH: i64 = 32;
-const UTF8: i32 = pg_sys::pg_enc::PG_UTF8 as i32;
+const ROWS_PER_FETCH: c_long = 32;
 
-/// # Safety
-/// `text` is a C string in the server's encoding.
-pub unsafe fn from_server(text: *const c_char) -> String {
-    unsafe {
-        let len = CStr::from_ptr(text).count_bytes() as i32;
-        CStr::from_ptr(pg_sys::pg_server_to_any(text, len, UTF8)).to_string_lossy().into_owned()
-    }
-}
-
-/// A C string in the current memory context.
-pub fn to_server(text: &str) -> *const c_char {
-    // SAFETY: `pnstrdup` reads that many bytes at most, and ends its copy with a zero.
-    unsafe {
-        pg_sys::pg_any_to_server(
-            pg_sys::pnstrdup(text.as_ptr().cast(), text.len()),
-            text.len() as i32,
-            UTF8,
-        )
-    }
-}
-
-pub fn identifier(name: &str) -> String {
-    format!("\"{}\"", name.replace('"', "\"\""))
-}
-
-pub fn literal(text: &str) -> String {
-    format!("E'{}'", text.replace('\\', "\\\\").replace('\'', "''"))
-}
-
-/// After an error, the end of the transaction closes it.
-pub struct Connection(());
-
-pub struct Statement<'a>(pg_sys::SPIPlanPtr, PhantomData<&'a Connection>);
-
-/// Its datums are good until the next row.
-pub struct Row {
-    tuple: pg_sys::HeapTuple,
-    pub columns: pg_sys::TupleDesc,
-}
+/// After an error, the end of the transaction closes it. No other thread may have it.
+pub struct Connection(PhantomData<*const ()>);
 
 impl Connection {
-    pub fn with<T>(work: impl FnOnce(&Self) -> Result<T>) -> Result<T> {
+    pub(super) fn with<T>(work: impl FnOnce(&Self) -> Result<T>) -> Result<T> {
         // SAFETY: on the main thread, during a call; each connect has its finish.
         unsafe {
             pg_sys::SPI_connect();
-            let result = work(&Self(()))?;
+            let result = work(&Self(PhantomData))?;
             pg_sys::SPI_finish();
             Ok(result)
         }
@@ -70,22 +35,6 @@ impl Connection {
             pg_sys::SPI_execute(to_server(command), false, 0);
             pg_sys::SPI_freetuptable(pg_sys::SPI_tuptable);
         }
-    }
-
-    pub fn prepare(&self, command: &str, types: &mut [Oid]) -> Statement<'_> {
-        // SAFETY: connected. The plan lives until the connection ends.
-        Statement(
-            unsafe {
-                pg_sys::SPI_prepare(to_server(command), types.len() as i32, types.as_mut_ptr())
-            },
-            PhantomData,
-        )
-    }
-
-    /// Inserts one row of parameters. `table` may have a list of columns after it.
-    pub fn prepare_insert(&self, table: &str, types: &mut [Oid]) -> Statement<'_> {
-        let parameters: Vec<_> = (1..=types.len()).map(|number| format!("${number}")).collect();
-        self.prepare(&format!("INSERT INTO {table} VALUES ({})", parameters.join(", ")), types)
     }
 
     /// What `read` makes of each row, for a query with few.
@@ -115,20 +64,19 @@ impl Connection {
         Ok(self.rows(query, |row| Ok(row.text(0)))?.into_iter().flatten().collect())
     }
 
-    /// Reads through a cursor, after `inspect` has seen the columns. What `visit` allocates in
-    /// PostgreSQL's memory is freed after each row.
+    /// Reads through a cursor, after `inspect` has seen the base types of the columns. What `visit`
+    /// allocates in PostgreSQL's memory is freed after each row.
     ///
     /// # Safety
     /// `query` is a C string in the server's encoding.
-    pub unsafe fn each_row_of(
+    pub(super) unsafe fn each_row_of(
         &self,
         query: *const c_char,
         is_read_only: bool,
-        inspect: impl FnOnce(pg_sys::TupleDesc) -> Result<()>,
+        inspect: impl FnOnce(&[Oid]) -> Result<()>,
         mut visit: impl FnMut(&Row) -> Result<()>,
     ) -> Result<()> {
         unsafe {
-            let options = pg_sys::CURSOR_OPT_NO_SCROLL as i32;
             let cursor = pg_sys::SPI_cursor_open_with_args(
                 null_mut(),
                 query,
@@ -137,18 +85,19 @@ impl Connection {
                 null_mut(),
                 null_mut(),
                 is_read_only,
-                options,
+                pg_sys::CURSOR_OPT_NO_SCROLL.cast_signed(),
             );
-            inspect((*cursor).tupDesc)?;
+            let types: Vec<_> =
+                column_types((*cursor).tupDesc).into_iter().map(base_type).collect();
+            inspect(&types)?;
             let scratch = Scratch::new();
             loop {
-                pg_sys::SPI_cursor_fetch(cursor, true, ROWS_PER_FETCH as _);
+                pg_sys::SPI_cursor_fetch(cursor, true, ROWS_PER_FETCH);
                 let table = pg_sys::SPI_tuptable;
-                let count = pg_sys::SPI_processed as usize;
+                let count = length(pg_sys::SPI_processed);
                 for index in 0..count {
-                    scratch.run(|| {
-                        visit(&Row { tuple: *(*table).vals.add(index), columns: (*table).tupdesc })
-                    })?;
+                    let row = Row::new(*(*table).vals.add(index), (*table).tupdesc, &types);
+                    scratch.run(|| visit(&row))?;
                 }
                 pg_sys::SPI_freetuptable(table);
                 if count == 0 {
@@ -158,127 +107,5 @@ impl Connection {
             pg_sys::SPI_cursor_close(cursor);
         }
         Ok(())
-    }
-}
-
-impl Statement<'_> {
-    /// # Safety
-    /// The values have the types that the statement was prepared with.
-    pub unsafe fn run(&self, values: &mut [Datum]) {
-        unsafe {
-            pg_sys::SPI_execute_plan(self.0, values.as_mut_ptr(), std::ptr::null(), false, 0)
-        };
-    }
-
-    /// # Safety
-    /// As for [`Self::run`].
-    pub unsafe fn run_with_nulls(&self, values: impl Iterator<Item = Option<Datum>>) {
-        let flagged = |value: Option<Datum>| {
-            value.map_or((Datum::null(), b'n' as c_char), |datum| (datum, b' ' as c_char))
-        };
-        let (mut datums, nulls): (Vec<_>, Vec<_>) = values.map(flagged).unzip();
-        unsafe { pg_sys::SPI_execute_plan(self.0, datums.as_mut_ptr(), nulls.as_ptr(), false, 0) };
-    }
-}
-
-impl Row {
-    pub fn datum(&self, column: usize) -> Option<Datum> {
-        let mut is_null = true;
-        // SAFETY: the tuple is alive; a column that it lacks is NULL.
-        let datum = unsafe {
-            pg_sys::SPI_getbinval(self.tuple, self.columns, column as i32 + 1, &mut is_null)
-        };
-        (!is_null).then_some(datum)
-    }
-
-    pub fn text(&self, column: usize) -> Option<String> {
-        // SAFETY: as above.
-        unsafe {
-            pg_sys::SPI_getvalue(self.tuple, self.columns, column as i32 + 1)
-                .as_ref()
-                .map(|text| from_server(text))
-        }
-    }
-
-    /// The datum of a column that must have the type `expected`, or a domain over it.
-    pub fn typed(&self, column: usize, expected: Oid) -> Result<Option<Datum>> {
-        // SAFETY: as above.
-        let found = unsafe { pg_sys::SPI_gettypeid(self.columns, column as i32 + 1) };
-        if found == expected || unsafe { pg_sys::getBaseType(found) } == expected {
-            return Ok(self.datum(column));
-        }
-        Err(Error::new(
-            ErrorKind::WrongState,
-            "a column has changed its type while it was being read",
-            "Run the statement again.",
-        ))
-    }
-
-    /// NULL reads as 0.
-    pub fn bigint(&self, column: usize) -> Result<i64> {
-        Ok(self.typed(column, pg_sys::INT8OID)?.map_or(0, |datum| datum.value() as i64))
-    }
-
-    pub fn float(&self, column: usize) -> Result<f64> {
-        Ok(self
-            .typed(column, pg_sys::FLOAT8OID)?
-            .map_or(0.0, |datum| f64::from_bits(datum.value() as u64)))
-    }
-
-    pub fn boolean(&self, column: usize) -> Result<bool> {
-        Ok(self.typed(column, pg_sys::BOOLOID)?.is_some_and(|datum| datum.value() != 0))
-    }
-}
-
-/// Lets a procedure commit as it goes.
-pub struct Transactions(());
-
-impl Transactions {
-    /// `None` where the procedure was called inside a transaction block or a function.
-    ///
-    /// # Safety
-    /// `fcinfo` is the frame of a procedure's call.
-    pub unsafe fn with(
-        fcinfo: pg_sys::FunctionCallInfo,
-        work: impl FnOnce(&Self) -> Result<()>,
-    ) -> Option<Result<()>> {
-        unsafe {
-            let context = (*fcinfo)
-                .context
-                .as_ref()
-                .filter(|node| node.type_ == pg_sys::NodeTag::T_CallContext)?;
-            if (*std::ptr::from_ref(context).cast::<pg_sys::CallContext>()).atomic {
-                return None;
-            }
-            pg_sys::SPI_connect_ext(pg_sys::SPI_OPT_NONATOMIC as i32);
-            Some(work(&Self(())).map(|()| _ = pg_sys::SPI_finish()))
-        }
-    }
-
-    /// Commits after `work`. PostgreSQL's memory that it used is freed.
-    pub fn one<T>(&self, work: impl FnOnce(&Connection) -> Result<T>) -> Result<T> {
-        // SAFETY: connected in the mode that may commit.
-        unsafe {
-            pg_sys::PushActiveSnapshot(pg_sys::GetTransactionSnapshot());
-            let result = Connection::with(work)?;
-            pg_sys::PopActiveSnapshot();
-            pg_sys::SPI_commit();
-            Ok(result)
-        }
-    }
-
-    /// Like [`Self::one`], but whatever the default isolation, each statement sees what was committed
-    /// before it. It must follow a commit.
-    pub fn one_read_committed<T>(&self, work: impl FnOnce(&Connection) -> Result<T>) -> Result<T> {
-        // SAFETY: on the main thread. This is what SET TRANSACTION does.
-        unsafe {
-            pg_sys::SetConfigOption(
-                c"transaction_isolation".as_ptr(),
-                c"read committed".as_ptr(),
-                pg_sys::GucContext::PGC_USERSET,
-                pg_sys::GucSource::PGC_S_SESSION,
-            );
-        }
-        self.one(work)
     }
 }

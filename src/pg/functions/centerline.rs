@@ -1,39 +1,45 @@
 //! `seam_centerline` and `seam_width`.
 
-use pgrx::IntoDatum;
-
 use crate::base::{NoOptions, Result};
-use crate::layer::{Distance, Draft, Layer, Ruler};
+use crate::layer::{Distance, Draft, Layer, Ruler, Units};
 use crate::ops::centerline::{Style, centerlines, width};
-use crate::pg::boundary::call::Call;
-use crate::pg::sql_function;
+use crate::pg::boundary::{Call, Geometry, NewGeometry, sql_function};
 
-/// # Safety
-/// The first argument is a geometry, and argument `units` is text.
-unsafe fn read(call: &Call, units: usize, min_branch: Distance) -> Result<(Layer, Ruler)> {
-    let units = unsafe { call.argument(units, "units") }?;
+sql_function!(
+    fn seam_centerline<'a>(
+        call: &Call,
+        geom: Option<Geometry<'a>>,
+        min_branch: Distance,
+        extend: bool,
+        units: Units,
+        _options: NoOptions,
+    ) -> Result<Option<NewGeometry<'a>>> {
+        let (layer, ruler) = read(call, geom, units, min_branch)?;
+        let runtime = &call.runtime;
+        let style = Style { min_branch, extend };
+        let mut draft = Draft::new(layer);
+        draft.edit(runtime, |layer| centerlines(layer, style, &ruler, runtime))?;
+        let changed = call.encode_only_row(draft)?.map(NewGeometry::Encoded);
+        Ok(changed.or(geom.map(NewGeometry::Unchanged)))
+    }
+);
+
+sql_function!(
+    fn seam_width(call: &Call, geom: Option<Geometry>, units: Units) -> Result<Option<f64>> {
+        let (layer, ruler) = read(call, geom, units, Distance::ZERO)?;
+        Ok(geom.and(Some(width(&layer, &ruler, &call.runtime)?)))
+    }
+);
+
+fn read(
+    call: &Call,
+    geom: Option<Geometry>,
+    units: Units,
+    min_branch: Distance,
+) -> Result<(Layer, Ruler)> {
     let mut layer = Layer::default();
-    unsafe { call.push_argument(0, &mut layer) }?;
+    call.push_argument(geom, &mut layer)?;
     let ruler = call.ruler(units, &layer, [("min_branch", min_branch)])?;
     ruler.check(&layer, &call.runtime).map_err(|error| error.naming_row(|_| "geom".to_owned()))?;
     Ok((layer, ruler))
 }
-
-sql_function!(seam_centerline, |call| {
-    // SAFETY: as declared in the SQL script.
-    let (min_branch, extend, NoOptions {}) = unsafe {
-        (call.argument(1, "min_branch")?, call.argument(2, "extend")?, call.argument(4, "options")?)
-    };
-    let (layer, ruler) = unsafe { read(call, 3, min_branch) }?;
-    let runtime = &call.runtime;
-    let mut draft = Draft::new(layer);
-    draft
-        .edit(runtime, |layer| centerlines(layer, Style { min_branch, extend }, &ruler, runtime))?;
-    Ok(call.datum_of_only_row(draft)?.or(call.datum(0)))
-});
-
-sql_function!(seam_width, |call| {
-    // SAFETY: as declared in the SQL script.
-    let (layer, ruler) = unsafe { read(call, 1, Distance::ZERO) }?;
-    Ok(call.datum(0).and(width(&layer, &ruler, &call.runtime)?.into_datum()))
-});

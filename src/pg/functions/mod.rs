@@ -1,5 +1,6 @@
-//! A file for each family of SQL functions.
+//! A file for each family of SQL functions. `boundary::sql_function!` says how one is written.
 
+mod arguments;
 mod centerline;
 mod clean;
 mod deviation;
@@ -7,5 +8,6 @@ mod generalize;
 mod overlap;
 mod quadtree;
 mod repair;
-pub mod simplify;
+mod simplify;
+mod simplify_table;
 mod topology;

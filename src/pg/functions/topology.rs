@@ -1,86 +1,65 @@
 //! `seam_edges`, `seam_nodes` and `seam_faces`.
 
-use pgrx::pg_sys::Datum;
-
-use crate::base::Result;
+use crate::base::{Error, Result};
 use crate::layer::{Layer, Member, Shape};
 use crate::ops::graph_tables::Topology;
-use crate::pg::boundary::call::Call;
-use crate::pg::boundary::ids::Ids;
-use crate::pg::boundary::query;
-use crate::pg::boundary::table::{Cell, Table};
-use crate::pg::sql_function;
+use crate::pg::boundary::{Call, Query, Table, sql_function};
 
-fn table_of(
-    call: &Call,
-    rows: impl FnOnce(&Table, &Topology, &Layer, &Ids) -> Result<()>,
-) -> Result<Option<Datum>> {
-    Table::fill(call, |table| {
-        let (layer, ids) = query::read(call, Layer::default())?;
-        rows(table, &Topology::new(&layer, |row| ids.of(row), &call.runtime)?, &layer, &ids)
-    })
-}
+type EdgeColumns<'a> = (i64, i64, i64, Option<i64>, Option<i64>, &'a [i64], &'a Shape);
 
-sql_function!(seam_edges, |call| table_of(call, |table, topology, layer, ids| {
-    topology.edges().try_for_each(|edge| {
-        let edge = edge?;
+sql_function!(
+    #[table]
+    fn seam_edges(call: &Call, table: &Table<EdgeColumns>, query: Query) -> Result<()> {
         let runtime = &call.runtime;
-        let line =
-            Shape::flat(layer.srid().unwrap_or_default(), Member::Line, edge.chain, runtime)?;
-        let mut lines = runtime.collect(edge.lines.iter().map(|&row| ids.of(row)))?;
-        runtime.sort_unique(&mut lines)?;
-        let [left, right] =
-            edge.sides.map(|row| row.map_or(Cell::Null, |row| Cell::BigInt(ids.of(row))));
-        let [start, end] = edge.nodes.map(Cell::BigInt);
-        // SAFETY: as declared in the SQL script.
-        unsafe {
-            table.push([
-                Cell::BigInt(edge.number),
-                start,
-                end,
-                left,
-                right,
-                Cell::BigInts(&lines),
-                Cell::Geometry(&line),
-            ])
+        let (layer, ids) = query.rows(Layer::default(), call)?;
+        let srid = layer.srid().unwrap_or_default();
+        for edge in Topology::new(&layer, |row| ids.of(row), runtime)?.edges() {
+            let edge = edge?;
+            let line = Shape::flat(srid, Member::Line, edge.chain, runtime)?;
+            let mut line_ids = runtime.collect(edge.lines.iter().map(|&row| ids.of(row)))?;
+            runtime.sort_unique(&mut line_ids)?;
+            let [left, right] = edge.sides.map(|side| side.map(|row| ids.of(row)));
+            let [start, end] = edge.nodes;
+            table.push((edge.number, start, end, left, right, &line_ids, &line))?;
         }
-    })
-}));
-
-sql_function!(seam_nodes, |call| table_of(call, |table, topology, layer, _| {
-    topology.nodes().try_for_each(|node| {
-        let node = node?;
-        let point = Shape::flat(
-            layer.srid().unwrap_or_default(),
-            Member::Point,
-            &[node.point],
-            &call.runtime,
-        )?;
-        let degree = Cell::Integer(node.edges.len() as i32);
-        // SAFETY: as declared in the SQL script.
-        unsafe {
-            table.push([
-                Cell::BigInt(node.number),
-                degree,
-                Cell::BigInts(&node.edges),
-                Cell::Geometry(&point),
-            ])
-        }
-    })
-}));
-
-sql_function!(seam_faces, |call| table_of(call, |table, topology, layer, ids| {
-    let mut rows = call.runtime.collect(layer.rows())?;
-    call.runtime.sort_by_key(&mut rows, |&row| ids.of(row))?;
-    for row in rows {
-        for ring in topology.rings_of(row) {
-            let ring = ring?;
-            let [polygon, number] = [ring.polygon, ring.ring].map(Cell::Integer);
-            // SAFETY: as declared in the SQL script.
-            unsafe {
-                table.push([Cell::BigInt(ids.of(row)), polygon, number, Cell::BigInts(&ring.edges)])
-            }?;
-        }
+        Ok(())
     }
-    Ok(())
-}));
+);
+
+sql_function!(
+    #[table]
+    fn seam_nodes(
+        call: &Call,
+        table: &Table<(i64, i32, &[i64], &Shape)>,
+        query: Query,
+    ) -> Result<()> {
+        let runtime = &call.runtime;
+        let (layer, ids) = query.rows(Layer::default(), call)?;
+        let srid = layer.srid().unwrap_or_default();
+        for node in Topology::new(&layer, |row| ids.of(row), runtime)?.nodes() {
+            let node = node?;
+            let point = Shape::flat(srid, Member::Point, &[node.point], runtime)?;
+            let degree = i32::try_from(node.edges.len()).map_err(Error::internal)?;
+            table.push((node.number, degree, &node.edges, &point))?;
+        }
+        Ok(())
+    }
+);
+
+sql_function!(
+    #[table]
+    fn seam_faces(call: &Call, table: &Table<(i64, i32, i32, &[i64])>, query: Query) -> Result<()> {
+        let runtime = &call.runtime;
+        let (layer, ids) = query.rows(Layer::default(), call)?;
+        let topology = Topology::new(&layer, |row| ids.of(row), runtime)?;
+        let mut rows = runtime.collect(layer.rows())?;
+        runtime.sort_by_key(&mut rows, |&row| ids.of(row))?;
+        for row in rows {
+            for ring in topology.rings_of(row) {
+                let ring = ring?;
+                table.push((ids.of(row), ring.polygon, ring.ring, &ring.edges))?;
+            }
+        }
+        Ok(())
+    }
+);

@@ -1,10 +1,10 @@
 //! Decides whether a target that an earlier call finished is what this call would make.
 
-use super::Request;
 use super::record::Record;
+use super::request::Request;
 use super::source::Source;
 use crate::base::{Error, ErrorKind, Result};
-use crate::pg::boundary::spi::{Connection, Transactions};
+use crate::pg::boundary::{Connection, Transactions};
 
 pub fn expect_up_to_date(
     saved: &Record,
@@ -20,13 +20,14 @@ pub fn expect_up_to_date(
     };
     let read = |sql: &Connection| {
         let source = Source::look_up(request, saved.version, sql)?;
-        if let Some(difference) = saved.other_argument(&request.record(&source)) {
+        if let Some(difference) = saved.other_argument(&source.identity(request)?) {
             return Err(refusal(format!("is not from this call: {difference}")));
         }
-        source.scan(&[], "", request.call, sql, |_| Ok(()))
+        let fingerprint = source.scan(&[], "", request.call, sql, |_| Ok(()))?;
+        Ok((source, fingerprint))
     };
-    let stale = || refusal(format!("source {} has changed since it was made", saved.source));
-    let first = transactions.one_read_committed(read)?;
+    let (source, first) = transactions.one_read_committed(read)?;
+    let stale = || refusal(format!("source {} has changed since it was made", source.name()));
     if first.rows != saved.fingerprint || first.other_columns.len() != saved.other_columns.len() {
         return Err(stale());
     }
@@ -34,7 +35,7 @@ pub fn expect_up_to_date(
         return Ok(());
     }
     // A column that differs even between two readings, such as now(), says nothing of the data.
-    let second = transactions.one_read_committed(read)?;
+    let (_, second) = transactions.one_read_committed(read)?;
     let readings = first.other_columns.iter().zip(&second.other_columns);
     let mut columns = saved.other_columns.iter().zip(readings);
     if columns.any(|(saved, (first, second))| saved != first && first == second) {

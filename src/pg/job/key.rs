@@ -2,10 +2,11 @@
 
 use pgrx::pg_sys::{self, Oid};
 
-use super::record::Version;
 use super::relation::Column;
+use super::version::Version;
 use crate::base::Result;
-use crate::pg::boundary::spi::Connection;
+use crate::pg::boundary::Connection;
+use crate::pg::boundary::catalog::operators_of;
 
 pub struct Key {
     /// Among the source's columns.
@@ -26,15 +27,13 @@ impl Key {
     pub fn new(
         place: usize,
         column: &Column,
-        is_simplified: bool,
+        is_changed: bool,
         version: Version,
         sql: &Connection,
     ) -> Result<Self> {
-        let wanted = pg_sys::TYPECACHE_EQ_OPR | pg_sys::TYPECACHE_LT_OPR;
-        // SAFETY: the type exists, and its entry lives as long as the backend.
-        let operators = unsafe { &*pg_sys::lookup_type_cache(column.base.oid, wanted as i32) };
-        // Simplifying can make two geometries equal.
-        let can_be_primary = operators.lt_opr != Oid::INVALID && !is_simplified;
+        let operators = operators_of(column.base.oid);
+        // The operation can make two geometries equal.
+        let can_be_primary = operators.less != Oid::INVALID && !is_changed;
         if !can_be_primary && version != Version::One {
             return Ok(Self {
                 place,
@@ -51,7 +50,7 @@ impl Key {
         }
         let equals = sql.texts(&format!(
             "SELECT format('OPERATOR(%s.%s)', oprnamespace::regnamespace, oprname) FROM pg_operator WHERE oid = {}::oid",
-            operators.eq_opr.to_u32()
+            operators.equal.to_u32()
         ))?;
         Ok(Self {
             place,

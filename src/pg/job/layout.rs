@@ -3,11 +3,11 @@
 //! Of the source it takes names, types, collations, NOT NULL and generated columns. A default or an
 //! identity would tie it to the source's sequences, and simplified rows may fail another constraint.
 
-use super::Request;
 use super::relation::{Column, Kind};
+use super::request::Request;
 use super::source::Source;
 use crate::base::Result;
-use crate::pg::boundary::spi::Connection;
+use crate::pg::boundary::Connection;
 
 const LINEAR_TWINS: [(&str, &str); 5] = [
     ("CircularString", "LineString"),
@@ -39,7 +39,7 @@ impl Layout {
     /// Spelt out, since `LIKE` needs a right on the whole table.
     pub fn of(source: &Source, request: &Request, sql: &Connection) -> Result<Self> {
         let target = &request.target.name;
-        let postgis = &request.call.site().geometry.schema;
+        let postgis = request.call.geometry_type().schema();
         let columns = &source.relation.columns;
         let twin = LinearTwin::of(source.geometry_column(), postgis, sql)?;
         let mut definitions = Vec::new();

@@ -1,31 +1,20 @@
 //! Makes the tables of a new job: the box of every row, and the batches.
 
-use pgrx::pg_sys::{self, Datum};
+use pgrx::pg_sys;
 
-use super::Request;
+use super::boxes::{BOX, bounds_in, sides_in_sql};
+use super::request::Request;
 use super::source::Source;
-use super::store::{BOX, Store};
+use super::store::Store;
 use super::survey::{Survey, Surveyed, survey};
 use crate::base::{Error, Result};
-use crate::geometry::{Bounds, Coord};
-use crate::pg::boundary::spi::{Connection, Row};
+use crate::geometry::Bounds;
+use crate::pg::boundary::{Connection, Parameter, Statement};
 use crate::pipeline::batches::{Plan, Sample};
 
 const LEAST_SAMPLES: i64 = 1 << 16;
 const SAMPLES_PER_BATCH: i64 = 256;
 const MOST_SAMPLES: i64 = 1 << 21;
-
-/// The box in four columns from `first` on.
-pub fn bounds_in(row: &Row, first: usize) -> Result<Bounds> {
-    let corner =
-        |column: usize| Ok::<_, Error>(Coord { x: row.float(column)?, y: row.float(column + 1)? });
-    Ok(Bounds { min: corner(first)?, max: corner(first + 2)? })
-}
-
-/// Four exact SQL numbers.
-pub fn bounds_in_sql(Bounds { min, max }: Bounds) -> [String; 4] {
-    [min.x, min.y, max.x, max.y].map(|value| format!("'{value:e}'::float8"))
-}
 
 pub fn plan(source: &Source, request: &Request, store: &Store, sql: &Connection) -> Result<Survey> {
     let Store { batches, rows, done } = store;
@@ -35,22 +24,22 @@ pub fn plan(source: &Source, request: &Request, store: &Store, sql: &Connection)
                                  margin float8, vertices int8, wide int8[], is_done bool DEFAULT false);
          CREATE TABLE {done} (number int8 PRIMARY KEY, geom {}.geometry, pins bytea);
          ALTER TABLE {done} ALTER geom SET STORAGE external, ALTER pins SET STORAGE external",
-        request.call.site().geometry.schema,
+        request.call.geometry_type().schema(),
     ));
     let survey = list_rows(source, request, rows, sql)?;
     index_rows(source, rows, sql)?;
     let plan = make_plan(request, rows, sql)?;
     let mut wide = runtime.filled(plan.tiles.len(), Vec::new)?;
     let query = format!(
-        "SELECT number, vertices, west, south, east, north FROM {rows} WHERE vertices > 0 AND NOT is_deferred"
+        "SELECT number, vertices::float8, west, south, east, north FROM {rows} WHERE vertices > 0 AND NOT is_deferred"
     );
     sql.each_row(&query, |row| {
         let number = row.bigint(0)?;
-        let tiles = plan.tiles_if_wide(bounds_in(row, 2)?, row.bigint(1)? as f64, runtime)?;
+        let tiles = plan.tiles_if_wide(bounds_in(row, 2)?, row.float(1)?, runtime)?;
         tiles.into_iter().try_for_each(|tile| runtime.push(&mut wide[tile], number))
     })?;
     for (batch, (&(tile, vertices), wide)) in plan.tiles.iter().zip(wide).enumerate() {
-        let tile = bounds_in_sql(tile).join(", ");
+        let tile = sides_in_sql(tile).join(", ");
         sql.run(&format!(
             "INSERT INTO {batches} VALUES ({batch}, {tile}, '{:e}', {vertices}, ARRAY{wide:?}::int8[])",
             plan.margin
@@ -75,17 +64,19 @@ fn list_rows(source: &Source, request: &Request, rows: &str, sql: &Connection) -
     types.extend(source.keys.iter().map(|key| key.saved_type));
     types.extend([pg_sys::FLOAT8OID; 4]);
     types.extend([pg_sys::INT8OID, pg_sys::BOOLOID]);
-    let insert = sql.prepare_insert(rows, &mut types);
-    let mut number = 0i64;
+    let mut insert = Statement::insert(rows, types, request.call, sql);
+    let mut number = 0;
     survey(source, request, sql, |Surveyed { keys, bounds, vertices, is_deferred }| {
         number += 1;
-        let sides = bounds.map(|Bounds { min, max }| [min.x, min.y, max.x, max.y]);
-        let sides =
-            sides.map_or([None; 4], |sides| sides.map(|side| Some(Datum::from(side.to_bits()))));
-        let rest = [Some(Datum::from(vertices)), Some(Datum::from(is_deferred))];
-        let values = [Some(Datum::from(number))].into_iter().chain(keys).chain(sides).chain(rest);
-        // SAFETY: as prepared.
-        unsafe { insert.run_with_nulls(values) };
+        let mut values = vec![Parameter::BigInt(number)];
+        values.extend(keys.into_iter().map(Parameter::from));
+        values.extend(match bounds {
+            Some(Bounds { min, max }) => [min.x, min.y, max.x, max.y].map(Parameter::Float),
+            None => [Parameter::Null; 4],
+        });
+        values.push(Parameter::BigInt(vertices.try_into().map_err(Error::internal)?));
+        values.push(Parameter::Boolean(is_deferred));
+        insert.run(&values)
     })
 }
 
@@ -133,24 +124,24 @@ fn make_plan(request: &Request, rows: &str, sql: &Connection) -> Result<Plan> {
             Ok(())
         },
     )?;
-    let count = (vertices / request.batch_vertices)
+    let count = (vertices / request.batch_vertices.0)
         .saturating_mul(SAMPLES_PER_BATCH)
         .clamp(LEAST_SAMPLES, MOST_SAMPLES);
     let lot = "((hashfloat8extended(west, hashfloat8extended(north, 0)) & 2147483647) + 1) / 2147483648::float8";
     let query = format!(
-        "SELECT vertices / ({lot}), vertices, west, south, east, north FROM {rows} WHERE vertices > 0 ORDER BY 1 DESC, 2, 3, 4, 5, 6 LIMIT {count} + 1"
+        "SELECT vertices / ({lot}), vertices::float8, west, south, east, north FROM {rows} WHERE vertices > 0 ORDER BY 1 DESC, 2, 3, 4, 5, 6 LIMIT {count} + 1"
     );
     let mut samples = Vec::new();
     let mut least = 0.0;
     sql.each_row(&query, |row| {
-        if samples.len() as i64 == count {
+        if i64::try_from(samples.len()) == Ok(count) {
             return row.float(0).map(|priority| least = priority);
         }
         runtime.push(
             &mut samples,
-            Sample { middle: bounds_in(row, 2)?.centre(), vertices: row.bigint(1)? as f64 },
+            Sample { middle: bounds_in(row, 2)?.centre(), vertices: row.float(1)? },
         )
     })?;
     samples.iter_mut().for_each(|sample| sample.vertices = sample.vertices.max(least));
-    Plan::new(samples, extent, request.batch_vertices as f64, runtime)
+    Plan::new(samples, extent, request.batch_vertices.0 as f64, runtime)
 }

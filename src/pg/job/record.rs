@@ -1,85 +1,94 @@
 //! The call that a job belongs to, as the comment that marks the job's tables and its target.
 
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
 
 use super::fingerprint::Fingerprint;
-use super::options::Options;
-use crate::base::{Error, ErrorKind, Result};
+use super::version::Version;
+use crate::base::{Error, Result};
 
-pub const UNFINISHED: &str = "Unfinished job of seam_simplify_table, version ";
-pub const FINISHED: &str = "Made by seam_simplify_table, version ";
-
-/// Of the saved format, which [`super::store`] describes. A job keeps the one that it began with.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub enum Version {
-    One = 1,
-    #[default]
-    Two = 2,
+#[derive(Clone, Copy)]
+pub enum Stage {
+    Unfinished,
+    Finished,
 }
 
-#[derive(Clone, Deserialize, Serialize)]
+impl Stage {
+    fn heading(self, procedure: &str) -> String {
+        match self {
+            Self::Unfinished => format!("Unfinished job of {procedure}, version "),
+            Self::Finished => format!("Made by {procedure}, version "),
+        }
+    }
+}
+
+/// What tells one call from another.
+pub struct Identity {
+    pub procedure: &'static str,
+    pub version: Version,
+    /// By name, as JSON, in the order that they are saved and compared in.
+    pub arguments: Vec<(&'static str, String)>,
+}
+
+/// What a comment says.
+#[derive(Deserialize)]
 pub struct Record {
     #[serde(skip)]
     pub version: Version,
-    pub source: String,
-    pub tolerance: String,
-    pub method: String,
-    pub units: String,
-    pub batch_vertices: i64,
-    pub options: Options,
     pub fingerprint: String,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[serde(default)]
     pub other_columns: Vec<String>,
+    #[serde(flatten)]
+    arguments: Map<String, Value>,
+}
+
+pub fn to_json(value: &impl Serialize) -> Result<String> {
+    serde_json::to_string(value).map_err(Error::internal)
+}
+
+impl Identity {
+    pub fn to_comment(&self, stage: Stage, fingerprint: &Fingerprint) -> Result<String> {
+        let mut fields = self.arguments.clone();
+        fields.push(("fingerprint", to_json(&fingerprint.rows)?));
+        if matches!(stage, Stage::Finished) && !fingerprint.other_columns.is_empty() {
+            fields.push(("other_columns", to_json(&fingerprint.other_columns)?));
+        }
+        let fields: Vec<_> =
+            fields.iter().map(|(name, json)| format!("\"{name}\":{json}")).collect();
+        let heading = stage.heading(self.procedure);
+        Ok(format!("{heading}{}: {{{}}}", self.version.name(), fields.join(",")))
+    }
 }
 
 impl Record {
-    #[must_use]
-    pub fn with(self, fingerprint: Fingerprint) -> Self {
-        Self { fingerprint: fingerprint.rows, other_columns: fingerprint.other_columns, ..self }
-    }
-
-    pub fn to_comment(&self, heading: &str) -> Result<String> {
-        let json = serde_json::to_string(self).map_err(Error::internal)?;
-        Ok(format!("{heading}{}: {json}", self.version as u32))
-    }
-
-    /// `None` if the comment is not one of ours.
-    pub fn from_comment(comment: &str, heading: &str) -> Result<Option<Self>> {
-        let parts = comment.strip_prefix(heading).and_then(|rest| rest.split_once(": "));
-        let Some((version, json)) = parts else { return Ok(None) };
-        let version = match version {
-            "1" => Version::One,
-            "2" => Version::Two,
-            _ => {
-                return Err(Error::new(
-                    ErrorKind::WrongState,
-                    format!("the saved job has the unknown format version {version}"),
-                    "It is from a later release of pg_seam; finish it with that one.",
-                ));
-            }
+    /// `None` if the comment is not one of that procedure's.
+    pub fn from_comment(comment: &str, stage: Stage, procedure: &str) -> Result<Option<Self>> {
+        let rest = comment.strip_prefix(&stage.heading(procedure));
+        let Some((version, json)) = rest.and_then(|rest| rest.split_once(": ")) else {
+            return Ok(None);
         };
+        let version = Version::named(version)?;
         Ok(serde_json::from_str(json).ok().map(|record| Self { version, ..record }))
     }
 
     /// The first argument in which the call `given` differs from this one, in words.
-    pub fn other_argument(&self, given: &Self) -> Option<String> {
-        let mut pairs = self.arguments().into_iter().zip(given.arguments());
-        let ((name, saved), (_, given)) = pairs.find(|(saved, given)| saved != given)?;
-        Some(format!("its {name} is {saved}, not {given}"))
+    pub fn other_argument(&self, given: &Identity) -> Option<String> {
+        given.arguments.iter().find_map(|(name, json)| {
+            let saved = in_words(self.arguments.get(*name).cloned().unwrap_or_default());
+            let given = in_words(serde_json::from_str(json).unwrap_or_default());
+            (saved != given).then(|| format!("its {name} is {saved}, not {given}"))
+        })
     }
+}
 
-    fn arguments(&self) -> [(&'static str, String); 6] {
-        let mut options = serde_json::to_value(&self.options).unwrap_or_default();
-        if let Some(keys) = options.as_object_mut() {
+/// An option that is null was not given, so a later release may add options.
+fn in_words(value: Value) -> String {
+    match value {
+        Value::String(text) => text,
+        Value::Object(mut keys) => {
             keys.retain(|_, value| !value.is_null());
+            Value::Object(keys).to_string()
         }
-        [
-            ("source", self.source.clone()),
-            ("tolerance", self.tolerance.clone()),
-            ("method", self.method.clone()),
-            ("units", self.units.clone()),
-            ("batch_vertices", self.batch_vertices.to_string()),
-            ("options", options.to_string()),
-        ]
+        other => other.to_string(),
     }
 }

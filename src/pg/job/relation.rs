@@ -1,14 +1,13 @@
 //! What the catalog says of a source: its name, its kind and its columns.
 
-use pgrx::pg_sys::{self, Oid};
+use pgrx::pg_sys::Oid;
 
-use super::fingerprint::Form;
 use crate::base::Result;
-use crate::pg::boundary::spi::{Connection, Row, identifier, literal};
+use crate::pg::boundary::{Connection, Form, Row, identifier, literal};
 
 #[derive(PartialEq)]
 pub struct Relation {
-    pub oid: u32,
+    pub oid: Oid,
     /// Qualified and quoted.
     pub name: String,
     /// False for a view, and for a table that is foreign or has foreign parts.
@@ -38,7 +37,10 @@ pub struct BaseType {
     pub name: String,
     pub modifier: i64,
     pub kind: Kind,
+    /// The one that survives a dump and restore, which changes OIDs and the box that PostGIS caches.
     pub form: Form,
+    /// Whether that form depends on settings such as `DateStyle`.
+    pub follows_settings: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -50,10 +52,9 @@ pub enum Kind {
 
 impl Relation {
     /// Keeps it from being altered until the transaction ends. `None` if it has no rows to read.
-    pub fn lock(oid: u32, geometry: Oid, sql: &Connection) -> Result<Option<Self>> {
-        // LOCK TABLE would need a right on the whole table, and refuses a foreign one.
-        // SAFETY: any number can be locked.
-        unsafe { pg_sys::LockRelationOid(oid.into(), pg_sys::AccessShareLock as i32) };
+    pub fn lock(relation: Oid, geometry: Oid, sql: &Connection) -> Result<Option<Self>> {
+        sql.lock_relation(relation);
+        let oid = relation.to_u32();
         let query = format!(
             "WITH RECURSIVE part(oid) AS (SELECT {oid}::oid UNION SELECT inhrelid FROM pg_inherits JOIN part ON inhparent = oid)
              SELECT format('%I.%I', nspname, relname),
@@ -64,7 +65,7 @@ impl Relation {
         let found =
             sql.rows(&query, |row| Ok((row.text(0).unwrap_or_default(), row.boolean(1)?)))?;
         let Some((name, is_stored)) = found.into_iter().next() else { return Ok(None) };
-        Ok(Some(Self { oid, name, is_stored, columns: columns_of(oid, geometry, sql)? }))
+        Ok(Some(Self { oid: relation, name, is_stored, columns: columns_of(oid, geometry, sql)? }))
     }
 
     /// Whether a row is found by `column` without a scan. Under row security, or in the children of
@@ -77,7 +78,7 @@ impl Relation {
              WHERE c.oid = {}::oid AND attname = {} AND indisvalid AND indpred IS NULL AND opcdefault AND amname = 'btree'
                AND NOT row_security_active(c.oid)
                AND (relkind = 'p' OR NOT EXISTS (SELECT FROM pg_inherits WHERE inhparent = c.oid))",
-            self.oid,
+            self.oid.to_u32(),
             literal(&column.name),
         );
         Ok(self.is_stored && !sql.texts(&query)?.is_empty())
@@ -88,7 +89,7 @@ impl Relation {
         sql.texts(&format!(
             "SELECT attname FROM pg_constraint, unnest(conkey) WITH ORDINALITY k(number, place), pg_attribute
              WHERE conrelid = {}::oid AND contype = 'p' AND attrelid = conrelid AND attnum = number ORDER BY place",
-            self.oid
+            self.oid.to_u32()
         ))
     }
 }
@@ -103,7 +104,7 @@ impl Column {
 /// has no entry of its own.
 fn columns_of(table: u32, geometry: Oid, sql: &Connection) -> Result<Vec<Column>> {
     let query = format!(
-        "SELECT attname, atttypid::int8,
+        "SELECT attname, atttypid,
                 format_type(atttypid, atttypmod) || coalesce(' COLLATE ' || nullif(attcollation, 0)::regcollation::text, ''),
                 attnotnull,
                 (SELECT format('GENERATED ALWAYS AS (%s) %s', pg_get_expr(adbin, adrelid),
@@ -111,7 +112,7 @@ fn columns_of(table: u32, geometry: Oid, sql: &Connection) -> Result<Vec<Column>
                  FROM pg_attrdef WHERE adrelid = attrelid AND adnum = attnum AND attgenerated <> ''
                   AND adbin::text !~ format(':consttype %s ', 'regclass'::regtype::oid)),
                 has_column_privilege(attrelid, attnum, 'SELECT'),
-                base.oid::int8, format_type(base.oid, -1), modifier::int8,
+                base.oid, format_type(base.oid, -1), modifier::int8,
                 base.typname = 'geography' AND base.typnamespace = (SELECT typnamespace FROM pg_type WHERE oid = {geometry}::oid),
                 base.typtype <> 'b' OR base.typcategory = 'A' OR base.typname ~ '^(reg|aclitem)',
                 item.typtype = 'e' OR item.typcategory IN ('S', 'B') OR item.oid = ANY ('{{int2,int4,int8,numeric,uuid}}'::regtype[])
@@ -127,7 +128,7 @@ fn columns_of(table: u32, geometry: Oid, sql: &Connection) -> Result<Vec<Column>
     sql.rows(&query, |row| {
         Ok(Column {
             name: row.text(0).unwrap_or_default(),
-            type_oid: (row.bigint(1)? as u32).into(),
+            type_oid: row.oid(1)?,
             declared_type: row.text(2).unwrap_or_default(),
             is_not_null: row.boolean(3)?,
             generation: row.text(4),
@@ -138,7 +139,7 @@ fn columns_of(table: u32, geometry: Oid, sql: &Connection) -> Result<Vec<Column>
 }
 
 fn base_type_in(row: &Row, geometry: Oid) -> Result<BaseType> {
-    let oid = Oid::from(row.bigint(6)? as u32);
+    let oid = row.oid(6)?;
     let kind = match row.boolean(9)? {
         true => Kind::Geography,
         false if oid == geometry => Kind::Geometry,
@@ -147,10 +148,9 @@ fn base_type_in(row: &Row, geometry: Oid) -> Result<BaseType> {
     let may_hold_oids = row.boolean(10)?;
     let has_one_text = row.boolean(11)?;
     let form = match kind {
-        Kind::Geometry | Kind::Geography => Form::Ewkb,
+        Kind::Geometry | Kind::Geography => Form::Binary,
         Kind::Other if !may_hold_oids => Form::Stored,
-        Kind::Other if has_one_text => Form::Text,
-        Kind::Other => Form::TextUnderFixedSettings,
+        Kind::Other => Form::Text,
     };
     Ok(BaseType {
         oid,
@@ -158,5 +158,6 @@ fn base_type_in(row: &Row, geometry: Oid) -> Result<BaseType> {
         modifier: row.bigint(8)?,
         kind,
         form,
+        follows_settings: form == Form::Text && !has_one_text,
     })
 }

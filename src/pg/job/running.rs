@@ -1,199 +1,94 @@
-//! Runs one batch: reads its rows as they now are, simplifies, and saves those that changed.
+//! Takes a job from its start to its finish, batch by batch.
 
-use pgrx::IntoDatum;
-use pgrx::pg_sys::{self, Datum};
+use std::time::Instant;
 
-use super::Job;
-use super::planning::{bounds_in, bounds_in_sql};
-use super::store::{BOX, Progress, Store};
+use pgrx::pg_sys;
+
+use super::boxes::bounds_in;
+use super::finished::expect_up_to_date;
+use super::finishing::finish;
+use super::loading::load;
+use super::progress::Progress;
+use super::request::Request;
+use super::starting::Job;
 use crate::base::{ErrorKind, Result};
-use crate::geometry::{Bounds, Coord, Scale};
-use crate::layer::{Layer, RowId};
-use crate::ops::simplify::{Batch, Role, simplify_batch};
-use crate::pg::boundary::scratch::Scratch;
-use crate::pg::boundary::spi::Connection;
-use crate::pg::functions::simplify::warn_of_crossings;
-use crate::pipeline::batches::holds;
-use crate::reshape::reassemble::Simplified;
+use crate::pg::boundary::remarks::warn_of_crossings;
+use crate::pg::boundary::{Connection, Parameter, Statement, Transactions, report};
+use crate::pipeline::batches::{Batch, Findings, Save};
 
 const MEMORY_HINT: &str =
     "Raise seam.memory_limit and repeat the call, or start over with a smaller batch_vertices.";
 
-/// A row of the batch: its number, and its range of the batch's pins.
-type Loaded = (i64, std::ops::Range<usize>);
-
-impl Job<'_> {
-    /// Spares the batches a scan each of a source that has no index for them.
-    pub(super) fn copy_unindexed_rows(&self, sql: &Connection) -> Result<()> {
-        let Self { source, store: Store { rows, done, .. }, .. } = self;
-        let is_missing = format!(
-            "r.vertices > 0 AND NOT EXISTS (SELECT FROM {done} d WHERE d.number = r.number)"
-        );
-        if !source.is_indexed
-            && !sql.texts(&format!("SELECT 1 FROM {rows} r WHERE {is_missing} LIMIT 1"))?.is_empty()
-        {
-            // The outer join has the source read once, whatever the planner takes its size to be.
-            sql.run(&format!(
-                "INSERT INTO {done} (number, geom)
-                 SELECT number, geom FROM (SELECT r.number, r.vertices, {} AS geom FROM {} s LEFT JOIN {rows} r ON {} OFFSET 0) r
-                 WHERE {is_missing} ON CONFLICT DO NOTHING;
-                 ANALYZE {done}",
-                source.geometry_value(self.request.call),
-                source.name(),
-                source.same_key(),
-            ));
+pub fn run(request: &Request, transactions: &Transactions) -> Result<()> {
+    let target = &request.target;
+    // In a transaction of its own, so that the next sees all that an earlier call has done.
+    let turn = transactions.one(|sql| Ok(target.wait_for_turn(sql)))?;
+    match transactions.one_read_committed(|sql| target.record(request.procedure, sql))? {
+        Some(saved) => {
+            expect_up_to_date(&saved, request, transactions)?;
+            report::notice(format!("{} is finished already", target.name), None);
         }
-        Ok(())
-    }
-
-    /// The progress before and after; `None` if all batches are done.
-    pub(super) fn run_next_batch(
-        &self,
-        sql: &Connection,
-        has_warned: &mut bool,
-    ) -> Result<Option<(Progress, Progress)>> {
-        let batches = &self.store.batches;
-        self.lock_tables(sql)?;
-        let mut next = None;
-        sql.each_row(&format!("SELECT batch, margin, cardinality(wide) > 0, west, south, east, north FROM {batches} WHERE NOT is_done ORDER BY batch LIMIT 1"), |row| {
-            next = Some((row.bigint(0)?, if row.boolean(2)? { row.float(1)? } else { 0.0 }, bounds_in(row, 3)?));
-            Ok(())
-        })?;
-        let Some((number, margin, tile)) = next else { return Ok(None) };
-        let before = self.store.progress(sql)?;
-        let tolerance = self.request.tolerance;
-        let mut batch = Batch { roles: Vec::new(), pins: Vec::new(), tile, margin, tolerance };
-        let mut work = || {
-            let (layer, rows) = self.load(number, &mut batch, sql)?;
-            let simplified =
-                simplify_batch(layer, &batch, &self.settings, &self.request.call.runtime)?;
-            self.save(&simplified, &rows, &batch, sql).map(|()| simplified.ring_crossings)
-        };
-        let crossings =
-            work().map_err(|error| error.hinting(ErrorKind::OutOfMemory, MEMORY_HINT))?;
-        if crossings > 0 && !std::mem::replace(has_warned, true) {
-            warn_of_crossings(crossings);
+        None => {
+            let job = transactions.one_read_committed(|sql| Job::start(request, sql))?;
+            run_batches(&job, transactions)?;
+            transactions.one_read_committed(|sql| finish(&job, sql))?;
         }
-        sql.run(&format!("UPDATE {batches} SET is_done = true WHERE batch = {number}"));
-        Ok(Some((before, self.store.progress(sql)?)))
     }
+    turn.release();
+    Ok(())
+}
 
-    fn load(
-        &self,
-        number: i64,
-        batch: &mut Batch,
-        sql: &Connection,
-    ) -> Result<(Layer, Vec<Loaded>)> {
-        let Self { source, store, .. } = self;
-        let call = self.request.call;
-        let runtime = &call.runtime;
-        let original = if source.is_indexed {
-            let geometry = source.geometry_value(call);
-            format!(
-                "(SELECT {geometry} FROM {} s WHERE {} LIMIT 1)",
-                source.name(),
-                source.same_key()
-            )
-        } else {
-            "NULL".to_owned()
-        };
-        let [west, south, east, north] = bounds_in_sql(batch.tile);
-        let [near_west, near_south, near_east, near_north] =
-            bounds_in_sql(batch.tile.grown(batch.margin, Scale::ONE));
-        let query = format!(
-            "WITH wide AS (SELECT unnest(wide) AS number FROM {batches} WHERE batch = {number}),
-             near AS MATERIALIZED (
-                 SELECT * FROM {rows} WHERE {BOX} && box(point({near_west}, {near_south}), point({near_east}, {near_north}))),
-             reaching AS MATERIALIZED (
-                 SELECT {BOX} AS reach FROM near
-                 WHERE (west + east) / 2 BETWEEN {west} AND {east} AND (south + north) / 2 BETWEEN {south} AND {north}
-                   AND (west < {west} OR east > {east} OR south < {south} OR north > {north})
-                   AND NOT is_deferred AND number NOT IN (TABLE wide))
-             SELECT r.number, coalesce(d.geom, {original}), d.pins, r.is_deferred, r.number IN (TABLE wide), d.pins IS NULL,
-                    r.vertices, r.west, r.south, r.east, r.north
-             FROM (SELECT number FROM near
-                   UNION SELECT number FROM reaching, LATERAL (SELECT number FROM {rows} WHERE {BOX} && reach OFFSET 0) met) wanted
-             JOIN {rows} r USING (number) LEFT JOIN {done} d USING (number)",
-            batches = store.batches,
-            rows = store.rows,
-            done = store.done,
-        );
-        let mut layer = Layer::default();
-        let mut rows = Vec::new();
-        sql.each_row(&query, |row| {
-            // SAFETY: `typed` has checked both.
-            let id =
-                unsafe { call.push_geometry(row.typed(1, call.site().geometry.oid)?, &mut layer) }?;
-            let pins = row
-                .typed(2, pg_sys::BYTEAOID)?
-                .map(|datum| unsafe { call.bytes_of(datum) })
-                .transpose()?;
-            let points = &layer.coords()[layer.positions_of(id)];
-            let bounds = bounds_in(row, 7)?;
-            if row.boolean(5)?
-                && (points.len() as i64 != row.bigint(6)? || Bounds::around(points) != bounds)
-            {
-                return Err(self.source_changed());
-            }
-            let role = match (row.boolean(3)?, row.boolean(4)?) {
-                (true, _) => Role::Deferred,
-                (_, true) => Role::Wide,
-                _ if holds(&batch.tile, bounds.centre()) => Role::Own,
-                _ => Role::Context,
-            };
-            let start = batch.pins.len();
-            let words = pins.unwrap_or_default().as_chunks().0;
-            let pin = |&[x, y]: &[[u8; 8]; 2]| Coord {
-                x: f64::from_le_bytes(x),
-                y: f64::from_le_bytes(y),
-            };
-            runtime.extend(&mut batch.pins, words.as_chunks().0.iter().map(pin))?;
-            runtime.push(&mut batch.roles, role)?;
-            runtime.push(&mut rows, (row.bigint(0)?, start..batch.pins.len()))
-        })?;
-        layer.finish_reading();
-        Ok((layer, rows))
+fn run_batches(job: &Job, transactions: &Transactions) -> Result<()> {
+    let started = Instant::now();
+    let mut first = None;
+    let mut has_warned = false;
+    while let Some((before, after)) =
+        transactions.one_read_committed(|sql| run_next_batch(job, &mut has_warned, sql))?
+    {
+        after.report(first.get_or_insert(before), started);
     }
+    Ok(())
+}
 
-    fn save(
-        &self,
-        simplified: &Simplified,
-        rows: &[Loaded],
-        batch: &Batch,
-        sql: &Connection,
-    ) -> Result<()> {
-        let call = self.request.call;
-        let runtime = &call.runtime;
-        let scratch = Scratch::new();
-        let command = format!(
-            "INSERT INTO {} VALUES ($1, $2, $3) ON CONFLICT (number) DO UPDATE SET geom = $2, pins = $3",
-            self.store.done
-        );
-        let statement = sql
-            .prepare(&command, &mut [pg_sys::INT8OID, call.site().geometry.oid, pg_sys::BYTEAOID]);
-        for (index, (number, old_pins)) in rows.iter().enumerate() {
-            let row = RowId(index as u32);
-            let mut pins = Vec::new();
-            let Some(shape) = simplified.row(row, runtime)? else { continue };
-            // The edges of a finished row can only be reached through other rows, which keep their pins.
-            if batch.roles[index] != Role::Own {
-                let all = simplified
-                    .pins_of(row, runtime)?
-                    .into_iter()
-                    .chain(batch.pins[old_pins.clone()].iter().copied());
-                runtime.extend(
-                    &mut pins,
-                    all.flat_map(|pin| [pin.x, pin.y]).flat_map(f64::to_le_bytes),
-                )?;
-            }
-            scratch.run(|| {
-                let pins = pins.as_slice().into_datum().unwrap_or(Datum::null());
-                let mut values = [Datum::from(*number), call.datum_of(&shape)?, pins];
-                // SAFETY: as prepared.
-                unsafe { statement.run(&mut values) };
-                runtime.check()
-            })?;
-        }
-        Ok(())
+/// The progress before and after; `None` if all batches are done.
+fn run_next_batch(
+    job: &Job,
+    has_warned: &mut bool,
+    sql: &Connection,
+) -> Result<Option<(Progress, Progress)>> {
+    let batches = &job.store.batches;
+    job.lock_tables(sql)?;
+    let query = format!(
+        "SELECT batch, CASE WHEN cardinality(wide) > 0 THEN margin ELSE 0 END, west, south, east, north
+         FROM {batches} WHERE NOT is_done ORDER BY batch LIMIT 1"
+    );
+    let mut next = sql
+        .rows(&query, |row| Ok((row.bigint(0)?, Batch::new(bounds_in(row, 2)?, row.float(1)?))))?;
+    let Some((number, batch)) = next.pop() else { return Ok(None) };
+    let before = Progress::of(&job.store, sql)?;
+    let Findings { ring_crossings } = run_batch(job, number, batch, sql)
+        .map_err(|error| error.hinting(ErrorKind::OutOfMemory, MEMORY_HINT))?;
+    if ring_crossings > 0 && !std::mem::replace(has_warned, true) {
+        warn_of_crossings(ring_crossings);
     }
+    sql.run(&format!("UPDATE {batches} SET is_done = true WHERE batch = {number}"));
+    Ok(Some((before, Progress::of(&job.store, sql)?)))
+}
+
+/// Reads its rows as they now are, and saves those that the operation changes.
+fn run_batch(job: &Job, number: i64, mut batch: Batch, sql: &Connection) -> Result<Findings> {
+    let Request { call, operation, .. } = job.request;
+    let (layer, row_numbers) = load(job, number, &mut batch, sql)?;
+    let command = format!(
+        "INSERT INTO {} VALUES ($1, $2, $3) ON CONFLICT (number) DO UPDATE SET geom = $2, pins = $3",
+        job.store.done
+    );
+    let types = vec![pg_sys::INT8OID, call.geometry_type().oid(), pg_sys::BYTEAOID];
+    let mut upsert = Statement::prepare(&command, types, call, sql);
+    let save: &mut Save = &mut |row, shape, state| {
+        let number = Parameter::BigInt(row_numbers[row.index()]);
+        upsert.run(&[number, Parameter::Geometry(shape), Parameter::Bytes(state)])?;
+        call.runtime.check()
+    };
+    operation.step(layer, &batch, &job.ruler, save, &call.runtime)
 }

@@ -2,14 +2,15 @@
 
 use pgrx::pg_sys;
 
-use super::Request;
 use super::fingerprint::{Fingerprint, Hasher};
 use super::key::Key;
-use super::record::Version;
+use super::record::{Identity, to_json};
 use super::relation::{Column, Kind, Relation};
+use super::request::Request;
+use super::version::Version;
 use crate::base::{Error, ErrorKind, Result};
-use crate::pg::boundary::call::Call;
-use crate::pg::boundary::spi::{Connection, Row};
+use crate::layer::Units;
+use crate::pg::boundary::{Call, Connection, RegClass, Row};
 
 pub struct Source {
     pub relation: Relation,
@@ -25,9 +26,9 @@ pub struct Source {
 
 impl Source {
     pub fn look_up(request: &Request, version: Version, sql: &Connection) -> Result<Self> {
-        let Request { call, source: oid, options, .. } = request;
-        let Some(relation) = Relation::lock(*oid, call.site().geometry.oid, sql)? else {
-            let name = sql.texts(&format!("SELECT {oid}::oid::regclass"))?.concat();
+        let Request { call, source: RegClass(oid), columns: given, .. } = request;
+        let Some(relation) = Relation::lock(*oid, call.geometry_type().oid(), sql)? else {
+            let name = sql.texts(&format!("SELECT {}::oid::regclass", oid.to_u32()))?.concat();
             return Err(Error::invalid_argument(
                 format!("source {name} is no table"),
                 "Pass the name of a table or a view.",
@@ -45,13 +46,13 @@ impl Source {
             ));
         }
         let has_geometry = relation.columns.iter().any(|column| column.base.kind == Kind::Geometry);
-        let takes_geography = options.geom_column.is_some() || !has_geometry;
-        let geometry = choose(&relation, "geom_column", options.geom_column.as_ref(), |column| {
+        let takes_geography = given.geometry.is_some() || !has_geometry;
+        let geometry = choose(&relation, "geom_column", given.geometry, |column| {
             column.base.kind == Kind::Geometry
                 || column.base.kind == Kind::Geography && takes_geography
         })?;
-        let key_names = match &options.id_column {
-            Some(given) => vec![given.clone()],
+        let key_names = match given.id {
+            Some(given) => vec![given.to_owned()],
             None => relation.primary_key(sql)?,
         };
         let key = |name: &String| {
@@ -68,13 +69,36 @@ impl Source {
         let is_indexed = keys.iter().all(|key| !key.is_digested)
             && relation.is_indexed_on(&relation.columns[first_key.place], sql)?;
         let is_boolean = |column: &Column| column.base.oid == pg_sys::BOOLOID;
-        let defer = options.defer_column.as_ref();
-        let defer = defer.map(|given| choose(&relation, "defer_column", Some(given), is_boolean));
+        let defer =
+            given.defer.map(|given| choose(&relation, "defer_column", Some(given), is_boolean));
         Ok(Self { defer: defer.transpose()?, relation, version, keys, geometry, is_indexed })
     }
 
     pub fn name(&self) -> &str {
         &self.relation.name
+    }
+
+    /// Distances on a geography are metres, as they are in PostGIS.
+    pub fn units(&self, request: &Request) -> Units {
+        if self.geometry_column().base.kind == Kind::Geography {
+            Units::Metres
+        } else {
+            request.units
+        }
+    }
+
+    pub fn identity(&self, request: &Request) -> Result<Identity> {
+        let units = if self.units(request) == Units::Metres { "metres" } else { "srid" };
+        let mut arguments = vec![("source", to_json(&self.name())?)];
+        for (name, text) in request.operation.arguments() {
+            arguments.push((name, to_json(&text)?));
+        }
+        arguments.extend([
+            ("units", to_json(&units)?),
+            ("batch_vertices", to_json(&request.batch_vertices.0)?),
+            ("options", request.options.clone()),
+        ]);
+        Ok(Identity { procedure: request.procedure, version: self.version, arguments })
     }
 
     pub fn geometry_column(&self) -> &Column {
@@ -83,7 +107,7 @@ impl Source {
 
     /// The geometry of the source as `s`, of the type `geometry` whatever its column's is.
     pub fn geometry_value(&self, call: &Call) -> String {
-        format!("s.{}::{}.geometry", self.geometry_column().quoted(), call.site().geometry.schema)
+        format!("s.{}::{}.geometry", self.geometry_column().quoted(), call.geometry_type().schema())
     }
 
     pub fn is_key(&self, place: usize) -> bool {
@@ -91,7 +115,7 @@ impl Source {
     }
 
     /// Whether the work of the batches follows from that column.
-    pub fn batches_read(&self, place: usize) -> bool {
+    fn batches_read(&self, place: usize) -> bool {
         place == self.geometry || Some(place) == self.defer || self.is_key(place)
     }
 
@@ -118,10 +142,10 @@ impl Source {
             columns.join(", "),
             self.name()
         );
-        let mut hasher = Hasher::new(self, call);
+        let mut hasher =
+            Hasher::new(&self.relation, self.version, |place| self.batches_read(place));
         sql.each_row(&query, |row| {
-            // SAFETY: the row begins with the source's columns, which are locked.
-            unsafe { hasher.add(row) }?;
+            hasher.add(row, &call.runtime)?;
             visit(row)
         })?;
         Ok(hasher.finish())
@@ -132,7 +156,7 @@ impl Source {
 fn choose(
     relation: &Relation,
     option: &str,
-    given: Option<&String>,
+    given: Option<&str>,
     fits: impl Fn(&Column) -> bool,
 ) -> Result<usize> {
     let fitting = relation.columns.iter().enumerate().filter(|(_, column)| fits(column));
@@ -140,7 +164,7 @@ fn choose(
         fitting.map(|(place, column)| (place, column.name.as_str())).unzip();
     let found = match given {
         None => (names.len() == 1).then_some(0),
-        Some(given) => (names.iter().position(|name| name == given))
+        Some(given) => (names.iter().position(|&name| name == given))
             .or(names.iter().position(|name| name.eq_ignore_ascii_case(given.trim()))),
     };
     found.map(|choice| places[choice]).ok_or_else(|| {

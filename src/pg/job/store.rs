@@ -7,7 +7,7 @@
 //! |---|---|
 //! | `TARGET_seam_job` | `batch`, its tile (`west`, `south`, `east`, `north`), `margin`, `vertices`, the numbers of its `wide` rows, `is_done` |
 //! | `TARGET_seam_rows` | for each row: `number`, `key1` and so on, its box (`west` and so on; NULL if it has no vertex), `vertices`, `is_deferred` |
-//! | `TARGET_seam_done` | for each row changed so far: `number`, `geom`, and its `pins` as pairs of little-endian doubles. With NULL as `pins`, a copy of a row that has not changed |
+//! | `TARGET_seam_done` | for each row changed so far: `number`, `geom`, and as `pins` the operation's state. With NULL as `pins`, a copy of a row that has not changed |
 //!
 //! All three have the same comment, with the [`Record`], and a finished target has one like it. A key
 //! is saved as [`super::key`] says, and [`super::fingerprint`] makes the record's fingerprints.
@@ -19,20 +19,11 @@
 //! - Rows without a vertex are not listed, and no key is a digest.
 //! - The fingerprint is of all columns as they are stored, and there is no `other_columns`.
 
-use super::record::{Record, UNFINISHED, Version};
+use super::record::{Identity, Record, Stage};
 use super::target::{MAX_NAME_BYTES, Occupant, Target, in_the_way};
+use super::version::Version;
 use crate::base::{Error, ErrorKind, Result};
-use crate::pg::boundary::spi::{Connection, identifier, literal};
-
-/// The expression that the job's rows are indexed on.
-pub const BOX: &str = "box(point(west, south), point(east, north))";
-
-pub struct Progress {
-    pub batches: i64,
-    pub batches_done: i64,
-    pub vertices: i64,
-    pub vertices_done: i64,
-}
+use crate::pg::boundary::{Connection, identifier, literal};
 
 /// The names are qualified and quoted.
 pub struct Store {
@@ -63,11 +54,11 @@ impl Store {
     }
 
     /// Locks the saved job, and returns its record and its mark. `None` if all names are free.
-    pub fn open(&self, sql: &Connection) -> Result<Option<(Record, String)>> {
+    pub fn open(&self, procedure: &str, sql: &Connection) -> Result<Option<(Record, String)>> {
         for table in self.tables() {
             let Some(Occupant { comment, .. }) = Occupant::of(table, sql)? else { continue };
-            let record =
-                Record::from_comment(&comment, UNFINISHED)?.ok_or_else(|| in_the_way(table))?;
+            let record = Record::from_comment(&comment, Stage::Unfinished, procedure)?
+                .ok_or_else(|| in_the_way(table))?;
             self.lock_if(sql, |table, found| {
                 found.comment == comment
                     || record.version == Version::One && self.is_unmarked_part(table, found)
@@ -143,7 +134,7 @@ impl Store {
         ))
     }
 
-    pub fn expect_same_call(&self, saved: &Record, given: &Record) -> Result<()> {
+    pub fn expect_same_call(&self, saved: &Record, given: &Identity) -> Result<()> {
         let Some(difference) = saved.other_argument(given) else { return Ok(()) };
         Err(Error::new(
             ErrorKind::WrongState,
@@ -165,21 +156,5 @@ impl Store {
 
     pub fn drop_command(&self) -> String {
         format!("DROP TABLE {}", self.tables().join(", "))
-    }
-
-    pub fn progress(&self, sql: &Connection) -> Result<Progress> {
-        let mut counts = [0; 4];
-        let query = format!(
-            "SELECT count(*), count(*) FILTER (WHERE is_done), sum(vertices)::int8, (sum(vertices) FILTER (WHERE is_done))::int8 FROM {}",
-            self.batches
-        );
-        sql.each_row(&query, |row| {
-            counts
-                .iter_mut()
-                .enumerate()
-                .try_for_each(|(column, count)| row.bigint(column).map(|value| *count = value))
-        })?;
-        let [batches, batches_done, vertices, vertices_done] = counts;
-        Ok(Progress { batches, batches_done, vertices, vertices_done })
     }
 }

@@ -1,15 +1,13 @@
 //! Reads every row of the source before the first batch, so that a bad one is found before any work
 //! is done.
 
-use pgrx::pg_sys::Datum;
-
-use super::Request;
 use super::fingerprint::Fingerprint;
+use super::request::Request;
 use super::source::Source;
 use crate::base::{Error, ErrorKind, Result};
 use crate::geometry::Bounds;
 use crate::layer::{Layer, Ruler, agree_on_srid};
-use crate::pg::boundary::spi::{Connection, Row};
+use crate::pg::boundary::{Connection, Row, Value};
 
 pub struct Survey {
     pub fingerprint: Fingerprint,
@@ -19,9 +17,9 @@ pub struct Survey {
 
 /// What a plan needs of a row. Its box and its vertices are the layer's, not those of PostGIS, which
 /// differ for an arc and for a hole outside its shell.
-pub struct Surveyed {
+pub struct Surveyed<'a> {
     /// As they are saved.
-    pub keys: Vec<Option<Datum>>,
+    pub keys: Vec<Option<Value<'a>>>,
     /// `None` if it has no vertex.
     pub bounds: Option<Bounds>,
     pub vertices: usize,
@@ -32,7 +30,7 @@ pub fn survey(
     source: &Source,
     request: &Request,
     sql: &Connection,
-    mut visit: impl FnMut(Surveyed),
+    mut visit: impl FnMut(Surveyed) -> Result<()>,
 ) -> Result<Survey> {
     let call = request.call;
     let mut extras = vec![source.geometry_value(call)];
@@ -43,17 +41,15 @@ pub fn survey(
     let mut rows_with_arcs = 0;
     let mut read = |row: &Row| {
         let mut layer = Layer::default();
-        // SAFETY: `typed` has checked it.
-        unsafe { call.push_geometry(row.typed(geometry, call.site().geometry.oid)?, &mut layer) }?;
+        call.push_geometry(row.geometry(geometry, call.geometry_type())?, &mut layer)?;
         if srid.is_none() {
-            let distances = [("tolerance", request.tolerance)];
-            ruler = call.ruler(request.units_for(source), &layer, distances)?;
+            ruler = call.ruler(source.units(request), &layer, request.operation.distances())?;
         }
         agree_on_srid(&mut srid, layer.srid())?;
         ruler.check(&layer, &call.runtime).map(|()| layer)
     };
     let fingerprint = source.scan(&extras, "", call, sql, |row| {
-        if source.keys.iter().any(|key| row.datum(key.place).is_none()) {
+        if source.keys.iter().any(|key| row.value(key.place).is_none()) {
             return Err(Error::new(
                 ErrorKind::NullArgument,
                 format!("source {} has a row whose id is NULL", source.name()),
@@ -67,12 +63,11 @@ pub fn survey(
         rows_with_arcs += layer.rows_with_arcs();
         let points = layer.coords();
         visit(Surveyed {
-            keys: (1..=source.keys.len()).map(|number| row.datum(geometry + number)).collect(),
+            keys: (1..=source.keys.len()).map(|number| row.value(geometry + number)).collect(),
             bounds: (!points.is_empty()).then(|| Bounds::around(points)),
             vertices: points.len(),
             is_deferred: source.defer.map_or(Ok(false), |place| row.boolean(place))?,
-        });
-        Ok(())
+        })
     })?;
     Ok(Survey { fingerprint, ruler, rows_with_arcs })
 }

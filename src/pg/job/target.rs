@@ -1,8 +1,9 @@
 //! The name of the table that a job makes, and what has that name now.
 
-use super::record::{FINISHED, Record};
+use super::fingerprint::hash_name;
+use super::record::{Record, Stage};
 use crate::base::{Error, ErrorKind, Result};
-use crate::pg::boundary::spi::{Connection, identifier, literal};
+use crate::pg::boundary::{Connection, SessionLock, identifier, literal, report};
 
 /// PostgreSQL would cut a longer name short.
 pub const MAX_NAME_BYTES: usize = 63;
@@ -47,10 +48,19 @@ impl Target {
         Ok(Self { name: format!("{}.{}", identifier(&schema), identifier(&table)), schema, table })
     }
 
+    /// Makes the calls for one target take turns.
+    pub fn wait_for_turn(&self, sql: &Connection) -> SessionLock {
+        // Each session has its own pg_temp.
+        let session = if self.schema == "pg_temp" { std::process::id() } else { 0 };
+        let tell =
+            || report::notice(format!("waiting for another call that makes {}", self.name), None);
+        SessionLock::acquire(hash_name(&self.name) ^ u64::from(session), tell, sql)
+    }
+
     /// The call that made it; `None` if the name is free.
-    pub fn record(&self, sql: &Connection) -> Result<Option<Record>> {
+    pub fn record(&self, procedure: &str, sql: &Connection) -> Result<Option<Record>> {
         let Some(found) = Occupant::of(&self.name, sql)? else { return Ok(None) };
-        Record::from_comment(&found.comment, FINISHED)?
+        Record::from_comment(&found.comment, Stage::Finished, procedure)?
             .map(Some)
             .ok_or_else(|| in_the_way(&self.name))
     }

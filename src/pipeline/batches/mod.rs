@@ -1,5 +1,13 @@
-//! Cuts the map of a large table into batches.
+//! Runs an operation on a large table, one batch of rows at a time. Knows nothing of PostgreSQL.
 
+mod batch;
+mod operation;
 mod plan;
+mod simplify;
+#[cfg(test)]
+mod tests;
 
-pub use plan::{Plan, Sample, holds};
+pub use batch::{Batch, Needs, Role, RowFacts};
+pub use operation::{Findings, Operation, Save};
+pub use plan::{Plan, Sample};
+pub use simplify::Simplify;

@@ -1,8 +1,8 @@
 //! Cuts the map of a large table into batches.
 //!
 //! The plane is cut into tiles with about equally many vertices. A row belongs to the tile that has
-//! the middle of its box, and brings all rows that meet its box as context. A *wide* row would bring
-//! too many, so it is done piece by piece, in every tile that it reaches.
+//! the middle of its box, and brings all rows within reach of its box as context. A *wide* row would
+//! bring too many, so it is done piece by piece, in every tile that it meets.
 
 use crate::base::{Result, Runtime};
 use crate::geometry::index::PackedTree;
@@ -27,10 +27,6 @@ pub struct Plan {
     samples: Vec<Sample>,
     sample_tree: PackedTree<u32>,
     tile_tree: PackedTree<u32>,
-}
-
-pub fn holds(tile: &Bounds, point: Coord) -> bool {
-    tile.contains(point) && point.x < tile.max.x && point.y < tile.max.y
 }
 
 impl Plan {

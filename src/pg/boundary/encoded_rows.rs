@@ -7,6 +7,7 @@ use std::ops::Range;
 use super::geometry_type::Encoded;
 use crate::base::{Error, Result, Runtime};
 use crate::layer::{Draft, Layer, RowId, Shape};
+use crate::reshape::reassemble::Simplified;
 
 /// Enough to be worth a few threads, and too little to count against the memory limit.
 const BLOCK_VERTICES: usize = 1 << 17;
@@ -25,21 +26,27 @@ impl Outcome for Draft {
     }
 }
 
+impl Outcome for Simplified {
+    fn row(&self, row: RowId, runtime: &Runtime) -> Result<Option<Cow<'_, Shape>>> {
+        Ok(Simplified::row(self, row, runtime)?.map(Cow::Owned))
+    }
+}
+
 struct Block {
-    rows: Range<u32>,
+    rows: Range<usize>,
     vertices: usize,
 }
 
 #[derive(Default)]
-pub struct Outbox {
+pub struct EncodedRows {
     waiting: VecDeque<Block>,
     /// The rows that `encoded` holds.
-    ready: Range<u32>,
+    ready: Range<usize>,
     encoded: Vec<Option<Encoded>>,
 }
 
-impl Outbox {
-    pub fn for_rows_of(layer: &Layer, runtime: &Runtime) -> Result<Self> {
+impl EncodedRows {
+    pub fn of(layer: &Layer, runtime: &Runtime) -> Result<Self> {
         let mut blocks: Vec<Block> = Vec::new();
         for row in layer.rows() {
             runtime.tick(row.index())?;
@@ -49,7 +56,8 @@ impl Outbox {
                     block.rows.end += 1;
                     block.vertices += vertices;
                 }
-                _ => runtime.push(&mut blocks, Block { rows: row.0..row.0 + 1, vertices })?,
+                _ => runtime
+                    .push(&mut blocks, Block { rows: row.index()..row.index() + 1, vertices })?,
             }
         }
         Ok(Self { waiting: blocks.into(), ..Self::default() })
@@ -58,19 +66,20 @@ impl Outbox {
     /// `None` if the row stays as it came. Rows are taken in order, each at most once.
     pub fn take(
         &mut self,
-        row: RowId,
+        row: usize,
         outcome: &impl Outcome,
         runtime: &Runtime,
     ) -> Result<Option<Encoded>> {
-        while !self.ready.contains(&row.0) {
+        while !self.ready.contains(&row) {
             let Block { rows, vertices } =
                 self.waiting.pop_front().ok_or_else(|| Error::internal("a row is out of order"))?;
             self.encoded = runtime.gather(rows.len(), vertices, |index, encoded| {
-                let shape = outcome.row(RowId(rows.start + index as u32), runtime)?;
+                let row = RowId(u32::try_from(rows.start + index).map_err(Error::internal)?);
+                let shape = outcome.row(row, runtime)?;
                 runtime.push(encoded, shape.map(|shape| Encoded::new(&shape, runtime)).transpose()?)
             })?;
             self.ready = rows;
         }
-        Ok(self.encoded[(row.0 - self.ready.start) as usize].take())
+        Ok(self.encoded[row - self.ready.start].take())
     }
 }

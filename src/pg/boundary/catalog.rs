@@ -1,0 +1,45 @@
+//! Look-ups of types. PostgreSQL raises an error for one that does not exist.
+
+use pgrx::pg_sys::{self, Oid};
+
+use super::text::from_server;
+
+/// A type's own `=` and `<`, which are invalid where it has none.
+pub struct Operators {
+    pub equal: Oid,
+    pub less: Oid,
+}
+
+pub fn operators_of(oid: Oid) -> Operators {
+    let wanted = pg_sys::TYPECACHE_EQ_OPR | pg_sys::TYPECACHE_LT_OPR;
+    // SAFETY: the entry lives as long as the backend.
+    let entry = unsafe { &*pg_sys::lookup_type_cache(oid, wanted.cast_signed()) };
+    Operators { equal: entry.eq_opr, less: entry.lt_opr }
+}
+
+/// The type under all domains.
+pub(super) fn base_type(oid: Oid) -> Oid {
+    // SAFETY: any number can be looked up.
+    unsafe { pg_sys::getBaseType(oid) }
+}
+
+/// A dropped column has the invalid type, which is named `-`.
+pub(super) fn type_name(oid: Oid) -> String {
+    let flags = u16::try_from(pg_sys::FORMAT_TYPE_ALLOW_INVALID).unwrap_or_default();
+    // SAFETY: as above.
+    unsafe { from_server(pg_sys::format_type_extended(oid, -1, flags)) }
+}
+
+pub(super) fn type_names(oids: &[Oid]) -> String {
+    oids.iter().map(|&oid| type_name(oid)).collect::<Vec<_>>().join(", ")
+}
+
+/// # Safety
+/// `description` is one.
+pub(super) unsafe fn column_types(description: pg_sys::TupleDesc) -> Vec<Oid> {
+    unsafe {
+        (1..=(*description).natts)
+            .map(|number| pg_sys::SPI_gettypeid(description, number))
+            .collect()
+    }
+}

@@ -1,0 +1,87 @@
+//! Simplifying as the operation of a table job. A row's state is its pins, as pairs of little-endian
+//! doubles.
+
+use super::batch::{Batch, Role};
+use super::operation::{Findings, Operation, Save};
+use crate::base::{Result, Runtime, sql_number};
+use crate::geometry::Coord;
+use crate::layer::{Distance, Layer, Ruler};
+use crate::ops::simplify::{self, Method, Options, Settings, simplify_batch};
+
+pub struct Simplify {
+    pub tolerance: Distance,
+    pub method: Method,
+    pub simplify_boundary: bool,
+    pub options: Options,
+}
+
+impl Operation for Simplify {
+    fn arguments(&self) -> Vec<(&'static str, String)> {
+        vec![
+            ("tolerance", sql_number(self.tolerance.get())),
+            ("method", self.method.name().to_owned()),
+        ]
+    }
+
+    fn distances(&self) -> Vec<(&'static str, Distance)> {
+        vec![("tolerance", self.tolerance)]
+    }
+
+    /// A shortcut and its pocket lie within the box of its edge.
+    fn reach(&self) -> Distance {
+        Distance::ZERO
+    }
+
+    fn step(
+        &self,
+        layer: Layer,
+        batch: &Batch,
+        ruler: &Ruler,
+        save: &mut Save,
+        runtime: &Runtime,
+    ) -> Result<Findings> {
+        let rows = layer.rows();
+        let edges = simplify::Batch {
+            roles: runtime.collect(batch.roles.iter().map(|&role| role_of_edges(role)))?,
+            pins: runtime.collect(batch.states.iter().flat_map(|state| pins_in(state)))?,
+            window: batch.window(),
+            margin: batch.margin,
+            is_in_tile: &|point| batch.holds(point),
+            tolerance: self.tolerance,
+        };
+        let settings = Settings {
+            method: self.method,
+            simplify_boundary: self.simplify_boundary,
+            ruler: *ruler,
+            options: self.options.clone(),
+        };
+        let simplified = simplify_batch(layer, &edges, &settings, runtime)?;
+        for row in rows {
+            let Some(shape) = simplified.row(row, runtime)? else { continue };
+            let mut state = Vec::new();
+            // The edges of a finished row can only be reached through other rows, which keep their pins.
+            if batch.roles[row.index()] != Role::Own {
+                let pins = simplified.pins_of(row, runtime)?.into_iter();
+                let bytes = pins.flat_map(|pin| [pin.x, pin.y]).flat_map(f64::to_le_bytes);
+                runtime
+                    .extend(&mut state, bytes.chain(batch.states[row.index()].iter().copied()))?;
+            }
+            save(row, &shape, &state)?;
+        }
+        Ok(Findings { ring_crossings: simplified.ring_crossings })
+    }
+}
+
+fn role_of_edges(role: Role) -> simplify::Role {
+    match role {
+        Role::Own => simplify::Role::Own,
+        Role::Wide => simplify::Role::Wide,
+        Role::Context => simplify::Role::Context,
+        Role::Deferred => simplify::Role::Deferred,
+    }
+}
+
+fn pins_in(state: &[u8]) -> impl Iterator<Item = Coord> {
+    let pairs = state.as_chunks().0.as_chunks().0.iter();
+    pairs.map(|&[x, y]| Coord { x: f64::from_le_bytes(x), y: f64::from_le_bytes(y) })
+}
