@@ -38,10 +38,17 @@ pub fn to_server(text: &str) -> *const c_char {
 
 /// # Safety
 /// `datum` has a variable length. The bytes live as long as it and the current memory context do.
+#[inline]
 pub unsafe fn bytes_of<'a>(datum: Datum, runtime: &Runtime) -> Result<&'a [u8]> {
     unsafe {
+        let value = datum.cast_mut_ptr::<pg_sys::varlena>();
+        // Most values are plain, and a call into PostgreSQL costs a guard.
+        if !pgrx::varatt_is_1b_e(value) && !pgrx::varatt_is_4b_c(value) {
+            let bytes = pgrx::varlena_to_byte_slice(value);
+            return runtime.ensure(pg_sys::VARHDRSZ + bytes.len()).map(|()| bytes);
+        }
         runtime.ensure(pg_sys::toast_raw_datum_size(datum))?;
-        Ok(pgrx::varlena_to_byte_slice(pg_sys::pg_detoast_datum_packed(datum.cast_mut_ptr())))
+        Ok(pgrx::varlena_to_byte_slice(pg_sys::pg_detoast_datum_packed(value)))
     }
 }
 
