@@ -3,7 +3,17 @@
 import sys
 from collections.abc import Callable
 
-from . import cancel, generalize, methods, overlap, repair, scaling, simplify, table_job
+from . import (
+    cancel,
+    changing_index,
+    generalize,
+    methods,
+    overlap,
+    repair,
+    scaling,
+    simplify,
+    table_job,
+)
 from .server import DATA, Server
 
 SECTIONS: dict[str, Callable[[Server], None]] = {
@@ -16,6 +26,7 @@ SECTIONS: dict[str, Callable[[Server], None]] = {
     "table": table_job.run,
     "scaling": scaling.run,
     "cancel": cancel.run,
+    "index": changing_index.run,
 }
 
 

@@ -9,9 +9,9 @@ const UNSEEN_SHARE: f64 = 1.0 / (1u128 << 100) as f64;
 
 /// A number with twice the precision of an `f64`, as the sum of a large and a small one.
 #[derive(Clone, Copy)]
-struct Wide(f64, f64);
+struct DoubleDouble(f64, f64);
 
-impl Wide {
+impl DoubleDouble {
     fn sum(a: f64, b: f64) -> Self {
         let high = a + b;
         let part_of_b = high - a;
@@ -28,7 +28,7 @@ impl Wide {
     }
 }
 
-impl Add for Wide {
+impl Add for DoubleDouble {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
@@ -39,7 +39,7 @@ impl Add for Wide {
     }
 }
 
-impl Sub for Wide {
+impl Sub for DoubleDouble {
     type Output = Self;
 
     fn sub(self, other: Self) -> Self {
@@ -47,7 +47,7 @@ impl Sub for Wide {
     }
 }
 
-impl Mul for Wide {
+impl Mul for DoubleDouble {
     type Output = Self;
 
     fn mul(self, other: Self) -> Self {
@@ -57,8 +57,8 @@ impl Mul for Wide {
 }
 
 /// Twice the signed area of the triangle that `point` makes with the segment.
-fn offset([from, to]: Segment, point: Coord) -> Wide {
-    let between = Wide::difference;
+fn offset([from, to]: Segment, point: Coord) -> DoubleDouble {
+    let between = DoubleDouble::difference;
     between(to.x, from.x) * between(point.y, from.y)
         - between(to.y, from.y) * between(point.x, from.x)
 }
@@ -78,7 +78,7 @@ pub fn crossing_point(first: Segment, second: Segment) -> Coord {
     let far = offset([c, d], b);
     let share = near.over(near - far);
     let along = |from: f64, to: f64| {
-        let value = (Wide(from, 0.0) + share * Wide::difference(to, from)).0;
+        let value = (DoubleDouble(from, 0.0) + share * DoubleDouble::difference(to, from)).0;
         // What is left of a cancellation, or of 0 / 0, is no coordinate.
         if value.abs() > 1e-29 * from.abs() { value } else { 0.0 }
     };

@@ -91,6 +91,12 @@ pub fn compare_xy(a: Coord, b: Coord) -> Ordering {
     (a.x, a.y).partial_cmp(&(b.x, b.y)).unwrap_or(Ordering::Equal)
 }
 
+/// The same for both directions of a segment.
+#[inline]
+pub fn ordered([a, b]: Segment) -> Segment {
+    if compare_xy(a, b).is_le() { [a, b] } else { [b, a] }
+}
+
 /// Orders points on or near a segment from its start to its end; the reverse for the reverse segment.
 pub fn compare_along([from, to]: Segment, a: Coord, b: Coord) -> Ordering {
     let by = |start: f64, end: f64, a: f64, b: f64| {

@@ -1,11 +1,14 @@
 //! Adds paths and rows to a layer. Coordinates are validated here, once.
 
-use super::{Curves, Dimensions, Layer, Member, Path, PathKind, Row, RowId, Shape, Vertex};
+use super::store::{MemberId, Row};
+use super::{
+    Curves, Dimensions, Layer, Member, Path, PathId, PathKind, Position, RowId, Shape, Vertex,
+};
 use crate::base::{Error, ErrorKind, Result, Runtime, sql_number};
 use crate::geometry::{COORDINATE_RANGE, Coord, is_finite, is_in_range};
 
 /// Indexes are `u32`, and a graph has up to twice as many slots as its layer has positions.
-pub(super) const MAX_POSITIONS: usize = 1 << 30;
+pub const MAX_POSITIONS: usize = 1 << 30;
 
 fn out_of_range(point: Coord) -> Error {
     let place = format!("({} {})", sql_number(point.x), sql_number(point.y));
@@ -24,7 +27,7 @@ fn out_of_range(point: Coord) -> Error {
     Error::new(ErrorKind::CoordinateOutOfRange, message, hint)
 }
 
-pub(super) fn too_many_vertices() -> Error {
+pub fn too_many_vertices() -> Error {
     Error::new(
         ErrorKind::LimitExceeded,
         format!("the partition has more than {MAX_POSITIONS} vertices, rows or parts"),
@@ -54,23 +57,30 @@ impl Layer {
 
     /// Takes back the members and paths that no row has yet.
     pub(super) fn forget_open_row(&mut self) {
-        let (members, paths) =
-            self.rows.last().map_or((0, 0), |row| (row.members.end, row.paths.end));
-        self.members.truncate(members as usize);
-        self.paths.truncate(paths as usize);
-        let positions = self.paths.last().map_or(0, |path| path.positions().end);
+        let (member, path) = self.open_row_starts();
+        self.members.truncate(member.index());
+        self.paths.truncate(path.index());
+        let positions = self.open_path_start().index();
         self.coords.truncate(positions);
         self.z.truncate(positions);
         self.m.truncate(positions);
     }
 
+    fn open_row_starts(&self) -> (MemberId, PathId) {
+        self.rows.last().map(|row| (row.members.end, row.paths.end)).unwrap_or_default()
+    }
+
+    fn open_path_start(&self) -> Position {
+        self.paths.last().map(|path| path.end).unwrap_or_default()
+    }
+
     pub fn note_curves(&mut self, row: RowId, curves: &Curves, runtime: &Runtime) -> Result<()> {
-        self.rows[row.index()].is_curved = curves.is_curved && !self.paths_of(row).is_empty();
+        self.rows[row].is_curved = curves.is_curved && !self.paths_of(row).is_empty();
         let is_empty = |member: &Member| {
             use Member::{MultiLine, MultiPolygon, Polygon};
             matches!(member, Polygon(0) | MultiLine(0) | MultiPolygon(0))
         };
-        self.rows[row.index()].has_plain_arcs = curves.has_plain_arcs()
+        self.rows[row].has_plain_arcs = curves.has_plain_arcs()
             && !self.members_of(row).iter().any(is_empty)
             && self.paths_of(row).all(|path| !self.chain(path).is_empty());
         runtime.extend(&mut self.arcs, curves.arcs.iter().map(|&arc| (arc, row)))
@@ -85,21 +95,21 @@ impl Layer {
         runtime: &Runtime,
     ) -> Result<()> {
         runtime.check()?;
-        let start = self.coords.len();
+        let start = self.coords.next_id();
         runtime.extend(&mut self.coords, vertices.clone().map(|vertex| vertex.xy))?;
         if dimensions.z {
-            runtime.fill_to(&mut self.z, start, || 0.0)?;
+            runtime.fill_to(&mut self.z, start.index(), || 0.0)?;
             runtime.extend(&mut self.z, vertices.clone().map(|vertex| vertex.z))?;
         }
         if dimensions.m {
-            runtime.fill_to(&mut self.m, start, || 0.0)?;
+            runtime.fill_to(&mut self.m, start.index(), || 0.0)?;
             runtime.extend(&mut self.m, vertices.map(|vertex| vertex.m))?;
         }
         self.validate_from(start)?;
         self.end_path(kind, runtime)
     }
 
-    pub(super) fn validate_from(&self, start: usize) -> Result<()> {
+    pub(super) fn validate_from(&self, start: Position) -> Result<()> {
         let is_usable = |point: &Coord| is_in_range(point.x) & is_in_range(point.y);
         // The first pass has no branches, so it is the fast one.
         if self.coords[start..].iter().fold(true, |all, point| all & is_usable(point)) {
@@ -118,13 +128,13 @@ impl Layer {
         if self.coords.len() > MAX_POSITIONS {
             return Err(too_many_vertices());
         }
-        let start = self.paths.last().map_or(0, |path| path.end);
-        let end = self.coords.len() as u32;
-        let points = &self.coords[start as usize..];
+        let start = self.open_path_start();
+        let end = self.coords.next_id();
+        let points = &self.coords[start..];
         let min_len = points.len().min(if kind == PathKind::Ring { 4 } else { 2 }) as u8;
         let is_open = kind == PathKind::Ring && points.first() != points.last();
         let kind = if is_open { PathKind::OpenRing } else { kind };
-        let row = RowId(self.rows.len() as u32);
+        let row = self.rows.next_id();
         runtime.push(&mut self.paths, Path { start, end, row, kind, min_len })
     }
 
@@ -135,19 +145,18 @@ impl Layer {
         dimensions: Dimensions,
         runtime: &Runtime,
     ) -> Result<RowId> {
-        let (first_member, first_path) =
-            self.rows.last().map_or((0, 0), |row| (row.members.end, row.paths.end));
-        match self.paths.get(first_path as usize) {
-            Some(first) if first.positions().start < self.coords.len() => {
+        let (first_member, first_path) = self.open_row_starts();
+        match self.paths.get(first_path) {
+            Some(first) if first.start < self.coords.next_id() => {
                 agree_on_srid(&mut self.srid, Some(srid))?
             }
-            _ => self.paths.truncate(first_path as usize),
+            _ => self.paths.truncate(first_path.index()),
         }
         if self.rows.len().max(self.members.len()).max(self.paths.len()) >= MAX_POSITIONS {
             return Err(too_many_vertices());
         }
-        let members = first_member..self.members.len() as u32;
-        let paths = first_path..self.paths.len() as u32;
+        let members = first_member.until(self.members.next_id());
+        let paths = first_path.until(self.paths.next_id());
         runtime.push(
             &mut self.rows,
             Row {
@@ -159,7 +168,7 @@ impl Layer {
                 has_plain_arcs: false,
             },
         )?;
-        Ok(RowId(self.rows.len() as u32 - 1))
+        Ok(self.rows.next_id() - 1)
     }
 }
 

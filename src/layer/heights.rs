@@ -1,24 +1,22 @@
 //! Z and M for the vertices that a row takes over from other rows.
 
-use std::ops::Range;
-
-use super::{Dimensions, Layer, Vertex};
-use crate::base::{Result, Runtime};
+use super::{Dimensions, Layer, PathId, Position, Vertex};
+use crate::base::{IdRange, Result, Runtime};
 use crate::geometry::index::ChainIndex;
 use crate::geometry::{Chord, Scale};
 
 /// Gives any place the Z and M of the nearest point of some paths.
 pub struct Heights<'a> {
     layer: &'a Layer,
-    index: ChainIndex<'a>,
+    index: ChainIndex<'a, Position>,
     runtime: &'a Runtime,
 }
 
 impl<'a> Heights<'a> {
     /// The paths have only finite vertices.
-    pub fn along(layer: &'a Layer, paths: Range<usize>, runtime: &'a Runtime) -> Result<Self> {
-        let chains = paths.map(|path| (path, layer.paths()[path].positions()));
-        Ok(Self { layer, index: ChainIndex::new(layer.coords(), chains, runtime)?, runtime })
+    pub fn along(layer: &'a Layer, paths: IdRange<PathId>, runtime: &'a Runtime) -> Result<Self> {
+        let chains = paths.map(|path| layer.paths()[path].positions());
+        Ok(Self { layer, index: ChainIndex::of_unnamed(layer.coords(), chains, runtime)?, runtime })
     }
 
     /// Gives the vertices what their own row, which `has` those dimensions, could not.

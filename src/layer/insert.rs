@@ -1,17 +1,14 @@
 //! Adds vertices in the middle of segments.
 
-use std::ops::Range;
-
-use super::build::{MAX_POSITIONS, too_many_vertices};
 use super::shape::between;
-use super::{Layer, RowId};
-use crate::base::{Result, Runtime};
+use super::{Layer, MAX_POSITIONS, Position, RowId, Shape, too_many_vertices};
+use crate::base::{IdRange, Result, Runtime};
 use crate::geometry::Coord;
 
 /// A vertex for the segment that starts at position `after`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Insertion {
-    pub after: u32,
+    pub after: Position,
     pub point: Coord,
 }
 
@@ -24,44 +21,57 @@ impl Layer {
         let coords = &self.coords;
         for values in [&mut self.z, &mut self.m] {
             let covered =
-                insertions.partition_point(|insertion| insertion.after as usize + 1 < values.len());
+                insertions.partition_point(|insertion| insertion.after + 1 < values.next_id());
             spread(values, &insertions[..covered], runtime, |insertion, from, to| {
-                let after = insertion.after as usize;
+                let after = insertion.after;
                 between(from, to, fraction(coords[after], coords[after + 1], insertion.point))
             })?;
         }
         spread(&mut self.coords, insertions, runtime, |insertion, _, _| insertion.point)?;
-        let moved = |position: u32| {
-            position + insertions.partition_point(|new| new.after < position) as u32
-        };
+        let moved =
+            |position: Position| position + insertions.partition_point(|new| new.after < position);
         for (step, path) in self.paths.iter_mut().enumerate() {
             runtime.tick(step)?;
-            (path.start, path.end) = (moved(path.start), moved(path.end));
+            path.start = moved(path.start);
+            path.end = moved(path.end);
         }
         self.inserted.iter_mut().for_each(|position| *position = moved(*position));
-        let added =
-            insertions.iter().enumerate().map(|(earlier, new)| new.after + 1 + earlier as u32);
+        let added = insertions.iter().enumerate().map(|(earlier, new)| new.after + 1 + earlier);
         runtime.extend(&mut self.inserted, added)?;
-        runtime.sort_by(&mut self.inserted, u32::cmp)
+        runtime.sort_by(&mut self.inserted, Position::cmp)
     }
 
     #[inline]
-    pub fn is_inserted(&self, position: usize) -> bool {
-        self.inserted.binary_search(&(position as u32)).is_ok()
+    pub fn is_inserted(&self, position: Position) -> bool {
+        self.inserted.binary_search(&position).is_ok()
     }
 
-    pub fn has_inserted(&self, positions: Range<usize>) -> bool {
+    pub fn has_inserted(&self, positions: IdRange<Position>) -> bool {
         !self.inserted_among(positions).is_empty()
     }
 
     /// The positions that [`Self::insert`] gave the row, ascending.
-    pub fn inserted_in(&self, row: RowId) -> &[u32] {
+    pub fn inserted_in(&self, row: RowId) -> &[Position] {
         self.inserted_among(self.positions_of(row))
     }
 
-    fn inserted_among(&self, Range { start, end }: Range<usize>) -> &[u32] {
-        let index =
-            |position: usize| self.inserted.partition_point(|&new| (new as usize) < position);
+    /// The row as it was before [`Self::insert`].
+    pub fn shape_without_inserted(&self, row: RowId, runtime: &Runtime) -> Result<Shape> {
+        if self.inserted_in(row).is_empty() && !self.had_repeats(row) {
+            return self.shape_with(row, &[], runtime);
+        }
+        let mut shape = self.blank_shape(row);
+        runtime.extend(&mut shape.members, self.members_of(row).iter().copied())?;
+        for path in &self.paths[self.paths_of(row)] {
+            let own = path.positions().filter(|&position| !self.is_inserted(position));
+            runtime.extend(&mut shape.vertices, own.map(|position| self.vertex(position)))?;
+            shape.end_path_like(path, runtime)?;
+        }
+        Ok(shape)
+    }
+
+    fn inserted_among(&self, IdRange { start, end }: IdRange<Position>) -> &[Position] {
+        let index = |position| self.inserted.partition_point(|&new| new < position);
         &self.inserted[index(start)..index(end)]
     }
 }
@@ -85,7 +95,7 @@ fn spread<T: Copy + Default>(
     let mut segment_end = T::default();
     for (earlier, insertion) in insertions.iter().enumerate().rev() {
         runtime.tick(earlier)?;
-        let next = insertion.after as usize + 1;
+        let next = insertion.after.index() + 1;
         if next < unmoved {
             segment_end = values[next];
             values.copy_within(next..unmoved, next + earlier + 1);

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::{Layer, Member, PathKind, RowId, Shape, widen};
-use crate::base::{Result, Runtime};
+use super::store::MemberId;
+use super::{Layer, Member, PathId, PathKind, RowId, Shape};
+use crate::base::{Id, IdRange, Result, Runtime, define_ids};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PartKind {
@@ -12,13 +13,18 @@ pub enum PartKind {
     Polygons,
 }
 
+define_ids! {
+    /// An index into a list of parts.
+    pub PartId;
+}
+
 /// A whole row, or a member of a collection: one point, line or polygon, or a multi of them.
 #[derive(Clone, Debug)]
 pub struct Part {
     pub row: RowId,
     pub kind: PartKind,
-    members: Range<usize>,
-    pub paths: Range<usize>,
+    members: IdRange<MemberId>,
+    pub paths: IdRange<PathId>,
 }
 
 impl Part {
@@ -33,13 +39,13 @@ impl Part {
 impl Layer {
     /// None for a NULL or empty row.
     pub fn parts_of(&self, row: RowId) -> impl Iterator<Item = Part> {
-        let Range { start: mut member, end } = widen(&self.rows[row.index()].members);
+        let IdRange { start: mut member, end } = self.rows[row].members;
         let mut path = self.paths_of(row).start;
         let end = if self.paths_of(row).is_empty() { member } else { end };
         std::iter::from_fn(move || {
             let (kind, children) = loop {
-                match *self.members[..end].get(member)? {
-                    Member::Collection(_) => member += 1,
+                match *self.members[member..end].first()? {
+                    Member::Collection(_) => member = member + 1,
                     Member::Point => break (PartKind::Points, 0),
                     Member::Line => break (PartKind::Lines, 0),
                     Member::Polygon(_) => break (PartKind::Polygons, 0),
@@ -48,12 +54,12 @@ impl Layer {
                     Member::MultiPolygon(count) => break (PartKind::Polygons, count),
                 }
             };
-            let members = member..member + 1 + children as usize;
+            let members = member.until(member + 1 + children.index());
             let count: usize =
                 self.members[members.clone()].iter().map(|member| member.own_paths().count()).sum();
             member = members.end;
-            path += count;
-            Some(Part { row, kind, members, paths: path - count..path })
+            path = path + count;
+            Some(Part { row, kind, members, paths: (path - count).until(path) })
         })
     }
 
@@ -69,7 +75,7 @@ impl Layer {
         let mut closed = Self::default();
         for row in self.rows() {
             runtime.extend(&mut closed.members, self.members_of(row).iter().copied())?;
-            let dimensions = self.rows[row.index()].dimensions;
+            let dimensions = self.rows[row].dimensions;
             for path in self.paths_of(row) {
                 let is_open = self.paths[path].kind == PathKind::OpenRing;
                 let vertices =
@@ -87,13 +93,13 @@ impl Layer {
     }
 
     /// The paths of each polygon, shell first. A polygon with no shell is empty, and left out.
-    pub fn polygons_of(&self, part: &Part) -> impl Iterator<Item = Range<usize>> {
+    pub fn polygons_of(&self, part: &Part) -> impl Iterator<Item = IdRange<PathId>> {
         let mut path = part.paths.start;
         self.members[part.members.clone()].iter().filter_map(move |member| {
             let &Member::Polygon(rings) = member else { return None };
-            path += rings as usize;
-            Some(path - rings as usize..path)
-                .filter(|paths| rings > 0 && !self.chain(paths.start).is_empty())
+            let first = path;
+            path = path + rings.index();
+            Some(first.until(path)).filter(|paths| rings > 0 && !self.chain(paths.start).is_empty())
         })
     }
 
@@ -106,7 +112,7 @@ impl Layer {
         mut pieces: Shape,
         runtime: &Runtime,
     ) -> Result<Shape> {
-        let count = pieces.members.len() as u32;
+        let count = u32::new(pieces.members.len());
         let (empty, multi) = match kind {
             PartKind::Points => (Member::Point, Member::MultiPoint(count)),
             PartKind::Lines => (Member::Line, Member::MultiLine(count)),
@@ -133,7 +139,7 @@ impl Layer {
     pub fn copy_into(
         &self,
         shape: &mut Shape,
-        paths: impl Iterator<Item = usize> + Clone,
+        paths: impl Iterator<Item = PathId> + Clone,
         runtime: &Runtime,
     ) -> Result<()> {
         runtime.check()?;
@@ -141,19 +147,19 @@ impl Layer {
         let member = match self.paths[first].kind {
             PathKind::Point => Member::Point,
             PathKind::Line => Member::Line,
-            PathKind::Ring | PathKind::OpenRing => Member::Polygon(paths.clone().count() as u32),
+            PathKind::Ring | PathKind::OpenRing => Member::polygon(paths.clone().count()),
         };
         runtime.push(&mut shape.members, member)?;
         paths.into_iter().try_for_each(|path| shape.push_path(self.vertices_of(path), runtime))
     }
 
     /// Each point, line and polygon of a part, as its paths. Empty ones are left out.
-    pub fn pieces_of(&self, part: &Part) -> impl Iterator<Item = Range<usize>> {
+    pub fn pieces_of(&self, part: &Part) -> impl Iterator<Item = IdRange<PathId>> {
         let singles = part
             .paths
             .clone()
             .filter(|&path| part.kind != PartKind::Polygons && !self.chain(path).is_empty());
-        self.polygons_of(part).chain(singles.map(|path| path..path + 1))
+        self.polygons_of(part).chain(singles.map(|path| path.until(path + 1)))
     }
 
     /// The row with some of its parts, given in order, replaced by one geometry each.
@@ -164,9 +170,9 @@ impl Layer {
         runtime: &Runtime,
     ) -> Result<Shape> {
         let mut shape = self.blank_shape(row);
-        let members = widen(&self.rows[row.index()].members);
+        let members = self.rows[row].members.clone();
         let paths = self.paths_of(row);
-        let copy = |shape: &mut Shape, members: Range<usize>, mut paths: Range<usize>| {
+        let copy = |shape: &mut Shape, members: Range<MemberId>, mut paths: IdRange<PathId>| {
             runtime.extend(&mut shape.members, self.members[members].iter().copied())?;
             paths.try_for_each(|path| shape.push_path(self.vertices_of(path), runtime))
         };
@@ -174,12 +180,12 @@ impl Layer {
         let mut path = paths.start;
         for (part, replacement) in replaced {
             runtime.check()?;
-            copy(&mut shape, member..part.members.start, path..part.paths.start)?;
+            copy(&mut shape, member..part.members.start, path.until(part.paths.start))?;
             shape.append(replacement, runtime)?;
             member = part.members.end;
             path = part.paths.end;
         }
-        copy(&mut shape, member..members.end, path..paths.end)?;
+        copy(&mut shape, member..members.end, path.until(paths.end))?;
         // An empty row has no paths in the layer, but its points and lines need theirs.
         if paths.is_empty() {
             let count = shape.members.iter().flat_map(|member| member.own_paths()).count();

@@ -151,7 +151,7 @@ impl Ruler {
     pub fn check(&self, layer: &Layer, runtime: &Runtime) -> Result<()> {
         let Self::Ground { radians_per_unit, .. } = *self else { return Ok(()) };
         let limit = (FRAC_PI_2 + POLE_OVERSHOOT_RADIANS) / radians_per_unit;
-        for path in layer.paths() {
+        for path in layer.paths().iter() {
             runtime.check()?;
             if let Some(point) = layer.coords()[path.positions()]
                 .iter()

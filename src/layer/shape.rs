@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Path, PathKind};
-use crate::base::{Result, Runtime};
+use crate::base::{Id, Result, Runtime};
 use crate::geometry::Coord;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,12 +31,17 @@ pub enum Member {
 }
 
 impl Member {
+    /// A polygon of that many rings. A layer refuses more than a count holds.
+    pub fn polygon(rings: usize) -> Self {
+        Self::Polygon(u32::new(rings))
+    }
+
     /// The kind of each path that it has itself.
     pub(super) fn own_paths(self) -> impl Iterator<Item = PathKind> {
         let (kind, count) = match self {
             Self::Point => (PathKind::Point, 1),
             Self::Line => (PathKind::Line, 1),
-            Self::Polygon(rings) => (PathKind::Ring, rings as usize),
+            Self::Polygon(rings) => (PathKind::Ring, rings.index()),
             _ => (PathKind::Point, 0),
         };
         std::iter::repeat_n(kind, count)
@@ -142,7 +147,7 @@ impl Shape {
     /// Makes one geometry of members that are single lines or polygons.
     #[must_use]
     pub fn into_multi(mut self, multi: fn(u32) -> Member) -> Self {
-        self.members.insert(0, multi(self.members.len() as u32));
+        self.members.insert(0, multi(u32::new(self.members.len())));
         self
     }
 

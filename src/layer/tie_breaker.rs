@@ -1,9 +1,7 @@
 //! Settles ties by coordinates, so that the order of the rows and the way that their rings run do not.
 
-use std::ops::Range;
-
-use super::{Dimensions, Layer, RowId, Vertex};
-use crate::base::{Result, Runtime};
+use super::{Dimensions, Layer, PathId, RowId, Vertex};
+use crate::base::{IdRange, IdVec, Result, Runtime};
 use crate::geometry::index::{hash_coord, hash_pair};
 use crate::geometry::{Coord, hash_chain};
 
@@ -15,7 +13,7 @@ pub struct TieBreaker {
 }
 
 impl TieBreaker {
-    /// The lot of a piece, told apart from its like in other rows.
+    /// That of a piece, told apart from its like in other rows.
     #[must_use]
     pub fn within(self, row: Self) -> Self {
         Self { flat: hash_pair(self.flat, row.flat), heights: hash_pair(self.heights, row.heights) }
@@ -23,7 +21,7 @@ impl TieBreaker {
 }
 
 impl Layer {
-    pub fn tie_breaker_of(&self, paths: Range<usize>) -> TieBreaker {
+    pub fn tie_breaker_of(&self, paths: IdRange<PathId>) -> TieBreaker {
         let in_space = |Vertex { xy, z, m }| hash_coord(xy) ^ hash_coord(Coord { x: z, y: m });
         let mut tie_breaker = TieBreaker::default();
         for path in paths {
@@ -39,9 +37,8 @@ impl Layer {
     }
 
     /// One for each row.
-    pub fn tie_breakers(&self, runtime: &Runtime) -> Result<Vec<TieBreaker>> {
-        runtime.gather(self.row_count(), self.coords.len(), |row, tie_breakers| {
-            runtime.push(tie_breakers, self.tie_breaker_of(self.paths_of(RowId(row as u32))))
-        })
+    pub fn tie_breakers(&self, runtime: &Runtime) -> Result<IdVec<RowId, TieBreaker>> {
+        let of_row = |row| Ok(self.tie_breaker_of(self.paths_of(row)));
+        runtime.per_in_parallel(self.rows(), self.coords.len(), of_row)
     }
 }

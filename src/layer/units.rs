@@ -1,4 +1,4 @@
-//! Distances as users give them.
+//! Distances and areas as users give them.
 
 use serde::Deserialize;
 
@@ -22,19 +22,51 @@ impl Distance {
     pub const INFINITE: Self = Self(f64::INFINITY);
 
     pub fn new(argument: &str, value: f64) -> Result<Self> {
-        if value >= 0.0 {
-            return Ok(Self(value + 0.0));
-        }
-        Err(Error::invalid_argument(
-            format!("{argument} must be zero or more, but is {}", sql_number(value)),
-            format!("Pass a distance as {argument}."),
-        ))
+        not_negative(argument, value, "a distance").map(Self)
     }
 
     #[inline]
     pub fn get(self) -> f64 {
         self.0
     }
+}
+
+/// Neither negative nor NaN. May be infinite.
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, PartialOrd)]
+#[serde(try_from = "f64")]
+pub struct Area(f64);
+
+impl TryFrom<f64> for Area {
+    type Error = Error;
+
+    fn try_from(value: f64) -> Result<Self> {
+        Self::new("a tolerance or size", value)
+    }
+}
+
+impl Area {
+    pub fn new(argument: &str, value: f64) -> Result<Self> {
+        not_negative(argument, value, "an area").map(Self)
+    }
+
+    pub fn of_square(side: Distance) -> Self {
+        Self(side.0 * side.0)
+    }
+
+    #[inline]
+    pub fn get(self) -> f64 {
+        self.0
+    }
+}
+
+fn not_negative(argument: &str, value: f64, quantity: &str) -> Result<f64> {
+    if value >= 0.0 {
+        return Ok(value + 0.0);
+    }
+    Err(Error::invalid_argument(
+        format!("{argument} must be zero or more, but is {}", sql_number(value)),
+        format!("Pass {quantity} as {argument}."),
+    ))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,9 +6,14 @@ pub mod collapse;
 pub mod deviation;
 pub mod drop_small;
 pub mod graph_tables;
+mod operation;
 pub mod overlap;
 mod pieces;
 pub mod quadtree;
 pub mod repair;
 pub mod simplify;
 pub mod snap;
+mod workspace;
+
+pub use operation::Operation;
+pub use workspace::{Report, Workspace};

@@ -2,13 +2,15 @@
 
 use serde::Deserialize;
 
-use crate::base::{Error, Result, Runtime};
+use crate::base::{Error, IdVec, Result, Runtime};
 use crate::geometry::Coord;
-use crate::layer::{Distance, Draft, Loss, Ruler};
-use crate::ops::collapse::collapse;
-use crate::ops::drop_small::{Thresholds, drop_small};
-use crate::ops::simplify::{self, Method, RowRule, simplify};
-use crate::ops::snap::{Lattice, snap};
+use crate::layer::{Area, Distance, RowId, Ruler};
+use crate::ops::collapse::Collapse;
+use crate::ops::drop_small::DropSmall;
+use crate::ops::simplify::{Method, Settings, Simplify};
+use crate::ops::snap::{Lattice, Snap};
+use crate::ops::{Operation, Workspace};
+use crate::reshape::RowRule;
 
 const COLLAPSE_PIXELS: f64 = 5.0;
 
@@ -17,7 +19,7 @@ const COLLAPSE_PIXELS: f64 = 5.0;
 #[serde(deny_unknown_fields)]
 pub struct Options {
     max_width: Option<Distance>,
-    min_area: Option<Distance>,
+    min_area: Option<Area>,
     min_length: Option<Distance>,
     keep_rows: Option<bool>,
     tolerance: Option<Distance>,
@@ -25,73 +27,58 @@ pub struct Options {
 }
 
 impl crate::base::Options for Options {
+    type PerRow = crate::base::NoOptions;
     const KEYS: &[&str] =
         &["max_width", "min_area", "min_length", "keep_rows", "tolerance", "grid_size"];
 }
 
-pub struct Generalized {
-    pub ring_crossings: u64,
-    pub losses: Vec<Loss>,
+pub struct Generalize {
+    pub pixel_size: Distance,
+    pub may_collapse: IdVec<RowId, bool>,
+    pub options: Options,
+    pub ruler: Ruler,
 }
 
-/// `may_collapse` has an entry for each row.
-pub fn generalize(
-    draft: &mut Draft,
-    pixel: Distance,
-    may_collapse: &[bool],
-    options: &Options,
-    ruler: &Ruler,
-    runtime: &Runtime,
-) -> Result<Generalized> {
-    let or = |option: Option<Distance>, default: f64| {
-        option.map_or_else(|| Distance::new("pixel_size", default), Ok)
-    };
-    let pixel = pixel.get();
-    if pixel.is_infinite() {
-        return Err(Error::invalid_argument(
-            "pixel_size must be finite, but is Infinity",
-            "Give the width of one pixel of the map.",
-        ));
-    }
-    let lattice = Lattice::new(or(
-        options.grid_size,
-        power_of_ten_within(pixel / 2.0 / ruler.scale_over(&[Coord::zero()]).y),
-    )?)?;
-    let max_width = or(options.max_width, COLLAPSE_PIXELS * pixel)?;
-    let widths = runtime
-        .collect(may_collapse.iter().map(|&may| if may { max_width } else { Distance::ZERO }))?;
-    draft.edit(runtime, |layer| collapse(layer, &widths, ruler, runtime))?;
+impl Operation for Generalize {
+    type Output = ();
 
-    let min_area = or(options.min_area, pixel * pixel)?;
-    let min_length = or(options.min_length, pixel)?;
-    let thresholds =
-        Thresholds { min_area, min_length, keep_rows: options.keep_rows.unwrap_or(true) };
-    let mut losses = drop_small(draft, &thresholds, ruler, runtime)?;
-
-    let rule = RowRule { tolerance: or(options.tolerance, pixel)?, pinned: false };
-    let mut crossings = 0;
-    let settings = simplify::Settings {
-        method: Method::DEFAULT,
-        simplify_boundary: true,
-        ruler: *ruler,
-        options: simplify::Options::default(),
-    };
-    draft.edit_rows(runtime, |layer| {
-        let simplified = simplify(
-            layer.try_clone(runtime)?,
-            runtime.filled(layer.row_count(), || rule)?,
-            &settings,
-            runtime,
-        )?;
-        crossings = simplified.ring_crossings;
-        runtime.try_collect(layer.rows().filter_map(|row| {
-            Some(simplified.row(row, runtime).transpose()?.map(|shape| (row, shape)))
-        }))
-    })?;
-    if let Some(lattice) = lattice {
-        runtime.extend(&mut losses, snap(draft, &lattice, runtime)?)?;
+    fn run(&self, workspace: &mut Workspace, runtime: &Runtime) -> Result<()> {
+        let Self { pixel_size, ref may_collapse, ref options, ruler } = *self;
+        if pixel_size == Distance::INFINITE {
+            return Err(Error::invalid_argument(
+                "pixel_size must be finite, but is Infinity",
+                "Give the width of one pixel of the map.",
+            ));
+        }
+        let or = |option: Option<Distance>, default: f64| {
+            option.map_or_else(|| Distance::new("pixel_size", default), Ok)
+        };
+        let half_pixel = pixel_size.get() / 2.0 / ruler.scale_over(&[Coord::zero()]).y;
+        let snap = Snap {
+            lattice: Lattice::new(or(options.grid_size, power_of_ten_within(half_pixel))?)?,
+        };
+        let max_width = or(options.max_width, COLLAPSE_PIXELS * pixel_size.get())?;
+        let width_for = |row| if may_collapse[row] { max_width } else { Distance::ZERO };
+        let collapse = Collapse { max_widths: runtime.per(may_collapse.ids(), width_for)?, ruler };
+        let drop_small = DropSmall {
+            min_area: options.min_area.unwrap_or(Area::of_square(pixel_size)),
+            min_length: options.min_length.unwrap_or(pixel_size),
+            keep_rows: options.keep_rows.unwrap_or(true),
+            ruler,
+        };
+        let rule = RowRule { tolerance: options.tolerance.unwrap_or(pixel_size), pinned: false };
+        let simplify = Simplify {
+            rules: runtime.per(may_collapse.ids(), |_| rule)?,
+            settings: Settings {
+                method: Method::DEFAULT,
+                simplify_boundary: true,
+                ruler,
+                options: Default::default(),
+            },
+        };
+        let steps: [&dyn Operation<Output = ()>; 4] = [&collapse, &drop_small, &simplify, &snap];
+        steps.into_iter().try_for_each(|step| step.run(workspace, runtime))
     }
-    Ok(Generalized { ring_crossings: crossings, losses })
 }
 
 /// The largest that is not above `limit`, as it would be typed.

@@ -5,8 +5,10 @@ mod graph;
 mod noder;
 
 pub use faces::{
-    Assembler, Cover, Coverage, FaceVisitor, Faces, HalfEdge, Linework, LoopSplitter, NOBODY,
-    OUTSIDE, Outlines, Pass, Ring, Rotation, points_round,
+    Assembler, Cover, Coverage, FaceId, FaceVisitor, Faces, HalfEdge, Labels, Linework,
+    LoopSplitter, OUTSIDE, Outlines, Pass, Ring, Rotation, points_round,
 };
-pub use graph::{Contacts, Edge, EdgeId, Graph, PointOnSegment, Traversal};
-pub use noder::{Noded, node};
+pub use graph::{
+    Contacts, Edge, EdgeId, Graph, NodeFinder, NodeId, PathRun, PointOnSegment, Slot, Traversal,
+};
+pub use noder::{Noded, node, node_graph};

@@ -1,9 +1,61 @@
 //! Turns what the rows ask for into what each edge may do.
 
-use crate::base::{Flags, Result, Runtime};
+use crate::base::{Flags, IdVec, Result, Runtime};
 use crate::layer::{Cuts, Distance, Layer, RowId};
-use crate::ops::simplify::RowRule;
-use crate::planar::{EdgeId, Graph};
+use crate::planar::{Contacts, EdgeId, Graph, PointOnSegment, Slot};
+
+/// What each row asks for.
+#[derive(Clone, Copy, Debug)]
+pub struct RowRule {
+    pub tolerance: Distance,
+    pub pinned: bool,
+}
+
+impl RowRule {
+    /// For the operations that have no tolerance.
+    pub fn pinned_if(pinned: bool) -> Self {
+        Self { tolerance: Distance::ZERO, pinned }
+    }
+}
+
+pub struct Constraints<'a> {
+    pub rules: &'a IdVec<RowId, RowRule>,
+    /// If false, polygon edges that no two rows share stay as they are.
+    pub simplify_boundary: bool,
+    pub cuts: Option<Cuts>,
+}
+
+/// The graph of a layer, with what must stay of it.
+pub struct ConstrainedGraph<'a> {
+    pub layer: &'a Layer,
+    pub graph: Graph,
+    /// The slots that stay where they are. The ends of edges need not be among them.
+    pub kept: Flags<Slot>,
+    pub edge_rules: EdgeRules,
+    pub is_pinned: IdVec<RowId, bool>,
+    /// How often the rings cross themselves or each other.
+    pub ring_crossings: u64,
+    pub(super) touches: Vec<PointOnSegment>,
+}
+
+impl<'a> ConstrainedGraph<'a> {
+    /// `graph` is that of the layer, whose borders are given the vertices of their other sides.
+    pub fn new(
+        layer: &'a mut Layer,
+        graph: Graph,
+        constraints: &Constraints,
+        runtime: &Runtime,
+    ) -> Result<Self> {
+        let (graph, Contacts { holding: kept, touches, ring_crossings, .. }) =
+            graph.with_borders_matched(layer, runtime)?;
+        if let Some(cuts) = constraints.cuts {
+            hold_ends_of(cuts, &graph, &kept, runtime)?;
+        }
+        let edge_rules = EdgeRules::gather(layer, &graph, constraints, &kept, runtime)?;
+        let is_pinned = runtime.per(layer.rows(), |row| constraints.rules[row].pinned)?;
+        Ok(Self { layer, graph, kept, edge_rules, is_pinned, ring_crossings, touches })
+    }
+}
 
 #[derive(Clone, Copy)]
 struct Use {
@@ -14,27 +66,26 @@ struct Use {
 }
 
 pub struct EdgeRules {
-    uses: Vec<Use>,
+    uses: IdVec<EdgeId, Use>,
 }
 
 impl EdgeRules {
     /// Also raises `kept` for the slots that pinned rows and a frozen boundary need.
-    pub fn gather(
+    fn gather(
         layer: &Layer,
         graph: &Graph,
-        rules: &[RowRule],
-        simplify_boundary: bool,
-        kept: &Flags,
+        constraints: &Constraints,
+        kept: &Flags<Slot>,
         runtime: &Runtime,
     ) -> Result<Self> {
-        let mut uses: Vec<Use> = runtime.with_capacity(graph.edges().len())?;
-        for (index, path) in layer.paths().iter().enumerate() {
-            let rule = rules[path.row.index()];
+        let mut uses = IdVec::<EdgeId, Use>::from(runtime.with_capacity(graph.edges().len())?);
+        for (id, path) in layer.paths().entries() {
+            let rule = constraints.rules[path.row];
             // A pinned row leaves its neighbours nothing to remove but their own collinear vertices.
             let tolerance = if rule.pinned { Distance::ZERO } else { rule.tolerance };
-            for traversal in graph.traversals_of(index) {
+            for traversal in graph.traversals_of(id) {
                 runtime.check()?;
-                match uses.get_mut(traversal.edge.index()) {
+                match uses.get_mut(traversal.edge) {
                     // Edges are numbered in the order of their first traversals.
                     None => uses.push(Use {
                         tolerance,
@@ -53,19 +104,19 @@ impl EdgeRules {
             }
             if rule.pinned {
                 let inserted = layer.inserted_in(path.row);
-                for run in graph.runs_of(layer, index) {
+                for run in graph.runs_of(layer, id) {
                     for slot in run.slots.clone() {
                         runtime.tick(slot)?;
-                        if inserted.binary_search(&(run.position_of(slot) as u32)).is_err() {
+                        if inserted.binary_search(&run.position_of(slot)).is_err() {
                             kept.raise(slot);
                         }
                     }
                 }
             }
         }
-        for (edge, usage) in graph.edges().iter().zip(&uses) {
+        for (edge, usage) in graph.edges().iter().zip(uses.iter()) {
             runtime.check()?;
-            if !simplify_boundary && edge.bounds_area && !usage.is_shared {
+            if !constraints.simplify_boundary && edge.bounds_area && !usage.is_shared {
                 edge.slots().for_each(|slot| kept.raise(slot));
             }
         }
@@ -73,19 +124,19 @@ impl EdgeRules {
     }
 
     pub fn tolerance(&self, edge: EdgeId) -> Distance {
-        self.uses[edge.index()].tolerance
+        self.uses[edge].tolerance
     }
 
     pub fn is_pinned(&self, edge: EdgeId) -> bool {
-        self.uses[edge.index()].is_pinned
+        self.uses[edge].is_pinned
     }
 }
 
 /// Raises `kept` where an edge reaches or leaves a cut.
-pub fn hold_ends_of(cuts: Cuts, graph: &Graph, kept: &Flags, runtime: &Runtime) -> Result<()> {
-    runtime.gather(graph.edges().len(), graph.coords().len(), |edge, _: &mut Vec<()>| {
-        let slots = graph.edges()[edge].slots();
-        cuts.ends_in(&graph.coords()[slots.clone()]).for_each(|end| kept.raise(slots.start + end));
+fn hold_ends_of(cuts: Cuts, graph: &Graph, kept: &Flags<Slot>, runtime: &Runtime) -> Result<()> {
+    runtime.gather_over(graph.edges().ids(), graph.coords().len(), |edge, _: &mut Vec<()>| {
+        let start = graph.edges()[edge].slots().start;
+        cuts.ends_in(graph.chain(edge)).for_each(|end| kept.raise(start + end));
         Ok(())
     })?;
     Ok(())

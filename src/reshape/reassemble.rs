@@ -1,56 +1,67 @@
-//! Puts rows together again from the vertices that their edges kept.
+//! Puts rows together again from what has become of their edges.
 
-use crate::base::{Flags, Result, Runtime};
-use crate::geometry::{Chord, Coord, Scale};
-use crate::layer::{Layer, PathKind, RowId, Shape, Vertex};
-use crate::ops::simplify::RowRule;
-use crate::planar::Graph;
+use super::ConstrainedGraph;
+use crate::base::{Flags, IdVec, Result, Runtime};
+use crate::geometry::{Chord, Coord, Points, Scale};
+use crate::layer::{Dimensions, Heights, Layer, PathId, PathKind, Position, RowId, Shape, Vertex};
+use crate::planar::{Graph, PathRun, PointOnSegment, Slot};
 
-pub struct Simplified {
-    pub(crate) layer: Layer,
-    pub(crate) graph: Graph,
-    /// For each slot of the graph.
-    pub(crate) kept: Flags,
+/// Each method takes the layer whose graph was reshaped.
+pub struct Reshaped {
+    pub(super) graph: Graph,
+    pub(super) kept: Flags<Slot>,
     /// Where each slot is now; empty if none has moved.
-    pub(crate) moved: Vec<Coord>,
-    pub(crate) rules: Vec<RowRule>,
-    /// How often the rings of the input cross themselves or each other.
-    pub ring_crossings: u64,
+    pub(super) moved: Points<Slot>,
+    /// The new vertices, by the segments that they follow the start of, and then along the edge.
+    pub(super) inserted: Vec<PointOnSegment>,
+    pub(super) is_pinned: IdVec<RowId, bool>,
 }
 
-impl Simplified {
+/// A vertex of a path as it now is.
+#[derive(Clone, Copy)]
+struct PathVertex {
+    /// Where the path had it; for a new one, the start of the segment that it comes in.
+    position: Position,
+    is_new: bool,
+    xy: Coord,
+}
+
+impl Reshaped {
+    /// Keeps the slots that `edges` keeps, and no others.
+    pub fn thinned(edges: ConstrainedGraph) -> Self {
+        let ConstrainedGraph { graph, kept, is_pinned, .. } = edges;
+        Self { graph, kept, moved: Points::default(), inserted: Vec::new(), is_pinned }
+    }
+
     /// `None` if the row stays as it came.
-    pub fn row(&self, row: RowId, runtime: &Runtime) -> Result<Option<Shape>> {
-        let Self { layer, graph, .. } = self;
-        if self.rules[row.index()].pinned {
+    pub fn row(&self, layer: &Layer, row: RowId, runtime: &Runtime) -> Result<Option<Shape>> {
+        if self.is_pinned[row] {
             return Ok(None);
         }
-        let inserted = layer.inserted_in(row);
+        let borrowed = layer.inserted_in(row);
         let mut shape = layer.blank_shape(row);
         let mut remaining = 0;
         let mut has_new_vertex = false;
-        let mut stops = Vec::new();
-        for index in layer.paths_of(row) {
-            let path = &layer.paths()[index];
-            if graph.traversals_of(index).is_empty() {
-                runtime.extend(&mut shape.vertices, layer.vertices_of(index))?;
+        let mut vertices = Vec::new();
+        for path in layer.paths_of(row) {
+            if self.graph.traversals_of(path).is_empty() {
+                runtime.extend(&mut shape.vertices, layer.vertices_of(path))?;
             } else {
-                self.collect_stops(index, &mut stops, runtime)?;
-                has_new_vertex |= stops.iter().any(|&(at, xy)| {
-                    xy != layer.coords()[at] || inserted.binary_search(&(at as u32)).is_ok()
+                self.collect_vertices(layer, path, &mut vertices, runtime)?;
+                has_new_vertex |= vertices.iter().any(|&PathVertex { position, is_new, xy }| {
+                    is_new
+                        || xy != layer.coords()[position]
+                        || borrowed.binary_search(&position).is_ok()
                 });
-                runtime.extend(
-                    &mut shape.vertices,
-                    (0..stops.len()).map(|stop| self.vertex(&stops, stop)),
-                )?;
+                add_vertices(layer, path, &vertices, &mut shape, runtime)?;
             }
             remaining += shape.open_path().len();
-            shape.end_path_like(path, runtime)?;
+            shape.end_path_like(&layer.paths()[path], runtime)?;
         }
         if !has_new_vertex
             && !layer.had_repeats(row)
             && !layer.is_curved(row)
-            && remaining + inserted.len() == layer.positions_of(row).len()
+            && remaining + borrowed.len() == layer.positions_of(row).len()
         {
             return Ok(None);
         }
@@ -59,103 +70,188 @@ impl Simplified {
     }
 
     /// The ends of the row's shortcuts.
-    pub fn pins_of(&self, row: RowId, runtime: &Runtime) -> Result<Vec<Coord>> {
+    pub fn pins_of(&self, layer: &Layer, row: RowId, runtime: &Runtime) -> Result<Vec<Coord>> {
         let mut pins = Vec::new();
-        let mut stops = Vec::new();
-        for path in
-            self.layer.paths_of(row).filter(|&path| !self.graph.traversals_of(path).is_empty())
-        {
-            self.collect_stops(path, &mut stops, runtime)?;
-            let shortcuts = stops.windows(2).filter(|ends| ends[0].0 + 1 != ends[1].0);
-            runtime.extend(&mut pins, shortcuts.flatten().map(|stop| stop.1))?;
+        let mut vertices = Vec::new();
+        for path in layer.paths_of(row).filter(|&path| !self.graph.traversals_of(path).is_empty()) {
+            self.collect_vertices(layer, path, &mut vertices, runtime)?;
+            let shortcuts =
+                vertices.windows(2).filter(|ends| ends[0].position + 1 != ends[1].position);
+            runtime.extend(&mut pins, shortcuts.flatten().map(|end| end.xy))?;
         }
         pins.dedup();
         Ok(pins)
     }
 
-    /// Fills `stops` with the positions that a path keeps, and where each is now.
-    fn collect_stops(
+    /// Makes the changes in the layer. Returns the rows that they change, and the graph if it is that of
+    /// the layer still.
+    pub fn apply(
+        self,
+        layer: &mut Layer,
+        runtime: &Runtime,
+    ) -> Result<(Vec<RowId>, Option<Graph>)> {
+        let found = runtime.gather_over(layer.rows(), layer.coords().len(), |row, found| {
+            let shape = self.row(layer, row, runtime)?;
+            let is_changed = shape.is_some();
+            let is_edited = !layer.inserted_in(row).is_empty() || layer.had_repeats(row);
+            let restored =
+                (!is_changed && is_edited).then(|| layer.shape_without_inserted(row, runtime));
+            runtime.extend(
+                found,
+                shape.or(restored.transpose()?).map(|shape| (row, shape, is_changed)),
+            )
+        })?;
+        let changed = runtime.collect(found.iter().filter(|found| found.2).map(|found| found.0))?;
+        let Self { graph, kept, moved, inserted, .. } = self;
+        // A ring with no real node may have lost the vertex that it was cut at.
+        let has_ends = graph.edges().iter().all(|edge| kept.is_raised(edge.slots().start));
+        let is_thinned = has_ends && moved.is_empty() && inserted.is_empty();
+        let graph = is_thinned.then(|| graph.thinned(&kept, layer, runtime)).transpose()?;
+        layer.forget_edits();
+        layer.replace_rows(
+            runtime.collect(found.into_iter().map(|(row, shape, _)| (row, shape)))?,
+            runtime,
+        )?;
+        // A pinned row takes no vertex from a neighbour, and a degenerate path is padded with repeats.
+        Ok((changed, graph.filter(|graph| graph.has_lengths_of(layer))))
+    }
+
+    fn collect_vertices(
         &self,
-        path: usize,
-        stops: &mut Vec<(usize, Coord)>,
+        layer: &Layer,
+        path: PathId,
+        vertices: &mut Vec<PathVertex>,
         runtime: &Runtime,
     ) -> Result<()> {
-        let Self { layer, graph, kept, moved, .. } = self;
-        let place = |slot: usize, position: usize| {
-            moved.get(slot).copied().unwrap_or(layer.coords()[position])
+        let Self { graph, kept, moved, .. } = self;
+        let coords = layer.coords();
+        let at = |position: Position, slot: Option<Slot>| {
+            let xy = slot.and_then(|slot| moved.get(slot).copied()).unwrap_or(coords[position]);
+            PathVertex { position, is_new: false, xy }
         };
-        stops.clear();
+        vertices.clear();
         for run in graph.runs_of(layer, path) {
             runtime.check()?;
-            let stop = |slot| (run.position_of(slot), place(slot, run.position_of(slot)));
-            let slots = kept.raised_in(run.slots.clone());
-            if run.is_reversed {
-                runtime.extend(stops, slots.rev().map(stop))?
+            let own =
+                kept.raised_in(run.slots.clone()).map(|slot| at(run.position_of(slot), Some(slot)));
+            if !self.inserted.is_empty() {
+                self.add_with_inserted(&run, own, vertices, runtime)?
+            } else if run.is_reversed {
+                runtime.extend(vertices, own.rev())?
             } else {
-                runtime.extend(stops, slots.map(stop))?
+                runtime.extend(vertices, own)?
             }
         }
         let positions = layer.paths()[path].positions();
+        let first = vertices[0];
         let end = match (layer.paths()[path].kind, graph.traversals_of(path)) {
             // A ring that keeps its start keeps its own end too, whose M may differ.
             (PathKind::Ring, _)
-                if stops[0].0 == positions.start
-                    && stops[0].1 == layer.coords()[positions.start] =>
+                if first.position == positions.start && first.xy == coords[positions.start] =>
             {
-                (positions.end - 1, layer.coords()[positions.end - 1])
+                at(positions.end - 1, None)
             }
-            (PathKind::Ring, _) | (_, []) => stops[0],
+            (PathKind::Ring, _) | (_, []) => first,
             (_, [.., last]) => {
-                let slots = graph.edges()[last.edge.index()].slots();
-                (
+                let slots = graph.edges()[last.edge].slots();
+                at(
                     positions.end - 1,
-                    place(
-                        if last.is_reversed { slots.start } else { slots.end - 1 },
-                        positions.end - 1,
-                    ),
+                    Some(if last.is_reversed { slots.start } else { slots.end - 1 }),
                 )
             }
         };
         // Contracting a whole edge brings its two ends to one place.
         if !moved.is_empty() {
-            stops.dedup_by(|next, earlier| {
-                let is_merged = next.1 == earlier.1;
-                if is_merged && layer.coords()[next.0] == next.1 && earlier.0 != positions.start {
+            vertices.dedup_by(|next, earlier| {
+                let is_merged = next.xy == earlier.xy;
+                if is_merged
+                    && coords[next.position] == next.xy
+                    && earlier.position != positions.start
+                {
                     *earlier = *next;
                 }
                 is_merged
             });
-            stops.pop_if(|last| last.1 == end.1);
+            vertices.pop_if(|last| last.xy == end.xy);
         }
-        runtime.push(stops, end)
+        runtime.push(vertices, end)
     }
 
-    /// A vertex that has moved takes Z and M from the nearest place between its neighbours.
-    fn vertex(&self, stops: &[(usize, Coord)], stop: usize) -> Vertex {
-        let layer = &self.layer;
-        let (position, xy) = stops[stop];
-        if layer.coords()[position] == xy {
-            return layer.vertex(position);
+    /// `kept` are the run's own, in order of slot.
+    fn add_with_inserted(
+        &self,
+        run: &PathRun,
+        kept: impl Iterator<Item = PathVertex>,
+        vertices: &mut Vec<PathVertex>,
+        runtime: &Runtime,
+    ) -> Result<()> {
+        let first_from = |slot: Slot| self.inserted.partition_point(|new| new.slot < slot);
+        let new = &self.inserted[first_from(run.segments().start)..first_from(run.segments().end)];
+        let mut new = new
+            .iter()
+            .map(|new| PathVertex { position: run.start_of(new.slot), is_new: true, xy: new.point })
+            .peekable();
+        let start = vertices.len();
+        for own in kept {
+            // A reversed run has the new vertices of a segment at lower slots than its start.
+            let is_lower = |new: &PathVertex| (new.position < own.position) != run.is_reversed;
+            runtime.extend(vertices, std::iter::from_fn(|| new.next_if(is_lower)).chain([own]))?;
         }
-        let stop = if position == stops[0].0 { 0 } else { stop };
-        let path = layer.paths()[layer.path_at(position)].positions();
-        let from = stop.checked_sub(1).map_or(path.start, |before| stops[before].0);
-        let to = stops
-            .get(stop + 1)
-            .map(|after| after.0)
-            .filter(|&after| after > position)
-            .unwrap_or(path.end - 1);
-        let chord =
-            |start: usize| Chord::new(layer.coords()[start], layer.coords()[start + 1], Scale::ONE);
-        let nearest = (from..to)
-            .map(|start| (chord(start).distance_squared(xy), start))
-            .min_by(|a, b| a.0.total_cmp(&b.0));
-        nearest.map_or(Vertex { xy, ..layer.vertex(position) }, |(_, start)| {
+        runtime.extend(vertices, new)?;
+        if run.is_reversed {
+            vertices[start..].reverse();
+        }
+        Ok(())
+    }
+}
+
+/// A new vertex takes Z and M from the nearest point of its path.
+fn add_vertices(
+    layer: &Layer,
+    path: PathId,
+    vertices: &[PathVertex],
+    shape: &mut Shape,
+    runtime: &Runtime,
+) -> Result<()> {
+    let start = shape.vertices.len();
+    runtime.extend(
+        &mut shape.vertices,
+        (0..vertices.len()).map(|index| vertex_of(layer, vertices, index)),
+    )?;
+    if shape.dimensions != Dimensions::default() && vertices.iter().any(|own| own.is_new) {
+        let heights = Heights::along(layer, path.until(path + 1), runtime)?;
+        for (vertex, _) in
+            shape.vertices[start..].chunks_mut(1).zip(vertices).filter(|(_, own)| own.is_new)
+        {
+            heights.complete(vertex, Dimensions::default())?;
+        }
+    }
+    Ok(())
+}
+
+/// A vertex that has moved takes Z and M from the nearest place between its neighbours.
+fn vertex_of(layer: &Layer, vertices: &[PathVertex], index: usize) -> Vertex {
+    let PathVertex { position, is_new, xy } = vertices[index];
+    if is_new {
+        return Vertex::flat(xy);
+    } else if layer.coords()[position] == xy {
+        return layer.vertex(position);
+    }
+    let index = if position == vertices[0].position { 0 } else { index };
+    let path = layer.paths()[layer.path_at(position)].positions();
+    let from = index.checked_sub(1).map_or(path.start, |before| vertices[before].position);
+    let after = vertices.get(index + 1).map(|after| after.position);
+    let to = after.filter(|&after| after > position).unwrap_or(path.end - 1);
+    let chord = |start: Position| Chord::of(&layer.coords().segment(start), Scale::ONE);
+    let distances = from.until(to).map(|start| (chord(start).distance_squared(xy), start));
+    distances.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(
+        Vertex { xy, ..layer.vertex(position) },
+        |(_, start)| {
             layer.vertex(start).towards(
                 layer.vertex(start + 1),
                 chord(start).share_at(xy).clamp(0.0, 1.0),
                 xy,
             )
-        })
-    }
+        },
+    )
 }

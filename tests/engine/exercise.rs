@@ -3,26 +3,25 @@
 
 use std::cell::Cell;
 
-use pg_seam::base::{ErrorKind, Result};
-use pg_seam::base::{Host, Runtime};
+use pg_seam::base::{ErrorKind, Host, IdVec, Result, Runtime};
 use pg_seam::geometry::Coord;
 use pg_seam::layer::codec::lenient::{parse_wkb, parse_wkt};
 use pg_seam::layer::{
-    Dimensions, Distance, Draft, Layer, Member, PartKind, RowId, Ruler, Shape, Vertex,
+    Area, Dimensions, Distance, Layer, Member, PartKind, RowId, Ruler, Shape, Vertex,
 };
-use pg_seam::ops::centerline::{Style, centerlines, width};
-use pg_seam::ops::clean::{self, OverlapRule, check, clean};
-use pg_seam::ops::collapse::collapse;
+use pg_seam::ops::centerline::{Centerline, Style, width};
+use pg_seam::ops::clean::{Check, Clean, FaultKind, OverlapRule};
+use pg_seam::ops::collapse::Collapse;
 use pg_seam::ops::deviation::deviation;
-use pg_seam::ops::drop_small::{Thresholds, drop_small};
+use pg_seam::ops::drop_small::DropSmall;
 use pg_seam::ops::overlap::overlaps;
 use pg_seam::ops::quadtree::{Grid, Leaves, Tree, may_overlap};
-use pg_seam::ops::repair::{Rule, defects, repair};
-use pg_seam::ops::simplify::{
-    self, Contraction, Importance, Method, Reduction, RowRule, Simplified, Size,
-};
-use pg_seam::ops::snap::{Lattice, snap};
+use pg_seam::ops::repair::{Repair, Rule, defects};
+use pg_seam::ops::simplify::{Contract, Importance, Method, Reduce, Settings, Simplify, Size};
+use pg_seam::ops::snap::{Lattice, Snap};
+use pg_seam::ops::{Operation, Workspace};
 use pg_seam::planar::Graph;
+use pg_seam::reshape::RowRule;
 
 pub const OPERATIONS: u8 = 10;
 /// Snapping, and the quadtree.
@@ -100,7 +99,10 @@ pub fn engine(bytes: &[u8]) -> bool {
     run(|runtime| {
         let distance = Distance::new("amount", f64::from(amount % 32) / 4.0 * placing.1)?;
         let layer = layer_from(rest, placing, runtime)?;
-        check_graph(layer.try_clone(runtime)?, runtime)?;
+        let mut matched = layer.try_clone(runtime)?;
+        let (graph, _) = Graph::unless_known(None, &mut matched, runtime)?
+            .with_borders_matched(&mut matched, runtime)?;
+        check_graph(&graph, &matched);
         let valid = repaired(layer.try_clone(runtime)?, RULES[variant % 4], runtime)?;
         let layer = if variant >= 128 { valid } else { layer };
         let was_valid = validity(&layer, runtime)?;
@@ -122,89 +124,59 @@ fn operate(
 ) -> Result<Layer> {
     let ruler = Ruler::STORED;
     let flag = |bit: usize| variant >> bit & 1 == 1;
-    let rules = layer
-        .rows()
-        .map(|row| RowRule { tolerance: distance, pinned: row.0 == 2 && flag(6) })
-        .collect();
-    let mut draft = Draft::new(layer.try_clone(runtime)?);
-    let mut take = |simplified: Simplified| {
-        draft.edit_rows(runtime, |layer| {
-            layer
-                .rows()
-                .filter_map(|row| {
-                    Some(simplified.row(row, runtime).transpose()?.map(|shape| (row, shape)))
-                })
-                .collect()
-        })
-    };
+    let is_pinned = runtime.per(layer.rows(), |row| row.index() == 2 && flag(6))?;
+    let workspace = &mut Workspace::new(layer.try_clone(runtime)?);
     match operation % OPERATIONS {
         0 => {
             let method = Method::named(Method::names().cycle().nth(variant).unwrap_or_default())?;
-            let settings = simplify::Settings {
-                method,
-                simplify_boundary: true,
-                ruler,
-                options: Default::default(),
-            };
-            take(simplify::simplify(layer, rules, &settings, runtime)?)?;
+            let settings =
+                Settings { method, simplify_boundary: true, ruler, options: Default::default() };
+            let rules = runtime
+                .per(layer.rows(), |row| RowRule { tolerance: distance, pinned: is_pinned[row] })?;
+            Simplify { rules, settings }.run(workspace, runtime)?;
         }
         1 => {
             let importance =
                 [Importance::Distance, Importance::Angle, Importance::Area][variant % 3];
-            let reduction = Reduction {
-                size: Size::Count(variant as u64 % 32),
-                importance,
-                simplify_boundary: true,
-                ruler,
-            };
-            take(simplify::reduce(layer, rules, &reduction, runtime)?.0)?;
+            let size = Size::Count(variant as u64 % 32);
+            Reduce { size, importance, is_pinned, simplify_boundary: true, ruler }
+                .run(workspace, runtime)?;
         }
-        2 => {
-            let settings = Contraction {
-                max_length: distance,
-                keep_junctions: flag(0),
-                midpoint: flag(1),
-                ruler,
-            };
-            take(simplify::contract(layer, rules, &settings, runtime)?)?;
+        2 => Contract {
+            max_length: distance,
+            keep_junctions: flag(0),
+            midpoint: flag(1),
+            is_pinned,
+            ruler,
         }
+        .run(workspace, runtime)?,
         3 => {
             let gap_width = if flag(2) { distance } else { Distance::ZERO };
             let snap_distance = flag(3).then_some(distance);
             let overlap_rule =
                 if flag(4) { OverlapRule::First } else { OverlapRule::LongestBorder };
-            let settings = clean::Settings { gap_width, snap_distance, overlap_rule, ruler };
-            clean(&mut draft, &settings, runtime)?;
-            let mut again = Draft::new(draft.layer(runtime)?.try_clone(runtime)?);
-            clean(&mut again, &settings, runtime)?;
+            let clean = Clean { gap_width, snap_distance, overlap_rule, ruler };
+            clean.run(workspace, runtime)?;
+            let again = &mut Workspace::new(workspace.layer(runtime)?.try_clone(runtime)?);
+            clean.run(again, runtime)?;
             assert!(!layer.rows().any(|row| again.is_changed(row)), "cleaning again changes a row");
-            let faults =
-                check(draft.layer(runtime)?.try_clone(runtime)?, gap_width, &ruler, runtime)?;
+            let faults = Check { gap_width, ruler }.run(again, runtime)?;
             assert!(
-                faults
-                    .iter()
-                    .all(|fault| fault.kind == clean::FaultKind::Invalid && fault.area == 0.0),
+                faults.iter().all(|fault| fault.kind == FaultKind::Invalid && fault.area == 0.0),
                 "faults are left"
             );
         }
-        4 => {
-            _ = Lattice::new(distance)?
-                .map(|lattice| snap(&mut draft, &lattice, runtime))
-                .transpose()?
-        }
+        4 => Snap { lattice: Lattice::new(distance)? }.run(workspace, runtime)?,
         5 => {
-            let style = Style {
-                min_branch: if flag(0) { distance } else { Distance::INFINITE },
-                extend: flag(1),
-            };
+            let min_branch = if flag(0) { distance } else { Distance::INFINITE };
             assert!(width(&layer, &ruler, runtime)?.is_finite());
-            draft.edit(runtime, |layer| centerlines(layer, style, &ruler, runtime))?;
+            Centerline { style: Style { min_branch, extend: flag(1) }, ruler }
+                .run(workspace, runtime)?;
         }
         6 => {
-            draft.edit(runtime, |layer| {
-                collapse(layer, &vec![distance; layer.row_count()], &ruler, runtime)
-            })?;
-            let after = pairs_in(draft.layer(runtime)?, runtime)?;
+            let max_widths = IdVec::from(vec![distance; layer.row_count()]);
+            Collapse { max_widths, ruler }.run(workspace, runtime)?;
+            let after = pairs_in(workspace.layer(runtime)?, runtime)?;
             let before = pairs_in(&layer, runtime)?;
             // The rings of an invalid multipolygon cancel each other out, but its pieces do not.
             let is_valid = !validity(&layer, runtime)?.contains(&false);
@@ -213,18 +185,29 @@ fn operate(
                 "a contact is lost"
             );
         }
-        7 => {
-            let min_area = Distance::new("area", distance.get().powi(2))?;
-            let thresholds = Thresholds { min_area, min_length: distance, keep_rows: flag(0) };
-            drop_small(&mut draft, &thresholds, &ruler, runtime)?;
+        7 => DropSmall {
+            min_area: Area::of_square(distance),
+            min_length: distance,
+            keep_rows: flag(0),
+            ruler,
         }
+        .run(workspace, runtime)?,
         8 => compare_with_quadtrees(layer, Grid::new(distance.get())?, runtime)?,
         _ if layer.row_count() == 2 => {
             assert!(deviation(layer, &ruler, runtime)?.max_distance >= 0.0)
         }
         _ => {}
     }
-    draft.into_layer(runtime)
+    let (layer, graph) = workspace.open(runtime)?;
+    if let Some(graph) = graph {
+        check_graph(graph, layer);
+        assert_eq!(
+            graph.edges().len(),
+            Graph::of(layer, runtime)?.edges().len(),
+            "a kept graph is untrue"
+        );
+    }
+    layer.try_clone(runtime)
 }
 
 /// Each byte is a vertex on a small grid. Some start a new path, polygon or row instead, and some move
@@ -284,7 +267,7 @@ fn pairs_in(layer: &Layer, runtime: &Runtime) -> Result<Vec<[RowId; 2]>> {
     let mut layer = layer.try_clone(runtime)?;
     layer.drop_repeats(runtime)?;
     let found =
-        overlaps(&layer, &Vec::from_iter(0..layer.row_count() as i32), usize::MAX, runtime)?;
+        overlaps(&layer, &Vec::from_iter(0..layer.row_count() as i32).into(), usize::MAX, runtime)?;
     Ok(found.into_iter().map(|overlap| overlap.rows).collect())
 }
 
@@ -293,33 +276,28 @@ fn validity(layer: &Layer, runtime: &Runtime) -> Result<Vec<bool>> {
 }
 
 fn repaired(layer: Layer, rule: Rule, runtime: &Runtime) -> Result<Layer> {
-    let mut draft = Draft::new(layer);
-    draft.edit(runtime, |layer| repair(layer, |_| true, rule, runtime))?;
-    let layer = draft.into_layer(runtime)?;
+    let mut workspace = Workspace::new(layer);
+    Repair::all(rule).run(&mut workspace, runtime)?;
+    let layer = workspace.into_layer(runtime)?;
     assert!(!validity(&layer, runtime)?.contains(&false), "a repaired row is invalid");
     Ok(layer)
 }
 
 /// Every path is its edges, end to end, and no two edges have a segment in common.
-fn check_graph(mut layer: Layer, runtime: &Runtime) -> Result<()> {
-    let (graph, _) = Graph::build(&mut layer, runtime)?;
-    for (index, path) in
-        layer.paths().iter().enumerate().filter(|(_, path)| !layer.is_lone_point(path))
-    {
+fn check_graph(graph: &Graph, layer: &Layer) {
+    for (id, path) in layer.paths().entries().filter(|(_, path)| !layer.is_lone_point(path)) {
         let mut segments = 0;
-        for &traversal in graph.traversals_of(index) {
+        for &traversal in graph.traversals_of(id) {
             let chain = graph.chain(traversal.edge);
             let own = graph.positions_along(path, traversal);
             assert!(own.map(|position| &layer.coords()[position]).eq(chain));
-            assert!(
-                graph.nodes().contains(&chain[0])
-                    && !graph.nodes().iter().any(|node| chain[1..chain.len() - 1].contains(node))
-            );
+            let ends = graph.edges()[traversal.edge].nodes.map(|node| graph.nodes()[node]);
+            assert_eq!(ends, [chain[0], chain[chain.len() - 1]]);
+            assert!(!graph.nodes().iter().any(|node| chain[1..chain.len() - 1].contains(node)));
             segments += chain.len() - 1;
         }
         assert_eq!(segments, path.positions().len().saturating_sub(1));
     }
-    Ok(())
 }
 
 fn compare_with_quadtrees(mut layer: Layer, grid: Grid, runtime: &Runtime) -> Result<()> {
@@ -334,7 +312,9 @@ fn compare_with_quadtrees(mut layer: Layer, grid: Grid, runtime: &Runtime) -> Re
         trees.push(leaves.to_bytes(runtime)?);
     }
     layer.drop_repeats(runtime)?;
-    for overlap in overlaps(&layer, &Vec::from_iter(0..trees.len() as i32), usize::MAX, runtime)? {
+    for overlap in
+        overlaps(&layer, &Vec::from_iter(0..trees.len() as i32).into(), usize::MAX, runtime)?
+    {
         let [a, b] = overlap.rows.map(|row| Tree::open(&trees[row.index()]));
         assert!(may_overlap(&a?, &b?, runtime)?, "the quadtrees miss an overlap");
     }

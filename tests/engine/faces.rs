@@ -1,7 +1,7 @@
 //! The faces of a noded graph, who covers them, and the polygons that they make.
 
 use pg_seam::layer::Ruler;
-use pg_seam::planar::{Coverage, Linework, NOBODY};
+use pg_seam::planar::{Coverage, Linework};
 
 use crate::wkt::{layer_of, runtime, sorted, wkt_of};
 
@@ -15,8 +15,9 @@ fn with_coverage<T>(rows: &[&str], look: impl FnOnce(&Coverage) -> T) -> T {
 /// The area of each bounded face, and the rows that cover it.
 fn faces(rows: &[&str]) -> Vec<String> {
     with_coverage(rows, |coverage| {
-        sorted((1..coverage.faces.count()).map(|face| {
-            format!("{} in {:?}", coverage.area_of(face).unwrap(), coverage.cover.of(face))
+        sorted(coverage.faces.ids().skip(1).map(|face| {
+            let parts: Vec<_> = coverage.cover.of(face).iter().map(|part| part.index()).collect();
+            format!("{} in {parts:?}", coverage.area_of(face).unwrap())
         }))
     })
 }
@@ -24,9 +25,9 @@ fn faces(rows: &[&str]) -> Vec<String> {
 /// The rows, once each face has gone to the first that covers it.
 fn without_overlaps(rows: &[&str]) -> Vec<String> {
     with_coverage(rows, |coverage| {
-        let first = |face| coverage.cover.of(face).first().copied().unwrap_or(NOBODY);
-        let owners: Vec<_> = (0..coverage.faces.count()).map(first).collect();
-        let rebuilt = coverage.rebuild(&owners, &vec![true; rows.len()]).unwrap();
+        let first = |face| coverage.cover.of(face).first().copied();
+        let owners = runtime().per(coverage.faces.ids(), first).unwrap();
+        let rebuilt = coverage.rebuild(&owners, &vec![true; rows.len()].into()).unwrap();
         rebuilt.iter().map(|(_, shape)| wkt_of(shape)).collect()
     })
 }

@@ -1,6 +1,6 @@
 //! The graph of shared edges, and the noder.
 
-use pg_seam::planar::{Graph, node};
+use pg_seam::planar::{Contacts, Graph, node};
 
 use crate::wkt::{layer_of, rows_of, runtime, sorted, text_of};
 
@@ -8,12 +8,18 @@ fn edges_of(graph: &Graph) -> Vec<String> {
     sorted(graph.edges().iter().map(|edge| text_of(graph.coords()[edge.slots()].iter().copied())))
 }
 
+fn matched(rows: &[&str]) -> (Graph, Contacts) {
+    let layer = &mut layer_of(rows);
+    let graph = Graph::unless_known(None, layer, &runtime()).unwrap();
+    graph.with_borders_matched(layer, &runtime()).unwrap()
+}
+
 fn edges(rows: &[&str]) -> Vec<String> {
-    edges_of(&Graph::build(&mut layer_of(rows), &runtime()).unwrap().0)
+    edges_of(&matched(rows).0)
 }
 
 fn ring_crossings(rows: &[&str]) -> u64 {
-    Graph::build(&mut layer_of(rows), &runtime()).unwrap().1.ring_crossings
+    matched(rows).1.ring_crossings
 }
 
 fn noded(rows: &[&str]) -> Vec<String> {

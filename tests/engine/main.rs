@@ -1,19 +1,22 @@
-//! The engine alone, on seeded bytes and on every input that fuzzing has found a fault with.
+//! The engine alone, on shapes that show a case, on seeded bytes, and on every input that fuzzing has found a fault with.
 
+mod chains;
 mod exercise;
 mod faces;
 mod graph;
 mod guard;
+mod judge;
+mod random_steps;
+mod steps;
 mod wkt;
 
 use pg_seam::geometry::index::hash_pair;
 
 #[test]
 fn seeded_layers_keep_the_promises() {
-    let effort = std::env::var("SEAM_EFFORT").map_or(1, |effort| effort.parse().unwrap());
     // For each operation: how often it was tried, and how often it gave a result.
     let mut counts = [(0, 0); exercise::OPERATIONS as usize];
-    for seed in 0..20_000 * effort {
+    for seed in 0..20_000 * steps::effort() {
         let bytes: Vec<u8> = (0..8 + seed % 53).map(|index| hash_pair(seed, index) as u8).collect();
         let Ok(has_result) = std::panic::catch_unwind(|| exercise::engine(&bytes)) else {
             panic!("{bytes:?}");

@@ -1,29 +1,28 @@
 //! Union-find.
 
 use super::Runtime;
-use crate::base::Result;
+use crate::base::{Id, IdRange, IdVec, Result};
 
 /// Each set is named by its lowest member.
-pub struct DisjointSets(Vec<u32>);
+pub struct DisjointSets<I>(IdVec<I, I>);
 
-impl DisjointSets {
-    pub fn new(count: usize, runtime: &Runtime) -> Result<Self> {
-        runtime.collect(0..count as u32).map(Self)
+impl<I: Id> DisjointSets<I> {
+    pub fn new(members: IdRange<I>, runtime: &Runtime) -> Result<Self> {
+        runtime.per(members, |member| member).map(Self)
     }
 
-    pub fn find(&mut self, mut member: usize) -> usize {
-        while self.0[member] as usize != member {
-            self.0[member] = self.0[self.0[member] as usize];
-            member = self.0[member] as usize;
+    pub fn find(&mut self, mut member: I) -> I {
+        while self.0[member] != member {
+            self.0[member] = self.0[self.0[member]];
+            member = self.0[member];
         }
         member
     }
 
     /// False if they were in one set already.
-    pub fn join(&mut self, a: usize, b: usize) -> bool {
-        let a = self.find(a);
-        let b = self.find(b);
-        self.0[a.max(b)] = a.min(b) as u32;
+    pub fn join(&mut self, a: I, b: I) -> bool {
+        let [a, b] = [a, b].map(|member| self.find(member));
+        self.0[a.max(b)] = a.min(b);
         a != b
     }
 }

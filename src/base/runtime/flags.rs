@@ -1,34 +1,49 @@
 //! A row of flags that several threads may raise at once.
 
+use std::marker::PhantomData;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::Runtime;
-use crate::base::Result;
+use crate::base::{Id, IdRange, Result};
 
-pub struct Flags(Vec<AtomicU64>);
+pub struct Flags<I>(Vec<AtomicU64>, PhantomData<fn(I)>);
 
-impl Flags {
-    pub fn lowered(len: usize, runtime: &Runtime) -> Result<Self> {
-        runtime.filled(len.div_ceil(64), AtomicU64::default).map(Self)
+impl<I: Id> Flags<I> {
+    pub fn lowered(ids: IdRange<I>, runtime: &Runtime) -> Result<Self> {
+        Ok(Self(runtime.filled(ids.len().div_ceil(64), AtomicU64::default)?, PhantomData))
     }
 
     #[inline]
-    pub fn raise(&self, index: usize) {
-        if !self.is_raised(index) {
-            self.0[index / 64].fetch_or(1 << (index % 64), Relaxed);
+    pub fn raise(&self, id: I) {
+        if !self.is_raised(id) {
+            self.0[id.index() / 64].fetch_or(1 << (id.index() % 64), Relaxed);
         }
     }
 
     #[inline]
-    pub fn is_raised(&self, index: usize) -> bool {
-        self.0[index / 64].load(Relaxed) >> (index % 64) & 1 == 1
+    pub fn is_raised(&self, id: I) -> bool {
+        self.0[id.index() / 64].load(Relaxed) >> (id.index() % 64) & 1 == 1
     }
 
-    /// The raised flags in `range`, from either end.
+    /// The raised flags among `ids`, from either end.
     #[inline]
-    pub fn raised_in(&self, range: Range<usize>) -> impl DoubleEndedIterator<Item = usize> {
-        Raised { words: &self.0, range }
+    pub fn raised_in(&self, ids: IdRange<I>) -> impl DoubleEndedIterator<Item = I> {
+        Raised { words: &self.0, range: ids.indexes() }.map(I::new)
+    }
+
+    /// Tells at once how many raised flags come before an id. No flag may be raised afterwards.
+    pub fn ranks(&self, runtime: &Runtime) -> Result<impl Fn(I) -> usize + use<'_, I>> {
+        let mut sum = 0;
+        let before = runtime.collect(self.0.iter().map(|word| {
+            let earlier = sum;
+            sum += word.load(Relaxed).count_ones();
+            earlier
+        }))?;
+        Ok(move |id: I| {
+            let lower = self.0[id.index() / 64].load(Relaxed) & !(u64::MAX << (id.index() % 64));
+            (before[id.index() / 64] + lower.count_ones()).index()
+        })
     }
 }
 
@@ -75,13 +90,15 @@ mod tests {
 
     #[test]
     fn lists_the_raised_flags_of_any_range_in_both_directions() {
-        let flags = Flags::lowered(260, &Runtime::unlimited(1)).unwrap();
+        let flags = Flags::<usize>::lowered(IdRange::below(260), &Runtime::unlimited(1)).unwrap();
         let raised = [0, 5, 63, 64, 200, 255, 259];
         raised.iter().for_each(|&index| flags.raise(index));
+        let rank = flags.ranks(&Runtime::unlimited(1)).unwrap();
+        assert!(raised.into_iter().map(rank).eq(0..raised.len()));
         for range in (0..260).flat_map(|start| (start..=260).map(move |end| start..end)) {
             let expected = || raised.into_iter().filter(|index| range.contains(index));
-            assert!(flags.raised_in(range.clone()).eq(expected()));
-            assert!(flags.raised_in(range.clone()).rev().eq(expected().rev()));
+            assert!(flags.raised_in(IdRange::of_indexes(range.clone())).eq(expected()));
+            assert!(flags.raised_in(IdRange::of_indexes(range.clone())).rev().eq(expected().rev()));
         }
     }
 }

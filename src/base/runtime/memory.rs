@@ -1,7 +1,7 @@
 //! Allocation that is refused, with an error, before it would pass the memory limit.
 
 use super::{Runtime, STEPS_PER_CHECK};
-use crate::base::{Error, ErrorKind, Result};
+use crate::base::{Error, ErrorKind, Id, IdRange, IdVec, Result};
 
 /// Above this size a vector grows by a quarter, since spare capacity counts against the limit.
 const DOUBLING_BYTES: usize = 1 << 20;
@@ -121,6 +121,11 @@ impl Runtime {
         let mut vector = Vec::new();
         self.fill_to(&mut vector, len, item)?;
         Ok(vector)
+    }
+
+    /// An entry for each of `ids`, which start with the first.
+    pub fn per<I: Id, T>(&self, ids: IdRange<I>, entry: impl FnMut(I) -> T) -> Result<IdVec<I, T>> {
+        self.collect(ids.indexes().map(I::new).map(entry)).map(IdVec::from)
     }
 
     /// Joins the results of parallel tasks, freeing each as it goes.

@@ -19,7 +19,7 @@ pub use sort::partition;
 use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::{Error, Result};
+use super::{Error, Id, Result};
 
 /// Iterations of a cheap loop between two interrupt checks.
 pub const STEPS_PER_CHECK: usize = 1 << 14;
@@ -119,7 +119,7 @@ impl Runtime {
 
     /// [`Self::check`] for loops over single vertices: acts on one `step` in many.
     #[inline]
-    pub fn tick(&self, step: usize) -> Result<()> {
-        if step.is_multiple_of(STEPS_PER_CHECK) { self.check() } else { Ok(()) }
+    pub fn tick(&self, step: impl Id) -> Result<()> {
+        if step.index().is_multiple_of(STEPS_PER_CHECK) { self.check() } else { Ok(()) }
     }
 }

@@ -1,5 +1,6 @@
 //! Threads that live for one step of the work. There is no pool to outlive a query.
 
+use std::any::Any;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -7,7 +8,7 @@ use std::thread;
 use std::time::Duration;
 
 use super::{IS_WORKER, Runtime};
-use crate::base::{Error, ErrorKind, Result};
+use crate::base::{Error, ErrorKind, Id, IdRange, IdVec, Result};
 
 /// Starting a thread costs about as much as handling this many vertices.
 const VERTICES_PER_THREAD: usize = 16_384;
@@ -88,6 +89,27 @@ impl Runtime {
         })?)
     }
 
+    /// [`Self::gather`] over ids.
+    pub fn gather_over<I: Id, T: Send>(
+        &self,
+        ids: IdRange<I>,
+        vertices: usize,
+        task: impl Fn(I, &mut Vec<T>) -> Result<()> + Sync,
+    ) -> Result<Vec<T>> {
+        let first = ids.start.index();
+        self.gather(ids.len(), vertices, |index, found| task(I::new(first + index), found))
+    }
+
+    /// [`Self::per`] for entries that are worth threads.
+    pub fn per_in_parallel<I: Id, T: Send>(
+        &self,
+        ids: IdRange<I>,
+        vertices: usize,
+        entry: impl Fn(I) -> Result<T> + Sync,
+    ) -> Result<IdVec<I, T>> {
+        self.gather_over(ids, vertices, |id, all| self.push(all, entry(id)?)).map(IdVec::from)
+    }
+
     /// Runs `work` on this thread and on `threads - 1` others, and joins them all before it returns.
     fn on_threads<T: Send>(
         &self,
@@ -139,13 +161,17 @@ impl Runtime {
             }
             let mut outcomes = vec![own];
             for worker in workers {
-                outcomes.push(
-                    worker.join().unwrap_or_else(|_| Err(Error::internal("a worker panicked"))),
-                );
+                outcomes.push(worker.join().unwrap_or_else(|panic| Err(worker_failure(&*panic))));
             }
             outcomes
         })
     }
+}
+
+fn worker_failure(panic: &(dyn Any + Send)) -> Error {
+    let formatted = panic.downcast_ref::<String>().map(String::as_str);
+    let message = formatted.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
+    Error::internal(format_args!("a worker panicked: {message}"))
 }
 
 #[cfg(test)]
@@ -210,6 +236,18 @@ mod tests {
         });
         assert_eq!(outcome.unwrap_err().kind(), ErrorKind::Interrupted);
         assert_eq!(host.served.load(Ordering::Relaxed), 0);
+    }
+
+    #[test]
+    fn a_worker_that_panics_is_reported_with_its_message() {
+        let runtime = Runtime::unlimited(2);
+        let outcome = runtime.map_ranges(2, usize::MAX, |range| -> Result<()> {
+            assert!(!IS_WORKER.get(), "a task of {} went wrong", range.len());
+            loop {
+                runtime.check()?;
+            }
+        });
+        assert!(outcome.unwrap_err().to_string().ends_with("a task of 1 went wrong"));
     }
 
     #[test]

@@ -1,73 +1,78 @@
 //! An index of the segments of some chains, in runs of a few so that it stays small.
 
-use std::ops::Range;
-
 use super::{Located, PackedTree};
-use crate::base::{Result, Runtime};
-use crate::geometry::{Bounds, Chord, Coord, Scale, Segment, dot, ordered};
+use crate::base::{Id, IdRange, Result, Runtime};
+use crate::geometry::{Bounds, Chord, Coord, Points, Scale, Segment, dot, ordered};
 
 const RUN_SEGMENTS: usize = 4;
 
-/// Consecutive segments of one chain, each named by the index of its first point.
+/// Consecutive segments of one chain.
 #[derive(Clone)]
-pub struct Run {
-    starts: Range<u32>,
-    pub chain: u32,
+pub struct Run<P, C> {
+    starts: IdRange<P>,
+    pub chain: C,
 }
 
-impl Run {
+impl<P: Id, C> Run<P, C> {
     #[inline]
-    pub fn starts(&self) -> Range<usize> {
-        self.starts.start as usize..self.starts.end as usize
+    pub fn starts(&self) -> IdRange<P> {
+        self.starts.clone()
     }
 }
 
-pub struct ChainIndex<'a> {
-    points: &'a [Coord],
-    tree: PackedTree<Run>,
+/// `P` is the id of a point, and `C` whatever the caller names a chain by.
+pub struct ChainIndex<'a, P, C = ()> {
+    points: &'a Points<P>,
+    tree: PackedTree<Run<P, C>>,
 }
 
-impl Located<Run> for &[Coord] {
+impl<P: Id, C> Located<Run<P, C>> for Points<P> {
     #[inline]
-    fn bounds(&self, run: &Run) -> Bounds {
-        Bounds::around(&self[run.starts().start..=run.starts().end])
+    fn bounds(&self, run: &Run<P, C>) -> Bounds {
+        Bounds::around(&self[run.starts.start..=run.starts.end])
     }
 
     #[inline]
-    fn anchor(&self, run: &Run) -> Coord {
-        (self[run.starts().start] + self[run.starts().end]) * 0.5
+    fn anchor(&self, run: &Run<P, C>) -> Coord {
+        (self[run.starts.start] + self[run.starts.end]) * 0.5
     }
 }
 
-impl<'a> ChainIndex<'a> {
-    /// Each chain has a number and a range of `points`.
+impl<'a, P: Id> ChainIndex<'a, P> {
+    pub fn of_unnamed(
+        points: &'a Points<P>,
+        chains: impl Iterator<Item = IdRange<P>>,
+        runtime: &Runtime,
+    ) -> Result<Self> {
+        Self::new(points, chains.map(|range| ((), range)), runtime)
+    }
+}
+
+impl<'a, P: Id, C: Copy + Send> ChainIndex<'a, P, C> {
+    /// Each chain has a name and a range of `points`.
     pub fn new(
-        points: &'a [Coord],
-        chains: impl Iterator<Item = (usize, Range<usize>)>,
+        points: &'a Points<P>,
+        chains: impl Iterator<Item = (C, IdRange<P>)>,
         runtime: &Runtime,
     ) -> Result<Self> {
         let runs = runtime.collect(chains.flat_map(|(chain, range)| {
-            let last = range.end.saturating_sub(1);
-            (range.start..last).step_by(RUN_SEGMENTS).map(move |start| Run {
-                starts: start as u32..last.min(start + RUN_SEGMENTS) as u32,
-                chain: chain as u32,
-            })
+            range.but_last().chunks(RUN_SEGMENTS).map(move |starts| Run { starts, chain })
         }))?;
-        Ok(Self { points, tree: PackedTree::new_in_parallel(runs, &points, runtime)? })
+        Ok(Self { points, tree: PackedTree::new_in_parallel(runs, points, runtime)? })
     }
 
-    pub fn runs(&self) -> &[Run] {
+    pub fn runs(&self) -> &[Run<P, C>] {
         self.tree.items()
     }
 
     #[inline]
-    pub fn bounds(&self, run: &Run) -> Bounds {
+    pub fn bounds(&self, run: &Run<P, C>) -> Bounds {
         self.points.bounds(run)
     }
 
     #[inline]
-    pub fn segment(&self, start: usize) -> Segment {
-        [self.points[start], self.points[start + 1]]
+    pub fn segment(&self, start: P) -> Segment {
+        self.points.segment(start)
     }
 
     /// The nearest segment within `limit` among the chains `wanted`, and its distance. Of equally near
@@ -78,15 +83,15 @@ impl<'a> ChainIndex<'a> {
         limit: f64,
         scale: Scale,
         runtime: &Runtime,
-        wanted: impl Fn(u32) -> bool,
-    ) -> Result<Option<(usize, f64)>> {
+        wanted: impl Fn(C) -> bool,
+    ) -> Result<Option<(P, f64)>> {
         let mut best = None;
         let mut least = limit * limit;
         let to_box = |bounds: &Bounds| {
             let offset = scale.offset(point, bounds.nearest_to(point));
             dot(offset, offset) * (1.0 - 1e-12)
         };
-        let key = |start: usize| ordered(self.segment(start)).map(|end| (end.x, end.y));
+        let key = |start: P| ordered(self.segment(start)).map(|end| (end.x, end.y));
         self.tree.visit_nearest(least, to_box, |run| {
             if wanted(run.chain) && to_box(&self.bounds(run)) <= least {
                 runtime.check()?;
@@ -116,7 +121,7 @@ impl<'a> ChainIndex<'a> {
         &self,
         region: Bounds,
         runtime: &Runtime,
-        accepts: impl FnMut(&Run) -> Result<bool>,
+        accepts: impl FnMut(&Run<P, C>) -> Result<bool>,
     ) -> Result<bool> {
         self.any_where(|bounds| bounds.meets(&region), runtime, accepts)
     }
@@ -127,9 +132,9 @@ impl<'a> ChainIndex<'a> {
         &self,
         may_meet: impl Fn(&Bounds) -> bool,
         runtime: &Runtime,
-        mut accepts: impl FnMut(&Run) -> Result<bool>,
+        mut accepts: impl FnMut(&Run<P, C>) -> Result<bool>,
     ) -> Result<bool> {
-        let mut step = 0;
+        let mut step = 0usize;
         self.tree.any(
             |bounds| Ok(may_meet(bounds)),
             |run| {

@@ -1,6 +1,8 @@
-//! A hash table of `u32` ids whose keys live elsewhere: four bytes a slot.
+//! A hash table of ids whose keys live elsewhere: four bytes a cell.
 
-use crate::base::{Result, Runtime};
+use std::marker::PhantomData;
+
+use crate::base::{Id, Result, Runtime};
 use crate::geometry::{Coord, Segment, normalized};
 
 const VACANT: u32 = u32::MAX;
@@ -25,12 +27,18 @@ pub fn hash_segment([a, b]: Segment) -> u64 {
     hash_coord(a).rotate_left(1) ^ hash_coord(b)
 }
 
-#[derive(Default)]
-pub struct IdTable {
-    slots: Vec<u32>,
+pub struct IdTable<I> {
+    cells: Vec<u32>,
+    id: PhantomData<fn(I)>,
 }
 
-impl IdTable {
+impl<I> Default for IdTable<I> {
+    fn default() -> Self {
+        Self { cells: Vec::new(), id: PhantomData }
+    }
+}
+
+impl<I: Id> IdTable<I> {
     /// A table that the caller will put at most `count` ids in.
     pub fn for_count(count: usize, runtime: &Runtime) -> Result<Self> {
         let mut table = Self::default();
@@ -40,17 +48,17 @@ impl IdTable {
 
     /// Empties the table and sizes it for at most `count` ids.
     pub fn reset(&mut self, count: usize, runtime: &Runtime) -> Result<()> {
-        self.slots.clear();
-        runtime.fill_to(&mut self.slots, 2 * count + 1, || VACANT)
+        self.cells.clear();
+        runtime.fill_to(&mut self.cells, 2 * count + 1, || VACANT)
     }
 
-    /// The index of the slot with the id that `matches`, else of the vacant one where it belongs.
+    /// The index of the cell with the id that `matches`, else of the vacant one where it belongs.
     #[inline]
-    fn probe(&self, hash: u64, matches: impl Fn(u32) -> bool) -> usize {
-        let mut index = ((u128::from(hash) * self.slots.len() as u128) >> 64) as usize;
-        while self.slots[index] != VACANT && !matches(self.slots[index]) {
+    fn probe(&self, hash: u64, matches: impl Fn(I) -> bool) -> usize {
+        let mut index = ((u128::from(hash) * self.cells.len() as u128) >> 64) as usize;
+        while self.id_in(index).is_some_and(|id| !matches(id)) {
             index += 1;
-            if index == self.slots.len() {
+            if index == self.cells.len() {
                 index = 0;
             }
         }
@@ -58,17 +66,22 @@ impl IdTable {
     }
 
     #[inline]
-    pub fn find(&self, hash: u64, matches: impl Fn(u32) -> bool) -> Option<u32> {
-        Some(self.slots[self.probe(hash, matches)]).filter(|&id| id != VACANT)
+    fn id_in(&self, cell: usize) -> Option<I> {
+        (self.cells[cell] != VACANT).then(|| I::new(self.cells[cell].index()))
+    }
+
+    #[inline]
+    pub fn find(&self, hash: u64, matches: impl Fn(I) -> bool) -> Option<I> {
+        self.id_in(self.probe(hash, matches))
     }
 
     /// The id that `matches`; if there is none, `new_id` is stored and returned.
     #[inline]
-    pub fn intern(&mut self, hash: u64, new_id: u32, matches: impl Fn(u32) -> bool) -> u32 {
+    pub fn intern(&mut self, hash: u64, new_id: I, matches: impl Fn(I) -> bool) -> I {
         let index = self.probe(hash, matches);
-        if self.slots[index] == VACANT {
-            self.slots[index] = new_id;
-        }
-        self.slots[index]
+        self.id_in(index).unwrap_or_else(|| {
+            self.cells[index] = u32::new(new_id.index());
+            new_id
+        })
     }
 }

@@ -2,8 +2,9 @@
 
 use std::sync::Mutex;
 
-use crate::base::{Result, Runtime, partition};
-use crate::geometry::{Bounds, Coord, sample};
+use super::sample;
+use crate::base::{Id, IdVec, Result, Runtime, define_ids, partition};
+use crate::geometry::{Bounds, Coord};
 
 const LEAF_ITEMS: usize = 16;
 /// Placing an item costs about as much as other steps spend on this many vertices.
@@ -31,17 +32,22 @@ impl Located<Coord> for () {
     }
 }
 
-/// Locates indexes by the boxes that they point to.
-impl Located<u32> for Vec<Bounds> {
+/// Locates ids by the boxes that they point to.
+impl<I: Id> Located<I> for IdVec<I, Bounds> {
     #[inline]
-    fn bounds(&self, index: &u32) -> Bounds {
-        self[*index as usize]
+    fn bounds(&self, id: &I) -> Bounds {
+        self[*id]
     }
 
     #[inline]
-    fn anchor(&self, index: &u32) -> Coord {
-        self[*index as usize].centre()
+    fn anchor(&self, id: &I) -> Coord {
+        self[*id].centre()
     }
+}
+
+define_ids! {
+    /// An index into a tree's nodes.
+    TreeNode;
 }
 
 /// Nodes lie in depth-first order, so a search needs no stack: it steps into a node or skips it.
@@ -49,23 +55,23 @@ struct Node {
     bounds: Bounds,
     first_item: u32,
     /// The first node that is not below this one.
-    skip: u32,
+    skip: TreeNode,
 }
 
 pub struct PackedTree<T> {
     items: Vec<T>,
-    nodes: Vec<Node>,
+    nodes: IdVec<TreeNode, Node>,
 }
 
 impl<T> Default for PackedTree<T> {
     fn default() -> Self {
-        Self { items: Vec::new(), nodes: Vec::new() }
+        Self { items: Vec::new(), nodes: IdVec::default() }
     }
 }
 
 impl<T> PackedTree<T> {
     pub fn new(mut items: Vec<T>, locator: &impl Located<T>, runtime: &Runtime) -> Result<Self> {
-        let mut nodes = Vec::new();
+        let mut nodes = IdVec::default();
         build(&mut items, 0, &mut nodes, locator, runtime)?;
         Ok(Self { items, nodes })
     }
@@ -87,24 +93,25 @@ impl<T> PackedTree<T> {
         let (low, high) = items.split_at_mut(middle);
         let halves = [(0, low), (middle, high)].map(|half| Mutex::new(Some(half)));
         let subtrees = runtime.gather(halves.len(), vertices, |index, subtrees| {
-            let mut nodes = Vec::new();
+            let mut nodes = IdVec::default();
             let half = halves[index].lock().ok().and_then(|mut half| half.take());
             half.map(|(first_item, items)| build(items, first_item, &mut nodes, locator, runtime))
                 .transpose()?;
-            runtime.push(subtrees, nodes)
+            runtime.push(subtrees, nodes.into_vec())
         })?;
         let bounds = subtrees.iter().map(|nodes| nodes[0].bounds).collect();
-        let mut nodes = runtime.with_capacity(1 + subtrees.iter().map(Vec::len).sum::<usize>())?;
-        nodes.push(Node { bounds, first_item: 0, skip: 0 });
+        let count = 1 + subtrees.iter().map(Vec::len).sum::<usize>();
+        let mut nodes = runtime.with_capacity(count)?;
+        let skip = TreeNode::new(count);
+        nodes.push(Node { bounds, first_item: 0, skip });
         for subtree in subtrees {
-            let offset = nodes.len() as u32;
+            let offset = nodes.len();
             runtime.extend(
                 &mut nodes,
                 subtree.into_iter().map(|node| Node { skip: node.skip + offset, ..node }),
             )?;
         }
-        nodes[0].skip = nodes.len() as u32;
-        Ok(Self { items, nodes })
+        Ok(Self { items, nodes: nodes.into() })
     }
 
     pub fn items(&self) -> &[T] {
@@ -122,14 +129,14 @@ impl<T> PackedTree<T> {
         mut may_hold: impl FnMut(&Bounds) -> Result<bool>,
         mut accepts: impl FnMut(&T) -> Result<bool>,
     ) -> Result<bool> {
-        let mut index = 0;
+        let mut index = TreeNode::new(0);
         while let Some(node) = self.nodes.get(index) {
             if !may_hold(&node.bounds)? {
-                index = node.skip as usize;
+                index = node.skip;
                 continue;
             }
-            index += 1;
-            if node.skip as usize == index {
+            index = index + 1;
+            if node.skip == index {
                 for item in self.items_below(node) {
                     if accepts(item)? {
                         return Ok(true);
@@ -142,11 +149,9 @@ impl<T> PackedTree<T> {
 
     #[inline]
     fn items_below(&self, node: &Node) -> &[T] {
-        let end = self
-            .nodes
-            .get(node.skip as usize)
-            .map_or(self.items.len(), |next| next.first_item as usize);
-        &self.items[node.first_item as usize..end]
+        let end =
+            self.nodes.get(node.skip).map_or(self.items.len(), |next| next.first_item.index());
+        &self.items[node.first_item.index()..end]
     }
 
     /// Offers the items of each leaf whose `distance` is within `limit`, the nearer leaves first.
@@ -157,7 +162,7 @@ impl<T> PackedTree<T> {
         distance: impl Fn(&Bounds) -> f64,
         mut offer: impl FnMut(&T) -> Result<f64>,
     ) -> Result<()> {
-        let mut pending = [(0, 0.0); MAX_DEPTH];
+        let mut pending = [(TreeNode::new(0), 0.0); MAX_DEPTH];
         let mut count = usize::from(!self.items.is_empty());
         while let Some(top) = count.checked_sub(1) {
             let (index, least) = pending[top];
@@ -166,32 +171,25 @@ impl<T> PackedTree<T> {
             if least > limit {
                 continue;
             }
-            if node.skip as usize == index + 1 {
+            if node.skip == index + 1 {
                 self.items_below(node)
                     .iter()
                     .try_for_each(|item| offer(item).map(|nearer| limit = nearer))?;
                 continue;
             }
-            let [a, b] = [index + 1, self.nodes[index + 1].skip as usize]
+            let [a, b] = [index + 1, self.nodes[index + 1].skip]
                 .map(|child| (child, distance(&self.nodes[child].bounds)));
             pending[top..top + 2].copy_from_slice(&if a.1 < b.1 { [b, a] } else { [a, b] });
             count += 2;
         }
         Ok(())
     }
+}
 
-    /// Changes the item at `index` of [`Self::items`], which may thereby come to reach `bounds`.
-    pub fn update(&mut self, index: usize, bounds: Bounds, item: T) {
-        self.items[index] = item;
-        let mut at = 0;
-        loop {
-            self.nodes[at].bounds = self.nodes[at].bounds.union(bounds);
-            if self.nodes[at].skip as usize == at + 1 {
-                return;
-            }
-            let second = self.nodes[at + 1].skip as usize;
-            at = if index < self.nodes[second].first_item as usize { at + 1 } else { second };
-        }
+impl<I: Id> PackedTree<I> {
+    /// The ids of all the boxes.
+    pub fn of_boxes(boxes: &IdVec<I, Bounds>, runtime: &Runtime) -> Result<Self> {
+        Self::new(runtime.collect(boxes.ids())?, boxes, runtime)
     }
 }
 
@@ -199,13 +197,16 @@ impl<T> PackedTree<T> {
 fn build<T>(
     items: &mut [T],
     first_item: usize,
-    nodes: &mut Vec<Node>,
+    nodes: &mut IdVec<TreeNode, Node>,
     locator: &impl Located<T>,
     runtime: &Runtime,
 ) -> Result<Bounds> {
     runtime.check()?;
-    let index = nodes.len();
-    runtime.push(nodes, Node { bounds: Bounds::EMPTY, first_item: first_item as u32, skip: 0 })?;
+    let index = nodes.next_id();
+    runtime.push(
+        nodes,
+        Node { bounds: Bounds::EMPTY, first_item: u32::new(first_item), skip: index },
+    )?;
     let bounds = if items.len() <= LEAF_ITEMS {
         items.iter().map(|item| locator.bounds(item)).collect()
     } else {
@@ -220,7 +221,7 @@ fn build<T>(
         )?)
     };
     nodes[index].bounds = bounds;
-    nodes[index].skip = nodes.len() as u32;
+    nodes[index].skip = nodes.next_id();
     Ok(bounds)
 }
 

@@ -11,8 +11,10 @@ use super::lenient::parse_wkb_start;
 use super::refusals::{MAX_NESTING, nested_too_deep, unsupported};
 use crate::base::{Error, ErrorKind, Result, Runtime, STEPS_PER_CHECK};
 use crate::geometry::Coord;
-use crate::layer::build::{MAX_POSITIONS, too_many_vertices};
-use crate::layer::{Curves, Dimensions, Layer, Member, PathKind, RowId, Vertex};
+use crate::layer::{
+    Curves, Dimensions, Layer, MAX_POSITIONS, Member, PathKind, Position, RowId, Vertex,
+    too_many_vertices,
+};
 
 const COLLECTION: u32 = 7;
 /// The `wkb` crate keeps up to this much for each part and ring.
@@ -247,6 +249,6 @@ impl<'a> RowReader<'a> {
                 self.runtime.extend(values, vertices().map(|words| decode(words[offset])))?;
             }
         }
-        self.layer.validate_from(start)
+        self.layer.validate_from(Position::new(start))
     }
 }

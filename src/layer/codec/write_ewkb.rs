@@ -3,7 +3,7 @@
 use geozero::wkb::{WkbDialect, WkbWriter};
 use geozero::{CoordDimensions, GeomProcessor};
 
-use crate::base::{Error, ErrorKind, Result, Runtime};
+use crate::base::{Error, ErrorKind, Id, Result, Runtime};
 use crate::geometry::Coord;
 use crate::layer::{Member, Shape, Vertex};
 
@@ -50,18 +50,18 @@ impl Shape {
                 }
                 Member::Line => write_path(out, next_path()?, runtime)?,
                 Member::Polygon(rings) => {
-                    out.polygon_begin(true, rings as usize, 0)?;
+                    out.polygon_begin(true, rings.index(), 0)?;
                     (0..rings).try_for_each(|_| write_path(out, next_path()?, runtime))?;
                     out.polygon_end(true, 0)?;
                 }
                 Member::MultiPoint(count) => {
-                    out.multipoint_begin(count as usize, 0)?;
+                    out.multipoint_begin(count.index(), 0)?;
                     // Otherwise the writer adds a second header to each point.
                     out.multipoint_end(0)?;
                 }
-                Member::MultiLine(count) => out.multilinestring_begin(count as usize, 0)?,
-                Member::MultiPolygon(count) => out.multipolygon_begin(count as usize, 0)?,
-                Member::Collection(count) => out.geometrycollection_begin(count as usize, 0)?,
+                Member::MultiLine(count) => out.multilinestring_begin(count.index(), 0)?,
+                Member::MultiPolygon(count) => out.multipolygon_begin(count.index(), 0)?,
+                Member::Collection(count) => out.geometrycollection_begin(count.index(), 0)?,
             }
         }
         Ok(())

@@ -1,16 +1,22 @@
 //! The set of chords that a line passes, built up from the main route.
 
-use super::routes::Ways;
+use super::Routes;
+use super::routes::{Banks, Ways};
 use super::skeleton::Gate;
-use super::{Routes, Style};
-use crate::base::Result;
-use crate::geometry::Coord;
-use crate::geometry::index::ChainIndex;
+use crate::base::{IdRange, IdVec, Result};
+use crate::geometry::{Coord, TriangleId};
+use crate::layer::Distance;
+
+#[derive(Clone, Copy)]
+pub struct Style {
+    /// If finite, side branches at least this long are kept, and the loops round islands.
+    pub min_branch: Distance,
+    pub extend: bool,
+}
 
 pub struct Choice<'a> {
     routes: &'a Routes<'a>,
-    /// For each gate.
-    is_open: Vec<bool>,
+    is_open: IdVec<Gate, bool>,
 }
 
 impl<'a> Choice<'a> {
@@ -18,13 +24,15 @@ impl<'a> Choice<'a> {
     pub fn new(
         routes: &'a Routes,
         style: Style,
-        anchored: &[(usize, Coord)],
-        banks: &ChainIndex,
+        anchored: &[(TriangleId, Coord)],
+        banks: &Banks,
     ) -> Result<Self> {
         let skeleton = routes.skeleton;
         let runtime = routes.runtime;
-        let mut choice =
-            Self { routes, is_open: runtime.filled(3 * skeleton.triangles.len(), || false)? };
+        let mut choice = Self {
+            routes,
+            is_open: runtime.per(IdRange::below(3 * skeleton.triangles.len()), |_| false)?,
+        };
         let core = routes.core(banks)?;
         let has_branches = style.min_branch.get().is_finite();
         core.iter().for_each(|&gate| choice.set(gate, true));
@@ -50,26 +58,29 @@ impl<'a> Choice<'a> {
         Ok(choice)
     }
 
-    pub fn open_gates(&self, triangle: usize) -> impl Iterator<Item = Gate> + Clone {
-        self.routes.skeleton.gates(triangle).filter(|gate| self.is_open[gate.index()])
+    pub fn open_gates(&self, triangle: TriangleId) -> impl Iterator<Item = Gate> + Clone {
+        self.routes.skeleton.gates(triangle).filter(|&gate| self.is_open[gate])
     }
 
     fn set(&mut self, gate: Gate, is_open: bool) {
-        self.is_open[gate.index()] = is_open;
-        self.is_open[self.routes.skeleton.through(gate).index()] = is_open;
+        self.is_open[gate] = is_open;
+        self.is_open[self.routes.skeleton.through(gate)] = is_open;
     }
 
     fn ways(&self) -> Result<Ways> {
         self.routes.ways_from(
-            (0..self.is_open.len() / 3)
+            self.routes
+                .skeleton
+                .triangles
+                .ids()
                 .filter(|&triangle| self.open_gates(triangle).next().is_some()),
         )
     }
 
-    fn connect(&mut self, triangle: usize, ways: &Ways) -> Result<()> {
+    fn connect(&mut self, triangle: TriangleId, ways: &Ways) -> Result<()> {
         for gate in self.routes.way_back(ways, triangle) {
             self.routes.runtime.check()?;
-            if self.is_open[gate.index()] {
+            if self.is_open[gate] {
                 break;
             }
             self.set(gate, true);
@@ -80,9 +91,9 @@ impl<'a> Choice<'a> {
     /// A chord that no shortest way passes closes a loop.
     fn add_loops(&mut self, ways: &Ways) -> Result<()> {
         let skeleton = self.routes.skeleton;
-        for gate in (0..skeleton.triangles.len()).flat_map(|triangle| skeleton.gates(triangle)) {
+        for gate in skeleton.triangles.ids().flat_map(|triangle| skeleton.gates(triangle)) {
             let sides = [gate, skeleton.through(gate)];
-            if !self.is_open[gate.index()]
+            if !self.is_open[gate]
                 && sides.iter().all(|&gate| ways.back[gate.triangle()] != Some(gate))
             {
                 self.set(gate, true);
@@ -93,13 +104,14 @@ impl<'a> Choice<'a> {
     }
 
     /// At each fork, the longer way goes on and the other is a branch of it.
-    fn add_branches(&mut self, least: f64, banks: &ChainIndex) -> Result<()> {
+    fn add_branches(&mut self, least: f64, banks: &Banks) -> Result<()> {
         let routes @ Routes { skeleton, runtime, .. } = self.routes;
         let ways = self.ways()?;
-        let mut tips = runtime.collect(0..skeleton.triangles.len())?;
-        let parent =
-            |triangle: usize| ways.back[triangle].map(|gate| skeleton.through(gate).triangle());
-        for triangle in ways.order.iter().rev().map(|&triangle| triangle as usize) {
+        let mut tips = runtime.per(skeleton.triangles.ids(), |triangle| triangle)?;
+        let parent = |triangle: TriangleId| {
+            ways.back[triangle].map(|gate| skeleton.through(gate).triangle())
+        };
+        for triangle in ways.order.iter().rev().copied() {
             runtime.check()?;
             if let Some(parent) = parent(triangle)
                 .filter(|&parent| ways.distances[tips[triangle]] > ways.distances[tips[parent]])
@@ -107,8 +119,8 @@ impl<'a> Choice<'a> {
                 tips[parent] = tips[triangle];
             }
         }
-        let mut is_done = runtime.filled(tips.len(), || false)?;
-        for triangle in ways.order.iter().map(|&triangle| triangle as usize) {
+        let mut is_done = runtime.per(tips.ids(), |_| false)?;
+        for triangle in ways.order.iter().copied() {
             runtime.check()?;
             let Some(fork) = parent(triangle).filter(|_| !is_done[triangle]) else { continue };
             let gates =
@@ -130,11 +142,11 @@ impl<'a> Choice<'a> {
     fn drop_stub(
         &mut self,
         mut gates: Vec<Gate>,
-        anchored: &[(usize, Coord)],
-        banks: &ChainIndex,
+        anchored: &[(TriangleId, Coord)],
+        banks: &Banks,
     ) -> Result<()> {
         let skeleton = self.routes.skeleton;
-        let anchor = |triangle: usize| {
+        let anchor = |triangle: TriangleId| {
             anchored
                 .binary_search_by_key(&triangle, |anchor| anchor.0)
                 .ok()
@@ -142,7 +154,7 @@ impl<'a> Choice<'a> {
         };
         let others =
             |gate: Gate| self.open_gates(gate.triangle()).filter(|&other| other != gate).count();
-        let Some(first) = gates.iter().position(|gate| self.is_open[gate.index()]) else {
+        let Some(first) = gates.iter().position(|&gate| self.is_open[gate]) else {
             return Ok(());
         };
         let is_plain =

@@ -59,7 +59,6 @@ impl Skeleton {
     }
 
     fn local_triangles(&self) -> impl Iterator<Item = [Coord; 3]> {
-        (0..self.triangles.len())
-            .map(|index| self.corners(index).map(|corner| self.local(corner.xy)))
+        self.triangles.ids().map(|index| self.corners(index).map(|corner| self.local(corner.xy)))
     }
 }

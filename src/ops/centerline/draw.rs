@@ -2,10 +2,10 @@
 
 use super::choice::Choice;
 use super::{LineJoiner, Routes, Style};
-use crate::base::Result;
+use crate::base::{IdRange, Result};
 use crate::geometry::index::PackedTree;
 use crate::geometry::{
-    Bounds, Chord, Coord, Scale, Segment, Side, compare_xy, cross, in_triangle, length,
+    Bounds, Chord, Coord, Scale, Segment, Side, TriangleId, compare_xy, cross, in_triangle, length,
     nudged_from, on_segment, side, storable,
 };
 use crate::layer::{Shape, Vertex};
@@ -29,7 +29,7 @@ impl Routes<'_> {
         let choice = Choice::new(self, style, &places, &banks)?;
         let mut joiner = LineJoiner::new(runtime);
         let mut homes = &homes[..];
-        for triangle in 0..skeleton.triangles.len() {
+        for triangle in skeleton.triangles.ids() {
             runtime.check()?;
             let own;
             (own, homes) = homes.split_at(homes.partition_point(|home| home.0 == triangle));
@@ -63,8 +63,10 @@ impl Routes<'_> {
         }
         // A polygon that is all delicate may have left a single point.
         if joiner.is_empty() {
-            let [a, b, c] =
-                self.main.first().map_or(skeleton.corners(0), |&gate| skeleton.corners_from(gate));
+            let [a, b, c] = self
+                .main
+                .first()
+                .map_or(skeleton.corners(TriangleId::new(0)), |&gate| skeleton.corners_from(gate));
             let longest = [[a, b], [b, c], [c, a]]
                 .into_iter()
                 .max_by(|p, q| length(p[1].xy - p[0].xy).total_cmp(&length(q[1].xy - q[0].xy)));
@@ -77,21 +79,21 @@ impl Routes<'_> {
     }
 
     /// Each anchor with the triangle that it is in or nearest to, in order of triangle.
-    fn homes_of(&self, anchors: &[Anchor]) -> Result<Vec<(usize, Anchor)>> {
+    fn homes_of(&self, anchors: &[Anchor]) -> Result<Vec<(TriangleId, Anchor)>> {
         let Self { skeleton, runtime, .. } = self;
         let count = if anchors.is_empty() { 0 } else { skeleton.triangles.len() };
-        let corners = |triangle: usize| skeleton.corners(triangle).map(|corner| corner.xy);
+        let corners = |triangle: TriangleId| skeleton.corners(triangle).map(|corner| corner.xy);
         let boxes =
-            runtime.collect((0..count).map(|triangle| Bounds::around(&corners(triangle))))?;
-        let tree = PackedTree::new(runtime.collect(0..count as u32)?, &boxes, runtime)?;
+            runtime.per(IdRange::below(count), |triangle| Bounds::around(&corners(triangle)))?;
+        let tree = PackedTree::of_boxes(&boxes, runtime)?;
         let mut homes = runtime.try_collect(anchors.iter().map(|&anchor| {
             let point = anchor.point;
-            let mut best = (f64::INFINITY, 0);
+            let mut best = (f64::INFINITY, TriangleId::new(0));
             tree.visit_nearest(
                 f64::INFINITY,
                 |bounds| length(bounds.nearest_to(point) - point),
                 |&triangle| {
-                    let [a, b, c] = corners(triangle as usize);
+                    let [a, b, c] = corners(triangle);
                     let to_sides = [(a, b), (b, c), (c, a)].map(|(from, to)| {
                         length(Chord::new(from, to, Scale::ONE).offset_of(point))
                     });
@@ -100,11 +102,7 @@ impl Routes<'_> {
                     } else {
                         to_sides[0].min(to_sides[1]).min(to_sides[2])
                     };
-                    best = if (distance, triangle as usize) < best {
-                        (distance, triangle as usize)
-                    } else {
-                        best
-                    };
+                    best = if (distance, triangle) < best { (distance, triangle) } else { best };
                     Ok(best.0)
                 },
             )?;
@@ -118,8 +116,8 @@ impl Routes<'_> {
     fn pass_through(
         &self,
         [from, to]: [Vertex; 2],
-        triangle: usize,
-        anchors: &[(usize, Anchor)],
+        triangle: TriangleId,
+        anchors: &[(TriangleId, Anchor)],
         joiner: &mut LineJoiner,
     ) -> Result<()> {
         let chord = Chord::new(from.xy, to.xy, self.skeleton.scale);
@@ -152,7 +150,7 @@ impl Routes<'_> {
     }
 
     /// Where a stroke from `start` must end to reach the anchor.
-    fn reach(&self, start: Vertex, anchor: &Anchor, triangle: usize) -> Vertex {
+    fn reach(&self, start: Vertex, anchor: &Anchor, triangle: TriangleId) -> Vertex {
         let xy = anchor.on.map_or(anchor.point, |[from, to]| match side(from, to, start.xy) {
             Side::On if on_segment([from, to], start.xy) => start.xy,
             Side::On if on_segment([start.xy, to], from) => from,

@@ -2,9 +2,9 @@
 
 use super::Routes;
 use super::choice::Choice;
+use super::routes::Banks;
 use super::skeleton::Gate;
 use crate::base::Result;
-use crate::geometry::index::ChainIndex;
 use crate::geometry::{
     Bounds, Chord, Contact, Coord, Scale, Side, compare_xy, contact, cross, crossing_point,
     is_in_range, length, nudged_from, on_segment, storable,
@@ -19,7 +19,7 @@ impl Routes<'_> {
         gate: Gate,
         choice: &Choice,
         extend: bool,
-        banks: &ChainIndex,
+        banks: &Banks,
     ) -> Result<Vertex> {
         let skeleton = self.skeleton;
         let end = self.skeleton.crossing(gate);
@@ -74,7 +74,7 @@ impl Routes<'_> {
         start: Vertex,
         direction: Coord,
         clearance: f64,
-        banks: &ChainIndex,
+        banks: &Banks,
     ) -> Result<Vertex> {
         let unit = direction / self.skeleton.distance(Coord::zero(), direction);
         let mut reach = 2.0 * clearance;

@@ -1,6 +1,6 @@
 //! Joins loose segments into the longest lines that have no fork.
 
-use crate::base::{Groups, Result, Runtime};
+use crate::base::{Groups, IdRange, Result, Runtime};
 use crate::geometry::index::{IdTable, hash_coord};
 use crate::geometry::{Side, compare_xy, dot, side};
 use crate::layer::{Member, Shape, Vertex};
@@ -27,14 +27,13 @@ impl<'a> LineJoiner<'a> {
     /// Each line runs from its lesser end, and has no vertex that it would pass anyway.
     pub fn join_into(self, lines: &mut Shape) -> Result<()> {
         let Self { ends, runtime } = self;
-        let mut table = IdTable::for_count(ends.len(), runtime)?;
+        let mut table = IdTable::<usize>::for_count(ends.len(), runtime)?;
         let first_at = |end: usize| {
-            table.intern(hash_coord(ends[end].xy), end as u32, |other| {
-                ends[other as usize].xy == ends[end].xy
-            }) as usize
+            table.intern(hash_coord(ends[end].xy), end, |other| ends[other].xy == ends[end].xy)
         };
         let places = runtime.collect((0..ends.len()).map(first_at))?;
-        let meeting = Groups::new(ends.len(), places.iter().copied().zip(0..), runtime)?;
+        let meeting =
+            Groups::new(IdRange::below(ends.len()), places.iter().copied().zip(0..), runtime)?;
         let passes_on = |end: usize| {
             if let &[a, b] = meeting.of(places[end]) { Some(a ^ b ^ end) } else { None }
         };

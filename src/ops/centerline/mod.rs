@@ -14,33 +14,27 @@ mod refine;
 mod routes;
 mod skeleton;
 
+pub use choice::Style;
 pub use draw::Anchor;
 pub use line_joiner::LineJoiner;
 pub use routes::Routes;
 pub use skeleton::Skeleton;
 
 use crate::base::{Result, Runtime};
-use crate::layer::{Distance, Layer, Part, PartKind, Ruler, Shape};
+use crate::layer::{Layer, PartKind, Ruler, Shape};
 use crate::ops::repair::valid_layer;
+use crate::ops::{Operation, Workspace};
 use crate::planar::{Linework, node};
 
 /// A triangulation costs about as much as other steps spend on this many vertices, for each of its own.
 pub const WEIGHT: usize = 16;
 
-#[derive(Clone, Copy)]
-pub struct Style {
-    /// If finite, side branches at least this long are kept, and the loops round islands.
-    pub min_branch: Distance,
-    pub extend: bool,
-}
-
 /// One for each polygon that `polygons` makes once it is repaired.
 pub fn skeletons(polygons: &Shape, ruler: &Ruler, runtime: &Runtime) -> Result<Vec<Skeleton>> {
     let valid = valid_layer(polygons, runtime)?;
     let mut linework = Linework::of_polygons(&valid, runtime)?;
-    let paths = runtime.collect(
-        (0..linework.origins.len()).filter(|&path| !linework.layer.chain(path).is_empty()),
-    )?;
+    let paths = runtime
+        .collect(linework.origins.ids().filter(|&path| !linework.layer.chain(path).is_empty()))?;
     // A hole may touch its shell between two vertices.
     if paths.iter().any(|&path| !linework.is_shell(path)) {
         node(&mut linework.layer, runtime)?;
@@ -52,22 +46,29 @@ pub fn skeletons(polygons: &Shape, ruler: &Ruler, runtime: &Runtime) -> Result<V
     })
 }
 
-/// Replacements for the parts that are polygons.
-pub fn centerlines(
-    layer: &Layer,
-    style: Style,
-    ruler: &Ruler,
-    runtime: &Runtime,
-) -> Result<Vec<(Part, Shape)>> {
-    let parts = layer.parts().filter(|part| part.kind == PartKind::Polygons);
-    runtime.try_collect(parts.map(|part| {
-        let mut lines = layer.blank_shape(part.row);
-        for skeleton in skeletons(&layer.shape_of(&part, runtime)?, ruler, runtime)? {
-            Routes::new(&skeleton, runtime)?.draw(style, &[], &mut lines)?;
-        }
-        let shape = layer.wrap_like(&part, PartKind::Lines, lines, runtime)?;
-        Ok((part, shape))
-    }))
+/// Turns the polygons into lines.
+pub struct Centerline {
+    pub style: Style,
+    pub ruler: Ruler,
+}
+
+impl Operation for Centerline {
+    type Output = ();
+
+    fn run(&self, workspace: &mut Workspace, runtime: &Runtime) -> Result<()> {
+        workspace.edit(runtime, |layer| {
+            let parts = layer.parts().filter(|part| part.kind == PartKind::Polygons);
+            runtime.try_collect(parts.map(|part| {
+                let mut lines = layer.blank_shape(part.row);
+                for skeleton in skeletons(&layer.shape_of(&part, runtime)?, &self.ruler, runtime)? {
+                    Routes::new(&skeleton, runtime)?.draw(self.style, &[], &mut lines)?;
+                }
+                let shape = layer.wrap_like(&part, PartKind::Lines, lines, runtime)?;
+                Ok((part, shape))
+            }))
+        })?;
+        Ok(())
+    }
 }
 
 /// The mean over the centerlines of all polygons; 0 if there is none.

@@ -6,9 +6,10 @@
 
 use std::collections::VecDeque;
 
-use crate::base::{Result, Runtime};
+use crate::base::{IdVec, Result, Runtime};
 use crate::geometry::{
-    Bounds, Chord, Coord, Scale, Side, Triangulation, cross, dot, length, nudged_from, side,
+    Bounds, Chord, Coord, CornerId, Scale, Side, SideId, Triangulation, cross, dot, length,
+    nudged_from, side,
 };
 use crate::layer::Vertex;
 
@@ -34,43 +35,44 @@ struct Role {
 /// A share of the way along a side, and whether a vertex there casts.
 type Place = (f64, bool);
 
-/// Side `k` starts at vertex `k`, before and after.
+/// Side `k` starts at corner `k`, before and after refining.
+fn side_from(corner: CornerId) -> SideId {
+    SideId::new(corner.index())
+}
+
 pub fn refine(
     mesh: &mut Triangulation,
-    vertices: &mut Vec<Vertex>,
+    vertices: &mut IdVec<CornerId, Vertex>,
     scale: Scale,
     runtime: &Runtime,
 ) -> Result<()> {
-    let mut roles =
-        runtime.collect((0..vertices.len() as u32).map(|_| Role { insets: 0, casts: true }))?;
-    for &[from, to] in mesh.sides() {
-        let [a, b, c] =
-            [from, to, mesh.sides()[to as usize][1]].map(|index| vertices[index as usize].xy);
+    let mut roles = runtime.per(vertices.ids(), |_| Role { insets: 0, casts: true })?;
+    for &[from, to] in mesh.sides().iter() {
+        let [a, b, c] = [from, to, mesh.sides()[side_from(to)][1]].map(|index| vertices[index].xy);
         let before = scale.offset(a, b);
         let after = scale.offset(b, c);
         let turn = cross(before, after);
         let onward = dot(before, after);
         if turn > (CORNER_TANGENT * onward).max(-POINT_TANGENT * onward) {
-            roles[to as usize].insets = INSETS;
+            roles[to].insets = INSETS;
         }
     }
-    let mut pending = VecDeque::from(runtime.collect(0..vertices.len() as u32)?);
+    let mut pending = VecDeque::from(runtime.collect(mesh.sides().ids())?);
     while let Some(index) = pending.pop_front() {
         runtime.check()?;
-        let [from, to] = mesh.sides()[index as usize];
-        let apex = mesh.apex(index as usize)?;
-        let corners =
-            [from, to, apex].map(|index| (vertices[index as usize], roles[index as usize]));
-        let beyond = mesh.beyond(index as usize)?.map(|(corners, are_sides)| {
-            (corners.map(|index| vertices[index as usize].xy), are_sides)
-        });
+        let [from, to] = mesh.sides()[index];
+        let apex = mesh.apex(index)?;
+        let corners = [from, to, apex].map(|index| (vertices[index], roles[index]));
+        let beyond = mesh
+            .beyond(index)?
+            .map(|(corners, are_sides)| (corners.map(|index| vertices[index].xy), are_sides));
         // A lone triangle needs a chord.
         let halved = (vertices.len() == 3
             || beyond
                 .is_some_and(|beyond| fans_out(corners.map(|corner| corner.0.xy), beyond, scale)))
         .then_some((0.5, true));
         let place = match across(corners, scale) {
-            None => inset(mesh, index as usize, vertices, &mut roles, scale)?.or(halved),
+            None => inset(mesh, index, vertices, &mut roles, scale)?.or(halved),
             found => found,
         };
         let Some((share, casts)) = place else { continue };
@@ -83,12 +85,12 @@ pub fn refine(
         {
             continue;
         }
-        let new = vertices.len() as u32;
-        mesh.split_side(index as usize, point)?;
+        let new = vertices.next_id();
+        mesh.split_side(index, point)?;
         runtime.push(vertices, corners[0].0.towards(corners[1].0, share, point))?;
         runtime.push(&mut roles, Role { insets: 0, casts })?;
-        runtime.ensure(size_of::<u32>() * pending.len())?;
-        pending.extend(mesh.neighbours(new).chain([new]));
+        runtime.ensure(size_of::<SideId>() * pending.len())?;
+        pending.extend(mesh.neighbours(new).chain([new]).map(side_from));
     }
     Ok(())
 }
@@ -129,18 +131,18 @@ fn across([(from, _), (to, _), (apex, role)]: [(Vertex, Role); 3], scale: Scale)
 /// Half a width from a corner, on a side that is longer than the polygon is wide.
 fn inset(
     mesh: &Triangulation,
-    index: usize,
-    vertices: &[Vertex],
-    roles: &mut [Role],
+    index: SideId,
+    vertices: &IdVec<CornerId, Vertex>,
+    roles: &mut IdVec<CornerId, Role>,
     scale: Scale,
 ) -> Result<Option<Place>> {
-    let ends = mesh.sides()[index].map(|end| end as usize);
+    let ends = mesh.sides()[index];
     let Some(corner) = ends.iter().position(|&end| roles[end].insets > 0) else { return Ok(None) };
     let [from, to] = ends.map(|end| vertices[end].xy);
     let along = scale.offset(from, to);
     // In lengths of the side: x along it from its middle, and y away from it.
-    let local = |point: u32| {
-        let offset = scale.offset(from, vertices[point as usize].xy);
+    let local = |point: CornerId| {
+        let offset = scale.offset(from, vertices[point].xy);
         Coord { x: dot(along, offset), y: cross(along, offset) } / dot(along, along)
             - (0.5, 0.0).into()
     };

@@ -8,9 +8,9 @@ use std::collections::BinaryHeap;
 
 use super::Skeleton;
 use super::skeleton::Gate;
-use crate::base::{Result, Runtime};
+use crate::base::{IdRange, IdVec, Result, Runtime};
 use crate::geometry::index::ChainIndex;
-use crate::geometry::{Coord, cross};
+use crate::geometry::{Coord, Points, TriangleId, cross};
 use crate::layer::Vertex;
 
 /// In distances to the nearest bank. The corner of a square end is at 1.41.
@@ -20,28 +20,31 @@ const TAIL_LENGTH: f64 = 2.9;
 /// A chord whose middle is nearer to a bank than this share of the way to its ends runs aslant.
 const SLANT: f64 = 0.85;
 
+/// An index of the polygon's outline.
+pub type Banks<'a> = ChainIndex<'a, usize>;
+
 pub struct Routes<'a> {
     pub(super) skeleton: &'a Skeleton,
     pub(super) runtime: &'a Runtime,
-    pub(super) outline: Vec<Coord>,
+    pub(super) outline: Points<usize>,
     /// The mean of each triangle's crossings.
-    centres: Vec<Coord>,
+    centres: Points<TriangleId>,
     /// The longest route, by the gates that it leaves its triangles through. None for one triangle.
     pub(super) main: Vec<Gate>,
 }
 
 /// The shortest ways from some triangles to all.
 pub(super) struct Ways {
-    pub distances: Vec<f64>,
+    pub distances: IdVec<TriangleId, f64>,
     /// The first gate of the way back.
-    pub back: Vec<Option<Gate>>,
+    pub back: IdVec<TriangleId, Option<Gate>>,
     /// The triangles, nearest first.
-    pub order: Vec<u32>,
+    pub order: Vec<TriangleId>,
 }
 
 impl<'a> Routes<'a> {
     pub fn new(skeleton: &'a Skeleton, runtime: &'a Runtime) -> Result<Self> {
-        let centre = |triangle: usize| {
+        let centre = |triangle: TriangleId| {
             let mut corners = skeleton
                 .gates(triangle)
                 .map(|gate| skeleton.corners_from(gate).map(|corner| corner.xy));
@@ -52,11 +55,11 @@ impl<'a> Routes<'a> {
                 _ => skeleton.hub(triangle).xy,
             }
         };
-        let centres = runtime.collect((0..skeleton.triangles.len()).map(centre))?;
-        let outline = runtime.collect(skeleton.outline.iter().map(|vertex| vertex.xy))?;
+        let centres = runtime.per(skeleton.triangles.ids(), centre)?;
+        let outline = runtime.collect(skeleton.outline.iter().map(|vertex| vertex.xy))?.into();
         let mut routes = Self { skeleton, runtime, outline, centres, main: Vec::new() };
         // Two sweeps find the longest route of a tree; round islands, a third may find a longer one.
-        let mut ways = routes.ways_from([0])?;
+        let mut ways = routes.ways_from([TriangleId::new(0)])?;
         for _ in 0..1 + usize::from(skeleton.ring_ends.len() > 1) {
             ways = routes.ways_from([ways.farthest()])?;
         }
@@ -64,12 +67,12 @@ impl<'a> Routes<'a> {
         Ok(routes)
     }
 
-    pub(super) fn ways_from(&self, starts: impl IntoIterator<Item = usize>) -> Result<Ways> {
+    pub(super) fn ways_from(&self, starts: impl IntoIterator<Item = TriangleId>) -> Result<Ways> {
         let Self { skeleton, runtime, centres, .. } = self;
         let count = self.centres.len();
         let mut ways = Ways {
-            distances: runtime.filled(count, || f64::INFINITY)?,
-            back: runtime.filled(count, || None)?,
+            distances: runtime.per(centres.ids(), |_| f64::INFINITY)?,
+            back: runtime.per(centres.ids(), |_| None)?,
             order: runtime.with_capacity(count)?,
         };
         let mut queue = BinaryHeap::from(runtime.with_capacity(2 * count)?);
@@ -83,7 +86,7 @@ impl<'a> Routes<'a> {
             if bits != ways.distances[triangle].to_bits() {
                 continue;
             }
-            ways.order.push(triangle as u32);
+            ways.order.push(triangle);
             let came_by = ways.back[triangle];
             for back in skeleton
                 .gates(triangle)
@@ -103,17 +106,21 @@ impl<'a> Routes<'a> {
         Ok(ways)
     }
 
-    pub(super) fn way_back(&self, ways: &Ways, from: usize) -> impl Iterator<Item = Gate> {
+    pub(super) fn way_back(&self, ways: &Ways, from: TriangleId) -> impl Iterator<Item = Gate> {
         std::iter::successors(ways.back[from], |&gate| {
             ways.back[self.skeleton.through(gate).triangle()]
         })
     }
 
-    pub(super) fn banks(&self) -> Result<ChainIndex<'_>> {
-        ChainIndex::new(&self.outline, self.skeleton.rings().enumerate(), self.runtime)
+    pub(super) fn banks(&self) -> Result<Banks<'_>> {
+        ChainIndex::of_unnamed(
+            &self.outline,
+            self.skeleton.rings().map(IdRange::of_indexes),
+            self.runtime,
+        )
     }
 
-    pub(super) fn clearance(&self, point: Coord, banks: &ChainIndex) -> Result<f64> {
+    pub(super) fn clearance(&self, point: Coord, banks: &Banks) -> Result<f64> {
         let nearest =
             banks.nearest(point, f64::INFINITY, self.skeleton.scale, self.runtime, |_| true)?;
         Ok(nearest.map_or(0.0, |(_, distance)| distance))
@@ -125,7 +132,7 @@ impl<'a> Routes<'a> {
         &self,
         gates: &[Gate],
         junction: Option<Coord>,
-        banks: &ChainIndex,
+        banks: &Banks,
     ) -> Result<usize> {
         let skeleton = self.skeleton;
         let Some(tip) = gates.first().map(|gate| self.centres[gate.triangle()]) else {
@@ -173,7 +180,7 @@ impl<'a> Routes<'a> {
     }
 
     /// The main route without its tails. Of a compact polygon, only its roomiest gate is left.
-    pub(super) fn core(&self, banks: &ChainIndex) -> Result<&[Gate]> {
+    pub(super) fn core(&self, banks: &Banks) -> Result<&[Gate]> {
         let backwards = self
             .runtime
             .collect(self.main.iter().rev().map(|&gate| self.skeleton.through(gate)))?;
@@ -216,7 +223,8 @@ impl<'a> Routes<'a> {
         if length > 0.0 {
             return Ok((area / length, length + area / length));
         }
-        let middle = core.first().map_or(skeleton.hub(0), |&gate| skeleton.crossing(gate));
+        let middle =
+            core.first().map_or(skeleton.hub(TriangleId::new(0)), |&gate| skeleton.crossing(gate));
         // In a sliver the middle is rounded to a corner, and with few vertices it may be off centre.
         let width = skeleton.mean_breadth().max(2.0 * self.clearance(middle.xy, &banks)?);
         Ok((width, width))
@@ -224,7 +232,7 @@ impl<'a> Routes<'a> {
 }
 
 impl Ways {
-    fn farthest(&self) -> usize {
-        self.order.last().map_or(0, |&triangle| triangle as usize)
+    fn farthest(&self) -> TriangleId {
+        self.order.last().copied().unwrap_or_default()
     }
 }

@@ -3,33 +3,35 @@
 use std::ops::Range;
 
 use super::refine::{is_thin, refine};
-use crate::base::{Result, Runtime};
+use crate::base::{IdVec, Result, Runtime, define_ids};
 use crate::geometry::{
-    Beyond, Bounds, Coord, Scale, Triangle, Triangulation, compare_xy, length, normalized, storable,
+    Beyond, Bounds, Coord, CornerId, Scale, Triangle, TriangleId, Triangulation, compare_xy,
+    length, normalized, storable,
 };
-use crate::layer::{Member, Ruler, Shape, Vertex};
+use crate::layer::{Member, PathId, Ruler, Shape, Vertex};
 use crate::planar::Linework;
 
 /// In a triangle lower than this many floating-point steps, a midpoint could round to the outside.
 const DELICATE_STEPS: f64 = 64.0;
 
-/// A chord, as one of its two triangles has it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Gate(u32);
+define_ids! {
+    /// A chord, as one of its two triangles has it.
+    pub Gate;
+}
 
 impl Gate {
-    pub fn triangle(self) -> usize {
-        self.0 as usize / 3
+    fn of(triangle: TriangleId, side: usize) -> Self {
+        Self::new(3 * triangle.index() + side)
     }
 
-    pub fn index(self) -> usize {
-        self.0 as usize
+    pub fn triangle(self) -> TriangleId {
+        TriangleId::new(self.index() / 3)
     }
 }
 
 pub struct Skeleton {
-    pub(super) vertices: Vec<Vertex>,
-    pub(super) triangles: Vec<Triangle>,
+    pub(super) vertices: IdVec<CornerId, Vertex>,
+    pub(super) triangles: IdVec<TriangleId, Triangle>,
     pub(super) scale: Scale,
     /// The rings as they came, each closed, with the polygon on their left.
     pub(super) outline: Vec<Vertex>,
@@ -40,7 +42,7 @@ impl Skeleton {
     /// `rings` are the paths of one valid, noded polygon.
     pub(super) fn new(
         linework: &Linework,
-        rings: &[usize],
+        rings: &[PathId],
         ruler: &Ruler,
         runtime: &Runtime,
     ) -> Result<Self> {
@@ -49,13 +51,13 @@ impl Skeleton {
         rings[1..].sort_unstable_by(|a, b| {
             compare_xy(a[0].xy, b[0].xy).then(compare_xy(a[1].xy, b[1].xy))
         });
-        let mut vertices = Vec::new();
-        let mut sides = Vec::new();
+        let mut vertices = IdVec::<CornerId, _>::default();
+        let mut sides = IdVec::default();
         let mut outline = Vec::new();
         let mut ring_ends = Vec::new();
         for ring in rings {
-            let start = vertices.len() as u32;
-            let len = ring.len() as u32;
+            let start = vertices.next_id();
+            let len = ring.len();
             runtime.extend(
                 &mut sides,
                 (0..len).map(|index| [start + index, start + (index + 1) % len]),
@@ -64,7 +66,7 @@ impl Skeleton {
             runtime.push(&mut ring_ends, outline.len())?;
             runtime.extend(&mut vertices, ring)?;
         }
-        let points = runtime.collect(vertices.iter().map(|vertex| vertex.xy))?;
+        let points = runtime.per(vertices.ids(), |corner| vertices[corner].xy)?;
         let scale = ruler.scale_over(&[Bounds::around(&points).centre()]);
         let mut mesh = Triangulation::new(&points, sides, runtime)?;
         refine(&mut mesh, &mut vertices, scale, runtime)?;
@@ -73,7 +75,7 @@ impl Skeleton {
 
     /// The polygon that it is the skeleton of.
     pub fn add_polygon_to(&self, shape: &mut Shape, runtime: &Runtime) -> Result<()> {
-        runtime.push(&mut shape.members, Member::Polygon(self.ring_ends.len() as u32))?;
+        runtime.push(&mut shape.members, Member::polygon(self.ring_ends.len()))?;
         self.rings()
             .try_for_each(|ring| shape.push_path(self.outline[ring].iter().copied(), runtime))
     }
@@ -84,11 +86,11 @@ impl Skeleton {
         [0].into_iter().chain(ends.clone()).zip(ends).map(|(start, end)| start..end)
     }
 
-    pub(super) fn gates(&self, triangle: usize) -> impl Iterator<Item = Gate> + Clone {
+    pub(super) fn gates(&self, triangle: TriangleId) -> impl Iterator<Item = Gate> + Clone {
         let is_chord = move |&side: &usize| {
             matches!(self.triangles[triangle].beyond[side], Beyond::Triangle(_))
         };
-        (0..3).filter(is_chord).map(move |side| Gate((3 * triangle + side) as u32))
+        (0..3).filter(is_chord).map(move |side| Gate::of(triangle, side))
     }
 
     /// The same chord, as the other triangle has it.
@@ -97,15 +99,15 @@ impl Skeleton {
         else {
             return gate;
         };
-        let back = self.triangles[other as usize]
+        let back = self.triangles[other]
             .beyond
             .iter()
-            .position(|&beyond| beyond == Beyond::Triangle(gate.0 / 3));
-        Gate(3 * other + back.unwrap_or_default() as u32)
+            .position(|&beyond| beyond == Beyond::Triangle(gate.triangle()));
+        Gate::of(other, back.unwrap_or_default())
     }
 
-    pub(super) fn corners(&self, triangle: usize) -> [Vertex; 3] {
-        self.triangles[triangle].corners.map(|corner| self.vertices[corner as usize])
+    pub(super) fn corners(&self, triangle: TriangleId) -> [Vertex; 3] {
+        self.triangles[triangle].corners.map(|corner| self.vertices[corner])
     }
 
     /// The chord's two ends, and the triangle's third corner.
@@ -115,7 +117,7 @@ impl Skeleton {
         corners
     }
 
-    pub(super) fn is_delicate(&self, triangle: usize) -> bool {
+    pub(super) fn is_delicate(&self, triangle: TriangleId) -> bool {
         is_thin(self.corners(triangle).map(|corner| corner.xy), DELICATE_STEPS)
     }
 
@@ -130,7 +132,7 @@ impl Skeleton {
     }
 
     /// Where three ways meet in a triangle.
-    pub(super) fn hub(&self, triangle: usize) -> Vertex {
+    pub(super) fn hub(&self, triangle: TriangleId) -> Vertex {
         let [a, b, c] = self.corners(triangle);
         if self.is_delicate(triangle) {
             return a;
@@ -145,7 +147,7 @@ impl Skeleton {
 }
 
 /// Not closed, with the polygon on its left, from its least vertex.
-fn canonical_ring(linework: &Linework, path: usize, runtime: &Runtime) -> Result<Vec<Vertex>> {
+fn canonical_ring(linework: &Linework, path: PathId, runtime: &Runtime) -> Result<Vec<Vertex>> {
     let vertices = linework
         .layer
         .vertices_of(path)

@@ -2,12 +2,15 @@
 //!
 //! Only edges that no two parts share take part, and only where they run side by side, and face each
 //! other or belong to parts that collide anyway.
+//!
+//! The shared finder of pairs cannot do this. Its splits know no margin, so it could only be given
+//! grown boxes, and it gives up where those crowd: on a real coast, at a large snap distance.
 
-use crate::base::{Groups, Result, Runtime};
+use crate::base::{Groups, IdVec, Result, Runtime};
 use crate::geometry::index::ChainIndex;
 use crate::geometry::{Chord, Coord, Scale, Segment, Side, cross, dot, length, side};
-use crate::layer::Ruler;
-use crate::planar::{Graph, Linework, Pass};
+use crate::layer::{PartId, Ruler};
+use crate::planar::{EdgeId, Graph, Linework, Pass, Slot};
 
 /// Segments run side by side if the sine of their angle is at most this.
 const PARALLEL_SINE: f64 = 0.5;
@@ -16,9 +19,9 @@ const PARALLEL_SINE: f64 = 0.5;
 #[derive(Clone, Copy)]
 pub struct Approach {
     pub point: Coord,
-    pub point_part: u32,
-    pub slot: u32,
-    pub part: u32,
+    pub point_part: PartId,
+    pub slot: Slot,
+    pub part: PartId,
     pub distance_squared: f64,
     /// Whether it is beside the segment, and not beyond an end.
     pub is_beside: bool,
@@ -28,8 +31,8 @@ pub struct Approach {
 pub struct OpenBorders<'a> {
     pub linework: &'a Linework<'a>,
     pub graph: &'a Graph,
-    pub passes: &'a Groups<Pass>,
-    pub index: ChainIndex<'a>,
+    pub passes: &'a Groups<EdgeId, Pass>,
+    pub index: ChainIndex<'a, Slot, EdgeId>,
     pub distance: f64,
     pub ruler: &'a Ruler,
     pub runtime: &'a Runtime,
@@ -39,35 +42,34 @@ impl<'a> OpenBorders<'a> {
     pub fn new(
         linework: &'a Linework,
         graph: &'a Graph,
-        passes: &'a Groups<Pass>,
+        passes: &'a Groups<EdgeId, Pass>,
         distance: f64,
         ruler: &'a Ruler,
         runtime: &'a Runtime,
     ) -> Result<Self> {
-        let edges =
-            graph.edges().iter().enumerate().filter(|&(edge, _)| passes.of(edge).len() == 1);
+        let edges = graph.edges().entries().filter(|&(edge, _)| passes.of(edge).len() == 1);
         let chains = edges.map(|(index, edge)| (index, edge.slots()));
         let index = ChainIndex::new(graph.coords(), chains, runtime)?;
         Ok(Self { linework, graph, passes, index, distance, ruler, runtime })
     }
 
-    fn part_on(&self, edge: u32) -> usize {
-        self.linework.part_of(self.passes.of(edge as usize)[0].path())
+    fn part_on(&self, edge: EdgeId) -> PartId {
+        self.linework.part_of(self.passes.of(edge)[0].path)
     }
 
     /// The side of the edge on which its part is not.
-    pub fn outside_of(&self, edge: u32) -> Side {
-        let pass = self.passes.of(edge as usize)[0];
+    pub fn outside_of(&self, edge: EdgeId) -> Side {
+        let pass = self.passes.of(edge)[0];
         let is_inside_left =
-            (self.linework.inside_turn(pass.path()) > 0) != pass.traversal.is_reversed;
+            (self.linework.inside_turn(pass.path) > 0) != pass.traversal.is_reversed;
         if is_inside_left { Side::Right } else { Side::Left }
     }
 
-    /// `collides` has an entry for each part.
-    pub fn approaches(&self, collides: &[bool]) -> Result<Vec<Approach>> {
+    pub fn approaches(&self, collides: &IdVec<PartId, bool>) -> Result<Vec<Approach>> {
         let Self { graph, index, runtime, .. } = self;
         runtime.gather(index.runs().len(), 8 * index.runs().len(), |run, found| {
-            let (run, bounds) = (&index.runs()[run], index.bounds(&index.runs()[run]));
+            let run = &index.runs()[run];
+            let bounds = index.bounds(run);
             let scale = self.ruler.scale_over(&[bounds.min, bounds.max]);
             let region = bounds.grown(self.distance, scale);
             let part = self.part_on(run.chain);
@@ -86,9 +88,9 @@ impl<'a> OpenBorders<'a> {
                             found,
                             near.map(|(point, distance_squared, is_beside)| Approach {
                                 point,
-                                point_part: part as u32,
-                                slot: slot as u32,
-                                part: other_part as u32,
+                                point_part: part,
+                                slot,
+                                part: other_part,
                                 distance_squared,
                                 is_beside,
                             }),

@@ -10,20 +10,22 @@
 //! ```
 
 use super::approaches::{Approach, OpenBorders};
-use crate::base::{Groups, Result, Runtime};
+use crate::base::{Groups, IdRange, Result, Runtime};
 use crate::geometry::index::visit_close_pairs;
 use crate::geometry::{
-    Bounds, Chord, Contact, Coord, Segment, Side, compare_xy, contact, cross, in_triangle, side,
+    Bounds, Chord, Contact, Coord, Points, Segment, Side, compare_xy, contact, cross, in_triangle,
+    side,
 };
-use crate::planar::{EdgeId, Graph, HalfEdge, PointOnSegment, Rotation};
+use crate::layer::PartId;
+use crate::planar::{EdgeId, Graph, HalfEdge, PointOnSegment, Rotation, Slot};
 
 /// If the nearest few vertices have something between them and a segment, so have the others.
 const TRIES: usize = 4;
 
 #[derive(Clone, Copy)]
 pub struct Bend {
-    pub part: u32,
-    slot: u32,
+    pub part: PartId,
+    slot: Slot,
     apex: Coord,
     distance_squared: f64,
 }
@@ -42,10 +44,10 @@ pub fn find(mut approaches: Vec<Approach>, borders: &OpenBorders) -> Result<Vec<
     let rotation = Rotation::new(graph, runtime)?;
     let by_segment = runtime.collect(approaches.chunk_by(|a, b| a.slot == b.slot))?;
     runtime.gather(by_segment.len(), 64 * by_segment.len(), |index, bends| {
-        let slot = by_segment[index][0].slot as usize;
+        let slot = by_segment[index][0].slot;
         let Some(edge) = graph.edge_at(slot) else { return Ok(()) };
         let segment @ [from, to] = graph.segment(slot);
-        let outside = borders.outside_of(edge.0);
+        let outside = borders.outside_of(edge);
         let tips = wedge_tips(edge, slot, &rotation, borders)?;
         let mut near = runtime.collect(by_segment[index].iter().copied().filter(|near| {
             side(from, to, near.point) == outside
@@ -66,13 +68,13 @@ pub fn find(mut approaches: Vec<Approach>, borders: &OpenBorders) -> Result<Vec<
 /// The vertices of the wedges that have their tips at the segment's ends, sorted.
 fn wedge_tips(
     edge: EdgeId,
-    slot: usize,
+    slot: Slot,
     rotation: &Rotation,
     borders: &OpenBorders,
 ) -> Result<Vec<Coord>> {
     let OpenBorders { graph, distance, ruler, runtime, .. } = *borders;
     let segment = graph.segment(slot);
-    let slots = graph.edges()[edge.index()].slots();
+    let slots = graph.edges()[edge].slots();
     let scale = ruler.scale_over(&segment);
     let is_near = |[from, to]: Segment, point| {
         Chord::new(from, to, scale).distance_squared(point).sqrt() <= distance
@@ -83,9 +85,9 @@ fn wedge_tips(
             continue;
         }
         // On round the outside, past the end that this half-edge arrives at.
-        let arrival = HalfEdge::new(edge, !is_forward);
+        let arrival = HalfEdge::along(edge, !is_forward);
         let far_end = segment[usize::from(!is_forward)];
-        let is_on_left = (borders.outside_of(edge.0) == Side::Left) == is_forward;
+        let is_on_left = (borders.outside_of(edge) == Side::Left) == is_forward;
         let onward = |&half: &HalfEdge| {
             Some(if is_on_left { rotation.next(half) } else { rotation.next_on_right(half) })
         };
@@ -149,7 +151,7 @@ pub fn compatible(
     runtime: &Runtime,
 ) -> Result<Vec<PointOnSegment>> {
     let corners = |bend: &Bend| {
-        let [from, to] = graph.segment(bend.slot as usize);
+        let [from, to] = graph.segment(bend.slot);
         [from, bend.apex, to]
     };
     let compare =
@@ -158,8 +160,8 @@ pub fn compatible(
         (a.distance_squared.total_cmp(&b.distance_squared))
             .then_with(|| compare(corners(a), corners(b)).unwrap_or(std::cmp::Ordering::Equal))
     })?;
-    let points = runtime.collect(bends.iter().flat_map(corners))?;
-    let chains = (0..bends.len()).map(|bend| 3 * bend..3 * bend + 3);
+    let points = Points::<usize>::from(runtime.collect(bends.iter().flat_map(corners))?);
+    let chains = points.ids().chunks(3);
     // Two empty triangles overlap only if their new sides cross, or if they are the same one. Then
     // they have a new side in common, which counts as a contact.
     let clashes = visit_close_pairs(&points, chains, runtime, |clashes: &mut Vec<_>, a, b| {
@@ -169,7 +171,8 @@ pub fn compatible(
         let clash = a / 3 != b / 3 && (cross || first.iter().all(|corner| second.contains(corner)));
         runtime.extend(clashes, clash.then_some((a.max(b) / 3, a.min(b) / 3)))
     })?;
-    let rivals = Groups::new(bends.len(), clashes.iter().flatten().copied(), runtime)?;
+    let rivals =
+        Groups::new(IdRange::below(bends.len()), clashes.iter().flatten().copied(), runtime)?;
     let mut is_taken = runtime.filled(bends.len(), || false)?;
     for bend in 0..bends.len() {
         runtime.tick(bend)?;

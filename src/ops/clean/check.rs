@@ -1,12 +1,15 @@
 //! Lists the faults of a coverage, each with a geometry to look at.
 
-use super::{gaps, repair_polygons};
-use crate::base::{Result, Runtime};
+use super::gaps;
+use crate::base::{Id, Result, Runtime};
 use crate::geometry::{Bounds, Coord, compare_xy};
-use crate::layer::{Dimensions, Distance, Draft, Layer, Member, RowId, Ruler, Shape, Vertex};
-use crate::ops::repair::defects;
+use crate::layer::{
+    Dimensions, Distance, Layer, Member, Part, PartId, PartKind, RowId, Ruler, Shape, Vertex,
+};
+use crate::ops::repair::{Repair, Rule, defects};
+use crate::ops::{Operation, Workspace};
 use crate::planar::{
-    Coverage, EdgeId, HalfEdge, Linework, NOBODY, Outlines, Pass, Ring, points_round,
+    Coverage, EdgeId, FaceId, HalfEdge, Linework, Outlines, Pass, Ring, points_round,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,24 +33,29 @@ pub struct Fault {
     pub shape: Shape,
 }
 
-/// Invalid polygons are reported, and then checked as [`super::clean`] would repair them.
-pub fn check(
-    layer: Layer,
-    gap_width: Distance,
-    ruler: &Ruler,
-    runtime: &Runtime,
-) -> Result<Vec<Fault>> {
-    ruler.check(&layer, runtime)?;
-    let mut faults = invalid_rows(&layer, runtime)?;
-    let mut is_invalid = runtime.filled(layer.row_count(), || false)?;
-    faults.iter().for_each(|fault| is_invalid[fault.rows[0].index()] = true);
-    let mut draft = Draft::new(layer);
-    repair_polygons(&mut draft, |row| is_invalid[row.index()], runtime)?;
-    let coverage =
-        Coverage::new(Linework::of_polygons(draft.layer(runtime)?, runtime)?, ruler, runtime)?;
-    areas(&coverage, gap_width, &mut faults)?;
-    unmatched(&coverage, &mut faults)?;
-    Ok(faults)
+/// Invalid polygons are reported, and then checked as cleaning would repair them.
+pub struct Check {
+    pub gap_width: Distance,
+    pub ruler: Ruler,
+}
+
+impl Operation for Check {
+    type Output = Vec<Fault>;
+
+    fn run(&self, workspace: &mut Workspace, runtime: &Runtime) -> Result<Vec<Fault>> {
+        let layer = workspace.layer(runtime)?;
+        self.ruler.check(layer, runtime)?;
+        let mut faults = invalid_rows(layer, runtime)?;
+        let mut is_invalid = runtime.per(layer.rows(), |_| false)?;
+        faults.iter().for_each(|fault| is_invalid[fault.rows[0]] = true);
+        let wanted = |part: &Part| part.kind == PartKind::Polygons && is_invalid[part.row];
+        Repair { rule: Rule::Structure, wanted }.run(workspace, runtime)?;
+        let linework = Linework::of_polygons(workspace.layer(runtime)?, runtime)?;
+        let coverage = Coverage::new(linework, &self.ruler, runtime)?;
+        areas(&coverage, self.gap_width, &mut faults)?;
+        unmatched(&coverage, &mut faults)?;
+        Ok(faults)
+    }
 }
 
 impl Fault {
@@ -67,15 +75,14 @@ fn flat_shape(layer: &Layer) -> Shape {
 }
 
 fn invalid_rows(layer: &Layer, runtime: &Runtime) -> Result<Vec<Fault>> {
-    runtime.gather(layer.row_count(), layer.coords().len(), |row, faults| {
-        let row = RowId(row as u32);
+    runtime.gather_over(layer.rows(), layer.coords().len(), |row, faults| {
         let found = defects(layer, row, runtime)?;
         if found.is_empty() {
             return Ok(());
         }
         let mut shape = flat_shape(layer);
         let places = found.iter().filter_map(|defect| defect.place);
-        shape.members.push(Member::MultiPoint(places.clone().count() as u32));
+        shape.members.push(Member::MultiPoint(u32::new(places.clone().count())));
         for place in places {
             runtime.push(&mut shape.members, Member::Point)?;
             shape.push_path([Vertex::flat(place)], runtime)?;
@@ -87,7 +94,7 @@ fn invalid_rows(layer: &Layer, runtime: &Runtime) -> Result<Vec<Fault>> {
 fn fault(
     coverage: &Coverage,
     kind: FaultKind,
-    parts: impl Iterator<Item = usize>,
+    parts: impl Iterator<Item = PartId>,
     area: f64,
     shape: Shape,
 ) -> Result<Fault> {
@@ -99,17 +106,17 @@ fn fault(
 /// Overlaps and gaps. Each is one face, since every edge bounds a valid polygon.
 fn areas(coverage: &Coverage, gap_width: Distance, faults: &mut Vec<Fault>) -> Result<()> {
     let Coverage { linework, faces, cover, runtime, .. } = coverage;
-    let label = |face| if cover.of(face).len() > 1 { face as u32 } else { NOBODY };
-    let mut labels = runtime.collect((0..faces.count()).map(label))?;
+    let mut labels = runtime.per(faces.ids(), |face| (cover.of(face).len() > 1).then_some(face))?;
     gaps::narrow(coverage, |_| gap_width.get())?
         .into_iter()
-        .for_each(|gap| labels[gap] = gap as u32);
+        .for_each(|gap| labels[gap] = Some(gap));
     let outlines = Outlines::trace(faces, &labels, runtime)?;
     for rings in outlines.polygons() {
-        let face = rings[0].face as usize;
+        let face = rings[0].face;
         let mut shape = flat_shape(linework.source);
-        shape.members.push(Member::Polygon(rings.len() as u32));
-        let points = |ring: &Ring| points_round(outlines.halves_of(ring), faces).map(Vertex::flat);
+        shape.members.push(Member::polygon(rings.len()));
+        let points =
+            |ring: &Ring<FaceId>| points_round(outlines.halves_of(ring), faces).map(Vertex::flat);
         rings.iter().try_for_each(|ring| shape.push_path(points(ring), runtime))?;
         let border = faces.border_of(face);
         let covering = cover.of(face);
@@ -119,18 +126,12 @@ fn areas(coverage: &Coverage, gap_width: Distance, faults: &mut Vec<Fault>) -> R
             fault(
                 coverage,
                 FaultKind::Gap,
-                passes.map(|pass| linework.part_of(pass.path())),
+                passes.map(|pass| linework.part_of(pass.path)),
                 area,
                 shape,
             )?
         } else {
-            fault(
-                coverage,
-                FaultKind::Overlap,
-                covering.iter().map(|&part| part as usize),
-                area,
-                shape,
-            )?
+            fault(coverage, FaultKind::Overlap, covering.iter().copied(), area, shape)?
         };
         runtime.push(faults, fault)?;
     }
@@ -141,26 +142,26 @@ fn areas(coverage: &Coverage, gap_width: Distance, faults: &mut Vec<Fault>) -> R
 /// first part, the vertex, and the half-edge by which that part leaves or passes it.
 pub fn visit_unmatched_vertices(
     Coverage { linework, faces, runtime, .. }: &Coverage,
-    mut visit: impl FnMut(usize, Coord, HalfEdge) -> Result<()>,
+    mut visit: impl FnMut(PartId, Coord, HalfEdge) -> Result<()>,
 ) -> Result<()> {
     let layer = &linework.layer;
-    for row in layer.rows() {
-        for &position in layer.inserted_in(row) {
+    for part in linework.parts.ids() {
+        for &position in layer.inserted_in(linework.copy_of(part)) {
             runtime.check()?;
-            let (position, point) = (position as usize, layer.coords()[position as usize]);
+            let point = layer.coords()[position];
             let Some(traversal) = faces.graph.traversal_at(layer.path_at(position), position)
             else {
                 continue;
             };
             let half = HalfEdge::from(traversal);
-            let is_other = |pass: &Pass| linework.part_of(pass.path()) != row.index();
+            let is_other = |pass: &Pass| linework.part_of(pass.path) != part;
             let is_shared = if half.first_segment(&faces.graph)[0] == point {
                 faces.passes_from(faces.rotation.origin(half)).any(is_other)
             } else {
                 faces.passes_on(half.edge()).iter().any(is_other)
             };
             if is_shared {
-                visit(row.index(), point, half)?;
+                visit(part, point, half)?;
             }
         }
     }
@@ -185,14 +186,14 @@ fn unmatched(coverage: &Coverage, faults: &mut Vec<Fault>) -> Result<()> {
         runtime.push(&mut touches, (node, part))
     })?;
     runtime.sort_unique(&mut edges)?;
-    let part_of = |pass: &Pass| linework.part_of(pass.path());
+    let part_of = |pass: &Pass| linework.part_of(pass.path);
     let insertions = |pass: &Pass| {
         graph
-            .positions_along(&layer.paths()[pass.path()], pass.traversal)
+            .positions_along(&layer.paths()[pass.path], pass.traversal)
             .map(|at| layer.is_inserted(at))
     };
     let is_inside_left =
-        |pass: &Pass| (linework.inside_turn(pass.path()) > 0) != pass.traversal.is_reversed;
+        |pass: &Pass| (linework.inside_turn(pass.path) > 0) != pass.traversal.is_reversed;
     let mut reported = Vec::new();
     for edge in edges {
         runtime.check()?;
@@ -216,7 +217,7 @@ fn unmatched(coverage: &Coverage, faults: &mut Vec<Fault>) -> Result<()> {
         };
         let is_plain = faces.rotation.around(node).iter().all(|&half| {
             let covering = cover.of(faces.left_of(half));
-            (covering.len() < 2 || !covering.contains(&(part as u32))) && !is_told_by(half.edge())
+            (covering.len() < 2 || !covering.contains(&part)) && !is_told_by(half.edge())
         });
         if is_plain {
             let shape = Shape::flat(srid, Member::Point, &graph.nodes()[node..=node], runtime)?;

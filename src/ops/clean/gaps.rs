@@ -4,15 +4,18 @@ use super::overlaps::borders_by_owner;
 use super::share_out::{Cut, share_out};
 use super::sizes::Sizes;
 use super::width;
-use crate::base::Result;
-use crate::layer::TieBreaker;
-use crate::planar::{Coverage, Graph, HalfEdge, NOBODY, OUTSIDE};
+use crate::base::{IdVec, Result};
+use crate::layer::{PartId, RowId, TieBreaker};
+use crate::planar::{Coverage, FaceId, Graph, HalfEdge, Labels, OUTSIDE};
 
 /// The gaps no wider than `width_for` says.
-pub fn narrow(coverage: &Coverage, width_for: impl Fn(usize) -> f64 + Sync) -> Result<Vec<usize>> {
+pub fn narrow(
+    coverage: &Coverage,
+    width_for: impl Fn(FaceId) -> f64 + Sync,
+) -> Result<Vec<FaceId>> {
     let Coverage { faces, cover, runtime, .. } = coverage;
     let gaps = runtime
-        .collect((0..faces.count()).filter(|&face| face != OUTSIDE && cover.of(face).is_empty()))?;
+        .collect(faces.ids().filter(|&face| face != OUTSIDE && cover.of(face).is_empty()))?;
     let vertices = gaps
         .iter()
         .flat_map(|&gap| faces.border_of(gap))
@@ -33,8 +36,8 @@ pub fn fill(
     coverage: &Coverage,
     gap_width: f64,
     snap_distance: f64,
-    tie_breakers: &[TieBreaker],
-    owners: &mut [u32],
+    tie_breakers: &IdVec<RowId, TieBreaker>,
+    owners: &mut Labels<PartId>,
 ) -> Result<Vec<Cut>> {
     let Coverage { faces, runtime, .. } = coverage;
     let beside = |gap| faces.border_of(gap).iter().map(|&half| owners[faces.right_of(half)]);
@@ -42,11 +45,8 @@ pub fn fill(
     let gaps = narrow(coverage, |gap| {
         if is_between_parts(gap) { gap_width.max(snap_distance) } else { gap_width }
     })?;
-    let sizes = Sizes::of(
-        coverage,
-        tie_breakers,
-        gaps.iter().flat_map(|&gap| beside(gap)).filter(|&owner| owner != NOBODY),
-    )?;
+    let sizes =
+        Sizes::of(coverage, tie_breakers, gaps.iter().flat_map(|&gap| beside(gap)).flatten())?;
     let mut cuts = Vec::new();
     let mut filled = Vec::new();
     for gap in gaps {
@@ -58,35 +58,36 @@ pub fn fill(
             runtime.extend(&mut filled, borders.first().map(|&(owner, _)| (gap, owner)))?;
         }
     }
-    filled.into_iter().for_each(|(gap, owner)| owners[gap] = owner);
+    filled.into_iter().for_each(|(gap, owner)| owners[gap] = Some(owner));
     Ok(cuts)
 }
 
 /// The coverage with `cuts` as further edges, and the owners of its faces.
 pub fn cut_up<'a>(
     coverage: Coverage<'a>,
-    owners: &[u32],
+    owners: &Labels<PartId>,
     cuts: &[Cut],
-) -> Result<(Coverage<'a>, Vec<u32>)> {
+) -> Result<(Coverage<'a>, Labels<PartId>)> {
     let Coverage { mut linework, faces, ruler, runtime, .. } = coverage;
     // Positions stay as they are, so a face can be found again by one on its border.
     let marks =
-        runtime.collect((0..faces.count()).filter(|&face| owners[face] != NOBODY).map(|face| {
+        runtime.collect(faces.ids().filter(|&face| owners[face].is_some()).map(|face| {
             let half = faces.border_of(face)[0];
             let pass = faces.passes_on(half.edge())[0];
-            (pass.path(), pass.traversal.start(), pass.turn(half) > 0, owners[face])
+            (pass.path, pass.traversal.start, pass.turn(half) > 0, owners[face])
         }))?;
     drop(faces);
-    let first_cut = linework.origins.len();
+    let first_cut = linework.origins.next_id();
     linework.add_lines(cuts.iter().map(|cut| cut.segment), runtime)?;
     let graph = Graph::of(&linework.layer, runtime)?;
     let coverage = Coverage::of_noded(linework, graph, ruler, runtime)?;
     let Coverage { linework, faces, .. } = &coverage;
-    let on_cuts = cuts.iter().zip(first_cut..).flat_map(|(cut, path)| {
-        let start = linework.layer.paths()[path].positions().start;
-        [(path, start, true, cut.takers[0]), (path, start, false, cut.takers[1])]
-    });
-    let mut owners = runtime.filled(faces.count(), || NOBODY)?;
+    let on_cuts =
+        cuts.iter().zip(first_cut.until(linework.origins.next_id())).flat_map(|(cut, path)| {
+            let start = linework.layer.paths()[path].positions().start;
+            [(path, start, true, Some(cut.takers[0])), (path, start, false, Some(cut.takers[1]))]
+        });
+    let mut owners = runtime.per(faces.ids(), |_| None)?;
     for (path, position, is_left, owner) in marks.into_iter().chain(on_cuts) {
         runtime.check()?;
         if let Some(half) = faces.graph.traversal_at(path, position).map(HalfEdge::from) {

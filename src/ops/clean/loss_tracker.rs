@@ -2,8 +2,8 @@
 
 use std::f64::consts::PI;
 
-use crate::base::{Result, Runtime};
-use crate::layer::{Cause, Layer, Loss, RowId, Ruler, TieBreaker, is_over_half};
+use crate::base::{IdVec, Result, Runtime};
+use crate::layer::{Cause, Layer, Loss, PartId, RowId, Ruler, TieBreaker, is_over_half};
 use crate::planar::{Coverage, Linework};
 
 /// A row that may have lost over half of its area.
@@ -16,9 +16,9 @@ struct Suspect {
 
 pub struct LossTracker<'a> {
     /// For each row as it came.
-    pub tie_breakers: Vec<TieBreaker>,
+    pub tie_breakers: IdVec<RowId, TieBreaker>,
     /// For each row, what others got of it once it was snapped.
-    overlapped: Vec<f64>,
+    overlapped: IdVec<RowId, f64>,
     suspects: Vec<Suspect>,
     /// The layer before the first pass; empty if there is no suspect.
     original: Layer,
@@ -30,7 +30,7 @@ impl<'a> LossTracker<'a> {
     pub fn new(layer: &Layer, ruler: &'a Ruler, runtime: &'a Runtime) -> Result<Self> {
         Ok(Self {
             tie_breakers: layer.tie_breakers(runtime)?,
-            overlapped: runtime.filled(layer.row_count(), || 0.0)?,
+            overlapped: runtime.per(layer.rows(), |_| 0.0)?,
             suspects: Vec::new(),
             original: Layer::default(),
             ruler,
@@ -38,7 +38,7 @@ impl<'a> LossTracker<'a> {
         })
     }
 
-    pub fn book_overlap(&mut self, row: usize, area: f64) {
+    pub fn add_overlap(&mut self, row: RowId, area: f64) {
         self.overlapped[row] += area;
     }
 
@@ -63,7 +63,7 @@ impl<'a> LossTracker<'a> {
                     margin += reach * (ruler.length(layer.chain(path)) + PI * reach);
                 }
             }
-            let is_suspect = 2.0 * (self.overlapped[row.index()] + margin) >= area;
+            let is_suspect = 2.0 * (self.overlapped[row] + margin) >= area;
             runtime.extend(suspects, is_suspect.then_some(Suspect { row, area, margin }))
         })?;
         if !self.suspects.is_empty() {
@@ -85,11 +85,11 @@ impl<'a> LossTracker<'a> {
         let shared = if losers.iter().any(is_in_doubt) {
             shared_areas(original, ruler, runtime)?
         } else {
-            Vec::new()
+            IdVec::default()
         };
         emptied.retain(|loss| losers.binary_search_by_key(&loss.row, |(own, _)| own.row).is_err());
         let losses = losers.iter().map(|loser @ &(&Suspect { row, area, .. }, lost)| {
-            let is_overlap = !is_in_doubt(loser) || is_over_half(shared[row.index()], lost);
+            let is_overlap = !is_in_doubt(loser) || is_over_half(shared[row], lost);
             Loss {
                 row,
                 place: original.place_of(row),
@@ -111,21 +111,21 @@ impl<'a> LossTracker<'a> {
         for layer in [&self.original, cleaned] {
             both.push_shape(&layer.shape_with(row, &[], runtime)?, runtime)?;
         }
-        Ok(shared_areas(&both, ruler, runtime)?[0])
+        Ok(shared_areas(&both, ruler, runtime)?[RowId::new(0)])
     }
 }
 
 /// For each row, the area of it that other rows cover too.
-fn shared_areas(layer: &Layer, ruler: &Ruler, runtime: &Runtime) -> Result<Vec<f64>> {
+fn shared_areas(layer: &Layer, ruler: &Ruler, runtime: &Runtime) -> Result<IdVec<RowId, f64>> {
     let coverage = Coverage::new(Linework::of_polygons(layer, runtime)?, ruler, runtime)?;
-    let row_of = |part: u32| coverage.linework.parts[part as usize].row;
-    let mut areas = runtime.filled(layer.row_count(), || 0.0)?;
-    for face in 0..coverage.faces.count() {
+    let row_of = |part: PartId| coverage.linework.parts[part].row;
+    let mut areas = runtime.per(layer.rows(), |_| 0.0)?;
+    for face in coverage.faces.ids() {
         runtime.check()?;
         let rows = coverage.cover.of(face).chunk_by(|&a, &b| row_of(a) == row_of(b));
         if rows.clone().nth(1).is_some() {
             let area = coverage.area_of(face)?;
-            rows.for_each(|own| areas[row_of(own[0]).index()] += area);
+            rows.for_each(|own| areas[row_of(own[0])] += area);
         }
     }
     Ok(areas)

@@ -21,23 +21,24 @@ mod share_out;
 mod sizes;
 mod width;
 
-pub use check::{Fault, FaultKind, check};
+pub use check::{Check, Fault, FaultKind};
 pub use overlaps::OverlapRule;
 
-use self::cracks::Snapping;
-use self::loss_tracker::LossTracker;
-use crate::base::{DisjointSets, Error, Result, Runtime};
+use crate::base::{DisjointSets, Error, IdVec, Result, Runtime};
 use crate::geometry::{Bounds, Coord};
-use crate::layer::{Cause, Distance, Draft, Layer, Loss, Part, PartKind, RowId, Ruler, Shape};
-use crate::ops::repair::{Rule, repair};
-use crate::planar::{Coverage, HalfEdge, Linework, NOBODY};
+use crate::layer::{Cause, Distance, Layer, Part, PartId, PartKind, RowId, Ruler, Shape};
+use crate::ops::repair::{Repair, Rule};
+use crate::ops::{Operation, Workspace};
+use crate::planar::{Coverage, HalfEdge, Labels, Linework};
+use cracks::Snapping;
+use loss_tracker::LossTracker;
 
 /// A pass fills at least one triangle, and a map has about two for each vertex.
 const MAX_PASSES_PER_VERTEX: usize = 8;
 /// The default snap distance, as a share of the layer's extent.
 const TINY_SHARE: f64 = 1e-8;
 
-pub struct Settings {
+pub struct Clean {
     pub gap_width: Distance,
     /// `None` picks one from the data.
     pub snap_distance: Option<Distance>,
@@ -45,41 +46,37 @@ pub struct Settings {
     pub ruler: Ruler,
 }
 
-pub fn repair_polygons(
-    draft: &mut Draft,
-    rows: impl Fn(RowId) -> bool,
-    runtime: &Runtime,
-) -> Result<bool> {
-    let wanted = |part: &Part| part.kind == PartKind::Polygons && rows(part.row);
-    draft.edit(runtime, |layer| repair(layer, wanted, Rule::Structure, runtime))
-}
+impl Operation for Clean {
+    type Output = ();
 
-pub fn clean(draft: &mut Draft, settings: &Settings, runtime: &Runtime) -> Result<Vec<Loss>> {
-    let layer = draft.layer(runtime)?;
-    settings.ruler.check(layer, runtime)?;
-    let mut loss_tracker = LossTracker::new(layer, &settings.ruler, runtime)?;
-    let arcs = runtime.collect(layer.arcs().iter().copied())?;
-    repair_polygons(draft, |_| true, runtime)?;
-    let mut losses = draft.take_emptied(Cause::NoExtent, runtime)?;
-    let mut passes = 0;
-    while draft.edit(runtime, |layer| {
-        let snapping = if passes == 0 { Snapping::Free } else { Snapping::Outward };
-        mend(layer, snapping, settings, &mut loss_tracker, runtime)
-    })? {
-        passes += 1;
-        if passes > MAX_PASSES_PER_VERTEX * (8 + draft.layer(runtime)?.coords().len()) {
-            return Err(Error::internal("the coverage does not come to rest"));
+    fn run(&self, workspace: &mut Workspace, runtime: &Runtime) -> Result<()> {
+        let layer = workspace.layer(runtime)?;
+        self.ruler.check(layer, runtime)?;
+        let mut loss_tracker = LossTracker::new(layer, &self.ruler, runtime)?;
+        let arcs = runtime.collect(layer.arcs().iter().copied())?;
+        let wanted = |part: &Part| part.kind == PartKind::Polygons;
+        Repair { rule: Rule::Structure, wanted }.run(workspace, runtime)?;
+        let mut losses = workspace.take_emptied(Cause::NoExtent, runtime)?;
+        let mut passes = 0;
+        while workspace.edit(runtime, |layer| {
+            let snapping = if passes == 0 { Snapping::Free } else { Snapping::Outward };
+            mend(layer, snapping, self, &mut loss_tracker, runtime)
+        })? {
+            passes += 1;
+            if passes > MAX_PASSES_PER_VERTEX * (8 + workspace.layer(runtime)?.coords().len()) {
+                return Err(Error::internal("the coverage does not come to rest"));
+            }
         }
+        let emptied = workspace.take_emptied(Cause::NoExtent, runtime)?;
+        runtime.extend(&mut losses, loss_tracker.losses(workspace.layer(runtime)?, emptied)?)?;
+        workspace.report_losses(losses, runtime)?;
+        straighten_neighbours(workspace, arcs, runtime)
     }
-    let emptied = draft.take_emptied(Cause::NoExtent, runtime)?;
-    runtime.extend(&mut losses, loss_tracker.losses(draft.layer(runtime)?, emptied)?)?;
-    straighten_neighbours(draft, arcs, runtime)?;
-    Ok(losses)
 }
 
 /// A row that has changed has segments for its arcs, and so must all rows that share one with it.
 fn straighten_neighbours(
-    draft: &mut Draft,
+    workspace: &mut Workspace,
     mut arcs: Vec<(u64, RowId)>,
     runtime: &Runtime,
 ) -> Result<()> {
@@ -87,26 +84,25 @@ fn straighten_neighbours(
         return Ok(());
     }
     runtime.sort_unique(&mut arcs)?;
-    let row_count = draft.layer(runtime)?.row_count();
-    let mut groups = DisjointSets::new(row_count, runtime)?;
+    let rows = workspace.layer(runtime)?.rows();
+    let mut groups = DisjointSets::new(rows.clone(), runtime)?;
     for pair in arcs.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
         runtime.check()?;
-        groups.join(pair[0].1.index(), pair[1].1.index());
+        groups.join(pair[0].1, pair[1].1);
     }
-    let mut is_straight = runtime.filled(row_count, || false)?;
+    let mut is_straight = runtime.per(rows, |_| false)?;
     for &(_, row) in &arcs {
         runtime.check()?;
-        is_straight[groups.find(row.index())] |= draft.is_changed(row);
+        is_straight[groups.find(row)] |= workspace.is_changed(row);
     }
-    let mut in_straight_groups =
-        arcs.iter().filter(|(_, row)| is_straight[groups.find(row.index())]);
-    in_straight_groups.try_for_each(|&(_, row)| draft.mark_changed(row, runtime))
+    let mut in_straight_groups = arcs.iter().filter(|&&(_, row)| is_straight[groups.find(row)]);
+    in_straight_groups.try_for_each(|&(_, row)| workspace.mark_changed(row, runtime))
 }
 
 fn mend(
     layer: &Layer,
     snapping: Snapping,
-    settings: &Settings,
+    settings: &Clean,
     loss_tracker: &mut LossTracker,
     runtime: &Runtime,
 ) -> Result<Vec<(Part, Shape)>> {
@@ -115,7 +111,7 @@ fn mend(
         Some(distance) => distance.get(),
         None => tiny_distance(&linework.layer, &settings.ruler),
     };
-    let mut is_changed = runtime.filled(linework.parts.len(), || false)?;
+    let mut is_changed = runtime.per(linework.parts.ids(), |_| false)?;
     let graph = cracks::close(
         &mut linework,
         snap_distance,
@@ -160,19 +156,19 @@ fn tiny_distance(layer: &Layer, ruler: &Ruler) -> f64 {
 
 /// Marks the parts that gain or lose a face, have an edge that bounds nothing, or lack a vertex
 /// that a neighbour has.
-fn mark_changed(coverage: &Coverage, owners: &[u32], is_changed: &mut [bool]) -> Result<()> {
+fn mark_changed(
+    coverage: &Coverage,
+    owners: &Labels<PartId>,
+    is_changed: &mut IdVec<PartId, bool>,
+) -> Result<()> {
     let Coverage { linework, faces, cover, runtime, .. } = coverage;
-    for (face, &owner) in owners.iter().enumerate() {
+    for (face, &owner) in owners.entries() {
         runtime.check()?;
-        let covering = cover.of(face);
-        let is_gained = owner != NOBODY && !cover.of(face).contains(&owner);
-        for &part in
-            covering.iter().filter(|&&part| part != owner).chain(is_gained.then_some(&owner))
-        {
-            is_changed[part as usize] = true;
-        }
+        let losers = cover.of(face).iter().copied().filter(|&part| Some(part) != owner);
+        let gainer = owner.filter(|owner| !cover.of(face).contains(owner));
+        losers.chain(gainer).for_each(|part| is_changed[part] = true);
     }
-    for path in (0..linework.origins.len()).filter(|&path| linework.inside_turn(path) != 0) {
+    for path in linework.origins.ids().filter(|&path| linework.inside_turn(path) != 0) {
         let part = linework.part_of(path);
         for &traversal in faces.graph.traversals_of(path) {
             runtime.check()?;

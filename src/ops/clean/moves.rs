@@ -1,11 +1,11 @@
 //! Decides which of the vertices that approach a border merge, and which go into it.
 
 use super::approaches::Approach;
-use crate::base::{Groups, Result, Runtime};
+use crate::base::{Groups, IdVec, Result, Runtime};
 use crate::geometry::index::{IdTable, hash_coord};
 use crate::geometry::{Chord, Coord, compare_xy, dot, length, ordered};
-use crate::layer::{Layer, Ruler};
-use crate::planar::{EdgeId, Graph, Pass, PointOnSegment};
+use crate::layer::{PartId, Ruler};
+use crate::planar::{EdgeId, Graph, Linework, Pass, PointOnSegment};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Decision {
@@ -17,7 +17,7 @@ enum Decision {
 
 /// The vertices that merge. None moves to one that moves itself, so none goes beyond the distance.
 pub struct Moves {
-    table: IdTable,
+    table: IdTable<usize>,
     vertices: Vec<(Coord, Decision)>,
 }
 
@@ -29,13 +29,13 @@ impl Moves {
     pub fn choose(
         approaches: &[Approach],
         graph: &Graph,
-        passes: &Groups<Pass>,
+        passes: &Groups<EdgeId, Pass>,
         distance: f64,
         ruler: &Ruler,
         runtime: &Runtime,
     ) -> Result<Self> {
         let mut pairs = runtime.collect(approaches.iter().flat_map(|approach| {
-            graph.segment(approach.slot as usize).into_iter().filter_map(|end| {
+            graph.segment(approach.slot).into_iter().filter_map(|end| {
                 let ends = ordered([approach.point, end]);
                 let gap = ruler.scale_over(&ends).offset(ends[0], ends[1]);
                 (length(gap) <= distance).then_some((dot(gap, gap), ends))
@@ -51,9 +51,9 @@ impl Moves {
                 .into_iter()
                 .map(|(_, [a, b])| Ok([moves.intern(a, runtime)?, moves.intern(b, runtime)?])),
         )?;
-        for edge in (0..passes.count()).filter(|&edge| passes.of(edge).len() > 1) {
+        for edge in passes.keys().filter(|&edge| passes.of(edge).len() > 1) {
             runtime.check()?;
-            let chain = graph.chain(EdgeId(edge as u32));
+            let chain = graph.chain(edge);
             for end in [chain[0], chain[chain.len() - 1]] {
                 if let Some(index) = moves.find(end) {
                     moves.vertices[index].1 = Decision::Stays;
@@ -78,19 +78,16 @@ impl Moves {
 
     fn intern(&mut self, point: Coord, runtime: &Runtime) -> Result<usize> {
         let Self { table, vertices } = self;
-        let index = table.intern(hash_coord(point), vertices.len() as u32, |other| {
-            vertices[other as usize].0 == point
-        });
-        if index as usize == vertices.len() {
+        let index =
+            table.intern(hash_coord(point), vertices.len(), |other| vertices[other].0 == point);
+        if index == vertices.len() {
             runtime.push(vertices, (point, Decision::Open))?;
         }
-        Ok(index as usize)
+        Ok(index)
     }
 
     fn find(&self, point: Coord) -> Option<usize> {
-        let index =
-            self.table.find(hash_coord(point), |other| self.vertices[other as usize].0 == point)?;
-        Some(index as usize)
+        self.table.find(hash_coord(point), |other| self.vertices[other].0 == point)
     }
 
     fn destination(&self, point: Coord) -> Coord {
@@ -114,7 +111,7 @@ impl Moves {
         ruler: &Ruler,
         runtime: &Runtime,
     ) -> Result<Vec<PointOnSegment>> {
-        let ends = |approach: &Approach| graph.segment(approach.slot as usize);
+        let ends = |approach: &Approach| graph.segment(approach.slot);
         runtime.sort_by(approaches, |a, b| {
             (compare_xy(a.point, b.point).then(a.part.cmp(&b.part)))
                 .then(a.distance_squared.total_cmp(&b.distance_squared))
@@ -140,23 +137,23 @@ impl Moves {
 
     pub fn apply(
         &self,
-        layer: &mut Layer,
-        is_changed: &mut [bool],
+        linework: &mut Linework,
+        is_changed: &mut IdVec<PartId, bool>,
         runtime: &Runtime,
     ) -> Result<()> {
         if self.vertices.is_empty() {
             return Ok(());
         }
-        for path in 0..layer.paths().len() {
-            let path = layer.paths()[path];
-            for position in path.positions() {
+        for path in linework.origins.ids() {
+            let part = linework.part_of(path);
+            for position in linework.layer.paths()[path].positions() {
                 runtime.tick(position)?;
-                let point = &mut layer.coords_mut()[position];
+                let point = &mut linework.layer.coords_mut()[position];
                 let moved = self.destination(*point);
-                is_changed[path.row.index()] |= moved != *point;
+                is_changed[part] |= moved != *point;
                 *point = moved;
             }
         }
-        layer.drop_repeats(runtime)
+        linework.layer.drop_repeats(runtime)
     }
 }

@@ -2,10 +2,10 @@
 
 use super::loss_tracker::LossTracker;
 use super::sizes::Sizes;
-use crate::base::{Groups, Result, choose};
+use crate::base::{Groups, IdVec, Result, choose};
 use crate::geometry::sum_in_any_order;
-use crate::layer::is_over_half;
-use crate::planar::{Coverage, NOBODY};
+use crate::layer::{PartId, RowId, is_over_half};
+use crate::planar::{Coverage, FaceId, HalfEdge, Labels};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OverlapRule {
@@ -36,103 +36,93 @@ pub fn assign(
     coverage: &Coverage,
     rule: OverlapRule,
     loss_tracker: &mut LossTracker,
-) -> Result<Vec<u32>> {
+) -> Result<Labels<PartId>> {
     let Coverage { linework, faces, cover, runtime, .. } = coverage;
-    let sole = |face| if let &[part] = cover.of(face) { part } else { NOBODY };
-    let mut owners = runtime.collect((0..faces.count()).map(sole))?;
-    let contested = runtime.collect((0..faces.count()).filter(|&face| cover.of(face).len() > 1))?;
+    let mut owners = runtime
+        .per(faces.ids(), |face| if let &[part] = cover.of(face) { Some(part) } else { None })?;
+    let contested = runtime.collect(faces.ids().filter(|&face| cover.of(face).len() > 1))?;
     if contested.is_empty() {
         return Ok(owners);
     }
-    let mut has_own_face = runtime.filled(linework.parts.len(), || false)?;
-    owners
-        .iter()
-        .filter(|&&owner| owner != NOBODY)
-        .for_each(|&owner| has_own_face[owner as usize] = true);
+    let mut has_own_face = runtime.per(linework.parts.ids(), |_| false)?;
+    owners.iter().flatten().for_each(|&owner| has_own_face[owner] = true);
     let sizes = Sizes::of(
         coverage,
         &loss_tracker.tie_breakers,
         contested.iter().flat_map(|&face| cover.of(face)).copied(),
     )?;
-    let smaller = |a: &&u32, b: &&u32| sizes.compare(**a, **b).then(a.cmp(b));
-    let larger = |a: &&u32, b: &&u32| sizes.compare(**b, **a).then(a.cmp(b));
+    let smaller = |a: &PartId, b: &PartId| sizes.compare(*a, *b).then(a.cmp(b));
+    let larger = |a: &PartId, b: &PartId| sizes.compare(*b, *a).then(a.cmp(b));
     for &face in &contested {
         runtime.check()?;
-        let parts = cover.of(face).iter();
-        let winner = match rule {
+        let parts = cover.of(face).iter().copied();
+        owners[face] = match rule {
             OverlapRule::First => parts.min(),
             OverlapRule::MaxArea => parts.min_by(larger),
             OverlapRule::MinArea => parts.min_by(smaller),
             // A part with no face of its own is an enclave, and would otherwise vanish.
-            OverlapRule::LongestBorder => {
-                parts.filter(|&&part| !has_own_face[part as usize]).min_by(smaller)
-            }
+            OverlapRule::LongestBorder => parts.filter(|&part| !has_own_face[part]).min_by(smaller),
         };
-        owners[face] = winner.copied().unwrap_or(NOBODY);
     }
-    let open = runtime.collect(contested.iter().copied().filter(|&face| owners[face] == NOBODY))?;
+    let open = runtime.collect(contested.iter().copied().filter(|&face| owners[face].is_none()))?;
     spread(coverage, &sizes, open, &mut owners)?;
     for &face in &contested {
-        if owners[face] == NOBODY {
-            owners[face] = cover.of(face).iter().min_by(larger).copied().unwrap_or(NOBODY);
-        }
+        owners[face] = owners[face].or_else(|| cover.of(face).iter().copied().min_by(larger));
     }
-    settle_rows(coverage, &sizes, &contested, rule, &mut owners, loss_tracker)?;
+    settle_rows(coverage, &sizes, &contested.into(), rule, &mut owners, loss_tracker)?;
     Ok(owners)
 }
 
-/// Books what each row has lost. Under `longest_border`, a row that would lose over half of its area
+/// Notes what each row has lost. Under `longest_border`, a row that would lose over half of its area
 /// first takes back what larger rows got of it, which is a smaller share of theirs. The smallest goes
 /// first, so none has to give up anything after its turn.
 fn settle_rows(
     coverage: &Coverage,
     sizes: &Sizes,
-    contested: &[usize],
+    contested: &IdVec<u32, FaceId>,
     rule: OverlapRule,
-    owners: &mut [u32],
+    owners: &mut Labels<PartId>,
     loss_tracker: &mut LossTracker,
 ) -> Result<()> {
     let Coverage { linework, cover, runtime, .. } = coverage;
-    let row_of = |part: u32| linework.parts[part as usize].row;
-    let claimants = |face: usize| cover.of(face).chunk_by(|&a, &b| row_of(a) == row_of(b));
-    let areas = runtime.gather(contested.len(), 8 * contested.len(), |index, areas| {
-        let area = coverage.area_of(contested[index])?;
-        runtime.push(areas, area.max(0.0))
+    let row_of = |part: PartId| linework.parts[part].row;
+    let claimants = |face: FaceId| cover.of(face).chunk_by(|&a, &b| row_of(a) == row_of(b));
+    let areas = runtime.per_in_parallel(contested.ids(), 8 * contested.len(), |index| {
+        Ok(coverage.area_of(contested[index])?.max(0.0))
     })?;
     // Each row's contested faces, as indexes into `contested`.
     let claims = contested
-        .iter()
-        .zip(0u32..)
-        .flat_map(|(&face, index)| claimants(face).map(move |own| (row_of(own[0]).index(), index)));
-    let claims = Groups::new(linework.source.row_count(), claims, runtime)?;
-    let part_in = |row: usize, index: u32| {
-        let parts = cover.of(contested[index as usize]);
-        parts[parts.partition_point(|&part| row_of(part).index() < row)]
+        .entries()
+        .flat_map(|(index, &face)| claimants(face).map(move |own| (row_of(own[0]), index)));
+    let claims = Groups::new(linework.source.rows(), claims, runtime)?;
+    let part_in = |row: RowId, index: u32| {
+        let parts = cover.of(contested[index]);
+        parts[parts.partition_point(|&part| row_of(part) < row)]
     };
-    let mut rows = runtime
-        .collect((0..claims.count()).filter_map(|row| {
+    let mut rows =
+        runtime.collect(claims.keys().filter_map(|row| {
             Some((sizes.row_area(part_in(row, *claims.of(row).first()?)), row))
         }))?;
-    runtime.sort_by(&mut rows, |a, b| {
-        a.0.total_cmp(&b.0)
-            .then((loss_tracker.tie_breakers[a.1], a.1).cmp(&(loss_tracker.tie_breakers[b.1], b.1)))
-    })?;
+    let rank = |row: RowId| (loss_tracker.tie_breakers[row], row);
+    runtime.sort_by(&mut rows, |a, b| a.0.total_cmp(&b.0).then(rank(a.1).cmp(&rank(b.1))))?;
     for (whole, row) in rows {
         runtime.check()?;
-        let lost = |owners: &[u32]| {
-            let indexes = claims.of(row).iter().map(|&index| index as usize);
-            let taken = indexes.filter(|&index| row_of(owners[contested[index]]).index() != row);
-            sum_in_any_order(taken.map(|index| areas[index]), whole)
+        let lost = |owners: &Labels<PartId>| {
+            let taken = claims
+                .of(row)
+                .iter()
+                .filter(|&&index| owners[contested[index]].map(row_of) != Some(row));
+            sum_in_any_order(taken.map(|&index| areas[index]), whole)
         };
         if rule == OverlapRule::LongestBorder && is_over_half(lost(owners), whole) {
             for &index in claims.of(row) {
-                let owner = &mut owners[contested[index as usize]];
-                if sizes.row_area(*owner) > whole {
-                    *owner = part_in(row, index);
+                let owner = &mut owners[contested[index]];
+                if owner.is_some_and(|owner| sizes.row_area(owner) > whole) {
+                    *owner = Some(part_in(row, index));
                 }
             }
         }
-        loss_tracker.book_overlap(row, lost(owners));
+        loss_tracker.add_overlap(row, lost(owners));
     }
     Ok(())
 }
@@ -142,8 +132,8 @@ fn settle_rows(
 fn spread(
     coverage: &Coverage,
     sizes: &Sizes,
-    mut wave: Vec<usize>,
-    owners: &mut [u32],
+    mut wave: Vec<FaceId>,
+    owners: &mut Labels<PartId>,
 ) -> Result<()> {
     let Coverage { faces, cover, runtime, .. } = coverage;
     while !wave.is_empty() {
@@ -157,14 +147,14 @@ fn spread(
             });
             runtime.extend(&mut decided, best.map(|&(owner, _)| (face, owner)))?;
         }
-        decided.iter().for_each(|&(face, owner)| owners[face] = owner);
+        decided.iter().for_each(|&(face, owner)| owners[face] = Some(owner));
         let beside = decided
             .iter()
             .flat_map(|&(face, _)| faces.border_of(face))
             .map(|&half| faces.right_of(half));
         runtime.extend(
             &mut wave,
-            beside.filter(|&face| owners[face] == NOBODY && !cover.of(face).is_empty()),
+            beside.filter(|&face| owners[face].is_none() && !cover.of(face).is_empty()),
         )?;
         runtime.sort_unique(&mut wave)?;
     }
@@ -174,17 +164,13 @@ fn spread(
 /// The owners of the faces beside `face`, each with the length of its border.
 pub fn borders_by_owner(
     coverage: &Coverage,
-    face: usize,
-    owners: &[u32],
-) -> Result<Vec<(u32, f64)>> {
+    face: FaceId,
+    owners: &Labels<PartId>,
+) -> Result<Vec<(PartId, f64)>> {
     let Coverage { faces, runtime, .. } = coverage;
     runtime.check()?;
-    let beside = faces.border_of(face).iter().map(|&half| (owners[faces.right_of(half)], half));
-    let mut borders = runtime.collect(
-        beside
-            .filter(|&(owner, _)| owner != NOBODY)
-            .map(|(owner, half)| (owner, coverage.length_of(half))),
-    )?;
+    let border = |&half: &HalfEdge| Some((owners[faces.right_of(half)]?, coverage.length_of(half)));
+    let mut borders = runtime.collect(faces.border_of(face).iter().filter_map(border))?;
     runtime.sum_by_key(&mut borders)?;
     Ok(borders)
 }

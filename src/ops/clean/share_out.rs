@@ -8,10 +8,14 @@
 
 use std::collections::BTreeSet;
 
-use crate::base::{Groups, Result};
+use crate::base::{Groups, IdRange, IdVec, Result};
 use crate::geometry::index::ChainIndex;
-use crate::geometry::{Beyond, Bounds, Chord, Coord, Segment, Triangle, Triangulation, compare_xy};
-use crate::planar::Coverage;
+use crate::geometry::{
+    Beyond, Bounds, Chord, Coord, CornerId, Points, Segment, SideId, Triangle, TriangleId,
+    Triangulation, compare_xy,
+};
+use crate::layer::PartId;
+use crate::planar::{Coverage, FaceId, Labels};
 
 /// What is within this many mean widths of a neighbour's border lies along it.
 const REACH_IN_WIDTHS: f64 = 4.0;
@@ -20,15 +24,15 @@ const REACH_IN_WIDTHS: f64 = 4.0;
 pub struct Cut {
     pub segment: Segment,
     /// On its left, and on its right.
-    pub takers: [u32; 2],
+    pub takers: [PartId; 2],
 }
 
 /// `borders` has the gap's neighbours, the longest first. False if that one should take it all.
 pub fn share_out(
     coverage: &Coverage,
-    gap: usize,
-    borders: &[(u32, f64)],
-    owners: &[u32],
+    gap: FaceId,
+    borders: &[(PartId, f64)],
+    owners: &Labels<PartId>,
     cuts: &mut Vec<Cut>,
 ) -> Result<bool> {
     let Coverage { faces, ruler, runtime, .. } = coverage;
@@ -43,12 +47,12 @@ pub fn share_out(
         let b = b.first_segment(&faces.graph);
         compare_xy(a[0], b[0]).then(compare_xy(a[1], b[1]))
     })?;
-    let mut points = Vec::new();
-    let mut sides = Vec::new();
-    let mut side_owners = Vec::new();
+    let mut points = Points::<CornerId>::default();
+    let mut sides = IdVec::default();
+    let mut side_owners = IdVec::<SideId, _>::default();
     let mut chains = Vec::new();
     for half in halves {
-        let start = points.len();
+        let start = points.next_id();
         let owner = owners[faces.right_of(half)];
         runtime.extend(
             &mut points,
@@ -56,60 +60,58 @@ pub fn share_out(
         )?;
         runtime.extend(
             &mut sides,
-            (start as u32..points.len() as u32 - 1).map(|from| [from, from + 1]),
+            start.until(points.next_id()).but_last().map(|from| [from, from + 1]),
         )?;
         runtime.fill_to(&mut side_owners, sides.len(), || owner)?;
-        runtime.push(&mut chains, (owner as usize, start..points.len()))?;
+        runtime.push(&mut chains, (owner, start.until(points.next_id())))?;
     }
     let index = ChainIndex::new(&points, chains.into_iter(), runtime)?;
     let scale = ruler.scale_over(&points);
-    let lies_along = |owner: u32, point: Coord| {
+    let lies_along = |owner: PartId, point: Coord| {
         index.any_near(Bounds::at(point).grown(reach, scale), runtime, |run| {
             let is_near = |[from, to]: [Coord; 2]| {
                 Chord::new(from, to, scale).distance_squared(point) <= reach * reach
             };
-            Ok(run.chain == owner && run.starts().any(|start| is_near(index.segment(start))))
+            Ok(run.chain == Some(owner) && run.starts().any(|start| is_near(index.segment(start))))
         })
     };
     let triangles = Triangulation::new(&points, sides, runtime)?.triangles()?;
     let mut ranks =
-        runtime.collect(borders.iter().zip(0..).map(|(&(owner, _), rank)| (owner, rank)))?;
+        runtime.collect(borders.iter().zip(0usize..).map(|(&(owner, _), rank)| (owner, rank)))?;
     runtime.sort_by(&mut ranks, Ord::cmp)?;
     // Where snapping has flattened a part, there is nobody beyond a side.
-    let rank_of = |side: u32| {
-        Some(ranks[ranks.binary_search_by_key(&side_owners[side as usize], |rank| rank.0).ok()?].1)
+    let rank_of = |side: SideId| {
+        Some(ranks[ranks.binary_search_by_key(&side_owners[side]?, |rank| rank.0).ok()?].1)
     };
-    let seeds = triangles.iter().enumerate().flat_map(|(index, triangle)| {
+    let seeds = triangles.entries().flat_map(|(index, triangle)| {
         triangle.beyond.into_iter().filter_map(move |beyond| match beyond {
             Beyond::Border(side) => Some((rank_of(side)?, index)),
             Beyond::Triangle(_) => None,
         })
     });
-    let seeds = Groups::new(borders.len(), seeds, runtime)?;
-    let mut takers = runtime.filled(triangles.len(), || None)?;
+    let seeds = Groups::new(IdRange::below(borders.len()), seeds, runtime)?;
+    let mut takers = runtime.per(triangles.ids(), |_| None)?;
     // First each takes what lies along it; then, in the same order, whatever it can reach.
     for is_choosy in [true, false] {
         for (rank, &(owner, _)) in borders.iter().enumerate() {
             let wants = |triangle: &Triangle| {
                 triangle.corners.iter().try_fold(true, |all, &corner| {
-                    Ok(all && (!is_choosy || lies_along(owner, points[corner as usize])?))
+                    Ok(all && (!is_choosy || lies_along(owner, points[corner])?))
                 })
             };
             flood(&triangles, seeds.of(rank), owner, wants, &mut takers, coverage)?;
         }
     }
     let earlier = cuts.len();
-    let taker = |triangle: usize| takers[triangle].unwrap_or(borders[0].0);
-    for (index, triangle) in triangles.iter().enumerate() {
+    let taker = |triangle: TriangleId| takers[triangle].unwrap_or(borders[0].0);
+    for (index, triangle) in triangles.entries() {
         runtime.tick(index)?;
         for (side, beyond) in triangle.beyond.into_iter().enumerate() {
             if let Beyond::Triangle(other) = beyond
-                && taker(index) < taker(other as usize)
+                && taker(index) < taker(other)
             {
-                let segment =
-                    [side, (side + 1) % 3].map(|corner| points[triangle.corners[corner] as usize]);
-                runtime
-                    .push(cuts, Cut { segment, takers: [taker(index), taker(other as usize)] })?;
+                let segment = [side, (side + 1) % 3].map(|corner| points[triangle.corners[corner]]);
+                runtime.push(cuts, Cut { segment, takers: [taker(index), taker(other)] })?;
             }
         }
     }
@@ -118,11 +120,11 @@ pub fn share_out(
 
 /// Spreads from the seeds over the triangles that `owner` has or wants.
 fn flood(
-    triangles: &[Triangle],
-    seeds: &[usize],
-    owner: u32,
+    triangles: &IdVec<TriangleId, Triangle>,
+    seeds: &[TriangleId],
+    owner: PartId,
     wants: impl Fn(&Triangle) -> Result<bool>,
-    takers: &mut [Option<u32>],
+    takers: &mut IdVec<TriangleId, Option<PartId>>,
     Coverage { runtime, .. }: &Coverage,
 ) -> Result<()> {
     let mut pending = runtime.collect(seeds.iter().copied())?;

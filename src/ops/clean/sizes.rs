@@ -3,9 +3,9 @@
 
 use std::cmp::Ordering;
 
-use crate::base::Result;
+use crate::base::{IdVec, Result};
 use crate::geometry::{Bounds, compare_xy};
-use crate::layer::{RowId, TieBreaker};
+use crate::layer::{PartId, RowId, TieBreaker};
 use crate::planar::{Coverage, HalfEdge, Traversal};
 
 #[derive(Clone, Copy)]
@@ -18,31 +18,29 @@ struct Size {
     tie_breaker: TieBreaker,
 }
 
-pub struct Sizes(Vec<Option<Size>>);
+pub struct Sizes(IdVec<PartId, Option<Size>>);
 
 impl Sizes {
-    /// `tie_breakers` has an entry for each row.
     pub fn of(
         coverage: &Coverage,
-        tie_breakers: &[TieBreaker],
-        parts: impl Iterator<Item = u32>,
+        tie_breakers: &IdVec<RowId, TieBreaker>,
+        parts: impl Iterator<Item = PartId>,
     ) -> Result<Self> {
         let Coverage { linework, runtime, .. } = coverage;
-        let mut sizes = runtime.filled(linework.parts.len(), || None)?;
+        let mut sizes = runtime.per(linework.parts.ids(), |_| None)?;
         for part in parts {
             runtime.check()?;
-            if sizes[part as usize].is_some() {
+            if sizes[part].is_some() {
                 continue;
             }
-            let row = linework.parts[part as usize].row;
-            let siblings = linework.parts.partition_point(|other| other.row < row)
-                ..linework.parts.partition_point(|other| other.row <= row);
+            let row = linework.parts[part].row;
+            let siblings = linework.parts_of(row);
             let areas =
                 runtime.try_collect(siblings.clone().map(|part| area_of(coverage, part)))?;
             let row_area = areas.iter().sum();
-            let tie_breaker = tie_breakers[row.index()];
+            let tie_breaker = tie_breakers[row];
             for (part, area) in siblings.zip(areas) {
-                let positions = linework.layer.positions_of(RowId(part as u32));
+                let positions = linework.layer.positions_of(linework.copy_of(part));
                 let bounds = Bounds::around(&linework.layer.coords()[positions]);
                 sizes[part] = Some(Size { area, row_area, bounds, tie_breaker });
             }
@@ -50,13 +48,13 @@ impl Sizes {
         Ok(Self(sizes))
     }
 
-    pub fn row_area(&self, part: u32) -> f64 {
-        self.0[part as usize].map_or(0.0, |size| size.row_area)
+    pub fn row_area(&self, part: PartId) -> f64 {
+        self.0[part].map_or(0.0, |size| size.row_area)
     }
 
     /// Equal only for the parts of identical rows.
-    pub fn compare(&self, a: u32, b: u32) -> Ordering {
-        let (Some(a), Some(b)) = (self.0[a as usize], self.0[b as usize]) else {
+    pub fn compare(&self, a: PartId, b: PartId) -> Ordering {
+        let (Some(a), Some(b)) = (self.0[a], self.0[b]) else {
             return Ordering::Equal;
         };
         (a.area.total_cmp(&b.area))
@@ -66,12 +64,12 @@ impl Sizes {
     }
 }
 
-fn area_of(coverage: &Coverage, part: usize) -> Result<f64> {
+fn area_of(coverage: &Coverage, part: PartId) -> Result<f64> {
     let Coverage { linework, faces, .. } = coverage;
-    let halves = linework.layer.paths_of(RowId(part as u32)).flat_map(|path| {
+    let halves = linework.paths_of(part).flat_map(|path| {
         let is_backwards = linework.inside_turn(path) < 0;
         let half = move |traversal: &Traversal| {
-            HalfEdge::new(traversal.edge, traversal.is_reversed != is_backwards)
+            HalfEdge::along(traversal.edge, traversal.is_reversed != is_backwards)
         };
         faces.graph.traversals_of(path).iter().map(half)
     });

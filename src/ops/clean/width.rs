@@ -6,17 +6,17 @@
 
 use std::f64::consts::PI;
 
-use crate::base::{Result, Runtime};
+use crate::base::{IdRange, Result, Runtime};
 use crate::geometry::index::ChainIndex;
-use crate::geometry::{Bounds, Coord, Scale, Segment, cross, dot, length};
-use crate::planar::Coverage;
+use crate::geometry::{Bounds, Coord, Points, Scale, Segment, cross, dot, length};
+use crate::planar::{Coverage, FaceId};
 
 /// Probes round a corner in steps of this angle, so they stray by at most 0.1% from their circle.
 const ARC_STEP: f64 = PI / 36.0;
 /// A face exactly as wide as the width does not exceed it.
 const MARGIN: f64 = 1e-9;
 
-pub fn exceeds(coverage: &Coverage, face: usize, width: f64) -> Result<bool> {
+pub fn exceeds(coverage: &Coverage, face: FaceId, width: f64) -> Result<bool> {
     let Coverage { faces, ruler, runtime, .. } = coverage;
     let border = faces.border_of(face);
     let radius = width / 2.0;
@@ -30,7 +30,7 @@ pub fn exceeds(coverage: &Coverage, face: usize, width: f64) -> Result<bool> {
     }
 
     // Each half-edge, and then the first segment of the next one, for the corner between them.
-    let mut points = Vec::new();
+    let mut points = Points::<usize>::default();
     let mut chains = Vec::new();
     for &half in border {
         let start = points.len();
@@ -38,14 +38,14 @@ pub fn exceeds(coverage: &Coverage, face: usize, width: f64) -> Result<bool> {
             &mut points,
             faces.points_of(half).chain(faces.rotation.next(half).first_segment(&faces.graph)),
         )?;
-        runtime.push(&mut chains, start..points.len() - 1)?;
+        runtime.push(&mut chains, IdRange::of_indexes(start..points.len() - 1))?;
     }
     let bounds = Bounds::around(&points);
     let scale = ruler.scale_over(&[bounds.centre()]);
     points.iter_mut().for_each(|point| *point = scale.offset(bounds.min, *point));
     let slack =
         (radius * MARGIN).max(32.0 * f64::EPSILON * length(scale.offset(bounds.min, bounds.max)));
-    let index = ChainIndex::new(&points, chains.iter().cloned().enumerate(), runtime)?;
+    let index = ChainIndex::of_unnamed(&points, chains.iter().cloned(), runtime)?;
     let mut prober = Prober { index, radius: radius + slack, free: Vec::new(), runtime };
     let distance = radius + 2.0 * slack;
     for corner in chains.iter().flat_map(|chain| points[chain.start..=chain.end].windows(3)) {
@@ -77,7 +77,7 @@ pub fn exceeds(coverage: &Coverage, face: usize, width: f64) -> Result<bool> {
 }
 
 struct Prober<'a> {
-    index: ChainIndex<'a>,
+    index: ChainIndex<'a, usize>,
     radius: f64,
     /// Ranges of the probe, which runs from 0 to 1.
     free: Vec<[f64; 2]>,

@@ -2,14 +2,14 @@
 
 use std::cmp::Ordering;
 
-use crate::base::{Result, Runtime};
+use crate::base::{IdVec, Result, Runtime};
 use crate::geometry::index::ChainIndex;
 use crate::geometry::{Bounds, Coord, Scale, compare_xy, dot, length, storable};
-use crate::layer::{Layer, PartKind, RowId, Ruler};
+use crate::layer::{Layer, PartId, PartKind, Position, RowId, Ruler};
 use crate::ops::centerline::{Anchor, Skeleton};
-use crate::ops::pieces::Pieces;
+use crate::ops::pieces::{PieceId, Pieces};
 use crate::ops::repair::valid_layer;
-use crate::planar::{Coverage, HalfEdge, Linework};
+use crate::planar::{Coverage, HalfEdge, Linework, NodeFinder};
 
 /// A rounded point counts as on a segment within this many floating-point steps.
 const ROUNDING_STEPS: f64 = 64.0;
@@ -17,9 +17,9 @@ const ROUNDING_STEPS: f64 = 64.0;
 #[derive(Clone, Copy)]
 pub struct Meeting {
     /// A collapsing piece, and which of its skeletons.
-    pub piece: usize,
+    pub piece: PieceId,
     pub skeleton: usize,
-    pub other: usize,
+    pub other: PieceId,
     pub anchor: Anchor,
     /// If false, the anchor is used only if the two would be apart without it.
     pub is_needed: bool,
@@ -29,16 +29,20 @@ pub struct Meeting {
 struct Finder<'a> {
     coverage: Coverage<'a>,
     /// For each part of the coverage: its piece, and its skeleton if it collapses.
-    owners: Vec<(usize, Option<usize>)>,
+    owners: IdVec<PartId, (PieceId, Option<usize>)>,
     /// Pairs of parts, the first collapsing, with a place and whether it is needed.
-    found: Vec<([usize; 2], Coord, bool)>,
+    found: Vec<([PartId; 2], Coord, bool)>,
 }
 
-pub fn find(pieces: &Pieces, narrow: &[Vec<Skeleton>], ruler: &Ruler) -> Result<Vec<Meeting>> {
+pub fn find(
+    pieces: &Pieces,
+    narrow: &IdVec<PieceId, Vec<Skeleton>>,
+    ruler: &Ruler,
+) -> Result<Vec<Meeting>> {
     let runtime = pieces.runtime;
     let mut units = Layer::default();
-    let mut row_owners = Vec::new();
-    for (piece, skeletons) in narrow.iter().enumerate() {
+    let mut row_owners = IdVec::<RowId, _>::default();
+    for (piece, skeletons) in narrow.entries() {
         for (number, skeleton) in skeletons.iter().enumerate() {
             let mut shape = pieces.source.blank_shape(pieces.row_of(piece));
             skeleton.add_polygon_to(&mut shape, runtime)?;
@@ -49,7 +53,7 @@ pub fn find(pieces: &Pieces, narrow: &[Vec<Skeleton>], ruler: &Ruler) -> Result<
             let shape = pieces.shape(piece)?;
             let is_area = pieces.list[piece].kind == PartKind::Polygons;
             let shape = if is_area {
-                valid_layer(&shape, runtime)?.shape_with(RowId(0), &[], runtime)?
+                valid_layer(&shape, runtime)?.shape_with(RowId::new(0), &[], runtime)?
             } else {
                 shape
             };
@@ -60,7 +64,7 @@ pub fn find(pieces: &Pieces, narrow: &[Vec<Skeleton>], ruler: &Ruler) -> Result<
     let coverage =
         Coverage::new(Linework::copy(&units, units.parts(), |_| true, runtime)?, ruler, runtime)?;
     let owners =
-        runtime.collect(coverage.linework.parts.iter().map(|part| row_owners[part.row.index()]))?;
+        runtime.collect(coverage.linework.parts.iter().map(|part| row_owners[part.row]))?.into();
     let mut finder = Finder { coverage, owners, found: Vec::new() };
     finder.add_borders()?;
     finder.add_nodes()?;
@@ -68,15 +72,15 @@ pub fn find(pieces: &Pieces, narrow: &[Vec<Skeleton>], ruler: &Ruler) -> Result<
 }
 
 impl Finder<'_> {
-    fn collapses(&self, part: usize) -> bool {
+    fn collapses(&self, part: PartId) -> bool {
         self.owners[part].1.is_some()
     }
 
     /// The connection point of each unbroken border between a collapsing polygon and another.
     fn add_borders(&mut self) -> Result<()> {
         let Coverage { linework, faces, ruler, runtime, .. } = &self.coverage;
-        for path in (0..linework.origins.len())
-            .filter(|&path| self.owners[linework.part_of(path)].1.is_some())
+        for path in
+            linework.origins.ids().filter(|&path| self.owners[linework.part_of(path)].1.is_some())
         {
             let part = linework.part_of(path);
             let ring = faces.graph.traversals_of(path);
@@ -85,10 +89,11 @@ impl Finder<'_> {
             let mut shared =
                 runtime.collect(ring.iter().enumerate().flat_map(|(step, &traversal)| {
                     let half = HalfEdge::from(traversal);
-                    let across = faces.passes_on(half.edge()).iter().filter(move |pass| {
-                        pass.turn(half) * linework.inside_turn(pass.path()) < 0
-                    });
-                    across.map(move |pass| (linework.part_of(pass.path()), step))
+                    let across = faces
+                        .passes_on(half.edge())
+                        .iter()
+                        .filter(move |pass| pass.turn(half) * linework.inside_turn(pass.path) < 0);
+                    across.map(move |pass| (linework.part_of(pass.path), step))
                 }))?;
             runtime.sort_unique(&mut shared)?;
             for steps in shared.chunk_by(|a, b| a.0 == b.0) {
@@ -126,21 +131,15 @@ impl Finder<'_> {
         let Coverage { linework, faces, cover, runtime, .. } = &self.coverage;
         let layer = &linework.layer;
         let graph = &faces.graph;
-        let mut ends = runtime.collect(
-            (0..layer.paths().len()).filter(|&path| linework.inside_turn(path) == 0).flat_map(
-                |path| {
-                    let ends =
-                        layer.chain(path).first().into_iter().chain(layer.chain(path).last());
-                    ends.filter_map(move |&end| {
-                        Some((faces.rotation.node_at(end, graph)?, linework.part_of(path)))
-                    })
-                },
-            ),
-        )?;
+        let finder = NodeFinder::new(graph, runtime)?;
+        let lines = layer.paths().ids().filter(|&path| linework.inside_turn(path) == 0);
+        let mut ends = runtime.collect(lines.flat_map(|path| {
+            finder.at_ends_of(layer.chain(path)).map(move |node| (node, linework.part_of(path)))
+        }))?;
         runtime.sort_unique(&mut ends)?;
         let mut ends = &ends[..];
         let mut present = Vec::new();
-        for (node, &point) in graph.nodes().iter().enumerate() {
+        for (node, &point) in graph.nodes().entries() {
             runtime.check()?;
             let ending;
             (ending, ends) = ends.split_at(ends.partition_point(|end| end.0 == node));
@@ -149,17 +148,17 @@ impl Finder<'_> {
             for &half in faces.rotation.around(node) {
                 runtime.extend(
                     &mut present,
-                    faces.passes_on(half.edge()).iter().map(|pass| linework.part_of(pass.path())),
+                    faces.passes_on(half.edge()).iter().map(|pass| linework.part_of(pass.path)),
                 )?;
             }
             runtime.extend(
                 &mut present,
-                faces.around(node).flat_map(|face| cover.of(face)).map(|&part| part as usize),
+                faces.around(node).flat_map(|face| cover.of(face)).copied(),
             )?;
             runtime.sort_unique(&mut present)?;
             for &part in present.iter().filter(|&&part| self.owners[part].1.is_some()) {
                 runtime.check()?;
-                let meeting = |&other: &usize| {
+                let meeting = |&other: &PartId| {
                     ([part, other], point, ending.binary_search(&(node, other)).is_ok())
                 };
                 runtime.extend(
@@ -211,14 +210,13 @@ impl Finder<'_> {
 /// A point that rounding has left beside the piece's linework comes with the segment to reach.
 fn anchor_on(
     point: Coord,
-    piece: usize,
-    linework: &ChainIndex,
+    piece: PieceId,
+    linework: &ChainIndex<Position, PieceId>,
     reach: f64,
     runtime: &Runtime,
 ) -> Result<Anchor> {
     let rounding = |segment: &[Coord]| ROUNDING_STEPS * Bounds::around(segment).step();
-    let nearest =
-        linework.nearest(point, reach, Scale::ONE, runtime, |chain| chain as usize == piece)?;
+    let nearest = linework.nearest(point, reach, Scale::ONE, runtime, |chain| chain == piece)?;
     let segment = nearest
         .map(|(start, distance)| (linework.segment(start), distance))
         .filter(|(segment, distance)| *distance <= rounding(segment));

@@ -1,6 +1,6 @@
 //! Which pieces have a point in common, exactly, and a last stroke for a pair that has lost it.
 
-use crate::base::{Result, Runtime};
+use crate::base::{IdVec, Result, Runtime};
 use crate::geometry::index::ChainIndex;
 use crate::geometry::{
     Chord, Contact, Coord, Scale, Segment, compare_xy, contact, length, nudged_from, ordered, side,
@@ -9,28 +9,32 @@ use crate::geometry::{
 use crate::layer::{Dimensions, Heights, Layer, Member, RowId, Shape, Vertex};
 use crate::ops::centerline::LineJoiner;
 use crate::ops::overlap::overlaps;
-use crate::ops::pieces::Pieces;
+use crate::ops::pieces::{PieceId, Pieces};
 
 /// Two pieces, the lesser first.
-pub type Pair = [usize; 2];
+pub type Pair = [PieceId; 2];
 
 /// Sorted. Two pieces of which neither `collapses` are not compared. A piece counts with its
 /// `lines`, if it has any.
 pub fn find(
     pieces: &Pieces,
-    collapses: impl Fn(usize) -> bool,
-    lines: &[Option<Shape>],
-    among: &[usize],
+    collapses: impl Fn(PieceId) -> bool,
+    lines: &IdVec<PieceId, Option<Shape>>,
+    among: &[PieceId],
 ) -> Result<Vec<Pair>> {
     let runtime = pieces.runtime;
-    let group = |&piece: &usize| if collapses(piece) { piece as i32 } else { -1 };
+    let group = |&piece: &PieceId| if collapses(piece) { piece.index() as i32 } else { -1 };
     let groups = runtime.collect(among.iter().map(group))?;
-    let found = overlaps(&layer_of(pieces, lines, among)?, &groups, usize::MAX, runtime)?;
+    let found = overlaps(&layer_of(pieces, lines, among)?, &groups.into(), usize::MAX, runtime)?;
     runtime.collect(found.into_iter().map(|overlap| overlap.rows.map(|row| among[row.index()])))
 }
 
 /// A row for each piece `among` these.
-fn layer_of(pieces: &Pieces, lines: &[Option<Shape>], among: &[usize]) -> Result<Layer> {
+fn layer_of(
+    pieces: &Pieces,
+    lines: &IdVec<PieceId, Option<Shape>>,
+    among: &[PieceId],
+) -> Result<Layer> {
     let mut layer = Layer::default();
     let runtime = pieces.runtime;
     for &piece in among {
@@ -47,13 +51,13 @@ fn layer_of(pieces: &Pieces, lines: &[Option<Shape>], among: &[usize]) -> Result
 /// as a rule by a rounding error, since an anchor was drawn to.
 pub fn bridge(
     pieces: &Pieces,
-    lines: &[Option<Shape>],
-    piece: usize,
-    other: usize,
+    lines: &IdVec<PieceId, Option<Shape>>,
+    piece: PieceId,
+    other: PieceId,
 ) -> Result<[Vertex; 2]> {
     let both = layer_of(pieces, lines, &[piece, other])?;
     let runtime = pieces.runtime;
-    let [own, others] = [RowId(0), RowId(1)];
+    let [own, others] = [0, 1].map(RowId::new);
     let ways = [nearest(&both, own, others, runtime)?, nearest(&both, others, own, runtime)?];
     let shortest = ways.into_iter().flatten().min_by(|a, b| a.0.total_cmp(&b.0));
     let first_of = |row: RowId| both.coords()[both.positions_of(row).start];
@@ -88,8 +92,8 @@ fn nearest(
     to: RowId,
     runtime: &Runtime,
 ) -> Result<Option<(f64, Coord, Segment)>> {
-    let chains = layer.paths_of(to).map(|path| (path, layer.paths()[path].positions()));
-    let index = ChainIndex::new(layer.coords(), chains, runtime)?;
+    let chains = layer.paths_of(to).map(|path| layer.paths()[path].positions());
+    let index = ChainIndex::of_unnamed(layer.coords(), chains, runtime)?;
     let mut best: Option<(f64, Coord, Segment)> = None;
     for &point in &layer.coords()[layer.positions_of(from)] {
         runtime.check()?;

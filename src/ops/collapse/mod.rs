@@ -6,46 +6,54 @@
 mod anchors;
 mod contacts;
 
-use crate::base::{Groups, Result, Runtime};
-use crate::layer::{Distance, Layer, Member, Part, PartKind, Ruler, Shape};
+use crate::base::{Groups, IdVec, Result, Runtime};
+use crate::layer::{Distance, Layer, Member, Part, PartId, PartKind, RowId, Ruler, Shape};
 use crate::ops::centerline::{Anchor, Routes, Skeleton, Style, WEIGHT, mean_width, skeletons};
-use crate::ops::pieces::Pieces;
+use crate::ops::pieces::{PieceId, Pieces};
+use crate::ops::{Operation, Workspace};
 use anchors::Meeting;
 use contacts::Pair;
 
-/// `max_widths` has an entry for each row.
-pub fn collapse(
+pub struct Collapse {
+    pub max_widths: IdVec<RowId, Distance>,
+    pub ruler: Ruler,
+}
+
+impl Operation for Collapse {
+    type Output = ();
+
+    fn run(&self, workspace: &mut Workspace, runtime: &Runtime) -> Result<()> {
+        workspace.straighten(runtime)?;
+        workspace
+            .edit(runtime, |layer| collapse(layer, &self.max_widths, &self.ruler, runtime))
+            .map(drop)
+    }
+}
+
+fn collapse(
     layer: &Layer,
-    max_widths: &[Distance],
+    max_widths: &IdVec<RowId, Distance>,
     ruler: &Ruler,
     runtime: &Runtime,
 ) -> Result<Vec<(Part, Shape)>> {
     ruler.check(layer, runtime)?;
     let pieces = Pieces::of(layer, runtime)?;
     let narrow =
-        runtime.gather(pieces.list.len(), WEIGHT * layer.coords().len(), |piece, narrow| {
-            runtime.push(
-                narrow,
-                skeletons_if_narrow(
-                    &pieces,
-                    piece,
-                    max_widths[pieces.row_of(piece).index()].get(),
-                    ruler,
-                )?,
-            )
+        runtime.per_in_parallel(pieces.list.ids(), WEIGHT * layer.coords().len(), |piece| {
+            skeletons_if_narrow(&pieces, piece, max_widths[pieces.row_of(piece)].get(), ruler)
         })?;
     if narrow.iter().all(Vec::is_empty) {
         return Ok(Vec::new());
     }
-    let collapses = |piece: usize| !narrow[piece].is_empty();
-    let mut lines = runtime.filled(narrow.len(), || None)?;
-    let met = contacts::find(&pieces, collapses, &lines, &runtime.collect(0..narrow.len())?)?;
+    let collapses = |piece: PieceId| !narrow[piece].is_empty();
+    let mut lines = runtime.per(narrow.ids(), |_| None)?;
+    let met = contacts::find(&pieces, collapses, &lines, &runtime.collect(narrow.ids())?)?;
     let mut involved = runtime.collect(met.iter().flatten().copied())?;
     runtime.sort_unique(&mut involved)?;
     let mut meetings = anchors::find(&pieces, &narrow, ruler)?;
     // Rounded crossings make pieces meet that were a rounding error apart.
     meetings.retain(|meeting| meeting.piece == meeting.other || is_among(meeting, &met));
-    let mut stale = runtime.collect((0..narrow.len()).filter(|&piece| collapses(piece)))?;
+    let mut stale = runtime.collect(narrow.ids().filter(|&piece| collapses(piece)))?;
     let mut lost = Vec::new();
     // A line that crosses a polygon mostly crosses its centerline too, and then needs no anchor.
     while !stale.is_empty() {
@@ -56,9 +64,11 @@ pub fn collapse(
         stale = require(&mut meetings, &lost, runtime)?;
     }
     add_bridges(&lost, &pieces, &mut lines)?;
-    let is_changed = |part: &usize| pieces.of_part(*part).any(|piece| lines[piece].is_some());
+    let is_changed = |part: &PartId| pieces.of_part(*part).any(|piece| lines[piece].is_some());
     runtime.try_collect(
-        (0..pieces.parts.len())
+        pieces
+            .parts
+            .ids()
             .filter(is_changed)
             .map(|part| Ok((pieces.parts[part].clone(), assemble(&pieces, part, &lines)?))),
     )
@@ -67,7 +77,7 @@ pub fn collapse(
 /// None for a piece that stays as it is; several for an invalid polygon that falls apart.
 fn skeletons_if_narrow(
     pieces: &Pieces,
-    piece: usize,
+    piece: PieceId,
     max_width: f64,
     ruler: &Ruler,
 ) -> Result<Vec<Skeleton>> {
@@ -81,16 +91,16 @@ fn skeletons_if_narrow(
 }
 
 fn redraw(
-    stale: &[usize],
+    stale: &[PieceId],
     pieces: &Pieces,
-    narrow: &[Vec<Skeleton>],
+    narrow: &IdVec<PieceId, Vec<Skeleton>>,
     meetings: &[Meeting],
-    lines: &mut [Option<Shape>],
+    lines: &mut IdVec<PieceId, Option<Shape>>,
 ) -> Result<()> {
     let runtime = pieces.runtime;
     let needed =
         meetings.iter().filter(|meeting| meeting.is_needed).map(|meeting| (meeting.piece, meeting));
-    let by_piece = Groups::new(narrow.len(), needed, runtime)?;
+    let by_piece = Groups::new(narrow.ids(), needed, runtime)?;
     let style = Style { min_branch: Distance::INFINITE, extend: true };
     let drawn = runtime.gather(stale.len(), pieces.source.coords().len(), |index, drawn| {
         let piece = stale[index];
@@ -111,7 +121,7 @@ fn is_among(&Meeting { piece, other, .. }: &Meeting, pairs: &[Pair]) -> bool {
 }
 
 /// Makes the meetings of the `lost` pairs needed, and returns the pieces for which that is new.
-fn require(meetings: &mut [Meeting], lost: &[Pair], runtime: &Runtime) -> Result<Vec<usize>> {
+fn require(meetings: &mut [Meeting], lost: &[Pair], runtime: &Runtime) -> Result<Vec<PieceId>> {
     let missed =
         meetings.iter_mut().filter(|meeting| !meeting.is_needed && is_among(meeting, lost));
     let mut stale = runtime.collect(missed.map(|meeting| {
@@ -122,14 +132,18 @@ fn require(meetings: &mut [Meeting], lost: &[Pair], runtime: &Runtime) -> Result
 }
 
 /// A stroke takes nothing away, so it cannot part another pair.
-fn add_bridges(lost: &[Pair], pieces: &Pieces, lines: &mut [Option<Shape>]) -> Result<()> {
+fn add_bridges(
+    lost: &[Pair],
+    pieces: &Pieces,
+    lines: &mut IdVec<PieceId, Option<Shape>>,
+) -> Result<()> {
     if lost.is_empty() {
         return Ok(());
     }
     let tie_breakers = pieces.tie_breakers()?;
     let runtime = pieces.runtime;
     let mut bridges = runtime.try_collect(lost.iter().map(|&[a, b]| {
-        let rank = |piece: usize| (lines[piece].is_some(), tie_breakers[piece]);
+        let rank = |piece: PieceId| (lines[piece].is_some(), tie_breakers[piece]);
         let (piece, other) = if rank(a) >= rank(b) { (a, b) } else { (b, a) };
         Ok((piece, tie_breakers[other], contacts::bridge(pieces, lines, piece, other)?))
     }))?;
@@ -143,7 +157,11 @@ fn add_bridges(lost: &[Pair], pieces: &Pieces, lines: &mut [Option<Shape>]) -> R
 }
 
 /// Lines if all of the part's polygons collapsed, else a collection of the polygons and the lines.
-fn assemble(pieces: &Pieces, index: usize, lines: &[Option<Shape>]) -> Result<Shape> {
+fn assemble(
+    pieces: &Pieces,
+    index: PartId,
+    lines: &IdVec<PieceId, Option<Shape>>,
+) -> Result<Shape> {
     let Pieces { source, runtime, .. } = pieces;
     let part = &pieces.parts[index];
     let mut polygons = source.blank_shape(part.row);

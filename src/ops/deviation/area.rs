@@ -2,8 +2,8 @@
 
 use crate::base::{Result, Runtime};
 use crate::geometry::{Coord, compare_xy, length, ordered};
-use crate::layer::{Dimensions, Layer, PathKind, RowId, Ruler, Vertex};
-use crate::planar::{FaceVisitor, Faces, node};
+use crate::layer::{Dimensions, Layer, PathId, PathKind, RowId, Ruler, Vertex};
+use crate::planar::{FaceId, FaceVisitor, Faces, node};
 
 pub fn between(layer: &Layer, ruler: &Ruler, runtime: &Runtime) -> Result<f64> {
     let mut loops = Layer::default();
@@ -17,7 +17,7 @@ pub fn between(layer: &Layer, ruler: &Ruler, runtime: &Runtime) -> Result<f64> {
     };
     let mut open = [Vec::new(), Vec::new()];
     for (row, open) in open.iter_mut().enumerate() {
-        for chain in layer.paths_of(RowId(row as u32)).map(|path| layer.chain(path)) {
+        for chain in layer.paths_of(RowId::new(row)).map(|path| layer.chain(path)) {
             if chain.first() == chain.last() { add(chain)? } else { runtime.push(open, chain)? }
         }
     }
@@ -30,7 +30,7 @@ pub fn between(layer: &Layer, ruler: &Ruler, runtime: &Runtime) -> Result<f64> {
     }
     loops.end_row(0, Dimensions::default(), runtime)?;
     loops.drop_repeats(runtime)?;
-    let faces = Faces::new(node(&mut loops, runtime)?.graph, &loops, runtime)?;
+    let faces = Faces::new(node(&mut loops, runtime)?.graph, runtime)?;
     let mut sum = OddArea { is_odd: false, area: 0.0, faces: &faces, ruler, runtime };
     faces.walk(&mut sum, runtime)?;
     Ok(sum.area)
@@ -71,12 +71,12 @@ struct OddArea<'a> {
 }
 
 impl FaceVisitor for OddArea<'_> {
-    fn wind(&mut self, _: usize, _: i32) -> Result<()> {
+    fn wind(&mut self, _: PathId, _: i32) -> Result<()> {
         self.is_odd ^= true;
         Ok(())
     }
 
-    fn visit(&mut self, face: usize) -> Result<()> {
+    fn visit(&mut self, face: FaceId) -> Result<()> {
         if self.is_odd {
             self.area += self.faces.area_within(
                 self.faces.border_of(face).iter().copied(),

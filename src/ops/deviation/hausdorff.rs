@@ -1,6 +1,6 @@
 //! The farthest that any point of one linework is from another, between the vertices too.
 
-use super::Chains;
+use super::chains::Chains;
 use crate::base::{Error, Result, Runtime};
 use crate::geometry::index::ChainIndex;
 use crate::geometry::{Chord, Coord};
@@ -13,7 +13,7 @@ const VERTICES_PER_SEARCH: usize = 16;
 
 fn nearest(
     point: Coord,
-    target: &ChainIndex,
+    target: &ChainIndex<usize>,
     ruler: &Ruler,
     runtime: &Runtime,
 ) -> Result<(usize, f64)> {
@@ -25,7 +25,7 @@ fn nearest(
 /// For each vertex, the nearest segment of `target` and its distance.
 pub fn nearest_of_each(
     chains: &Chains,
-    target: &ChainIndex,
+    target: &ChainIndex<usize>,
     ruler: &Ruler,
     runtime: &Runtime,
 ) -> Result<Vec<(usize, f64)>> {
@@ -43,7 +43,7 @@ pub fn nearest_of_each(
 pub fn directed(
     chains: &Chains,
     nearest_of_each: &[(usize, f64)],
-    target: &ChainIndex,
+    target: &ChainIndex<usize>,
     known: f64,
     ruler: &Ruler,
     runtime: &Runtime,

@@ -1,14 +1,16 @@
 //! How far a simplified geometry is from its original.
 
 mod area;
+mod chains;
 mod hausdorff;
 
 use std::ops::Range;
 
 use crate::base::{Result, Runtime};
-use crate::geometry::index::{ChainIndex, IdTable, hash_segment};
-use crate::geometry::{Chord, Coord, ordered};
+use crate::geometry::index::{IdTable, hash_segment};
+use crate::geometry::{Chord, ordered};
 use crate::layer::{Layer, RowId, Ruler};
+use chains::Chains;
 
 #[derive(Debug, Default, PartialEq)]
 pub struct Deviation {
@@ -21,45 +23,12 @@ pub struct Deviation {
     pub area: f64,
 }
 
-/// The paths of a row, with each point as a segment of no length.
-struct Chains {
-    points: Vec<Coord>,
-    ranges: Vec<Range<usize>>,
-}
-
-impl Chains {
-    fn of(layer: &Layer, row: RowId, runtime: &Runtime) -> Result<Self> {
-        let mut points = Vec::new();
-        let mut ranges = Vec::new();
-        for path in layer.paths_of(row).filter(|&path| !layer.chain(path).is_empty()) {
-            runtime.check()?;
-            let start = points.len();
-            let chain = layer.chain(path);
-            if layer.is_lone_point(&layer.paths()[path]) {
-                runtime.extend(&mut points, [chain[0]; 2])?;
-            } else {
-                runtime.extend(&mut points, chain.iter().copied())?;
-            }
-            runtime.push(&mut ranges, start..points.len())?;
-        }
-        Ok(Self { points, ranges })
-    }
-
-    fn index(&self, runtime: &Runtime) -> Result<ChainIndex<'_>> {
-        ChainIndex::new(&self.points, self.ranges.iter().cloned().enumerate(), runtime)
-    }
-
-    fn starts(&self) -> impl Iterator<Item = usize> {
-        self.ranges.iter().flat_map(|range| range.start..range.end - 1)
-    }
-}
-
 /// The layer has the original and the result as its two rows.
 pub fn deviation(mut layer: Layer, ruler: &Ruler, runtime: &Runtime) -> Result<Deviation> {
     layer.drop_repeats(runtime)?;
     let area = area::between(&layer, ruler, runtime)?;
-    let original = Chains::of(&layer, RowId(0), runtime)?;
-    let result = Chains::of(&layer, RowId(1), runtime)?;
+    let original = Chains::of(&layer, RowId::new(0), runtime)?;
+    let result = Chains::of(&layer, RowId::new(1), runtime)?;
     if original.points.is_empty() || result.points.is_empty() {
         let distance =
             if original.points.len() == result.points.len() { 0.0 } else { f64::INFINITY };
@@ -99,12 +68,10 @@ fn farthest_by_segment(
     runtime: &Runtime,
 ) -> Result<Vec<f64>> {
     let ends = |start: usize| ordered([result.points[start], result.points[start + 1]]);
-    let mut segments = IdTable::for_count(result.points.len(), runtime)?;
+    let mut segments = IdTable::<usize>::for_count(result.points.len(), runtime)?;
     for start in result.starts() {
         runtime.tick(start)?;
-        segments.intern(hash_segment(ends(start)), start as u32, |other| {
-            ends(other as usize) == ends(start)
-        });
+        segments.intern(hash_segment(ends(start)), start, |other| ends(other) == ends(start));
     }
     let mut farthest = runtime.filled(result.points.len(), || 0f64)?;
     let is_kept = |&vertex: &usize| ends(nearest[vertex].0).contains(&original.points[vertex]);
@@ -125,16 +92,15 @@ fn farthest_by_segment(
             )?;
             let shortcut =
                 walk.peek().map(|&to| ordered([original.points[from], original.points[to]]));
-            let segment = shortcut.and_then(|key| {
-                segments.find(hash_segment(key), |other| ends(other as usize) == key)
-            });
+            let segment = shortcut
+                .and_then(|key| segments.find(hash_segment(key), |other| ends(other) == key));
             for &vertex in &skipped {
                 let (start, distance) = segment.map_or(nearest[vertex], |start| {
-                    let [a, b] = ends(start as usize);
+                    let [a, b] = ends(start);
                     let point = original.points[vertex];
                     let distance =
                         Chord::new(a, b, ruler.scale_over(&[point])).distance_squared(point).sqrt();
-                    (start as usize, if vertex == from { 0.0 } else { distance })
+                    (start, if vertex == from { 0.0 } else { distance })
                 });
                 farthest[start] = farthest[start].max(distance);
             }

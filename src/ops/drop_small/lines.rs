@@ -1,8 +1,8 @@
 //! Finds the short lines that link nothing.
 
-use super::Network;
+use super::network::Network;
 use crate::base::Result;
-use crate::ops::pieces::Pieces;
+use crate::ops::pieces::{Piece, PieceId, Pieces};
 use crate::planar::Rotation;
 
 /// A line links others if it meets at least two, in at least two places. All that meet it in one
@@ -10,18 +10,19 @@ use crate::planar::Rotation;
 pub fn dispensable(
     pieces: &Pieces,
     network: &Network,
-    is_short: impl Fn(usize) -> bool,
-) -> Result<Vec<usize>> {
+    is_short: impl Fn(&Piece) -> bool,
+) -> Result<Vec<PieceId>> {
     let runtime = pieces.runtime;
-    let mut short = runtime.collect((0..pieces.list.len()).filter(|&piece| is_short(piece)))?;
+    let mut short =
+        runtime.collect(pieces.list.ids().filter(|&piece| is_short(&pieces.list[piece])))?;
     if short.is_empty() {
         return Ok(short);
     }
     let rotation = Rotation::new(&network.graph, runtime)?;
     // For each piece: the places where it meets others, and up to two of those.
-    let mut contacts = runtime.filled(pieces.list.len(), || (0, [None; 2]))?;
+    let mut contacts = runtime.per(pieces.list.ids(), |_| (0, [None; 2]))?;
     let mut present = Vec::new();
-    for node in 0..rotation.node_count() {
+    for node in rotation.nodes() {
         runtime.check()?;
         present.clear();
         runtime.extend(
@@ -29,7 +30,7 @@ pub fn dispensable(
             rotation
                 .around(node)
                 .iter()
-                .flat_map(|half| network.users_of(half.edge().index()))
+                .flat_map(|half| network.users_of(half.edge()))
                 .map(|user| user.0),
         )?;
         runtime.sort_unique(&mut present)?;

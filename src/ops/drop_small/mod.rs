@@ -1,17 +1,22 @@
 //! Drops small polygons, holes and lines, without opening a gap or cutting a network.
 
 mod lines;
+mod network;
 mod polygons;
 
 use serde::Deserialize;
 
-use crate::base::{Groups, Result, Runtime};
+use crate::base::{Groups, IdVec, Result, Runtime};
 use crate::layer::{
-    Cause, Distance, Draft, Heights, Layer, Loss, Member, Part, PartKind, Ruler, Shape,
+    Area, Cause, Distance, Heights, Layer, Loss, Member, Part, PartKind, PathId, Ruler, Shape,
+    TieBreaker,
 };
-use crate::ops::pieces::Pieces;
+use crate::ops::pieces::{Piece, PieceId, Pieces};
 use crate::ops::repair::{Rule, repair_part};
-use crate::planar::{Graph, Linework, Pass, node};
+use crate::ops::{Operation, Workspace};
+use crate::planar::Graph;
+use network::Network;
+use polygons::Receivers;
 
 #[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
@@ -20,121 +25,117 @@ pub struct DropOptions {
 }
 
 impl crate::base::Options for DropOptions {
+    type PerRow = crate::base::NoOptions;
     const KEYS: &[&str] = &["keep_rows"];
 }
 
-pub struct Thresholds {
-    pub min_area: Distance,
+pub struct DropSmall {
+    pub min_area: Area,
     pub min_length: Distance,
     /// Whether each row keeps its largest polygon.
     pub keep_rows: bool,
+    pub ruler: Ruler,
 }
 
-/// The lines and rings of all pieces, noded.
-pub(super) struct Network<'a> {
-    pub linework: Linework<'a>,
-    pub graph: Graph,
-    passes: Groups<Pass>,
-    /// For each path of the linework.
-    pieces: Vec<usize>,
-}
+impl Operation for DropSmall {
+    type Output = ();
 
-impl<'a> Network<'a> {
-    fn new(pieces: &Pieces<'a>) -> Result<Self> {
-        let Pieces { source, runtime, .. } = *pieces;
-        let mut linework = Linework::copy(
-            source,
-            source.parts().filter(|part| part.kind != PartKind::Points),
-            |_| true,
-            runtime,
-        )?;
-        let graph = node(&mut linework.layer, runtime)?.graph;
-        let passes = Pass::by_edge(&graph, &linework.layer, runtime)?;
-        let pieces = runtime
-            .collect(linework.origins.iter().map(|origin| pieces.at_path(origin.path as usize)))?;
-        Ok(Self { linework, graph, passes, pieces })
-    }
-
-    /// The piece and the source's path of each pass along an edge.
-    pub fn users_of(&self, edge: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
-        self.passes.of(edge).iter().map(|pass| {
-            (self.pieces[pass.path()], self.linework.origins[pass.path()].path as usize)
-        })
+    fn run(&self, workspace: &mut Workspace, runtime: &Runtime) -> Result<()> {
+        workspace.straighten(runtime)?;
+        let (layer, graph) = workspace.open(runtime)?;
+        let mut losses = Vec::new();
+        let replaced = self.replacements(layer, graph, &mut losses, runtime)?;
+        workspace.edit(runtime, |_| Ok(replaced))?;
+        runtime.extend(&mut losses, workspace.take_emptied(Cause::TooSmall, runtime)?)?;
+        workspace.report_losses(losses, runtime)
     }
 }
 
-pub fn drop_small(
-    draft: &mut Draft,
-    thresholds: &Thresholds,
-    ruler: &Ruler,
-    runtime: &Runtime,
-) -> Result<Vec<Loss>> {
-    let mut losses = Vec::new();
-    draft.edit(runtime, |layer| replacements(layer, thresholds, ruler, &mut losses, runtime))?;
-    runtime.extend(&mut losses, draft.take_emptied(Cause::TooSmall, runtime)?)?;
-    Ok(losses)
-}
-
-/// Adds to `losses` the rows that stay, but give most of their area to others.
-fn replacements(
-    layer: &Layer,
-    thresholds: &Thresholds,
-    ruler: &Ruler,
-    losses: &mut Vec<Loss>,
-    runtime: &Runtime,
-) -> Result<Vec<(Part, Shape)>> {
-    ruler.check(layer, runtime)?;
-    let pieces = Pieces::of(layer, runtime)?;
-    // The area of each ring, and the length of each line.
-    let sizes = runtime.gather(layer.paths().len(), layer.coords().len(), |path, sizes| {
-        let chain = layer.chain(path);
-        runtime.push(
-            sizes,
-            if layer.paths()[path].bounds_area() {
+impl DropSmall {
+    /// Adds to `losses` the rows that stay, but give most of their area to others. Leaves the graph of
+    /// the layer in `graph` if it has come to know it, and nothing changes.
+    fn replacements(
+        &self,
+        layer: &Layer,
+        graph: &mut Option<Graph>,
+        losses: &mut Vec<Loss>,
+        runtime: &Runtime,
+    ) -> Result<Vec<(Part, Shape)>> {
+        let Self { min_area, min_length, keep_rows, ref ruler } = *self;
+        ruler.check(layer, runtime)?;
+        let pieces = Pieces::of(layer, runtime)?;
+        // The area of each ring, and the length of each line.
+        let sizes = runtime.per_in_parallel(layer.paths().ids(), layer.coords().len(), |path| {
+            let chain = layer.chain(path);
+            Ok(if layer.paths()[path].bounds_area() {
                 ruler.ring_area(chain)
             } else {
                 ruler.line_length(chain)
-            },
-        )
-    })?;
-    let is_short = |piece: usize| {
-        pieces.list[piece].kind == PartKind::Lines
-            && sizes[pieces.list[piece].paths.start] < thresholds.min_length.get()
-    };
-    let is_small = |piece: usize| polygons::has_small_area(&pieces.list[piece], &sizes, thresholds);
-    if !(0..pieces.list.len()).any(|piece| is_short(piece) || is_small(piece)) {
-        return Ok(Vec::new());
+            })
+        })?;
+        let is_short = |piece: &Piece| {
+            piece.kind == PartKind::Lines && sizes[piece.paths.start] < min_length.get()
+        };
+        if !pieces
+            .list
+            .iter()
+            .any(|piece| is_short(piece) || polygons::has_small_area(piece, &sizes, min_area))
+        {
+            return Ok(Vec::new());
+        }
+        let network = Network::new(&pieces, graph.take())?;
+        let tie_breakers = pieces.tie_breakers()?;
+        let mut receivers = polygons::receivers(
+            &pieces,
+            &network,
+            &sizes,
+            &tie_breakers,
+            min_area,
+            keep_rows,
+            ruler,
+        )?;
+        let is_filled = polygons::filled_holes(&pieces, &network, &receivers, |path| {
+            sizes[path] < min_area.get()
+        })?;
+        lines::dispensable(&pieces, &network, is_short)?
+            .into_iter()
+            .for_each(|piece| receivers[piece] = None);
+        let is_same = receivers.entries().all(|(piece, &receiver)| receiver == Some(piece))
+            && !is_filled.contains(&true);
+        *graph = network.into_graph_of_layer().filter(|_| is_same);
+        runtime.extend(losses, polygons::losses(&pieces, &receivers, &sizes))?;
+        rebuild(&pieces, &receivers, &is_filled, &tie_breakers)
     }
-    let network = Network::new(&pieces)?;
-    let tie_breakers = pieces.tie_breakers()?;
-    let (mut receivers, is_filled) =
-        polygons::decide(&pieces, &network, &sizes, &tie_breakers, thresholds, ruler)?;
-    lines::dispensable(&pieces, &network, is_short)?
-        .into_iter()
-        .for_each(|piece| receivers[piece] = None);
-    drop(network);
-    runtime.extend(losses, polygons::losses(&pieces, &receivers, &sizes))?;
+}
 
+/// The parts that gain or lose a piece or a hole.
+fn rebuild(
+    pieces: &Pieces,
+    receivers: &Receivers,
+    is_filled: &IdVec<PathId, bool>,
+    tie_breakers: &IdVec<PieceId, TieBreaker>,
+) -> Result<Vec<(Part, Shape)>> {
+    let Pieces { source: layer, runtime, .. } = *pieces;
     let received = receivers
-        .iter()
-        .enumerate()
+        .entries()
         .filter_map(|(piece, &receiver)| Some((pieces.list[receiver?].part, piece)));
-    let pieces_by_part = Groups::new(pieces.parts.len(), received, runtime)?;
-    runtime.gather(pieces.parts.len(), layer.coords().len(), |index, replaced| {
-        let part = &pieces.parts[index];
-        let final_pieces = pieces_by_part.of(index);
-        let receives_others = final_pieces.iter().any(|&piece| receivers[piece] != Some(piece));
+    let pieces_by_part = Groups::new(pieces.parts.ids(), received, runtime)?;
+    let is_received = |piece: PieceId| receivers[piece] != Some(piece);
+    runtime.gather_over(pieces.parts.ids(), layer.coords().len(), |id, replaced| {
+        let part = &pieces.parts[id];
+        let own = pieces_by_part.of(id);
+        let receives_others = own.iter().copied().any(is_received);
         if !receives_others
-            && final_pieces.len() == pieces.of_part(index).len()
-            && !part.paths.clone().any(|path| is_filled[path])
+            && own.len() == pieces.of_part(id).len()
+            && !is_filled[part.paths.clone()].contains(&true)
         {
             return Ok(());
         }
         let mut kept = layer.blank_shape(part.row);
         // The part's own come first, so that their rings are the models of the merged ones.
-        let mut in_order = runtime.collect(final_pieces.iter().copied())?;
+        let mut in_order = runtime.collect(own.iter().copied())?;
         runtime.sort_by_key(&mut in_order, |&piece| {
-            ((receivers[piece] != Some(piece)).then(|| tie_breakers[piece]), piece)
+            (is_received(piece).then(|| tie_breakers[piece]), piece)
         })?;
         let mut heights = None;
         for piece in in_order {
@@ -152,13 +153,8 @@ fn replacements(
             }
         }
         let shape = layer.wrap_like(part, part.kind, kept, runtime)?;
-        runtime.push(
-            replaced,
-            (
-                part.clone(),
-                if receives_others { merged(shape, layer, part, runtime)? } else { shape },
-            ),
-        )
+        let shape = if receives_others { merged(shape, layer, part, runtime)? } else { shape };
+        runtime.push(replaced, (part.clone(), shape))
     })
 }
 

@@ -3,31 +3,31 @@
 //! Lines get a node where they cross. Edges and nodes are numbered from 1 in the order of their
 //! coordinates, so the numbers do not depend on the order of the rows.
 
-use crate::base::{Error, Result, Runtime, sql_number};
+use crate::base::{Error, Id, IdRange, IdVec, Result, Runtime, sql_number};
 use crate::geometry::{Coord, compare_xy};
-use crate::layer::{Layer, PartKind, RowId, Ruler};
-use crate::planar::{Coverage, EdgeId, HalfEdge, Linework};
+use crate::layer::{Layer, PartId, PartKind, RowId, Ruler};
+use crate::planar::{Coverage, EdgeId, HalfEdge, Linework, NodeId};
 
 pub struct Topology<'a> {
     coverage: Coverage<'a>,
-    edges: Numbering,
-    nodes: Numbering,
+    edges: Numbering<EdgeId>,
+    nodes: Numbering<NodeId>,
 }
 
-struct Numbering {
-    in_order: Vec<usize>,
-    numbers: Vec<i64>,
+struct Numbering<I> {
+    in_order: Vec<I>,
+    numbers: IdVec<I, i64>,
 }
 
-impl Numbering {
+impl<I: Id> Numbering<I> {
     fn new(
-        count: usize,
-        indexes: impl Iterator<Item = usize>,
-        key: impl Fn(usize) -> [Coord; 2],
+        all: IdRange<I>,
+        is_listed: impl Fn(I) -> bool,
+        key: impl Fn(I) -> [Coord; 2],
         runtime: &Runtime,
     ) -> Result<Self> {
-        let mut in_order = runtime.collect(indexes)?;
-        let mut numbers = runtime.filled(count, || 0)?;
+        let mut in_order = runtime.collect(all.clone().filter(|&id| is_listed(id)))?;
+        let mut numbers = runtime.per(all, |_| 0)?;
         runtime.sort_by(&mut in_order, |&a, &b| {
             compare_xy(key(a)[0], key(b)[0]).then_with(|| compare_xy(key(a)[1], key(b)[1]))
         })?;
@@ -76,38 +76,36 @@ impl<'a> Topology<'a> {
         refuse_overlaps(&coverage, name)?;
         let graph = &coverage.faces.graph;
         let rotation = &coverage.faces.rotation;
-        let edge_count = graph.edges().len();
-        let node_count = graph.nodes().len();
-        let first_segment = |edge: usize| graph.segment(graph.edges()[edge].slots().start);
-        let edges = Numbering::new(edge_count, 0..edge_count, first_segment, runtime)?;
-        let with_edges = (0..node_count).filter(|&node| !rotation.around(node).is_empty());
+
+        let first_segment = |edge: EdgeId| graph.segment(graph.edges()[edge].slots().start);
+        let edges = Numbering::new(graph.edges().ids(), |_| true, first_segment, runtime)?;
+        let has_edges = |node| !rotation.around(node).is_empty();
         let nodes =
-            Numbering::new(node_count, with_edges, |node| [graph.nodes()[node]; 2], runtime)?;
+            Numbering::new(rotation.nodes(), has_edges, |node| [graph.nodes()[node]; 2], runtime)?;
         Ok(Self { coverage, edges, nodes })
     }
 
     fn signed(&self, half: HalfEdge) -> i64 {
-        self.edges.numbers[half.edge().index()] * if half.is_reversed() { -1 } else { 1 }
+        self.edges.numbers[half.edge()] * if half.is_reversed() { -1 } else { 1 }
     }
 
     pub fn edges(&self) -> impl Iterator<Item = Result<EdgeRow<'_>>> {
         let Coverage { linework, faces, cover, runtime, .. } = &self.coverage;
         self.edges.in_order.iter().map(move |&edge| {
-            let half = HalfEdge::new(EdgeId(edge as u32), false);
+            let half = HalfEdge::along(edge, false);
             let lines = faces
                 .passes_on(half.edge())
                 .iter()
-                .filter(|pass| linework.inside_turn(pass.path()) == 0);
-            let row_left_of = |half| {
-                cover.of(faces.left_of(half)).first().map(|&part| linework.parts[part as usize].row)
-            };
+                .filter(|pass| linework.inside_turn(pass.path) == 0);
+            let row_left_of =
+                |half| cover.of(faces.left_of(half)).first().map(|&part| linework.parts[part].row);
             Ok(EdgeRow {
                 number: self.signed(half),
                 nodes: [half, half.twin()]
                     .map(|half| self.nodes.numbers[faces.rotation.origin(half)]),
                 sides: [half, half.twin()].map(row_left_of),
                 lines: runtime
-                    .collect(lines.map(|pass| linework.parts[linework.part_of(pass.path())].row))?,
+                    .collect(lines.map(|pass| linework.parts[linework.part_of(pass.path)].row))?,
                 chain: faces.graph.chain(half.edge()),
             })
         })
@@ -128,9 +126,7 @@ impl<'a> Topology<'a> {
 
     pub fn rings_of(&self, row: RowId) -> impl Iterator<Item = Result<RingRow>> {
         let Coverage { linework, faces, runtime, .. } = &self.coverage;
-        let first_part = |row: u32| linework.parts.partition_point(|part| part.row.0 < row) as u32;
-        let paths = (first_part(row.0)..first_part(row.0 + 1))
-            .flat_map(|part| linework.layer.paths_of(RowId(part)));
+        let paths = linework.parts_of(row).flat_map(|part| linework.paths_of(part));
         let mut polygon = 0;
         paths.filter(|&path| linework.inside_turn(path) != 0).map(move |path| {
             polygon += i32::from(linework.is_shell(path));
@@ -152,15 +148,15 @@ fn refuse_overlaps(
     Coverage { linework, faces, cover, .. }: &Coverage,
     name: impl Fn(RowId) -> i64,
 ) -> Result<()> {
-    let name = |part: usize| name(linework.parts[part].row);
+    let name = |part: PartId| name(linework.parts[part].row);
     let message = if let Some(part) = cover.tangled {
         format!(
             "row with id {}: the polygon overlaps itself, or has a hole outside its shell",
             name(part)
         )
-    } else if let Some(face) = (0..faces.count()).find(|&face| cover.of(face).len() > 1) {
+    } else if let Some(face) = faces.ids().find(|&face| cover.of(face).len() > 1) {
         let Coord { x, y } = faces.border_of(face)[0].first_segment(&faces.graph)[0];
-        let [a, b] = [0, 1].map(|index| name(cover.of(face)[index] as usize));
+        let [a, b] = [0, 1].map(|index| name(cover.of(face)[index]));
         format!(
             "the polygons with ids {} and {} overlap near ({} {})",
             a.min(b),

@@ -3,9 +3,9 @@
 //! Each cell knows the segments that pass through it and whether its corner is inside. A corner
 //! stands for the point a hair to its east and less still to its north, which lies on no segment.
 
-use super::leaves::Leaf;
+use super::leaf::Leaf;
 use super::{Cell, Grid, MAX_HEIGHT};
-use crate::base::{Error, ErrorKind, Result, Runtime, sql_number};
+use crate::base::{Error, ErrorKind, IdVec, Result, Runtime, sql_number};
 use crate::geometry::{Bounds, Coord, Segment, Side, crossing, ordered, passes_through, side};
 use crate::layer::{Layer, PartKind};
 
@@ -27,12 +27,12 @@ pub fn add_leaves(
             (0..chain.len().saturating_sub(1).max(chain.len().min(1)))
                 .map(|start| ordered([chain[start], chain[(start + 1).min(chain.len() - 1)]]))
         });
-        let segments = runtime.collect(segments)?;
+        let segments = IdVec::from(runtime.collect(segments)?);
         let is_area = part.kind == PartKind::Polygons;
         let mut builder = Builder {
             grid,
             is_area,
-            stack: runtime.collect(0..segments.len() as u32)?,
+            stack: runtime.collect(segments.ids())?,
             segments,
             leaves,
             runtime,
@@ -45,7 +45,7 @@ pub fn add_leaves(
 /// Refuses a grid that is too fine, and names one that is not.
 fn root_for(layer: &Layer, grid: Grid, runtime: &Runtime) -> Result<Cell> {
     let magnitude = Bounds::around(layer.coords()).magnitude().max(0.0);
-    let steps = (0..layer.paths().len()).flat_map(|path| layer.chain(path).windows(2));
+    let steps = layer.paths().ids().flat_map(|path| layer.chain(path).windows(2));
     let length: f64 =
         steps.map(|ends| (ends[1].x - ends[0].x).abs() + (ends[1].y - ends[0].y).abs()).sum();
     let height = |size: f64| {
@@ -74,7 +74,7 @@ struct Builder<'a> {
     grid: Grid,
     is_area: bool,
     /// Each from west to east.
-    segments: Vec<Segment>,
+    segments: IdVec<u32, Segment>,
     /// The segments of each cell on the way down, after those of its parent.
     stack: Vec<u32>,
     leaves: &'a mut Vec<Leaf>,
@@ -85,7 +85,7 @@ impl Builder<'_> {
     fn crosses_oddly(&self, first: usize, crosses: impl Fn(Segment) -> bool) -> bool {
         self.stack[first..]
             .iter()
-            .fold(false, |is_odd, &index| is_odd ^ crosses(self.segments[index as usize]))
+            .fold(false, |is_odd, &index| is_odd ^ crosses(self.segments[index]))
     }
 
     /// The cell's segments are on the stack from `first`. Its height bounds the recursion.
@@ -107,7 +107,7 @@ impl Builder<'_> {
             for at in first..end {
                 self.runtime.tick(at + 1)?;
                 let index = self.stack[at];
-                if passes_through(self.segments[index as usize], &bounds) {
+                if passes_through(self.segments[index], &bounds) {
                     self.runtime.push(&mut self.stack, index)?;
                 }
             }

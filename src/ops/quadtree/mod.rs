@@ -6,6 +6,7 @@
 mod build;
 mod compare;
 mod format;
+mod leaf;
 mod leaves;
 
 pub use compare::may_overlap;

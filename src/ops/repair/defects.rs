@@ -1,48 +1,12 @@
 //! What makes a geometry invalid, by the rules of Simple Features, with the place of each defect.
 
-use super::{NodedRings, placement};
-use crate::base::{DisjointSets, Groups, Result, Runtime};
-use crate::geometry::{Coord, compare_xy, interleave, is_finite};
-use crate::layer::{Layer, Part, PartKind};
-use crate::planar::{EdgeId, HalfEdge};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum DefectKind {
-    NonFiniteCoordinate,
-    UnclosedRing,
-    TooFewPoints,
-    SelfIntersection,
-    RingSelfTouch,
-    RepeatedSegment,
-    HoleOutsideShell,
-    NestedHoles,
-    NestedShells,
-    DisconnectedInterior,
-}
-
-impl DefectKind {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::NonFiniteCoordinate => "non_finite_coordinate",
-            Self::UnclosedRing => "unclosed_ring",
-            Self::TooFewPoints => "too_few_points",
-            Self::SelfIntersection => "self_intersection",
-            Self::RingSelfTouch => "ring_self_touch",
-            Self::RepeatedSegment => "repeated_segment",
-            Self::HoleOutsideShell => "hole_outside_shell",
-            Self::NestedHoles => "nested_holes",
-            Self::NestedShells => "nested_shells",
-            Self::DisconnectedInterior => "disconnected_interior",
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Defect {
-    pub kind: DefectKind,
-    /// `None` in a path that has no finite vertex.
-    pub place: Option<Coord>,
-}
+use super::findings::Findings;
+use super::noded_rings::NodedRings;
+use super::{Defect, DefectKind, placement};
+use crate::base::{DisjointSets, Groups, IdVec, Result, Runtime};
+use crate::geometry::{compare_xy, interleave, is_finite};
+use crate::layer::{Layer, Part, PartKind, PathId};
+use crate::planar::{HalfEdge, NodeId};
 
 /// The defects that a path has by itself. A non-finite vertex is placed at the finite one before it.
 pub(super) fn of_paths(layer: &Layer, part: &Part, runtime: &Runtime) -> Result<Vec<Defect>> {
@@ -86,50 +50,30 @@ pub(super) fn of_paths(layer: &Layer, part: &Part, runtime: &Runtime) -> Result<
     Ok(found)
 }
 
-/// Collects the defects of rings, and remembers which rings have a part in one.
-pub(super) struct Findings<'a> {
-    list: Vec<(DefectKind, Coord)>,
-    /// For each path.
-    pub is_involved: Vec<bool>,
-    runtime: &'a Runtime,
-}
-
-impl Findings<'_> {
-    pub fn add(
-        &mut self,
-        kind: DefectKind,
-        place: Coord,
-        paths: impl IntoIterator<Item = usize>,
-    ) -> Result<()> {
-        paths.into_iter().for_each(|path| self.is_involved[path] = true);
-        self.runtime.push(&mut self.list, (kind, place))
-    }
-}
-
 /// Adds the defects in how the rings meet and nest. Returns, for each path, whether it is in one.
 pub(super) fn of_rings(
     noded_rings: &NodedRings,
     found: &mut Vec<Defect>,
     runtime: &Runtime,
-) -> Result<Vec<bool>> {
+) -> Result<IdVec<PathId, bool>> {
     let NodedRings { linework, faces, crossings, .. } = noded_rings;
-    let is_involved = runtime.filled(linework.origins.len(), || false)?;
+    let is_involved = runtime.per(linework.origins.ids(), |_| false)?;
     let mut findings = Findings { list: Vec::new(), is_involved, runtime };
     // Rounding can turn a crossing into a touch, so these are not left to the nodes.
     crossings
         .iter()
         .try_for_each(|&place| findings.add(DefectKind::SelfIntersection, place, []))?;
-    for edge in (0..faces.graph.edges().len() as u32).map(EdgeId) {
+    for edge in faces.graph.edges().ids() {
         runtime.check()?;
         if let passes @ [_, _, ..] = faces.passes_on(edge) {
             let chain = faces.graph.chain(edge);
-            let paths = passes.iter().map(|pass| pass.path());
+            let paths = passes.iter().map(|pass| pass.path);
             findings.add(DefectKind::RepeatedSegment, (chain[0] + chain[1]) * 0.5, paths)?;
         }
     }
     let visits = visits_by_node(noded_rings, runtime)?;
     inspect_nodes(noded_rings, &visits, &mut findings)?;
-    let is_tangled = runtime.collect(findings.is_involved.iter().copied())?;
+    let is_tangled = runtime.per(linework.origins.ids(), |path| findings.is_involved[path])?;
     placement::inspect(noded_rings, &is_tangled, &mut findings, runtime)?;
     find_cut_interiors(noded_rings, &visits, &is_tangled, &mut findings)?;
 
@@ -144,7 +88,7 @@ pub(super) fn of_rings(
 /// A ring going through a node, by the two half-edges of it that leave there.
 #[derive(Clone, Copy)]
 struct Visit {
-    path: usize,
+    path: PathId,
     ways: [HalfEdge; 2],
 }
 
@@ -152,26 +96,26 @@ struct Visit {
 fn visits_by_node(
     NodedRings { linework, faces, .. }: &NodedRings,
     runtime: &Runtime,
-) -> Result<Groups<Visit>> {
-    let visits = (0..linework.origins.len()).flat_map(|path| {
+) -> Result<Groups<NodeId, Visit>> {
+    let visits = linework.origins.ids().flat_map(|path| {
         let halves =
             faces.graph.traversals_of(path).iter().map(|&traversal| HalfEdge::from(traversal));
         halves.clone().zip(halves.cycle().skip(1)).map(move |(arriving, leaving)| {
             (faces.rotation.origin(leaving), Visit { path, ways: [arriving.twin(), leaving] })
         })
     });
-    Groups::new(faces.rotation.node_count(), visits, runtime)
+    Groups::new(faces.rotation.nodes(), visits, runtime)
 }
 
 fn inspect_nodes(
     NodedRings { faces, .. }: &NodedRings,
-    visits: &Groups<Visit>,
+    visits: &Groups<NodeId, Visit>,
     findings: &mut Findings,
 ) -> Result<()> {
     let runtime = findings.runtime;
     let mut chords = Vec::new();
     let mut open = Vec::new();
-    for (node, &place) in faces.graph.nodes().iter().enumerate() {
+    for (node, &place) in faces.graph.nodes().entries() {
         runtime.check()?;
         let visits @ [_, _, ..] = visits.of(node) else { continue };
         chords.clear();
@@ -200,12 +144,12 @@ fn inspect_nodes(
 /// The rings of a polygon cut its interior where their touches close a cycle.
 fn find_cut_interiors(
     NodedRings { linework, faces, .. }: &NodedRings,
-    visits: &Groups<Visit>,
-    is_tangled: &[bool],
+    visits: &Groups<NodeId, Visit>,
+    is_tangled: &IdVec<PathId, bool>,
     findings: &mut Findings,
 ) -> Result<()> {
-    let mut touching = DisjointSets::new(linework.origins.len(), findings.runtime)?;
-    for (node, &place) in faces.graph.nodes().iter().enumerate() {
+    let mut touching = DisjointSets::new(linework.origins.ids(), findings.runtime)?;
+    for (node, &place) in faces.graph.nodes().entries() {
         findings.runtime.check()?;
         let mut rings =
             visits.of(node).iter().map(|visit| visit.path).filter(|&path| !is_tangled[path]);

@@ -4,29 +4,34 @@
 //! Each ring is cut into simple loops. Loops that cross or share an edge form a group, which stands
 //! for their union. A face is inside if an odd number of groups surround it.
 
-use super::NodedRings;
-use crate::base::{DisjointSets, Groups, Result, Runtime};
+use super::noded_rings::NodedRings;
+use crate::base::{DisjointSets, Groups, IdRange, IdVec, Result, Runtime, define_ids};
 use crate::geometry::compare_xy;
-use crate::planar::{FaceVisitor, Faces, HalfEdge, LoopSplitter};
+use crate::layer::PathId;
+use crate::planar::{EdgeId, FaceId, FaceVisitor, Faces, HalfEdge, LoopSplitter};
 
-pub fn fill(noded_rings: &NodedRings, runtime: &Runtime) -> Result<Vec<bool>> {
+define_ids! {
+    LoopId;
+}
+
+pub fn fill(noded_rings: &NodedRings, runtime: &Runtime) -> Result<IdVec<FaceId, bool>> {
     let faces = &noded_rings.faces;
-    let (steps, count) = loops(noded_rings, runtime)?;
-    let on_edges = steps.iter().map(|step| (step.leaving.edge().index(), step.number));
-    let loops_on = Groups::new(faces.graph.edges().len(), on_edges, runtime)?;
-    let mut groups = DisjointSets::new(count, runtime)?;
-    for edge in 0..loops_on.count() {
+    let (steps, loops) = loops(noded_rings, runtime)?;
+    let on_edges = steps.iter().map(|step| (step.leaving.edge(), step.number));
+    let loops_on = Groups::new(faces.graph.edges().ids(), on_edges, runtime)?;
+    let mut groups = DisjointSets::new(loops.clone(), runtime)?;
+    for edge in loops_on.keys() {
         runtime.check()?;
         for pair in loops_on.of(edge).windows(2) {
             groups.join(pair[0], pair[1]);
         }
     }
-    join_crossing(faces, &steps, count, &mut groups, runtime)?;
+    join_crossing(faces, &steps, loops.clone(), &mut groups, runtime)?;
     let mut depth = Depth {
-        is_within: runtime.filled(count, || false)?,
-        loops_within: runtime.filled(count, || 0)?,
+        is_within: runtime.per(loops.clone(), |_| false)?,
+        loops_within: runtime.per(loops, |_| 0)?,
         is_odd: false,
-        is_inside: runtime.filled(faces.count(), || false)?,
+        is_inside: runtime.per(faces.ids(), |_| false)?,
         loops_on,
         groups,
     };
@@ -37,20 +42,20 @@ pub fn fill(noded_rings: &NodedRings, runtime: &Runtime) -> Result<Vec<bool>> {
 /// A loop going through a node.
 #[derive(Clone, Copy)]
 struct Step {
-    number: usize,
+    number: LoopId,
     arriving: HalfEdge,
     leaving: HalfEdge,
 }
 
-/// The steps of all loops that have area, and the number of those loops.
+/// The steps of all loops that have area, and those loops.
 fn loops(
     NodedRings { linework, faces, .. }: &NodedRings,
     runtime: &Runtime,
-) -> Result<(Vec<Step>, usize)> {
+) -> Result<(Vec<Step>, IdRange<LoopId>)> {
     let mut steps = Vec::new();
     let mut count = 0;
     let mut splitter = LoopSplitter::new(faces, runtime)?;
-    for path in 0..linework.origins.len() {
+    for path in linework.origins.ids() {
         for half in from_canonical_start(faces, path, runtime)? {
             runtime.check()?;
             splitter.step(half, runtime, |ring| {
@@ -62,7 +67,7 @@ fn loops(
                 runtime.extend(
                     &mut steps,
                     pairs.map(|(&arriving, &leaving)| Step {
-                        number: count - 1,
+                        number: LoopId::new(count - 1),
                         arriving,
                         leaving,
                     }),
@@ -70,12 +75,12 @@ fn loops(
             })?;
         }
     }
-    Ok((steps, count))
+    Ok((steps, IdRange::below(count)))
 }
 
 /// Which loops come out depends on where the cutting starts, so the coordinates alone choose the
 /// start and the direction: those that put the ring's half-edges in the least order.
-fn from_canonical_start(faces: &Faces, path: usize, runtime: &Runtime) -> Result<Vec<HalfEdge>> {
+fn from_canonical_start(faces: &Faces, path: PathId, runtime: &Runtime) -> Result<Vec<HalfEdge>> {
     let compare = |a: &HalfEdge, b: &HalfEdge| {
         let [a, next_a] = a.first_segment(&faces.graph);
         let [b, next_b] = b.first_segment(&faces.graph);
@@ -112,8 +117,8 @@ fn from_canonical_start(faces: &Faces, path: usize, runtime: &Runtime) -> Result
 fn join_crossing(
     faces: &Faces,
     steps: &[Step],
-    count: usize,
-    groups: &mut DisjointSets,
+    loops: IdRange<LoopId>,
+    groups: &mut DisjointSets<LoopId>,
     runtime: &Runtime,
 ) -> Result<()> {
     let rotation = &faces.rotation;
@@ -122,9 +127,9 @@ fn join_crossing(
             .map(|half| (rotation.origin(half), rotation.rank(half), step.number))
     }))?;
     runtime.sort_by(&mut ends, Ord::cmp)?;
-    let mut opened_at: Vec<Option<usize>> = runtime.filled(count, || None)?;
+    let mut opened_at = runtime.per(loops, |_| None::<usize>)?;
     // Each bundle of open loops that cross: when it opened, one of them, and how many are open.
-    let mut bundles: Vec<(usize, usize, usize)> = Vec::new();
+    let mut bundles: Vec<(usize, LoopId, usize)> = Vec::new();
     for (time, &(.., number)) in ends.iter().enumerate() {
         runtime.tick(time)?;
         let Some(opened) = opened_at[number].take() else {
@@ -147,19 +152,18 @@ fn join_crossing(
 }
 
 struct Depth {
-    loops_on: Groups<usize>,
-    groups: DisjointSets,
-    /// For each loop.
-    is_within: Vec<bool>,
+    loops_on: Groups<EdgeId, LoopId>,
+    groups: DisjointSets<LoopId>,
+    is_within: IdVec<LoopId, bool>,
     /// For each group.
-    loops_within: Vec<i32>,
+    loops_within: IdVec<LoopId, i32>,
     is_odd: bool,
-    is_inside: Vec<bool>,
+    is_inside: IdVec<FaceId, bool>,
 }
 
 impl FaceVisitor for Depth {
     fn cross(&mut self, _: &Faces, half: HalfEdge) -> Result<()> {
-        for &number in self.loops_on.of(half.edge().index()) {
+        for &number in self.loops_on.of(half.edge()) {
             self.is_within[number] ^= true;
             let within = &mut self.loops_within[self.groups.find(number)];
             let was_within = *within > 0;
@@ -169,7 +173,7 @@ impl FaceVisitor for Depth {
         Ok(())
     }
 
-    fn visit(&mut self, face: usize) -> Result<()> {
+    fn visit(&mut self, face: FaceId) -> Result<()> {
         self.is_inside[face] = self.is_odd;
         Ok(())
     }

@@ -3,6 +3,7 @@
 use crate::base::{Result, Runtime, choose};
 use crate::geometry::is_counter_clockwise;
 use crate::layer::{Layer, Member, Part, PartKind, Shape};
+use crate::ops::{Operation, Workspace};
 
 /// Of shells; holes run the other way.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,13 +20,13 @@ impl Orientation {
     }
 
     /// Replacements for the parts that have a ring to turn.
-    pub fn apply(self, layer: &Layer, runtime: &Runtime) -> Result<Vec<(Part, Shape)>> {
+    pub fn turned_parts(self, layer: &Layer, runtime: &Runtime) -> Result<Vec<(Part, Shape)>> {
         let mut turned = Vec::new();
         for part in layer.parts().filter(|part| part.kind == PartKind::Polygons) {
             let mut polygons = layer.blank_shape(part.row);
             let mut is_changed = false;
             for rings in layer.polygons_of(&part) {
-                runtime.push(&mut polygons.members, Member::Polygon(rings.len() as u32))?;
+                runtime.push(&mut polygons.members, Member::polygon(rings.len()))?;
                 for path in rings.clone() {
                     runtime.check()?;
                     let must_be_clockwise = (self == Self::Clockwise) == (path == rings.start);
@@ -46,5 +47,13 @@ impl Orientation {
             }
         }
         Ok(turned)
+    }
+}
+
+impl Operation for Orientation {
+    type Output = ();
+
+    fn run(&self, workspace: &mut Workspace, runtime: &Runtime) -> Result<()> {
+        workspace.edit(runtime, |layer| self.turned_parts(layer, runtime)).map(drop)
     }
 }

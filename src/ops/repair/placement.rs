@@ -1,23 +1,25 @@
 //! Finds the rings that lie where they may not, from the face just inside each.
 
-use super::defects::Findings;
-use super::{DefectKind, NodedRings};
-use crate::base::{Result, Runtime};
-use crate::planar::FaceVisitor;
+use super::DefectKind;
+use super::findings::Findings;
+use super::noded_rings::NodedRings;
+use crate::base::{IdVec, Result, Runtime};
+use crate::layer::PathId;
+use crate::planar::{FaceId, FaceVisitor};
 
 /// Rings that are tangled have their defect already, and no one place. They still surround others,
 /// by the even-odd rule.
 pub fn inspect(
     noded_rings: &NodedRings,
-    is_tangled: &[bool],
+    is_tangled: &IdVec<PathId, bool>,
     findings: &mut Findings,
     runtime: &Runtime,
 ) -> Result<()> {
-    let paths = noded_rings.linework.origins.len();
+    let paths = noded_rings.linework.origins.ids();
     let mut inspector = Inspector {
-        is_done: runtime.collect(is_tangled.iter().copied())?,
-        is_within: runtime.filled(paths, || false)?,
-        holes_within: runtime.filled(paths, || 0)?,
+        is_done: runtime.per(paths.clone(), |path| is_tangled[path])?,
+        is_within: runtime.per(paths.clone(), |_| false)?,
+        holes_within: runtime.per(paths, |_| 0)?,
         polygons_within: 0,
         noded_rings,
         findings,
@@ -26,21 +28,21 @@ pub fn inspect(
 }
 
 struct Inspector<'a, 'b> {
-    /// These three have an entry for each path; `holes_within` uses those of the shells.
-    is_done: Vec<bool>,
-    is_within: Vec<bool>,
-    holes_within: Vec<i32>,
+    is_done: IdVec<PathId, bool>,
+    is_within: IdVec<PathId, bool>,
+    /// Only the entries of shells count.
+    holes_within: IdVec<PathId, i32>,
     polygons_within: i32,
     noded_rings: &'a NodedRings<'a>,
     findings: &'a mut Findings<'b>,
 }
 
 impl Inspector<'_, '_> {
-    fn is_in_polygon(&self, shell: usize) -> bool {
+    fn is_in_polygon(&self, shell: PathId) -> bool {
         self.is_within[shell] && self.holes_within[shell] == 0
     }
 
-    fn defect_of(&self, ring: usize) -> Option<DefectKind> {
+    fn defect_of(&self, ring: PathId) -> Option<DefectKind> {
         let shell = self.noded_rings.linework.shell_of(ring);
         if ring == shell {
             (self.polygons_within > i32::from(self.is_in_polygon(shell)))
@@ -54,7 +56,7 @@ impl Inspector<'_, '_> {
 }
 
 impl FaceVisitor for Inspector<'_, '_> {
-    fn wind(&mut self, path: usize, _: i32) -> Result<()> {
+    fn wind(&mut self, path: PathId, _: i32) -> Result<()> {
         let shell = self.noded_rings.linework.shell_of(path);
         self.polygons_within -= i32::from(self.is_in_polygon(shell));
         self.is_within[path] ^= true;
@@ -65,10 +67,10 @@ impl FaceVisitor for Inspector<'_, '_> {
         Ok(())
     }
 
-    fn visit(&mut self, face: usize) -> Result<()> {
+    fn visit(&mut self, face: FaceId) -> Result<()> {
         let NodedRings { linework, faces, .. } = self.noded_rings;
         for half in faces.border_of(face) {
-            let ring = faces.passes_on(half.edge())[0].path();
+            let ring = faces.passes_on(half.edge())[0].path;
             if self.is_within[ring]
                 && !std::mem::replace(&mut self.is_done[ring], true)
                 && let Some(kind) = self.defect_of(ring)

@@ -3,19 +3,20 @@
 //! A ring surrounds whatever it winds round. As in PostGIS, a hole that has no point in common with
 //! its shell is taken for a polygon, and the holes of a shell with no area go with it.
 
-use super::NodedRings;
-use crate::base::{Result, Runtime};
-use crate::planar::{FaceVisitor, Linework};
+use super::noded_rings::NodedRings;
+use crate::base::{IdVec, Result, Runtime};
+use crate::layer::PathId;
+use crate::planar::{FaceId, FaceVisitor, Linework, NodeId};
 
-pub fn fill(noded_rings: &NodedRings, runtime: &Runtime) -> Result<Vec<bool>> {
+pub fn fill(noded_rings: &NodedRings, runtime: &Runtime) -> Result<IdVec<FaceId, bool>> {
     let NodedRings { linework, faces, .. } = noded_rings;
-    let paths = linework.origins.len();
+    let paths = linework.origins.ids();
     let mut union = Union {
         roles: roles(noded_rings, runtime)?,
-        windings: runtime.filled(paths, || 0)?,
-        holes_within: runtime.filled(paths, || 0)?,
+        windings: runtime.per(paths.clone(), |_| 0)?,
+        holes_within: runtime.per(paths.clone(), |_| 0)?,
         covering: 0,
-        is_inside: runtime.filled(faces.count(), || false)?,
+        is_inside: runtime.per(faces.ids(), |_| false)?,
         linework,
     };
     faces.walk(&mut union, runtime)?;
@@ -31,16 +32,16 @@ enum Role {
 }
 
 struct Union<'a> {
-    roles: Vec<Role>,
-    windings: Vec<i32>,
-    holes_within: Vec<i32>,
+    roles: IdVec<PathId, Role>,
+    windings: IdVec<PathId, i32>,
+    holes_within: IdVec<PathId, i32>,
     covering: i32,
-    is_inside: Vec<bool>,
+    is_inside: IdVec<FaceId, bool>,
     linework: &'a Linework<'a>,
 }
 
 impl FaceVisitor for Union<'_> {
-    fn wind(&mut self, path: usize, turn: i32) -> Result<()> {
+    fn wind(&mut self, path: PathId, turn: i32) -> Result<()> {
         let shell = self.linework.shell_of(path);
         let covers =
             |own: &Self| i32::from(own.windings[shell] != 0 && own.holes_within[shell] == 0);
@@ -57,77 +58,77 @@ impl FaceVisitor for Union<'_> {
         Ok(())
     }
 
-    fn visit(&mut self, face: usize) -> Result<()> {
+    fn visit(&mut self, face: FaceId) -> Result<()> {
         self.is_inside[face] = self.covering > 0;
         Ok(())
     }
 }
 
-fn roles(noded_rings: &NodedRings, runtime: &Runtime) -> Result<Vec<Role>> {
+fn roles(noded_rings: &NodedRings, runtime: &Runtime) -> Result<IdVec<PathId, Role>> {
     let NodedRings { linework, faces, .. } = noded_rings;
-    let paths = linework.origins.len();
+    let paths = linework.origins.ids();
     let mut survey = Survey {
-        windings: runtime.filled(paths, || 0)?,
-        meets_shell: runtime.filled(paths, || false)?,
-        waiting: runtime.filled(paths, Vec::new)?,
+        windings: runtime.per(paths.clone(), |_| 0)?,
+        meets_shell: runtime.per(paths.clone(), |_| false)?,
+        waiting: runtime.per(paths.clone(), |_| Vec::new())?,
         changed: Vec::new(),
         corners: Vec::new(),
         noded_rings,
         runtime,
     };
-    if (0..paths).any(|path| !linework.is_shell(path)) {
+    if paths.clone().any(|path| !linework.is_shell(path)) {
         faces.walk(&mut survey, runtime)?;
     }
     let Survey { mut meets_shell, mut corners, .. } = survey;
     runtime.sort_unique(&mut corners)?;
-    let shell_at = |&(node, ring): &(u32, u32)| (node, linework.shell_of(ring as usize));
+    let shell_at = |&(node, ring): &(NodeId, PathId)| (node, linework.shell_of(ring));
     for rings in corners.chunk_by(|a, b| shell_at(a) == shell_at(b)) {
-        if linework.is_shell(rings[0].1 as usize) {
-            rings.iter().for_each(|&(_, ring)| meets_shell[ring as usize] = true);
+        if linework.is_shell(rings[0].1) {
+            rings.iter().for_each(|&(_, ring)| meets_shell[ring] = true);
         }
     }
-    runtime.collect((0..paths).map(|path| match linework.shell_of(path) {
+    runtime.per(paths, |path| match linework.shell_of(path) {
         shell if shell == path => Role::Shell,
         shell if !meets_shell[shell] => Role::Void,
         _ if meets_shell[path] => Role::Hole,
         _ => Role::Stray,
-    }))
+    })
 }
 
 /// Finds the holes that overlap their shell, and the nodes on the outline of each ring's area.
 struct Survey<'a> {
-    windings: Vec<i32>,
+    windings: IdVec<PathId, i32>,
     /// For a shell, whether it has any area.
-    meets_shell: Vec<bool>,
+    meets_shell: IdVec<PathId, bool>,
     /// For each shell, its holes that were entered since the walk was last within it.
-    waiting: Vec<Vec<u32>>,
-    changed: Vec<u32>,
-    corners: Vec<(u32, u32)>,
+    waiting: IdVec<PathId, Vec<PathId>>,
+    changed: Vec<PathId>,
+    corners: Vec<(NodeId, PathId)>,
     noded_rings: &'a NodedRings<'a>,
     runtime: &'a Runtime,
 }
 
 impl FaceVisitor for Survey<'_> {
-    fn wind(&mut self, path: usize, turn: i32) -> Result<()> {
+    fn wind(&mut self, path: PathId, turn: i32) -> Result<()> {
         let shell = self.noded_rings.linework.shell_of(path);
         if self.windings[path] == 0 && !self.meets_shell[path] {
-            self.runtime.push(&mut self.waiting[shell], path as u32)?;
+            self.runtime.push(&mut self.waiting[shell], path)?;
         }
         self.windings[path] += turn;
-        self.runtime.push(&mut self.changed, shell as u32)
+        self.runtime.push(&mut self.changed, shell)
     }
 
-    fn visit(&mut self, face: usize) -> Result<()> {
-        for shell in self.changed.drain(..).filter(|&shell| self.windings[shell as usize] != 0) {
-            for ring in self.waiting[shell as usize].drain(..).map(|ring| ring as usize) {
+    fn visit(&mut self, face: FaceId) -> Result<()> {
+        for shell in self.changed.drain(..).filter(|&shell| self.windings[shell] != 0) {
+            for ring in self.waiting[shell].drain(..) {
                 self.meets_shell[ring] |= self.windings[ring] != 0;
             }
         }
         let faces = &self.noded_rings.faces;
         for &half in faces.border_of(face) {
-            let rings = faces.passes_on(half.edge()).iter().map(|pass| pass.path());
+            let rings = faces.passes_on(half.edge()).iter().map(|pass| pass.path);
             for ring in rings.filter(|&ring| self.windings[ring] != 0) {
-                let corner = |half| (faces.rotation.origin(half) as u32, ring as u32);
+                let corner = |half| (faces.rotation.origin(half), ring);
                 self.runtime.extend(&mut self.corners, [corner(half), corner(half.twin())])?;
             }
         }

@@ -3,16 +3,16 @@
 //! Each batch turns one sound map into another, so the guarantees hold across batches. The ends of
 //! the shortcuts taken so far come as *pins*, so no edge is simplified twice.
 
-use super::{Prepared, RowRule, Settings};
-use crate::base::{Result, Runtime};
-use crate::geometry::{Bounds, Coord, Scale};
-use crate::layer::{Dimensions, Distance, Layer, PathKind, Vertex};
-use crate::pipeline::batches::holds;
-use crate::reshape::reassemble::Simplified;
+use super::{Settings, Simplify};
+use crate::base::{IdVec, Result, Runtime};
+use crate::geometry::{Bounds, Coord};
+use crate::layer::{Dimensions, Distance, PathKind, RowId, Vertex};
+use crate::ops::{Operation, Workspace};
+use crate::reshape::{ConstrainedGraph, RowRule};
 
 /// An edge goes by the last of these that one of its rows has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Role {
+pub enum EdgeRole {
     /// Its edges change only for other rows.
     Deferred,
     /// Its edges are simplified near the tile.
@@ -23,61 +23,72 @@ pub enum Role {
     Own,
 }
 
-pub struct Batch {
-    /// For each row.
-    pub roles: Vec<Role>,
+/// Adds a row of its own to the layer, for the pins.
+pub struct SimplifyBatch<'a> {
+    pub roles: IdVec<RowId, EdgeRole>,
     pub pins: Vec<Coord>,
-    pub tile: Bounds,
-    /// If a row is wide, all rows that come this near to the tile are in the layer.
+    /// The tile, grown by `margin`. If a row is wide, all rows that meet it are in the layer.
+    pub window: Bounds,
     pub margin: f64,
+    pub is_in_tile: &'a dyn Fn(Coord) -> bool,
     pub tolerance: Distance,
+    pub settings: Settings,
 }
 
-pub fn simplify_batch(
-    mut layer: Layer,
-    batch: &Batch,
-    settings: &Settings,
-    runtime: &Runtime,
-) -> Result<Simplified> {
-    for &pin in &batch.pins {
-        layer.push_path(
-            PathKind::Point,
-            [Vertex::flat(pin)].into_iter(),
-            Dimensions::default(),
-            runtime,
-        )?;
+impl Operation for SimplifyBatch<'_> {
+    type Output = ();
+
+    fn run(&self, workspace: &mut Workspace, runtime: &Runtime) -> Result<()> {
+        let (layer, graph) = workspace.open(runtime)?;
+        *graph = None;
+        for &pin in &self.pins {
+            layer.push_path(
+                PathKind::Point,
+                [Vertex::flat(pin)].into_iter(),
+                Dimensions::default(),
+                runtime,
+            )?;
+        }
+        layer.end_row(layer.srid().unwrap_or_default(), Dimensions::default(), runtime)?;
+        let rules =
+            runtime.per(layer.rows(), |_| RowRule { tolerance: self.tolerance, pinned: false })?;
+        let simplify = Simplify { rules, settings: self.settings.clone() };
+        workspace.reshape(&simplify.constraints(), runtime, |edges| {
+            hold_other_edges(&edges, self, runtime)?;
+            simplify.thin(edges, runtime)
+        })
     }
-    layer.end_row(layer.srid().unwrap_or_default(), Dimensions::default(), runtime)?;
-    let rules = runtime
-        .filled(layer.row_count(), || RowRule { tolerance: batch.tolerance, pinned: false })?;
-    let prepared =
-        Prepared::new(layer, rules, settings.simplify_boundary, &settings.ruler, runtime)?;
-    let Prepared { layer, graph, contacts, .. } = &prepared;
-    let mut roles = runtime.filled(graph.edges().len(), || Role::Deferred)?;
-    for (index, path) in layer.paths().iter().enumerate() {
+}
+
+fn hold_other_edges(
+    edges: &ConstrainedGraph,
+    batch: &SimplifyBatch,
+    runtime: &Runtime,
+) -> Result<()> {
+    let ConstrainedGraph { layer, graph, kept, .. } = edges;
+    let mut roles = runtime.per(graph.edges().ids(), |_| EdgeRole::Deferred)?;
+    for (id, path) in layer.paths().entries() {
         runtime.check()?;
-        for edge in graph.traversals_of(index).iter().map(|traversal| traversal.edge.index()) {
-            roles[edge] = roles[edge].max(batch.roles[path.row.index()]);
+        for edge in graph.traversals_of(id).iter().map(|traversal| traversal.edge) {
+            roles[edge] = roles[edge].max(batch.roles[path.row]);
         }
     }
-    let window = batch.tile.grown(batch.margin, Scale::ONE);
-    for (edge, role) in graph.edges().iter().zip(roles).filter(|&(_, role)| role != Role::Own) {
-        let slots = edge.slots();
-        let bounds = Bounds::around(&graph.coords()[edge.slots()]);
+
+    for (edge, &role) in roles.entries().filter(|&(_, &role)| role != EdgeRole::Own) {
+        let bounds = Bounds::around(graph.chain(edge));
         // A small edge is done whole, by one tile, which spares it a cut.
         let is_for_another = bounds.size().x.max(bounds.size().y) <= batch.margin
-            && !holds(&batch.tile, bounds.centre());
-        for slot in slots.start..slots.end - 1 {
+            && !(batch.is_in_tile)(bounds.centre());
+        for slot in graph.edges()[edge].slots().but_last() {
             runtime.tick(slot)?;
-            if role != Role::Wide
+            if role != EdgeRole::Wide
                 || is_for_another
-                || !graph.segment(slot).iter().all(|&end| window.contains(end))
+                || !graph.segment(slot).iter().all(|&end| batch.window.contains(end))
             {
-                contacts.holding.raise(slot);
-                contacts.holding.raise(slot + 1);
+                kept.raise(slot);
+                kept.raise(slot + 1);
             }
         }
     }
-    prepared.thin(settings, runtime)?;
-    Ok(prepared.finish())
+    Ok(())
 }

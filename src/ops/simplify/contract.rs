@@ -2,93 +2,102 @@
 //!
 //! No step changes the number of faces, makes a crossing, or takes anything to another side.
 
-use super::{Prepared, RowRule};
-use crate::base::{Groups, Result, Runtime};
+use crate::base::{Groups, IdVec, Result, Runtime};
 use crate::geometry::{
     Coord, Side, compare_xy, cross, in_triangle, length, on_segment, side, storable,
 };
-use crate::layer::{Distance, Layer, Ruler};
-use crate::planar::{EdgeId, Pass};
-use crate::reshape::guard::StepGuard;
-use crate::reshape::mesh::{Freedom, Mesh};
-use crate::reshape::reassemble::Simplified;
-use crate::reshape::steps::{LARGE_SLOTS, Step, Stepper, edges_in_order};
+use crate::layer::{Distance, Layer, PathId, RowId, Ruler};
+use crate::ops::{Operation, Workspace};
+use crate::planar::{EdgeId, Graph, Pass, Slot};
+use crate::reshape::{
+    ConstrainedGraph, Constraints, Freedom, Guard, LARGE_SLOTS, Mesh, RowRule, Step, Stepper,
+    Waiting, edges_in_order,
+};
 
-pub struct Contraction {
+pub struct Contract {
     pub max_length: Distance,
     pub keep_junctions: bool,
     pub midpoint: bool,
+    pub is_pinned: IdVec<RowId, bool>,
     pub ruler: Ruler,
 }
 
-pub fn contract(
-    layer: Layer,
-    rules: Vec<RowRule>,
-    settings: &Contraction,
-    runtime: &Runtime,
-) -> Result<Simplified> {
-    settings.ruler.check(&layer, runtime)?;
-    let prepared = Prepared::new(layer, rules, true, &settings.ruler, runtime)?;
-    let Prepared { layer, graph, edge_rules, .. } = &prepared;
-    let mut mesh = Mesh::new(&prepared, runtime)?;
-    for (index, edge) in graph.edges().iter().enumerate() {
-        runtime.check()?;
-        for slot in edge.slots() {
-            if edge_rules.is_pinned(EdgeId(index as u32))
-                || (settings.keep_junctions && mesh.freedom(slot) == Freedom::Junction)
-            {
-                mesh.fix(slot);
+impl Operation for Contract {
+    type Output = ();
+
+    fn run(&self, workspace: &mut Workspace, runtime: &Runtime) -> Result<()> {
+        self.ruler.check(workspace.layer(runtime)?, runtime)?;
+        let rules =
+            &runtime.per(self.is_pinned.ids(), |row| RowRule::pinned_if(self.is_pinned[row]))?;
+        let constraints = Constraints { rules, simplify_boundary: true, cuts: self.ruler.cuts() };
+        workspace
+            .reshape(&constraints, runtime, |edges| self.contracted(&edges, runtime)?.finish(edges))
+    }
+}
+
+impl Contract {
+    fn contracted<'a>(&self, edges: &ConstrainedGraph, runtime: &'a Runtime) -> Result<Guard<'a>> {
+        let ConstrainedGraph { layer, graph, edge_rules, .. } = edges;
+        let mut guard = Guard::new(edges, runtime)?;
+        for (id, edge) in graph.edges().entries() {
+            runtime.check()?;
+            for slot in edge.slots() {
+                if edge_rules.is_pinned(id)
+                    || (self.keep_junctions && guard.mesh().freedom(slot) == Freedom::Junction)
+                {
+                    guard.fix(slot);
+                }
             }
         }
+        let slots = guard.mesh().slots();
+        let mut contractor = Contractor {
+            guard,
+            waiting: Waiting::new(runtime),
+            passes: Pass::by_edge(graph, runtime)?,
+            edges_left: runtime.per(graph.paths(), |path| graph.traversals_of(path).len())?,
+            may_move_nodes: false,
+            layer,
+            graph,
+            settings: self,
+            runtime,
+        };
+        let limit = self.max_length.get();
+        if slots.len() >= LARGE_SLOTS {
+            edges_in_order(graph, runtime)?
+                .try_for_each(|edge| contractor.take_all(edge, limit, runtime))?;
+        }
+        contractor.may_move_nodes = true;
+        contractor.take_all(slots, limit, runtime)?;
+        Ok(contractor.guard)
     }
-    let mut contractor = Contractor {
-        guard: StepGuard::new(&mesh, &prepared, runtime)?,
-        passes: Pass::by_edge(graph, layer, runtime)?,
-        edges_left: runtime
-            .collect((0..layer.paths().len()).map(|path| graph.traversals_of(path).len()))?,
-        may_move_nodes: false,
-        mesh,
-        prepared: &prepared,
-        settings,
-        runtime,
-    };
-    let slots = contractor.mesh.slots();
-    let limit = settings.max_length.get();
-    if slots.len() >= LARGE_SLOTS {
-        edges_in_order(graph, runtime)?
-            .try_for_each(|edge| contractor.take_all(edge, limit, runtime))?;
-    }
-    contractor.may_move_nodes = true;
-    contractor.take_all(slots, limit, runtime)?;
-    let Contractor { mesh, .. } = { contractor };
-    mesh.finish(prepared, runtime)
 }
 
 /// A segment is named by the slot that it starts at.
-struct Contractor<'a> {
-    mesh: Mesh,
-    guard: StepGuard<'a>,
-    passes: Groups<Pass>,
-    /// For each path.
-    edges_left: Vec<usize>,
+struct Contractor<'a, 'g> {
+    guard: Guard<'g>,
+    waiting: Waiting<'a>,
+    passes: Groups<EdgeId, Pass>,
+    edges_left: IdVec<PathId, usize>,
     /// A step that joins two nodes bears on several edges, so it is left to the one queue.
     may_move_nodes: bool,
-    prepared: &'a Prepared,
-    settings: &'a Contraction,
+    layer: &'a Layer,
+    graph: &'a Graph,
+    settings: &'a Contract,
     runtime: &'a Runtime,
 }
 
-impl Stepper for Contractor<'_> {
+impl Stepper for Contractor<'_, '_> {
     #[inline]
-    fn step_at(&self, start: usize) -> Option<Step> {
-        let end = self.mesh.next(start).filter(|_| self.mesh.freedom(start) != Freedom::Removed)?;
-        let ends = [start, end].map(|slot| self.mesh.point(slot));
+    fn step_at(&self, start: Slot) -> Option<Step> {
+        let end =
+            self.mesh().next(start).filter(|_| self.mesh().freedom(start) != Freedom::Removed)?;
+        let ends = [start, end].map(|slot| self.mesh().point(slot));
         Some(Step::new(self.settings.ruler.length(&ends), ends[0] + ends[1], start))
     }
 
-    fn take(&mut self, start: usize, changed: &mut Vec<usize>) -> Result<()> {
-        let Some(end) = self.mesh.next(start) else { return Ok(()) };
-        let freedoms = [start, end].map(|slot| self.mesh.freedom(slot));
+    fn take(&mut self, start: Slot, changed: &mut Vec<Slot>) -> Result<()> {
+        let Some(end) = self.mesh().next(start) else { return Ok(()) };
+        let freedoms = [start, end].map(|slot| self.mesh().freedom(slot));
         // A fixed node may lie under a point or on a segment, which other rows must not come to meet.
         let are_junctions = freedoms == [Freedom::Junction; 2];
         if !(freedoms.contains(&Freedom::Free)
@@ -98,18 +107,18 @@ impl Stepper for Contractor<'_> {
             return Ok(());
         }
         // The freer end goes, or the one that sweeps less area.
-        let swept = |slot: usize, onto: usize| {
-            let from = self.mesh.point(slot);
-            let to = self.mesh.point(onto);
-            self.mesh
+        let swept = |slot: Slot, onto: Slot| {
+            let from = self.mesh().point(slot);
+            let to = self.mesh().point(onto);
+            self.mesh()
                 .neighbours(slot)
-                .map(|anchor| cross(to - from, self.mesh.point(anchor) - from).abs())
+                .map(|anchor| cross(to - from, self.mesh().point(anchor) - from).abs())
                 .fold(0.0, f64::max)
         };
         let order = freedoms[0]
             .cmp(&freedoms[1])
             .then_with(|| swept(start, end).total_cmp(&swept(end, start)));
-        let order = order.then(compare_xy(self.mesh.point(end), self.mesh.point(start)));
+        let order = order.then(compare_xy(self.mesh().point(end), self.mesh().point(start)));
         let ways =
             if order.is_le() { [(start, end), (end, start)] } else { [(end, start), (start, end)] };
         let are_equals = freedoms[0] == freedoms[1];
@@ -119,46 +128,44 @@ impl Stepper for Contractor<'_> {
             } else {
                 None
             };
-            let target = middle.unwrap_or(self.mesh.point(onto));
-            let mut obstacle = self.guard.obstacle(&self.mesh, slot, onto, target)?;
-            if obstacle.is_none() && middle.is_some() {
-                obstacle = self.guard.obstacle(&self.mesh, onto, slot, target)?;
-            }
-            match obstacle {
-                None => return self.merge(slot, onto, start == slot, target, changed),
-                Some(obstacle) => self.guard.wait(start, obstacle)?,
+            let target = middle.unwrap_or(self.mesh().point(onto));
+            match self.guard.contract(slot, onto, target)? {
+                None => {
+                    return self.follow_up(start, onto, middle.is_some(), are_junctions, changed);
+                }
+                Some(obstacle) => self.waiting.add(start, obstacle)?,
             }
         }
         Ok(())
     }
 }
 
-impl Contractor<'_> {
+impl Contractor<'_, '_> {
     /// At a pole a segment may be short on the ground and yet span many degrees. The segments
     /// that lead away from it would swing across a continent.
-    fn drags_its_neighbours(&self, start: usize, end: usize) -> bool {
-        let Contraction { ruler, max_length, .. } = self.settings;
-        let [from, to] = [start, end].map(|slot| self.mesh.point(slot));
+    fn drags_its_neighbours(&self, start: Slot, end: Slot) -> bool {
+        let Contract { ruler, max_length, .. } = self.settings;
+        let [from, to] = [start, end].map(|slot| self.mesh().point(slot));
         matches!(ruler, Ruler::Ground { .. })
-            && self.mesh.neighbours(start).chain(self.mesh.neighbours(end)).any(|anchor| {
-                let scale = ruler.scale_over(&[self.mesh.point(anchor)]);
+            && self.mesh().neighbours(start).chain(self.mesh().neighbours(end)).any(|anchor| {
+                let scale = ruler.scale_over(&[self.mesh().point(anchor)]);
                 length(scale.offset(from, to)) > 2.0 * max_length.get()
             })
     }
 
     /// The rounded middle is seldom exactly on the segment, and another may pass a rounding error
     /// away. So it is rounded into an empty triangle beside the segment, which nothing can enter.
-    fn midpoint(&self, slot: usize, onto: usize) -> Result<Option<Coord>> {
-        let from = self.mesh.point(slot);
-        let to = self.mesh.point(onto);
+    fn midpoint(&self, slot: Slot, onto: Slot) -> Result<Option<Coord>> {
+        let from = self.mesh().point(slot);
+        let to = self.mesh().point(onto);
         let Coord { x, y } = (from + to) * 0.5;
         let nearby =
             [(x, y), (x.next_up(), y), (x.next_down(), y), (x, y.next_up()), (x, y.next_down())];
         let anchors = || {
-            self.mesh
+            self.mesh()
                 .neighbours(slot)
-                .chain(self.mesh.neighbours(onto))
-                .map(|anchor| self.mesh.point(anchor))
+                .chain(self.mesh().neighbours(onto))
+                .map(|anchor| self.mesh().point(anchor))
         };
         for middle in nearby
             .into_iter()
@@ -172,7 +179,7 @@ impl Contractor<'_> {
                 if in_triangle(corners, middle)
                     && side(corners[0], from, middle) != Side::On
                     && side(corners[0], to, middle) != Side::On
-                    && self.guard.in_pocket(&self.mesh, corners, to)?.is_none()
+                    && self.guard.is_empty(corners)?
                 {
                     return Ok(Some(middle));
                 }
@@ -182,11 +189,12 @@ impl Contractor<'_> {
     }
 
     /// Not if a line would vanish, or a row would come to touch itself.
-    fn may_merge_nodes(&self, start: usize, end: usize) -> Result<bool> {
-        let Self { mesh, prepared: Prepared { layer, .. }, runtime, .. } = self;
+    fn may_merge_nodes(&self, start: Slot, end: Slot) -> Result<bool> {
+        let Self { layer, runtime, .. } = self;
+        let mesh = self.mesh();
         // A line may go there and back along the one edge that it has left.
-        let mut by_path = self.passes_at(start).chunk_by(|a, b| a.path() == b.path());
-        if !self.may_move_nodes || by_path.any(|own| self.edges_left[own[0].path()] == own.len()) {
+        let mut by_path = self.passes_at(start).chunk_by(|a, b| a.path == b.path);
+        if !self.may_move_nodes || by_path.any(|own| self.edges_left[own[0].path] == own.len()) {
             return Ok(false);
         }
         // For each row: its passes along the segment, and along the others at either end.
@@ -200,7 +208,7 @@ impl Contractor<'_> {
                     &mut passes,
                     self.passes_at(sibling)
                         .iter()
-                        .map(|pass| (layer.paths()[pass.path()].row, place)),
+                        .map(|pass| (layer.paths()[pass.path].row, place)),
                 )?;
             }
         }
@@ -212,47 +220,44 @@ impl Contractor<'_> {
         }))
     }
 
-    fn passes_at(&self, slot: usize) -> &[Pass] {
-        self.prepared.graph.edge_at(slot).map_or(&[], |edge| self.passes.of(edge.index()))
+    #[inline]
+    fn mesh(&self) -> &Mesh {
+        self.guard.mesh()
     }
 
-    fn merge(
+    /// After the segment at `start` has gone, and left `onto`.
+    fn follow_up(
         &mut self,
-        slot: usize,
-        onto: usize,
-        is_forward: bool,
-        target: Coord,
-        changed: &mut Vec<usize>,
+        start: Slot,
+        onto: Slot,
+        has_slid: bool,
+        were_nodes: bool,
+        changed: &mut Vec<Slot>,
     ) -> Result<()> {
-        let is_moving = self.mesh.point(onto) != target || self.mesh.freedom(slot) != Freedom::Free;
-        if self.mesh.freedom(slot) == Freedom::Free {
-            self.mesh.remove(slot);
-            self.guard.changed(&self.mesh, slot, changed)?;
-        } else {
-            let (start, end) = if is_forward { (slot, onto) } else { (onto, slot) };
-            for path in self.runtime.collect(self.passes_at(start).iter().map(Pass::path))? {
-                self.edges_left[path] -= 1;
+        if were_nodes {
+            for pass in self.runtime.collect(self.passes_at(start).iter().copied())? {
+                self.edges_left[pass.path] -= 1;
             }
-            self.mesh.merge_nodes(start, end);
         }
-        if is_moving {
-            self.mesh.move_to(onto, target);
-        }
+        self.waiting.release(&self.guard, changed)?;
+        let mesh = self.mesh();
         // Of a node that stays, only the one edge has changed.
-        for sibling in self.mesh.siblings(onto).take(if is_moving { usize::MAX } else { 1 }) {
-            if is_moving {
-                self.guard.changed(&self.mesh, sibling, changed)?;
-            }
+        for sibling in mesh.siblings(onto).take(if has_slid || were_nodes { usize::MAX } else { 1 })
+        {
             // A segment beside a changed one sweeps another triangle now.
-            let before = self.mesh.previous(sibling);
+            let before = mesh.previous(sibling);
             let near = [
                 Some(sibling),
                 before,
-                self.mesh.next(sibling),
-                before.and_then(|slot| self.mesh.previous(slot)),
+                mesh.next(sibling),
+                before.and_then(|slot| mesh.previous(slot)),
             ];
             self.runtime.extend(changed, near.into_iter().flatten())?;
         }
         Ok(())
+    }
+
+    fn passes_at(&self, slot: Slot) -> &[Pass] {
+        self.graph.edge_at(slot).map_or(&[], |edge| self.passes.of(edge))
     }
 }

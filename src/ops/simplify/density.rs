@@ -1,12 +1,12 @@
 //! The option `density`: a tolerance for each vertex, by how many vertices its grid cell has.
 
 use super::options::Density;
-use crate::base::{Flags, Result, Runtime};
+use crate::base::{Flags, IdVec, Result, Runtime};
 use crate::geometry::index::{IdTable, hash_coord};
 use crate::geometry::{Coord, Side, side};
 use crate::layer::{Distance, Ruler};
-use crate::planar::{EdgeId, Graph};
-use crate::reshape::constraints::EdgeRules;
+use crate::planar::{Graph, Slot};
+use crate::reshape::EdgeRules;
 
 /// The tolerance of each slot. A vertex counts once, however many rows have it.
 pub fn tolerances(
@@ -14,9 +14,9 @@ pub fn tolerances(
     graph: &Graph,
     rules: &EdgeRules,
     ruler: &Ruler,
-    kept: &Flags,
+    kept: &Flags<Slot>,
     runtime: &Runtime,
-) -> Result<Vec<Distance>> {
+) -> Result<IdVec<Slot, Distance>> {
     // On the ground, each row of cells is cut by the scale along its middle.
     let height = density.cell_size / ruler.scale_over(&[Coord::zero()]).y;
     let cell_of = |point: Coord| {
@@ -26,12 +26,11 @@ pub fn tolerances(
         Coord { x: (point.x / width).floor(), y }
     };
     let mut table = IdTable::for_count(graph.coords().len(), runtime)?;
-    let mut cells = Vec::<(Coord, u64)>::new();
+    let mut cells = IdVec::<u32, (Coord, u64)>::default();
     let mut count = |point: Coord| -> Result<u32> {
         let cell = cell_of(point);
-        let index = table
-            .intern(hash_coord(cell), cells.len() as u32, |other| cells[other as usize].0 == cell);
-        match cells.get_mut(index as usize) {
+        let index = table.intern(hash_coord(cell), cells.next_id(), |other| cells[other].0 == cell);
+        match cells.get_mut(index) {
             Some((_, count)) => *count += 1,
             None => runtime.push(&mut cells, (cell, 1))?,
         }
@@ -41,19 +40,18 @@ pub fn tolerances(
         .nodes()
         .iter()
         .try_for_each(|&node| runtime.check().and_then(|()| count(node).map(drop)))?;
-    let inner =
-        |edge: usize| graph.edges()[edge].slots().start + 1..graph.edges()[edge].slots().end - 1;
     let inner_slots = || {
-        (0..graph.edges().len())
-            .flat_map(|edge| inner(edge).map(move |slot| (EdgeId(edge as u32), slot)))
+        graph
+            .edges()
+            .entries()
+            .flat_map(|(id, edge)| edge.slots().inner().map(move |slot| (id, slot)))
     };
     let homes = runtime.try_collect(inner_slots().map(|(_, slot)| count(graph.coords()[slot])))?;
 
-    let mut tolerances = runtime.filled(graph.coords().len(), || Distance::ZERO)?;
+    let mut tolerances = runtime.per(graph.coords().ids(), |_| Distance::ZERO)?;
     for ((edge, slot), home) in inner_slots().zip(homes) {
         runtime.tick(slot)?;
-        let reached =
-            density.levels.iter().filter(|level| level.min_vertices <= cells[home as usize].1);
+        let reached = density.levels.iter().filter(|level| level.min_vertices <= cells[home].1);
         let level =
             reached.max_by_key(|level| level.min_vertices).filter(|_| !rules.is_pinned(edge));
         tolerances[slot] = level.map_or(rules.tolerance(edge), |level| level.tolerance);

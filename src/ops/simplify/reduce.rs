@@ -1,13 +1,14 @@
 //! Removes the least important vertex of the whole layer, again and again, down to a size.
 
-use super::{Prepared, RowRule};
-use crate::base::{Result, Runtime, choose};
+use crate::base::{IdVec, Result, Runtime, choose};
 use crate::geometry::{Chord, Scale, cross, dot, ordered};
-use crate::layer::{Layer, Ruler};
-use crate::reshape::guard::StepGuard;
-use crate::reshape::mesh::{Freedom, Mesh};
-use crate::reshape::reassemble::Simplified;
-use crate::reshape::steps::{LARGE_SLOTS, Step, Stepper, edges_in_order};
+use crate::layer::{RowId, Ruler};
+use crate::ops::{Operation, Workspace};
+use crate::planar::Slot;
+use crate::reshape::{
+    ConstrainedGraph, Constraints, Freedom, Guard, LARGE_SLOTS, Mesh, Reshaped, RowRule, Step,
+    Stepper, Waiting, edges_in_order,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Importance {
@@ -28,7 +29,7 @@ impl Importance {
 
     /// `None` for a slot that cannot go.
     #[inline]
-    fn step(self, mesh: &Mesh, slot: usize) -> Option<Step> {
+    fn step(self, mesh: &Mesh, slot: Slot) -> Option<Step> {
         if mesh.freedom(slot) != Freedom::Free {
             return None;
         }
@@ -50,86 +51,111 @@ pub enum Size {
     Count(u64),
 }
 
-pub struct Reduction {
+pub struct Reduce {
     pub size: Size,
     pub importance: Importance,
+    pub is_pinned: IdVec<RowId, bool>,
     pub simplify_boundary: bool,
     /// Only for its cuts; importance is measured in stored coordinates.
     pub ruler: Ruler,
 }
 
-/// Also returns the target and the number of vertices left, which is larger where topology needs it.
-pub fn reduce(
-    layer: Layer,
-    mut rules: Vec<RowRule>,
-    reduction: &Reduction,
-    runtime: &Runtime,
-) -> Result<(Simplified, [u64; 2])> {
-    let whole = layer.coords().len() as u64;
-    let target = match reduction.size {
-        // 0.29 × 100 must not come out as 28.
-        Size::Share(share) => (share * whole as f64 * (1.0 + 4.0 * f64::EPSILON)) as u64,
-        Size::Count(count) => count,
-    };
-    if whole <= target {
-        rules.fill(RowRule::pinned_if(true));
-    }
-    let pinned = layer.rows().filter(|row| rules[row.index()].pinned);
-    let mut left: u64 = pinned.map(|row| layer.positions_of(row).len() as u64).sum();
-    let prepared =
-        Prepared::new(layer, rules, reduction.simplify_boundary, &reduction.ruler, runtime)?;
-    let Prepared { layer, graph, rules, .. } = &prepared;
-    let mut copies = runtime.filled(graph.edges().len(), || 0)?;
-    for (index, path) in
-        layer.paths().iter().enumerate().filter(|(_, path)| !rules[path.row.index()].pinned)
-    {
-        runtime.check()?;
-        left += path.written_len() as u64;
-        graph.traversals_of(index).iter().for_each(|traversal| copies[traversal.edge.index()] += 1);
-    }
-    let copies = runtime.collect(
-        graph
-            .edges()
-            .iter()
-            .zip(copies)
-            .flat_map(|(edge, copies): (_, u32)| edge.slots().map(move |_| copies)),
-    )?;
+pub struct VertexCounts {
+    pub target: u64,
+    /// More than the target where topology needs it.
+    pub left: u64,
+}
 
-    let mesh = Mesh::new(&prepared, runtime)?;
-    let guard = StepGuard::new(&mesh, &prepared, runtime)?;
-    let importance = reduction.importance;
-    let floor = target - target / 100;
-    let mut reducer = Reducer { mesh, guard, copies, importance, left, target, floor };
-    let slots = reducer.mesh.slots();
-    if slots.len() >= LARGE_SLOTS {
-        let edges = edges_in_order(graph, runtime)?;
-        // Each pass takes a large share of the excess, or the one queue does the rest.
-        let mut earlier = u64::MAX;
-        while let Some(excess) = reducer
-            .left
-            .checked_sub(target)
-            .filter(|&excess| 20 * excess > target && excess < earlier - earlier / 16)
-        {
-            let limit = reducer.cost_of_removing(excess / 2, runtime)?;
-            edges.clone().try_for_each(|edge| reducer.take_all(edge, limit, runtime))?;
-            earlier = excess;
-        }
+impl Operation for Reduce {
+    type Output = VertexCounts;
+
+    fn run(&self, workspace: &mut Workspace, runtime: &Runtime) -> Result<VertexCounts> {
+        let layer = workspace.layer(runtime)?;
+        let whole = layer.coords().len() as u64;
+        let target = match self.size {
+            // 0.29 × 100 must not come out as 28.
+            Size::Share(share) => (share * whole as f64 * (1.0 + 4.0 * f64::EPSILON)) as u64,
+            Size::Count(count) => count,
+        };
+        let rules = &runtime
+            .per(layer.rows(), |row| RowRule::pinned_if(self.is_pinned[row] || whole <= target))?;
+        let pinned = layer.rows().filter(|&row| rules[row].pinned);
+        let mut counts = VertexCounts {
+            target,
+            left: pinned.map(|row| layer.positions_of(row).len() as u64).sum(),
+        };
+        let constraints = Constraints {
+            rules,
+            simplify_boundary: self.simplify_boundary,
+            cuts: self.ruler.cuts(),
+        };
+        workspace
+            .reshape(&constraints, runtime, |edges| self.reduce(edges, &mut counts, runtime))?;
+        Ok(counts)
     }
-    for floor in [floor, 0] {
-        reducer.floor = floor;
-        if !reducer.is_done() {
-            reducer.take_all(slots.clone(), f64::INFINITY, runtime)?;
+}
+
+impl Reduce {
+    /// `counts` has the vertices of the pinned rows already.
+    fn reduce(
+        &self,
+        edges: ConstrainedGraph,
+        counts: &mut VertexCounts,
+        runtime: &Runtime,
+    ) -> Result<Reshaped> {
+        let ConstrainedGraph { layer, graph, is_pinned, .. } = &edges;
+        let VertexCounts { target, mut left } = *counts;
+        let mut copies = runtime.per(graph.edges().ids(), |_| 0u32)?;
+        for (id, path) in layer.paths().entries().filter(|(_, path)| !is_pinned[path.row]) {
+            runtime.check()?;
+            left += path.written_len() as u64;
+            graph.traversals_of(id).iter().for_each(|traversal| copies[traversal.edge] += 1);
         }
+        let by_edge = graph.edges().iter().zip(copies.into_vec());
+        let copies = runtime
+            .collect(by_edge.flat_map(|(edge, copies)| edge.slots().map(move |_| copies)))?;
+        let floor = target - target / 100;
+        let mut reducer = Reducer {
+            guard: Guard::new(&edges, runtime)?,
+            waiting: Waiting::new(runtime),
+            copies: copies.into(),
+            importance: self.importance,
+            left,
+            target,
+            floor,
+        };
+        let slots = reducer.guard.mesh().slots();
+        if slots.len() >= LARGE_SLOTS {
+            let edges = edges_in_order(graph, runtime)?;
+            // Each pass takes a large share of the excess, or the one queue does the rest.
+            let mut earlier = u64::MAX;
+            while let Some(excess) = reducer
+                .left
+                .checked_sub(target)
+                .filter(|&excess| 20 * excess > target && excess < earlier - earlier / 16)
+            {
+                let limit = reducer.cost_of_removing(excess / 2, runtime)?;
+                edges.clone().try_for_each(|edge| reducer.take_all(edge, limit, runtime))?;
+                earlier = excess;
+            }
+        }
+        for floor in [floor, 0] {
+            reducer.floor = floor;
+            if !reducer.is_done() {
+                reducer.take_all(slots.clone(), f64::INFINITY, runtime)?;
+            }
+        }
+        counts.left = reducer.left;
+        let Reducer { guard, .. } = { reducer };
+        guard.finish(edges)
     }
-    let Reducer { mesh, left, .. } = { reducer };
-    Ok((mesh.finish(prepared, runtime)?, [target, left]))
 }
 
 struct Reducer<'a> {
-    mesh: Mesh,
-    guard: StepGuard<'a>,
+    guard: Guard<'a>,
+    waiting: Waiting<'a>,
     /// How many times the rows have each slot.
-    copies: Vec<u32>,
+    copies: IdVec<Slot, u32>,
     importance: Importance,
     left: u64,
     target: u64,
@@ -142,7 +168,7 @@ impl Reducer<'_> {
     fn cost_of_removing(&self, vertices: u64, runtime: &Runtime) -> Result<f64> {
         // By the first 16 bits of the cost, which cut each doubling into 16 steps.
         let mut counts = vec![0; 1 << 15];
-        for slot in self.mesh.slots() {
+        for slot in self.guard.mesh().slots() {
             runtime.tick(slot)?;
             if let Some(step) = self.step_at(slot) {
                 counts[(step.cost().to_bits() >> 48) as usize] += u64::from(self.copies[slot]);
@@ -156,25 +182,24 @@ impl Reducer<'_> {
 
 impl Stepper for Reducer<'_> {
     #[inline]
-    fn step_at(&self, slot: usize) -> Option<Step> {
-        self.importance.step(&self.mesh, slot)
+    fn step_at(&self, slot: Slot) -> Option<Step> {
+        self.importance.step(self.guard.mesh(), slot)
     }
 
-    fn take(&mut self, slot: usize, changed: &mut Vec<usize>) -> Result<()> {
-        let Self { mesh, guard, .. } = self;
+    fn take(&mut self, slot: Slot, changed: &mut Vec<Slot>) -> Result<()> {
+        let mesh = self.guard.mesh();
         let left = self.left.saturating_sub(self.copies[slot].into());
-        let (Some(previous), Some(next), true) =
-            (mesh.previous(slot), mesh.next(slot), left >= self.floor)
+        let Some((previous, next)) =
+            mesh.previous(slot).zip(mesh.next(slot)).filter(|_| left >= self.floor)
         else {
             return Ok(());
         };
-        if let Some(obstacle) = guard.obstacle(mesh, slot, next, mesh.point(next))? {
-            return guard.wait(slot, obstacle);
+        if let Some(obstacle) = self.guard.replace([previous, next], &[])? {
+            return self.waiting.add(slot, obstacle);
         }
-        mesh.remove(slot);
         self.left = left;
         changed.extend([previous, next]);
-        guard.changed(mesh, slot, changed)
+        self.waiting.release(&self.guard, changed)
     }
 
     fn is_done(&self) -> bool {

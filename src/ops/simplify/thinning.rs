@@ -3,54 +3,23 @@
 use super::Settings;
 use super::gauge::Gauge;
 use super::methods::{Task, smallest, split_point};
-use crate::base::{Flags, Result, Runtime};
+use crate::base::{Flags, IdVec, Result, Runtime};
 use crate::geometry::index::ChainIndex;
-use crate::geometry::{Coord, Side, side};
+use crate::geometry::{Side, side};
 use crate::layer::{Distance, Ruler};
-use crate::planar::{EdgeId, Graph};
-use crate::reshape::constraints::EdgeRules;
+use crate::planar::{EdgeId, Graph, Slot};
+use crate::reshape::{EdgeRules, Proposal, Shortcut};
 
 /// After this many refinements of one shortcut, further splits are balanced.
 const FREE_REFINEMENTS: u32 = 12;
 
-/// One segment in place of the slots from `start` to `end`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Shortcut {
-    pub start: u32,
-    pub end: u32,
-    edge: EdgeId,
-    refinements: u32,
-}
-
-impl Shortcut {
-    #[inline]
-    pub fn chain(self, coords: &[Coord]) -> &[Coord] {
-        &coords[self.start as usize..=self.end as usize]
-    }
-
-    #[inline]
-    pub fn skips_vertices(self) -> bool {
-        self.end - self.start > 1
-    }
-}
-
-/// What a round of thinning adds.
-#[derive(Default)]
-pub struct Proposal {
-    pub shortcuts: Vec<Shortcut>,
-    /// The vertices newly kept, nodes aside.
-    pub survivors: Vec<Coord>,
-    /// The segments between two slots that had to stay; their shortcuts are not in `shortcuts`.
-    pub spans: Vec<Shortcut>,
-}
-
 pub struct Thinner<'a> {
     pub graph: &'a Graph,
     pub rules: &'a EdgeRules,
-    pub kept: &'a Flags,
+    pub kept: &'a Flags<Slot>,
     /// For each slot, or empty if each edge has one tolerance.
-    pub tolerances: &'a [Distance],
-    pub surroundings: Option<&'a ChainIndex<'a>>,
+    pub tolerances: &'a IdVec<Slot, Distance>,
+    pub surroundings: Option<&'a ChainIndex<'a, Slot, EdgeId>>,
     pub settings: &'a Settings,
     pub runtime: &'a Runtime,
 }
@@ -60,17 +29,13 @@ impl Thinner<'_> {
     pub fn thin_edges(&self) -> Result<Proposal> {
         let edges = self.graph.edges();
         self.gather(edges.len(), self.graph.coords().len(), |index, proposal, scratch| {
-            let slots = edges[index].slots();
+            let edge = EdgeId::new(index);
+            let slots = edges[edge].slots();
             let mut start = slots.start;
             self.kept.raise(start);
             self.kept.raise(slots.end - 1);
-            for end in self.kept.raised_in(slots.start + 1..slots.end) {
-                let stretch = Shortcut {
-                    start: start as u32,
-                    end: end as u32,
-                    edge: EdgeId(index as u32),
-                    refinements: 0,
-                };
+            for end in self.kept.raised_in((slots.start + 1).until(slots.end)) {
+                let stretch = Shortcut { start, end, edge, refinements: 0 };
                 self.thin_stretch(stretch, proposal, scratch)?;
                 if end + 1 < slots.end {
                     self.runtime.push(&mut proposal.survivors, self.graph.coords()[end])?;
@@ -83,7 +48,7 @@ impl Thinner<'_> {
 
     /// Replaces each of `wrong` by two or more shorter pieces, all within the tolerance.
     pub fn refine(&self, wrong: &[Shortcut]) -> Result<Proposal> {
-        let vertices = wrong.iter().map(|shortcut| (shortcut.end - shortcut.start) as usize).sum();
+        let vertices = wrong.iter().map(|shortcut| shortcut.end - shortcut.start).sum();
         self.gather(wrong.len(), vertices, |index, proposal, scratch| {
             for half in self.split(wrong[index], proposal)? {
                 self.choose(half, scratch)?;
@@ -146,10 +111,11 @@ impl Thinner<'_> {
         chosen.clear();
         let chain = stretch.chain(self.graph.coords());
         if stretch.skips_vertices() {
-            let tolerances = self
-                .tolerances
-                .get(stretch.start as usize..=stretch.end as usize)
-                .unwrap_or_default();
+            let tolerances = if self.tolerances.is_empty() {
+                &[]
+            } else {
+                &self.tolerances[stretch.start..=stretch.end]
+            };
             let least = tolerances
                 .get(1..chain.len() - 1)
                 .and_then(smallest)
@@ -180,7 +146,7 @@ impl Thinner<'_> {
         let mut start = stretch.start;
         for (step, &index) in chosen.iter().enumerate() {
             self.runtime.tick(step)?;
-            let piece = Shortcut { start, end: stretch.start + index as u32, ..stretch };
+            let piece = Shortcut { start, end: stretch.start + index, ..stretch };
             if piece.skips_vertices() {
                 self.runtime.push(&mut proposal.shortcuts, piece)?;
             }
@@ -197,14 +163,14 @@ impl Thinner<'_> {
     fn split(&self, shortcut: Shortcut, proposal: &mut Proposal) -> Result<[Shortcut; 2]> {
         let chain = shortcut.chain(self.graph.coords());
         let is_balanced = shortcut.refinements >= FREE_REFINEMENTS;
-        let slot = shortcut.start + split_point(chain, &self.settings.ruler, is_balanced) as u32;
+        let slot = shortcut.start + split_point(chain, &self.settings.ruler, is_balanced);
         self.keep(slot, proposal)?;
         let refined = Shortcut { refinements: shortcut.refinements + 1, ..shortcut };
         Ok([Shortcut { end: slot, ..refined }, Shortcut { start: slot, ..refined }])
     }
 
-    fn keep(&self, slot: u32, proposal: &mut Proposal) -> Result<()> {
-        self.kept.raise(slot as usize);
-        self.runtime.push(&mut proposal.survivors, self.graph.coords()[slot as usize])
+    fn keep(&self, slot: Slot, proposal: &mut Proposal) -> Result<()> {
+        self.kept.raise(slot);
+        self.runtime.push(&mut proposal.survivors, self.graph.coords()[slot])
     }
 }

@@ -95,6 +95,11 @@ impl Lattice {
         self.centre(self.cell_of(point))
     }
 
+    #[inline]
+    pub fn has(&self, point: Coord) -> bool {
+        self.nearest(point) == point
+    }
+
     /// A cell holds its western and southern borders, but not the other two.
     #[inline]
     pub fn bounds(&self, cell: Coord) -> Bounds {

@@ -3,15 +3,13 @@
 //! A cell with a vertex is *hot*. If the vertex moves, the cell attracts every segment that passes
 //! through it. If not, it does so only once some segment's new course would put it on the other side.
 
-use std::ops::Range;
-
 use super::Lattice;
-use crate::base::{Result, Runtime};
+use crate::base::{IdRange, Result, Runtime};
 use crate::geometry::index::{Located, PackedTree};
 use crate::geometry::{
     Bounds, Coord, Segment, Side, compare_along, compare_xy, cross, ordered, passes_through, side,
 };
-use crate::planar::{Graph, PointOnSegment};
+use crate::planar::{Graph, PointOnSegment, Slot};
 
 /// Consecutive segments share one search, unless it finds more hot cells than this.
 const RUN_SEGMENTS: usize = 12;
@@ -20,21 +18,21 @@ const CROWDED: usize = 96;
 const PATIENT_ROUNDS: usize = 32;
 
 #[derive(Clone, Copy)]
-struct Hot {
+struct HotCell {
     cell: Coord,
     attracts: bool,
 }
 
 struct AtItsCell;
 
-impl Located<Hot> for AtItsCell {
+impl Located<HotCell> for AtItsCell {
     #[inline]
-    fn bounds(&self, hot: &Hot) -> Bounds {
+    fn bounds(&self, hot: &HotCell) -> Bounds {
         Bounds::at(hot.cell)
     }
 
     #[inline]
-    fn anchor(&self, hot: &Hot) -> Coord {
+    fn anchor(&self, hot: &HotCell) -> Coord {
         hot.cell
     }
 }
@@ -42,7 +40,7 @@ impl Located<Hot> for AtItsCell {
 struct Router<'a> {
     graph: &'a Graph,
     lattice: &'a Lattice,
-    tree: PackedTree<Hot>,
+    tree: PackedTree<HotCell>,
     /// The cells that have come to attract, sorted; `None` if all have.
     woken: Option<Vec<Coord>>,
     runtime: &'a Runtime,
@@ -53,18 +51,18 @@ struct Found {
     splits: Vec<PointOnSegment>,
     woken: Vec<Coord>,
     /// The runs that pass a cell which may yet be woken, and their splits so far.
-    unsettled: Vec<Range<usize>>,
+    unsettled: Vec<IdRange<Slot>>,
     provisional: Vec<PointOnSegment>,
-    near: Vec<Hot>,
-    passed: Vec<Hot>,
+    near: Vec<HotCell>,
+    passed: Vec<HotCell>,
 }
 
 pub fn splits(graph: &Graph, lattice: &Lattice, runtime: &Runtime) -> Result<Vec<PointOnSegment>> {
     let coords = graph.coords();
     let hot = runtime.concat(runtime.map_ranges(coords.len(), coords.len(), |range| {
-        runtime.collect(coords[range].iter().map(|&point| {
+        runtime.collect(coords[IdRange::of_indexes(range)].iter().map(|&point| {
             let cell = lattice.cell_of(point);
-            Hot { cell, attracts: lattice.centre(cell) != point }
+            HotCell { cell, attracts: lattice.centre(cell) != point }
         }))
     })?)?;
     if hot.iter().all(|hot| !hot.attracts) {
@@ -77,12 +75,9 @@ pub fn splits(graph: &Graph, lattice: &Lattice, runtime: &Runtime) -> Result<Vec
         woken: Some(Vec::new()),
         runtime,
     };
-    let mut runs = runtime.collect(graph.edges().iter().flat_map(|edge| {
-        let last = edge.slots().end - 1;
-        (edge.slots().start..last)
-            .step_by(RUN_SEGMENTS)
-            .map(move |start| start..last.min(start + RUN_SEGMENTS))
-    }))?;
+    let mut runs = runtime.collect(
+        graph.edges().iter().flat_map(|edge| edge.slots().but_last().chunks(RUN_SEGMENTS)),
+    )?;
     let mut splits = Vec::new();
     for round in 0.. {
         let parts = runtime.map_ranges(runs.len(), RUN_SEGMENTS * runs.len(), |range| {
@@ -113,7 +108,7 @@ pub fn splits(graph: &Graph, lattice: &Lattice, runtime: &Runtime) -> Result<Vec
 }
 
 impl Router<'_> {
-    fn route_run(&self, run: Range<usize>, found: &mut Found) -> Result<()> {
+    fn route_run(&self, run: IdRange<Slot>, found: &mut Found) -> Result<()> {
         let mut cells = [Coord::zero(); RUN_SEGMENTS + 1];
         let cells = &mut cells[..=run.len()];
         cells
@@ -143,7 +138,7 @@ impl Router<'_> {
         &self,
         reaches: impl Fn(&Bounds) -> bool,
         most: usize,
-        near: &mut Vec<Hot>,
+        near: &mut Vec<HotCell>,
     ) -> Result<bool> {
         self.runtime.check()?;
         near.clear();
@@ -160,14 +155,15 @@ impl Router<'_> {
     }
 
     /// `ends` are the cells of the segment's ends. Tells whether no waking could change its route.
-    fn route_segment(&self, slot: usize, ends: Segment, found: &mut Found) -> Result<bool> {
+    fn route_segment(&self, slot: Slot, ends: Segment, found: &mut Found) -> Result<bool> {
         let Self { lattice, runtime, .. } = self;
         let Found { near, passed, .. } = &mut *found;
         let segment = self.graph.segment(slot);
         let region = Bounds::between(ends[0], ends[1]);
         passed.clear();
-        let between =
-            |hot: &&Hot| region.contains(hot.cell) & (hot.cell != ends[0]) & (hot.cell != ends[1]);
+        let between = |hot: &&HotCell| {
+            region.contains(hot.cell) & (hot.cell != ends[0]) & (hot.cell != ends[1])
+        };
         runtime.extend(
             passed,
             near.iter().filter(between).filter(|hot| is_near(ends, &Bounds::at(hot.cell))).copied(),
@@ -184,8 +180,8 @@ impl Router<'_> {
                 .as_ref()
                 .is_none_or(|all| all.binary_search_by(|other| compare_xy(*other, cell)).is_ok())
         };
-        let is_passed = |hot: &Hot| passes_through(ordered(segment), &lattice.bounds(hot.cell));
-        let is_stop = |hot: &Hot| (hot.attracts || is_woken(hot.cell)) && is_passed(hot);
+        let is_passed = |hot: &HotCell| passes_through(ordered(segment), &lattice.bounds(hot.cell));
+        let is_stop = |hot: &HotCell| (hot.attracts || is_woken(hot.cell)) && is_passed(hot);
         let is_changed =
             segment != ends.map(|cell| lattice.centre(cell)) || passed.iter().any(is_stop);
         let mut from = ends[0];
@@ -200,7 +196,7 @@ impl Router<'_> {
                 is_settled &= !may_wake;
                 // Rounding may hide that a segment grazes a cell whose grid point its new course meets.
                 if is_changed && new_side == Side::On {
-                    runtime.push(&mut found.splits, PointOnSegment { slot: slot as u32, point })?;
+                    runtime.push(&mut found.splits, PointOnSegment { slot, point })?;
                 }
                 if is_changed
                     && may_wake

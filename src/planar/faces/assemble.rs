@@ -1,148 +1,137 @@
-//! Turns outlines into a part's new polygons, keeping all it can of the old ones: the order of the
+//! Turns outlines into polygons, keeping all it can of the parts that they come from: the order of the
 //! polygons, each ring's direction and start, and Z and M.
 
-use std::ops::Range;
-
-use super::{Faces, HalfEdge, Linework, Outlines, Ring};
-use crate::base::{Result, Runtime};
+use super::ring_vertices::{RingVertex, collect_ring, interpolate};
+use super::{Faces, Linework, Outlines, Ring};
+use crate::base::{IdRange, Result, Runtime};
 use crate::geometry::index::hash_segment;
-use crate::geometry::{compare_xy, is_finite, length, on_segment};
-use crate::layer::{Dimensions, Heights, Member, PartKind, PathKind, RowId, Shape, Vertex};
+use crate::geometry::{compare_xy, is_finite, on_segment};
+use crate::layer::{
+    Dimensions, Heights, Layer, Member, PartId, PartKind, PathId, PathKind, Position, Shape, Vertex,
+};
 
-pub struct Assembler<'a> {
+pub struct Assembler<'a, L> {
     pub linework: &'a Linework<'a>,
     pub faces: &'a Faces,
-    pub outlines: &'a Outlines,
+    pub outlines: &'a Outlines<L>,
     /// Whether a ring that has kept its course is written as it came, without the vertices that
     /// noding gave it. Neighbours in a coverage need those.
     pub restores_rings: bool,
     pub runtime: &'a Runtime,
 }
 
-/// A vertex of an outline, with the position at which the part has it, if it does.
-#[derive(Clone, Copy)]
-struct Stop {
-    vertex: Vertex,
-    position: Option<u32>,
+impl Assembler<'_, PartId> {
+    /// The part's new geometry: the faces labelled with it, and `sound_polygons`, which are the paths
+    /// of its polygons that are not in the linework.
+    pub fn part(&self, part: PartId, sound_polygons: &[IdRange<PathId>]) -> Result<Shape> {
+        let Linework { source, parts, .. } = self.linework;
+        let blank = source.blank_shape(parts[part].row);
+        let polygons = self.polygons(part, &[part], sound_polygons, blank)?;
+        source.wrap_like(&parts[part], PartKind::Polygons, polygons, self.runtime)
+    }
 }
 
-impl<'a> Assembler<'a> {
-    /// What the faces labelled with the part's index make of it, together with `sound_polygons`: the
-    /// paths of its polygons that are not in the linework.
-    pub fn part(&self, part: usize, sound_polygons: &[Range<usize>]) -> Result<Shape> {
-        let Self { linework, runtime, .. } = *self;
-        let source_part = &linework.parts[part];
-        let mut drawn = linework.source.blank_shape(source_part.row);
-        let mut stops = Vec::new();
+impl<'a, L: Copy + Ord> Assembler<'a, L> {
+    /// A polygon or multipolygon that is no row of the layer: the faces that have `label`. Its `models`
+    /// are parts, ascending, that lend it their vertices. It has the Z and M that all of them have.
+    pub fn new_shape(&self, label: L, models: &[PartId]) -> Result<Shape> {
+        let Linework { source, parts, .. } = self.linework;
+        let dimensions = models.iter().map(|&part| source.dimensions_of(parts[part].row));
+        let common = dimensions.reduce(|a, b| Dimensions { z: a.z && b.z, m: a.m && b.m });
+        let blank = Shape::new(source.srid().unwrap_or_default(), common.unwrap_or_default());
+        let polygons = self.polygons(label, models, &[], blank)?;
+        Ok(if polygons.members.len() == 1 {
+            polygons
+        } else {
+            polygons.into_multi(Member::MultiPolygon)
+        })
+    }
+
+    /// Adds them to the blank shape `polygons`, as members of their own.
+    fn polygons(
+        &self,
+        label: L,
+        models: &[PartId],
+        sound_polygons: &[IdRange<PathId>],
+        mut polygons: Shape,
+    ) -> Result<Shape> {
+        let Self { linework, faces, outlines, runtime, .. } = *self;
+        let mut drawn = polygons.clone();
+        let mut vertices = Vec::new();
+        let mut heights = None;
         // For each ring: where its shell started in the input, where it did itself, and its path in `drawn`.
         let mut order = Vec::new();
-        let mut heights = None;
-        for polygon in self.outlines.polygons_labelled(part as u32) {
+        for polygon in outlines.polygons_labelled(label) {
             let mut shell = None;
             for ring in polygon {
-                self.collect_stops(ring, part, &mut stops)?;
-                let position = match self.draw(ring, &mut stops, &mut drawn)? {
-                    Some(position) => position,
-                    None => self
-                        .draw_foreign(part, &mut stops, &mut heights, &mut drawn)
-                        .map(|()| u32::MAX)?,
-                };
+                collect_ring(
+                    outlines.halves_of(ring),
+                    models,
+                    linework,
+                    faces,
+                    &mut vertices,
+                    runtime,
+                )?;
+                let position = self.draw(ring, &mut vertices, &mut drawn)?;
+                if position.is_none() {
+                    self.draw_foreign(models, &mut vertices, &mut heights, &mut drawn)?;
+                }
                 // Rings that start at one position are ordered by their coordinates.
-                let start = (position, hash_segment([stops[0].vertex.xy, stops[1].vertex.xy]));
+                let first_segment = [vertices[0].vertex.xy, vertices[1].vertex.xy];
+                let start = (
+                    position.unwrap_or(linework.layer.coords().next_id()),
+                    hash_segment(first_segment),
+                );
                 let shell = *shell.get_or_insert((start, order.len()));
                 runtime.push(&mut order, (shell, ring.is_hole, start, drawn.path_count() - 1))?;
             }
         }
         runtime.sort_by(&mut order, Ord::cmp)?;
-        let mut polygons = linework.source.blank_shape(source_part.row);
-        let mut sound_polygons = sound_polygons.iter().peekable();
-        let mut copy_before = |path: usize, polygons: &mut Shape| -> Result<()> {
-            while let Some(paths) = sound_polygons.next_if(|paths| paths.start < path) {
-                linework.source.copy_into(polygons, paths.clone(), runtime)?;
-            }
-            Ok(())
-        };
+        let mut sound = sound_polygons.iter().peekable();
         for rings in order.chunk_by(|a, b| a.0 == b.0) {
             runtime.check()?;
-            let model = linework.origins.get(linework.layer.path_at(rings[0].2.0 as usize));
-            copy_before(model.map_or(0, |origin| origin.path as usize), &mut polygons)?;
-            runtime.push(&mut polygons.members, Member::Polygon(rings.len() as u32))?;
+            let (_, _, (position, _), _) = rings[0];
+            let model = linework
+                .origins
+                .get(linework.layer.path_at(position))
+                .and_then(|origin| origin.path);
+            while let Some(paths) = sound.next_if(|paths| Some(paths.start) < model) {
+                linework.source.copy_into(&mut polygons, paths.clone(), runtime)?;
+            }
+            runtime.push(&mut polygons.members, Member::polygon(rings.len()))?;
             for &(.., path) in rings {
                 polygons.push_path(drawn.path(path).iter().copied(), runtime)?;
             }
         }
-        copy_before(usize::MAX, &mut polygons)?;
-        linework.source.wrap_like(source_part, PartKind::Polygons, polygons, runtime)
+        sound.try_for_each(|paths| {
+            linework.source.copy_into(&mut polygons, paths.clone(), runtime)
+        })?;
+        Ok(polygons)
     }
 
-    /// Fills `stops` with the ring's vertices, not closed.
-    fn collect_stops(&self, ring: &Ring, part: usize, stops: &mut Vec<Stop>) -> Result<()> {
-        let layer = &self.linework.layer;
-        // Where two edges meet, a vertex of the input says more than an interpolated one.
-        let worth = |stop: &Stop| {
-            stop.position.map(|at| (!layer.is_inserted(at as usize), std::cmp::Reverse(at)))
-        };
-        let better = |a: Stop, b: Stop| if worth(&a) >= worth(&b) { a } else { b };
-        stops.clear();
-        for &half in self.outlines.halves_of(ring) {
-            self.runtime.check()?;
-            let arrival = stops.pop();
-            let start = stops.len();
-            self.push_half(half, part, stops)?;
-            stops[start] = arrival.map_or(stops[start], |arrival| better(stops[start], arrival));
-        }
-        if let Some(arrival) = stops.pop() {
-            stops[0] = better(stops[0], arrival);
-        }
-        Ok(())
-    }
-
-    fn push_half(&self, half: HalfEdge, part: usize, stops: &mut Vec<Stop>) -> Result<()> {
-        let layer = &self.linework.layer;
-        let graph = &self.faces.graph;
-        let start = stops.len();
-        let passes = self.faces.passes_on(half.edge());
-        let own =
-            passes.get(passes.partition_point(|pass| self.linework.part_of(pass.path()) < part));
-        match own.filter(|pass| self.linework.part_of(pass.path()) == part) {
-            Some(pass) => {
-                let positions = graph.positions_along(&layer.paths()[pass.path()], pass.traversal);
-                let stop = |at| Stop { vertex: layer.vertex(at), position: Some(at as u32) };
-                self.runtime.extend(stops, positions.map(stop))?;
-            }
-            None => {
-                let stop = |&xy| Stop { vertex: Vertex::flat(xy), position: None };
-                self.runtime.extend(stops, graph.chain(half.edge()).iter().map(stop))?;
-            }
-        }
-        if half.is_reversed() {
-            stops[start..].reverse();
-        }
-        Ok(())
-    }
-
-    /// Adds a ring that has no vertex of the part's own. It runs as the part's first ring does, from
-    /// its least vertex, with the Z and M of the part's nearest linework.
+    /// Adds a ring that has no vertex of a model. It runs as the first model's first ring does, from
+    /// its least vertex, with the Z and M of that model's nearest linework.
     fn draw_foreign(
         &self,
-        part: usize,
-        stops: &mut [Stop],
+        models: &[PartId],
+        vertices: &mut [RingVertex],
         heights: &mut Option<Heights<'a>>,
         drawn: &mut Shape,
     ) -> Result<()> {
         let Self { linework, runtime, .. } = *self;
-        let paths = linework.layer.paths_of(RowId(part as u32));
-        let least =
-            (0..stops.len()).min_by(|&a, &b| compare_xy(stops[a].vertex.xy, stops[b].vertex.xy));
-        stops.rotate_left(least.unwrap_or_default());
-        if linework.inside_turn(paths.start) < 0 {
-            stops[1..].reverse();
+        let paths =
+            models.iter().map(|&part| linework.paths_of(part)).find(|paths| !paths.is_empty());
+        let least = (0..vertices.len())
+            .min_by(|&a, &b| compare_xy(vertices[a].vertex.xy, vertices[b].vertex.xy));
+        vertices.rotate_left(least.unwrap_or_default());
+        if paths.as_ref().is_some_and(|paths| linework.inside_turn(paths.start) < 0) {
+            vertices[1..].reverse();
         }
         let start = drawn.vertices.len();
-        drawn.push_path(stops.iter().chain(&stops[..1]).map(|stop| stop.vertex), runtime)?;
-        if drawn.dimensions == Dimensions::default() {
+        drawn.push_path(closed(vertices), runtime)?;
+        let Some(paths) = paths.filter(|_| drawn.dimensions != Dimensions::default()) else {
             return Ok(());
-        }
+        };
         let heights = match heights {
             Some(heights) => heights,
             None => heights.insert(Heights::along(&linework.layer, paths, runtime)?),
@@ -151,72 +140,52 @@ impl<'a> Assembler<'a> {
     }
 
     /// Adds the ring to `drawn`, and returns the position that it starts at. Does nothing if the ring
-    /// has no vertex of the part's own.
-    fn draw(&self, ring: &Ring, stops: &mut [Stop], drawn: &mut Shape) -> Result<Option<u32>> {
+    /// has no vertex of a model.
+    fn draw(
+        &self,
+        ring: &Ring<L>,
+        vertices: &mut [RingVertex],
+        drawn: &mut Shape,
+    ) -> Result<Option<Position>> {
         let Self { linework, runtime, .. } = *self;
         let own =
-            stops.iter().enumerate().filter_map(|(index, stop)| Some((stop.position?, index)));
+            vertices.iter().enumerate().filter_map(|(index, own)| Some((own.position?, index)));
         let Some((start, index)) = own.min() else { return Ok(None) };
-        stops.rotate_left(index);
+        vertices.rotate_left(index);
         // A ring runs as its model did, or the other way if one is a shell and the other a hole.
-        let model = linework.layer.path_at(start as usize);
+        let model = linework.layer.path_at(start);
         if linework.inside_turn(model) < 0 {
-            stops[1..].reverse();
+            vertices[1..].reverse();
         }
         if self.restores_rings
             && ring.is_hole != linework.is_shell(model)
-            && self.follows(model, stops)
+            && let Some(original) = linework.origins[model].path
+            && follows(vertices, linework.source, original)
         {
-            drawn.push_path(
-                linework.source.vertices_of(linework.origins[model].path as usize),
-                runtime,
-            )?;
+            drawn.push_path(linework.source.vertices_of(original), runtime)?;
         } else {
-            interpolate(stops);
-            drawn.push_path(stops.iter().chain(&stops[..1]).map(|stop| stop.vertex), runtime)?;
+            interpolate(vertices);
+            drawn.push_path(closed(vertices), runtime)?;
         }
         Ok(Some(start))
     }
-
-    /// Whether `stops` go exactly the way that the source of `path` does.
-    fn follows(&self, path: usize, stops: &[Stop]) -> bool {
-        let source = self.linework.source;
-        let path = self.linework.origins[path].path as usize;
-        let mut points = stops[1..].iter().chain(&stops[..1]).map(|stop| stop.vertex.xy);
-        let chain = source.chain(path);
-        let mut segments = chain.windows(2).filter(|ends| ends[0] != ends[1]);
-        source.paths()[path].kind == PathKind::Ring
-            && chain.iter().all(|&point| is_finite(point))
-            && chain[0] == stops[0].vertex.xy
-            && segments.all(|ends| {
-                points.find(|&point| point == ends[1] || !on_segment([ends[0], ends[1]], point))
-                    == Some(ends[1])
-            })
-            && points.next().is_none()
-    }
 }
 
-/// Gives the vertices that came from other parts Z and M by their distance along the ring. The
-/// first stop is the part's own.
-fn interpolate(stops: &mut [Stop]) {
-    let mut from = 0;
-    for to in 1..=stops.len() {
-        let end = stops[to % stops.len()];
-        if end.position.is_none() {
-            continue;
-        }
-        if to > from + 1 {
-            let step = |stops: &[Stop], index: usize| {
-                length(stops[index % stops.len()].vertex.xy - stops[index - 1].vertex.xy)
-            };
-            let whole = (from + 1..=to).map(|index| step(stops, index)).sum::<f64>();
-            let mut gone = 0.0;
-            for index in from + 1..to {
-                gone += step(stops, index);
-                stops[index].vertex =
-                    stops[from].vertex.towards(end.vertex, gone / whole, stops[index].vertex.xy);
-            }
-        }
-        from = to;
-    }
+fn closed(ring: &[RingVertex]) -> impl Iterator<Item = Vertex> {
+    ring.iter().chain(&ring[..1]).map(|own| own.vertex)
+}
+
+/// Whether `ring` goes exactly the way that a path of `source` does.
+fn follows(ring: &[RingVertex], source: &Layer, path: PathId) -> bool {
+    let mut points = closed(ring).skip(1).map(|vertex| vertex.xy);
+    let chain = source.chain(path);
+    let mut segments = chain.windows(2).filter(|ends| ends[0] != ends[1]);
+    source.paths()[path].kind == PathKind::Ring
+        && chain.iter().all(|&point| is_finite(point))
+        && chain[0] == ring[0].vertex.xy
+        && segments.all(|ends| {
+            points.find(|&point| point == ends[1] || !on_segment([ends[0], ends[1]], point))
+                == Some(ends[1])
+        })
+        && points.next().is_none()
 }

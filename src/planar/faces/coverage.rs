@@ -1,8 +1,8 @@
 //! The parts of a layer noded together, with the faces that each covers.
 
-use super::{Assembler, Cover, Faces, HalfEdge, Linework, NOBODY, Outlines};
-use crate::base::{Result, Runtime};
-use crate::layer::{Part, Ruler, Shape};
+use super::{Assembler, Cover, FaceId, Faces, HalfEdge, Labels, Linework, Outlines};
+use crate::base::{IdVec, Result, Runtime};
+use crate::layer::{Part, PartId, Ruler, Shape};
 use crate::planar::{Graph, node};
 
 pub struct Coverage<'a> {
@@ -25,7 +25,7 @@ impl<'a> Coverage<'a> {
         ruler: &'a Ruler,
         runtime: &'a Runtime,
     ) -> Result<Self> {
-        let faces = Faces::new(graph, &linework.layer, runtime)?;
+        let faces = Faces::new(graph, runtime)?;
         Ok(Self { cover: Cover::new(&linework, &faces, runtime)?, linework, faces, ruler, runtime })
     }
 
@@ -37,26 +37,31 @@ impl<'a> Coverage<'a> {
         self.faces.area_within(halves, self.ruler, self.runtime)
     }
 
-    pub fn area_of(&self, face: usize) -> Result<f64> {
+    pub fn area_of(&self, face: FaceId) -> Result<f64> {
         self.area_within(self.faces.border_of(face).iter().copied())
     }
 
     /// The parts that `is_changed` marks, made of the faces that `owners` gives them.
-    pub fn rebuild(&self, owners: &[u32], is_changed: &[bool]) -> Result<Vec<(Part, Shape)>> {
-        let Self { linework, faces, runtime, .. } = self;
-        let label = |&owner: &u32| {
-            if owner != NOBODY && is_changed[owner as usize] { owner } else { NOBODY }
-        };
-        let outlines =
-            &Outlines::trace(faces, &runtime.collect(owners.iter().map(label))?, runtime)?;
-        let assembler = Assembler { linework, faces, outlines, restores_rings: false, runtime };
-        let changed = runtime.collect((0..is_changed.len()).filter(|&part| is_changed[part]))?;
+    pub fn rebuild(
+        &self,
+        owners: &Labels<PartId>,
+        is_changed: &IdVec<PartId, bool>,
+    ) -> Result<Vec<(Part, Shape)>> {
+        let Self { linework, runtime, .. } = self;
+        let labels =
+            runtime.per(owners.ids(), |face| owners[face].filter(|&owner| is_changed[owner]))?;
+        let outlines = Outlines::trace(&self.faces, &{ labels }, runtime)?;
+        let assembler = self.assembler(&outlines);
+        let changed = runtime.collect(is_changed.ids().filter(|&part| is_changed[part]))?;
         let vertices = linework.layer.coords().len() / is_changed.len().max(1) * changed.len();
         runtime.gather(changed.len(), vertices, |index, rebuilt| {
-            runtime.push(
-                rebuilt,
-                (linework.parts[changed[index]].clone(), assembler.part(changed[index], &[])?),
-            )
+            let part = changed[index];
+            runtime.push(rebuilt, (linework.parts[part].clone(), assembler.part(part, &[])?))
         })
+    }
+
+    pub fn assembler<'b, L>(&'b self, outlines: &'b Outlines<L>) -> Assembler<'b, L> {
+        let Self { linework, faces, runtime, .. } = self;
+        Assembler { linework, faces, outlines, restores_rings: false, runtime }
     }
 }

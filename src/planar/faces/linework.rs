@@ -1,16 +1,18 @@
 //! A working copy of some parts of a layer, which may be noded and snapped.
 
-use crate::base::{Result, Runtime};
+use crate::base::{IdRange, IdVec, Result, Runtime};
 use crate::geometry::{Segment, is_counter_clockwise, is_finite};
-use crate::layer::{Dimensions, Layer, Part, PartKind, PathKind, Shape, Vertex};
+use crate::layer::{
+    Dimensions, Layer, Part, PartId, PartKind, PathId, PathKind, RowId, Shape, Vertex,
+};
 
 /// Where a path of the copy came from.
 #[derive(Clone, Copy)]
 pub struct Origin {
-    /// The path in the source.
-    pub path: u32,
+    /// The path in the source; none for a line that was added.
+    pub path: Option<PathId>,
     /// The path in the copy that is its polygon's shell: itself, for a shell or a line.
-    pub shell: u32,
+    pub shell: PathId,
     /// Of a ring, as it came.
     pub is_counter_clockwise: bool,
 }
@@ -18,9 +20,9 @@ pub struct Origin {
 /// Each part is a row of the copy. Rings are closed, and non-finite and repeated vertices dropped.
 pub struct Linework<'a> {
     pub source: &'a Layer,
-    pub parts: Vec<Part>,
+    pub parts: IdVec<PartId, Part>,
     pub layer: Layer,
-    pub origins: Vec<Origin>,
+    pub origins: IdVec<PathId, Origin>,
 }
 
 impl<'a> Linework<'a> {
@@ -28,11 +30,15 @@ impl<'a> Linework<'a> {
     pub fn copy(
         source: &'a Layer,
         parts: impl IntoIterator<Item = Part>,
-        is_wanted: impl Fn(usize) -> bool,
+        is_wanted: impl Fn(PathId) -> bool,
         runtime: &Runtime,
     ) -> Result<Self> {
-        let mut copy =
-            Self { source, parts: Vec::new(), layer: Layer::default(), origins: Vec::new() };
+        let mut copy = Self {
+            source,
+            parts: IdVec::default(),
+            layer: Layer::default(),
+            origins: IdVec::default(),
+        };
         for part in parts {
             let blank = source.blank_shape(part.row);
             let polygons = source
@@ -70,10 +76,10 @@ impl<'a> Linework<'a> {
         for segment in segments {
             let vertices = segment.into_iter().map(Vertex::flat);
             self.layer.push_path(PathKind::Line, vertices, Dimensions::default(), runtime)?;
-            let shell = self.origins.len() as u32;
+            let shell = self.origins.next_id();
             runtime.push(
                 &mut self.origins,
-                Origin { path: u32::MAX, shell, is_counter_clockwise: true },
+                Origin { path: None, shell, is_counter_clockwise: true },
             )?;
         }
         self.layer.end_row(
@@ -87,7 +93,7 @@ impl<'a> Linework<'a> {
 
     fn push_path(
         &mut self,
-        path: usize,
+        path: PathId,
         ring: usize,
         blank: &Shape,
         runtime: &Runtime,
@@ -104,33 +110,50 @@ impl<'a> Linework<'a> {
             let kind = if is_ring { PathKind::Ring } else { kind };
             layer.push_path(kind, finite.chain(closing), blank.dimensions, runtime)?;
         }
-        let points = layer.chain(origins.len()).iter().copied();
-        let shell = (origins.len() - ring) as u32;
+        let points = layer.chain(origins.next_id()).iter().copied();
+        let shell = origins.next_id() - ring;
         runtime.push(
             origins,
-            Origin { path: path as u32, shell, is_counter_clockwise: is_counter_clockwise(points) },
+            Origin { path: Some(path), shell, is_counter_clockwise: is_counter_clockwise(points) },
         )
     }
 
     #[inline]
-    pub fn shell_of(&self, path: usize) -> usize {
-        self.origins[path].shell as usize
+    pub fn shell_of(&self, path: PathId) -> PathId {
+        self.origins[path].shell
     }
 
     #[inline]
-    pub fn is_shell(&self, path: usize) -> bool {
+    pub fn is_shell(&self, path: PathId) -> bool {
         self.shell_of(path) == path
     }
 
-    /// The index of the part that has the path.
+    /// The part that has the path.
     #[inline]
-    pub fn part_of(&self, path: usize) -> usize {
-        self.layer.paths()[path].row.index()
+    pub fn part_of(&self, path: PathId) -> PartId {
+        PartId::new(self.layer.paths()[path].row.index())
+    }
+
+    /// The row of the copy that is the part.
+    #[inline]
+    pub fn copy_of(&self, part: PartId) -> RowId {
+        RowId::new(part.index())
+    }
+
+    pub fn paths_of(&self, part: PartId) -> IdRange<PathId> {
+        self.layer.paths_of(self.copy_of(part))
+    }
+
+    /// The parts of one of the source's rows.
+    pub fn parts_of(&self, row: RowId) -> IdRange<PartId> {
+        self.parts
+            .first_not(|part| part.row < row)
+            .until(self.parts.first_not(|part| part.row <= row))
     }
 
     /// 1 if the ring of a valid polygon has the polygon on its left, -1 if on its right; 0 for a line.
     #[inline]
-    pub fn inside_turn(&self, path: usize) -> i32 {
+    pub fn inside_turn(&self, path: PathId) -> i32 {
         match self.origins[path].is_counter_clockwise == self.is_shell(path) {
             _ if !self.layer.paths()[path].bounds_area() => 0,
             true => 1,

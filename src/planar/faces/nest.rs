@@ -6,51 +6,55 @@
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
-use super::{HalfEdge, OUTSIDE, Rotation};
-use crate::base::{DisjointSets, Result, Runtime};
+use super::{HalfEdge, Rotation};
+use crate::base::{DisjointSets, Id, IdRange, Result, Runtime, define_ids};
 use crate::geometry::{Bounds, Coord, Segment, Side, compare_xy, side};
 use crate::planar::{EdgeId, Graph};
 
-/// The face on the left of each half-edge, then that of each node if it has no edge; and the number of faces.
+define_ids! {
+    pub FaceId;
+}
+
+/// The face that has no bounds.
+pub const OUTSIDE: FaceId = FaceId::new(0);
+
+/// The face on the left of each half-edge, then that of each node if it has no edge; and all faces.
 pub fn number_faces(
     graph: &Graph,
     rotation: &Rotation,
     runtime: &Runtime,
-) -> Result<(Vec<u32>, usize)> {
-    let mut left = runtime.filled(2 * graph.edges().len(), || u32::MAX)?;
-    let mut cycles = 0;
-    for start in rotation.halves() {
-        let mut half = start;
-        cycles += u32::from(left[start.index()] == u32::MAX);
-        while left[half.index()] == u32::MAX {
+) -> Result<(Vec<FaceId>, IdRange<FaceId>)> {
+    // At first each cycle is a face of its own, and none is the outside.
+    let mut left = runtime.filled(2 * graph.edges().len(), || OUTSIDE)?;
+    let mut cycle = OUTSIDE;
+    for mut half in rotation.halves() {
+        cycle = cycle + usize::from(left[half.index()] == OUTSIDE);
+        while left[half.index()] == OUTSIDE {
             runtime.check()?;
-            left[half.index()] = cycles;
+            left[half.index()] = cycle;
             half = rotation.next(half);
         }
     }
-    for node in 0..rotation.node_count() {
-        cycles += u32::from(rotation.around(node).is_empty());
-        runtime.push(&mut left, cycles)?;
+    for node in rotation.nodes() {
+        cycle = cycle + usize::from(rotation.around(node).is_empty());
+        runtime.push(&mut left, cycle)?;
     }
-    // Cycle 0 stands for the outside.
-    let mut faces = DisjointSets::new(cycles as usize + 1, runtime)?;
+    let cycles = OUTSIDE.until(cycle + 1);
+    let mut faces = DisjointSets::new(cycles.clone(), runtime)?;
     let mut corners = western_corners(graph, rotation, runtime)?;
     find_western_neighbours(graph, &mut corners, runtime, |shore, neighbour| {
-        faces.join(
-            left[shore] as usize,
-            neighbour.map_or(OUTSIDE, |half| left[half.index()] as usize),
-        );
+        faces.join(left[shore], neighbour.map_or(OUTSIDE, |half| left[half.index()]));
     })?;
-    let mut numbers = runtime.filled(cycles as usize + 1, || 0)?;
-    let mut count = 0;
-    for cycle in 0..numbers.len() {
+    let mut numbers = runtime.per(cycles.clone(), |_| OUTSIDE)?;
+    let mut next = OUTSIDE;
+    for cycle in cycles {
         runtime.tick(cycle)?;
         let first = faces.find(cycle);
-        numbers[cycle] = if first == cycle { count } else { numbers[first] };
-        count += u32::from(first == cycle);
+        numbers[cycle] = if first == cycle { next } else { numbers[first] };
+        next = next + usize::from(first == cycle);
     }
-    left.iter_mut().for_each(|cycle| *cycle = numbers[*cycle as usize]);
-    Ok((left, count as usize))
+    left.iter_mut().for_each(|cycle| *cycle = numbers[*cycle]);
+    Ok((left, OUTSIDE.until(next)))
 }
 
 /// An island's westernmost vertex, and the half-edge from it that has the sea on its left.
@@ -63,12 +67,12 @@ struct Corner {
 }
 
 fn western_corners(graph: &Graph, rotation: &Rotation, runtime: &Runtime) -> Result<Vec<Corner>> {
-    let mut islands = DisjointSets::new(rotation.node_count(), runtime)?;
+    let mut islands = DisjointSets::new(rotation.nodes(), runtime)?;
     for half in rotation.halves().step_by(2) {
         runtime.check()?;
         islands.join(rotation.origin(half), rotation.origin(half.twin()));
     }
-    let mut corners: Vec<Option<Corner>> = runtime.filled(rotation.node_count(), || None)?;
+    let mut corners = runtime.per(rotation.nodes(), |_| None::<Corner>)?;
     for half in rotation.halves().step_by(2) {
         runtime.check()?;
         let chain = graph.chain(half.edge());
@@ -92,14 +96,13 @@ fn western_corners(graph: &Graph, rotation: &Rotation, runtime: &Runtime) -> Res
             }
         }
     }
-    let lone =
-        graph.nodes().iter().enumerate().filter(|&(node, _)| rotation.around(node).is_empty());
+    let lone = graph.nodes().entries().filter(|&(node, _)| rotation.around(node).is_empty());
     let lone = lone.map(|(node, &point)| Corner {
         point,
         toward: point,
-        shore: 2 * graph.edges().len() + node,
+        shore: 2 * graph.edges().len() + node.index(),
     });
-    runtime.collect(corners.into_iter().flatten().chain(lone))
+    runtime.collect(corners.into_vec().into_iter().flatten().chain(lone))
 }
 
 /// A piece of an edge that only rises or only falls, or a single point to look up.
@@ -183,28 +186,30 @@ fn find_western_neighbours(
     let levels = runtime.collect(corners.iter().map(|corner| corner.point.y))?;
     let edges = if corners.len() > 1 { graph.edges().len() } else { 0 };
     // Each slope with the corners whose levels it spans; most span none.
-    let mut starts = runtime.gather(edges, graph.coords().len(), |edge, slopes| {
-        let edge = EdgeId(edge as u32);
-        let mut rest = graph.chain(edge);
-        let level = |y: f64| levels.partition_point(|&level| level < y);
-        let mut from = level(rest[0].y);
-        while let [first, second, ..] = rest {
-            runtime.check()?;
-            let direction = first.y.partial_cmp(&second.y);
-            let len = rest
-                .windows(2)
-                .take_while(|ends| ends[0].y.partial_cmp(&ends[1].y) == direction)
-                .count();
-            let to = level(rest[len].y);
-            if from != to {
-                runtime
-                    .push(slopes, (from.min(to), from.max(to), Slope::new(&rest[..=len], edge)))?;
+    let mut starts =
+        runtime.gather_over(IdRange::below(edges), graph.coords().len(), |edge, slopes| {
+            let mut rest = graph.chain(edge);
+            let level = |y: f64| levels.partition_point(|&level| level < y);
+            let mut from = level(rest[0].y);
+            while let [first, second, ..] = rest {
+                runtime.check()?;
+                let direction = first.y.partial_cmp(&second.y);
+                let len = rest
+                    .windows(2)
+                    .take_while(|ends| ends[0].y.partial_cmp(&ends[1].y) == direction)
+                    .count();
+                let to = level(rest[len].y);
+                if from != to {
+                    runtime.push(
+                        slopes,
+                        (from.min(to), from.max(to), Slope::new(&rest[..=len], edge)),
+                    )?;
+                }
+                rest = &rest[len..];
+                from = to;
             }
-            rest = &rest[len..];
-            from = to;
-        }
-        Ok(())
-    })?;
+            Ok(())
+        })?;
     let mut ends = runtime.collect(starts.iter().copied())?;
     runtime.sort_by_key(&mut starts, |&(start, ..)| std::cmp::Reverse(start))?;
     runtime.sort_by_key(&mut ends, |&(_, end, _)| std::cmp::Reverse(end))?;
@@ -220,9 +225,9 @@ fn find_western_neighbours(
             active.insert(slope);
         }
         runtime.check()?;
-        let probe = Slope::new(std::slice::from_ref(&corner.point), EdgeId(0));
+        let probe = Slope::new(std::slice::from_ref(&corner.point), EdgeId::new(0));
         let western = active.range(..probe).next_back();
-        found(corner.shore, western.map(|slope| HalfEdge::new(slope.edge, slope.rises())));
+        found(corner.shore, western.map(|slope| HalfEdge::along(slope.edge, slope.rises())));
     }
     Ok(())
 }

@@ -1,46 +1,46 @@
 //! Traces the borders between faces that have different labels, as the rings of valid polygons.
 
-use super::{Faces, HalfEdge};
-use crate::base::{DisjointSets, Result, Runtime};
+use super::{FaceId, Faces, HalfEdge};
+use crate::base::{DisjointSets, Id, IdVec, Result, Runtime};
 use crate::geometry::{Coord, is_counter_clockwise};
+use crate::planar::NodeId;
 
-/// The label of a face that gets no outline. The outside must have it.
-pub const NOBODY: u32 = u32::MAX;
+/// A face with no label gets no outline. The outside has none.
+pub type Labels<L> = IdVec<FaceId, Option<L>>;
 
 #[derive(Clone, Copy)]
-pub struct Ring {
-    pub label: u32,
+pub struct Ring<L> {
+    pub label: L,
     /// The first of the polygon's faces.
-    pub face: u32,
+    pub face: FaceId,
     pub is_hole: bool,
     halves: [u32; 2],
 }
 
 /// Rings have their polygon on the left, and never touch themselves.
-pub struct Outlines {
+pub struct Outlines<L> {
     halves: Vec<HalfEdge>,
     /// By label, then by polygon, the shell first.
-    rings: Vec<Ring>,
+    rings: Vec<Ring<L>>,
 }
 
-impl Outlines {
-    /// `labels` has an entry for each face.
-    pub fn trace(faces: &Faces, labels: &[u32], runtime: &Runtime) -> Result<Self> {
+impl<L: Copy + Ord> Outlines<L> {
+    pub fn trace(faces: &Faces, labels: &Labels<L>, runtime: &Runtime) -> Result<Self> {
         let rotation = &faces.rotation;
         let is_border = |half| labels[faces.left_of(half)] != labels[faces.right_of(half)];
-        let mut polygons = DisjointSets::new(faces.count(), runtime)?;
+        let mut polygons = DisjointSets::new(faces.ids(), runtime)?;
         for half in rotation.halves().step_by(2).filter(|&half| !is_border(half)) {
             runtime.check()?;
             polygons.join(faces.left_of(half), faces.right_of(half));
         }
         let mut outlines = Self { halves: Vec::new(), rings: Vec::new() };
-        let mut is_traced = runtime.filled(2 * faces.graph.edges().len(), || false)?;
+        let mut is_traced = runtime.per(rotation.halves(), |_| false)?;
         let mut splitter = LoopSplitter::new(faces, runtime)?;
         for mut half in rotation.halves().filter(|&half| is_border(half)) {
-            let label = labels[faces.left_of(half)];
-            while label != NOBODY && !std::mem::replace(&mut is_traced[half.index()], true) {
+            let Some(label) = labels[faces.left_of(half)] else { continue };
+            while !std::mem::replace(&mut is_traced[half], true) {
                 runtime.check()?;
-                let face = polygons.find(faces.left_of(half)) as u32;
+                let face = polygons.find(faces.left_of(half));
                 splitter
                     .step(half, runtime, |ring| outlines.add(ring, label, face, faces, runtime))?;
                 half = rotation.next(half);
@@ -58,28 +58,29 @@ impl Outlines {
     fn add(
         &mut self,
         ring: &[HalfEdge],
-        label: u32,
-        face: u32,
+        label: L,
+        face: FaceId,
         faces: &Faces,
         runtime: &Runtime,
     ) -> Result<()> {
-        let halves = [self.halves.len(), self.halves.len() + ring.len()].map(|index| index as u32);
+        let halves = [self.halves.len(), self.halves.len() + ring.len()].map(u32::new);
         runtime.extend(&mut self.halves, ring.iter().copied())?;
         let is_hole = !is_counter_clockwise(points_round(ring, faces));
         runtime.push(&mut self.rings, Ring { label, face, is_hole, halves })
     }
 
-    pub fn polygons(&self) -> impl Iterator<Item = &[Ring]> {
+    pub fn polygons(&self) -> impl Iterator<Item = &[Ring<L>]> {
         self.rings.chunk_by(|a, b| a.face == b.face)
     }
 
-    pub fn polygons_labelled(&self, label: u32) -> impl Iterator<Item = &[Ring]> {
-        let first = |label| self.rings.partition_point(|ring| ring.label < label);
-        self.rings[first(label)..first(label + 1)].chunk_by(|a, b| a.face == b.face)
+    pub fn polygons_labelled(&self, label: L) -> impl Iterator<Item = &[Ring<L>]> {
+        let start = self.rings.partition_point(|ring| ring.label < label);
+        let end = self.rings.partition_point(|ring| ring.label <= label);
+        self.rings[start..end].chunk_by(|a, b| a.face == b.face)
     }
 
-    pub fn halves_of(&self, ring: &Ring) -> &[HalfEdge] {
-        &self.halves[ring.halves[0] as usize..ring.halves[1] as usize]
+    pub fn halves_of(&self, ring: &Ring<L>) -> &[HalfEdge] {
+        &self.halves[ring.halves[0].index()..ring.halves[1].index()]
     }
 }
 
@@ -94,7 +95,7 @@ pub struct LoopSplitter<'a> {
     faces: &'a Faces,
     open: Vec<HalfEdge>,
     /// Where in `open` each node was left.
-    left_at: Vec<Option<u32>>,
+    left_at: IdVec<NodeId, Option<u32>>,
 }
 
 impl<'a> LoopSplitter<'a> {
@@ -102,7 +103,7 @@ impl<'a> LoopSplitter<'a> {
         Ok(Self {
             faces,
             open: Vec::new(),
-            left_at: runtime.filled(faces.rotation.node_count(), || None)?,
+            left_at: runtime.per(faces.rotation.nodes(), |_| None)?,
         })
     }
 
@@ -114,12 +115,12 @@ impl<'a> LoopSplitter<'a> {
         closed: impl FnOnce(&[HalfEdge]) -> Result<()>,
     ) -> Result<()> {
         let rotation = &self.faces.rotation;
-        self.left_at[rotation.origin(half)] = Some(self.open.len() as u32);
+        self.left_at[rotation.origin(half)] = Some(u32::new(self.open.len()));
         runtime.push(&mut self.open, half)?;
         if let Some(start) = self.left_at[rotation.origin(half.twin())] {
-            closed(&self.open[start as usize..])?;
+            closed(&self.open[start.index()..])?;
             self.open
-                .drain(start as usize..)
+                .drain(start.index()..)
                 .for_each(|half| self.left_at[rotation.origin(half)] = None);
         }
         Ok(())

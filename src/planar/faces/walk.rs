@@ -1,10 +1,11 @@
-//! Walks from face to face, telling a tally of each ring that it steps over.
+//! Walks from face to face, telling a visitor of each ring that it steps over.
 //!
-//! The walk is depth first and steps back the way it came, so a tally needs only the state of the
+//! The walk is depth first and steps back the way it came, so a visitor needs only the state of the
 //! face that it is in, however many rings lie round that.
 
-use super::{Faces, HalfEdge, OUTSIDE};
+use super::{FaceId, Faces, HalfEdge, OUTSIDE};
 use crate::base::{Result, Runtime};
+use crate::layer::PathId;
 
 /// Implements either `cross` or `wind`.
 pub trait FaceVisitor {
@@ -13,21 +14,21 @@ pub trait FaceVisitor {
         faces
             .passes_on(half.edge())
             .iter()
-            .try_for_each(|pass| self.wind(pass.path(), pass.turn(half)))
+            .try_for_each(|pass| self.wind(pass.path, pass.turn(half)))
     }
 
     /// The winding number of a path changes by a turn. Lines are reported too, to no meaning.
-    fn wind(&mut self, _path: usize, _turn: i32) -> Result<()> {
+    fn wind(&mut self, _path: PathId, _turn: i32) -> Result<()> {
         Ok(())
     }
 
     /// Called once for each face but the outside, when the walk is in it.
-    fn visit(&mut self, face: usize) -> Result<()>;
+    fn visit(&mut self, face: FaceId) -> Result<()>;
 }
 
 impl Faces {
     pub fn walk(&self, visitor: &mut impl FaceVisitor, runtime: &Runtime) -> Result<()> {
-        let mut is_seen = runtime.filled(self.count(), || false)?;
+        let mut is_seen = runtime.per(self.ids(), |_| false)?;
         is_seen[OUTSIDE] = true;
         let mut trail = vec![(self.border_of(OUTSIDE).iter(), None)];
         while let Some((untried, way_back)) = trail.last_mut() {

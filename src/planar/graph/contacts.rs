@@ -1,20 +1,20 @@
 //! The places where edges meet without having a node there.
 
-use super::Graph;
-use crate::base::{Flags, Result, Runtime};
+use super::{Graph, Slot};
+use crate::base::{Flags, IdRange, Result, Runtime};
 use crate::geometry::index::visit_close_pairs;
-use crate::geometry::{Contact, Coord, Segment, compare_xy, contact, on_segment};
+use crate::geometry::{Contact, Coord, Points, Segment, compare_xy, contact, on_segment};
 
 /// A vertex that lies inside the segment which starts at `slot`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PointOnSegment {
-    pub slot: u32,
+    pub slot: Slot,
     pub point: Coord,
 }
 
 pub struct Contacts {
     /// The slots that must stay for every contact to stay in its place.
-    pub holding: Flags,
+    pub holding: Flags<Slot>,
     /// Sorted by slot, then by coordinates.
     pub touches: Vec<PointOnSegment>,
     /// How often the rings of polygons cross themselves or each other.
@@ -32,10 +32,13 @@ struct Found {
 
 impl Contacts {
     pub(super) fn find(graph: &Graph, runtime: &Runtime) -> Result<Self> {
-        let holding = Flags::lowered(graph.coords().len(), runtime)?;
-        let found = graph.visit_contacts(runtime, |found: &mut Found, kind, slots| {
-            found.record(kind, slots, graph, &holding, runtime)
-        })?;
+        let holding = Flags::lowered(graph.coords().ids(), runtime)?;
+        let found = visit_contacts(
+            graph.coords(),
+            graph.chains(),
+            runtime,
+            |found: &mut Found, kind, slots| found.record(kind, slots, graph, &holding, runtime),
+        )?;
         let ring_crossings = found.iter().map(|found| found.ring_crossings).sum();
         let (touches, unmatched): (_, Vec<_>) =
             found.into_iter().map(|found| (found.touches, found.unmatched)).unzip();
@@ -48,44 +51,41 @@ impl Contacts {
     }
 }
 
-impl Graph {
-    /// Calls `visit` for each two segments, named by their first slots, that have a contact.
-    pub(crate) fn visit_contacts<S: Default + Send>(
-        &self,
-        runtime: &Runtime,
-        visit: impl Fn(&mut S, Contact, [usize; 2]) -> Result<()> + Sync,
-    ) -> Result<Vec<S>> {
-        let lone_points = self.lone_point_slots().step_by(2).map(|slot| slot..slot + 2);
-        let chains = self.edges.iter().map(super::Edge::slots).chain(lone_points);
-        visit_close_pairs(&self.coords, chains, runtime, |state, a, b| {
-            match contact(self.segment(a), self.segment(b)) {
-                Contact::None => Ok(()),
-                kind => visit(state, kind, [a, b]),
-            }
-        })
-    }
+/// Calls `visit` for each two segments of the chains that have a contact.
+pub fn visit_contacts<S: Default + Send>(
+    points: &Points<Slot>,
+    chains: impl Iterator<Item = IdRange<Slot>>,
+    runtime: &Runtime,
+    visit: impl Fn(&mut S, Contact, [Slot; 2]) -> Result<()> + Sync,
+) -> Result<Vec<S>> {
+    visit_close_pairs(points, chains, runtime, |state, a, b| {
+        match contact(points.segment(a), points.segment(b)) {
+            Contact::None => Ok(()),
+            kind => visit(state, kind, [a, b]),
+        }
+    })
+}
 
-    /// The ends of either segment that lie inside the other, each with its own slot.
-    pub(crate) fn ends_inside(
-        &self,
-        slots: [usize; 2],
-    ) -> impl Iterator<Item = (PointOnSegment, usize)> {
-        self.ends_that(on_segment, slots)
-    }
+/// The ends of either segment that lie inside the other, each with its own slot.
+pub fn ends_inside(
+    points: &Points<Slot>,
+    slots: [Slot; 2],
+) -> impl Iterator<Item = (PointOnSegment, Slot)> {
+    ends_that(on_segment, points, slots)
+}
 
-    /// The ends of either segment that `meet` the other, but not at one of its own ends.
-    pub(super) fn ends_that(
-        &self,
-        meet: impl Fn(Segment, Coord) -> bool,
-        [a, b]: [usize; 2],
-    ) -> impl Iterator<Item = (PointOnSegment, usize)> {
-        [(a, b), (a, b + 1), (b, a), (b, a + 1)].into_iter().filter_map(move |(slot, end)| {
-            let segment = self.segment(slot);
-            let point = self.coords[end];
-            (!segment.contains(&point) && meet(segment, point))
-                .then_some((PointOnSegment { slot: slot as u32, point }, end))
-        })
-    }
+/// The ends of either segment that `meet` the other, but not at one of its own ends.
+pub fn ends_that(
+    meet: impl Fn(Segment, Coord) -> bool,
+    points: &Points<Slot>,
+    [a, b]: [Slot; 2],
+) -> impl Iterator<Item = (PointOnSegment, Slot)> {
+    [(a, b), (a, b + 1), (b, a), (b, a + 1)].into_iter().filter_map(move |(slot, end)| {
+        let segment = points.segment(slot);
+        let point = points[end];
+        (!segment.contains(&point) && meet(segment, point))
+            .then_some((PointOnSegment { slot, point }, end))
+    })
 }
 
 impl Found {
@@ -93,23 +93,21 @@ impl Found {
     fn record(
         &mut self,
         kind: Contact,
-        [a, b]: [usize; 2],
+        [a, b]: [Slot; 2],
         graph: &Graph,
-        holding: &Flags,
+        holding: &Flags<Slot>,
         runtime: &Runtime,
     ) -> Result<()> {
         if kind == Contact::Cross {
             [a, a + 1, b, b + 1].into_iter().for_each(|slot| holding.raise(slot));
-            let is_ring = |slot| {
-                graph.edge_at(slot).is_some_and(|edge| graph.edges[edge.index()].bounds_area)
-            };
+            let is_ring =
+                |slot| graph.edge_at(slot).is_some_and(|edge| graph.edges[edge].bounds_area);
             self.ring_crossings += u64::from(is_ring(a) && is_ring(b));
             return Ok(());
         }
         let list = if kind == Contact::Touch { &mut self.touches } else { &mut self.unmatched };
-        for (vertex, end) in graph.ends_inside([a, b]) {
-            let slot = vertex.slot as usize;
-            [slot, slot + 1, end].into_iter().for_each(|slot| holding.raise(slot));
+        for (vertex, end) in ends_inside(graph.coords(), [a, b]) {
+            [vertex.slot, vertex.slot + 1, end].into_iter().for_each(|slot| holding.raise(slot));
             runtime.push(list, vertex)?;
         }
         Ok(())

@@ -1,8 +1,8 @@
 //! Carries new vertices on edges over to every path that runs along them.
 
-use super::{Graph, PointOnSegment};
+use super::{Graph, PointOnSegment, Slot};
 use crate::base::{Result, Runtime};
-use crate::geometry::compare_along;
+use crate::geometry::{Points, compare_along};
 use crate::layer::{Insertion, Layer};
 
 impl Graph {
@@ -24,24 +24,15 @@ impl Graph {
         layer: &Layer,
         runtime: &Runtime,
     ) -> Result<Vec<Insertion>> {
-        runtime.sort_by(&mut splits, |a, b| {
-            a.slot
-                .cmp(&b.slot)
-                .then_with(|| compare_along(self.segment(a.slot as usize), a.point, b.point))
-        })?;
-        splits.dedup();
+        sort_along(&mut splits, self.coords(), runtime)?;
         let mut insertions = Vec::new();
-        let first_from = |slot: usize| splits.partition_point(|split| (split.slot as usize) < slot);
-        for run in (0..layer.paths().len()).flat_map(|path| self.runs_of(layer, path)) {
+        let first_from = |slot: Slot| splits.partition_point(|split| split.slot < slot);
+        for run in self.paths().flat_map(|path| self.runs_of(layer, path)) {
             runtime.check()?;
-            // A segment is named by its lower slot, which a reversed leg reaches second.
-            let shift = usize::from(run.is_reversed);
-            let own =
-                &splits[first_from(run.slots.start - shift)..first_from(run.slots.end - shift)];
-            let own = own.iter().map(|split| Insertion {
-                after: run.position_of(split.slot as usize + shift) as u32,
-                point: split.point,
-            });
+            let own = &splits[first_from(run.segments().start)..first_from(run.segments().end)];
+            let own = own
+                .iter()
+                .map(|split| Insertion { after: run.start_of(split.slot), point: split.point });
             if run.is_reversed {
                 runtime.extend(&mut insertions, own.rev())?;
             } else {
@@ -50,4 +41,17 @@ impl Graph {
         }
         Ok(insertions)
     }
+}
+
+/// Leaves each split once: by segment, and from its start to its end.
+pub fn sort_along(
+    splits: &mut Vec<PointOnSegment>,
+    points: &Points<Slot>,
+    runtime: &Runtime,
+) -> Result<()> {
+    runtime.sort_by(splits, |a, b| {
+        a.slot.cmp(&b.slot).then_with(|| compare_along(points.segment(a.slot), a.point, b.point))
+    })?;
+    splits.dedup();
+    Ok(())
 }

@@ -4,24 +4,27 @@
 //! strips whose tables fit in it; equal coordinates fall in the same strip, and the strips can be
 //! hashed in parallel.
 
-use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use super::VertexId;
-use crate::base::{Result, Runtime};
-use crate::geometry::index::{IdTable, hash_coord};
-use crate::geometry::{Coord, compare_xy, sample};
+use crate::base::{Id, IdRange, IdVec, Result, Runtime};
+use crate::geometry::index::{IdTable, hash_coord, sample};
+use crate::geometry::{Coord, Points, compare_xy};
+use crate::layer::Position;
 
 const STRIP_POSITIONS: usize = 24_576;
 const SAMPLES_PER_STRIP: usize = 8;
 
+/// The first position in the layer that has the vertex's coordinates.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct VertexId(pub Position);
+
 /// The vertex at each position of a layer.
-pub struct VertexIds(Vec<AtomicU32>);
+pub struct VertexIds(IdVec<Position, AtomicU32>);
 
 impl VertexIds {
     #[inline]
-    pub fn at(&self, position: usize) -> VertexId {
-        VertexId(self.0[position].load(Relaxed))
+    pub fn at(&self, position: Position) -> VertexId {
+        VertexId(Position::new(self.0[position].load(Relaxed).index()))
     }
 }
 
@@ -29,34 +32,32 @@ impl VertexIds {
 #[derive(Clone, Copy)]
 struct Run {
     strip: u32,
-    start: u32,
-    end: u32,
+    start: Position,
+    end: Position,
 }
 
-pub fn identify(coords: &[Coord], runtime: &Runtime) -> Result<VertexIds> {
+pub fn identify(coords: &Points<Position>, runtime: &Runtime) -> Result<VertexIds> {
     let borders = strip_borders(coords, runtime)?;
     let runs = runtime.map_ranges(coords.len(), coords.len(), |range| {
-        runs_in(coords, range, &borders, runtime)
+        runs_in(coords, IdRange::of_indexes(range), &borders, runtime)
     })?;
     let mut runs = runtime.concat(runs)?;
-    runtime.sort_by_key(&mut runs, |run| u64::from(run.strip) << 32 | u64::from(run.start))?;
+    runtime.sort_by_key(&mut runs, |run| u64::from(run.strip) << 32 | run.start.index() as u64)?;
     let strips = runtime.collect(runs.chunk_by(|a, b| a.strip == b.strip))?;
-    let ids = runtime.filled(coords.len(), AtomicU32::default)?;
+    let ids: IdVec<Position, _> = IdVec::from(runtime.filled(coords.len(), AtomicU32::default)?);
     runtime.map_ranges(strips.len(), coords.len(), |range| {
         let mut table = IdTable::default();
         for strip in &strips[range] {
-            let count: usize = strip.iter().map(|run| (run.end - run.start) as usize).sum();
+            let count: usize = strip.iter().map(|run| run.end - run.start).sum();
             // A sparse table spares most probes their second step.
             table.reset(count + count.min(2 * STRIP_POSITIONS), runtime)?;
             for run in *strip {
                 runtime.check()?;
-                for position in run.start..run.end {
-                    runtime.tick(position as usize)?;
-                    let point = coords[position as usize];
-                    let id = table.intern(hash_coord(point), position, |other| {
-                        coords[other as usize] == point
-                    });
-                    ids[position as usize].store(id, Relaxed);
+                for position in run.start.until(run.end) {
+                    let point = coords[position];
+                    let first =
+                        table.intern(hash_coord(point), position, |other| coords[other] == point);
+                    ids[position].store(u32::new(first.index()), Relaxed);
                 }
             }
         }
@@ -76,8 +77,8 @@ fn strip_borders(coords: &[Coord], runtime: &Runtime) -> Result<Vec<Coord>> {
 }
 
 fn runs_in(
-    coords: &[Coord],
-    positions: Range<usize>,
+    coords: &Points<Position>,
+    positions: IdRange<Position>,
     borders: &[Coord],
     runtime: &Runtime,
 ) -> Result<Vec<Run>> {
@@ -99,8 +100,7 @@ fn runs_in(
                 .take(STRIP_POSITIONS)
                 .take_while(is_inside)
                 .count();
-        runtime
-            .push(&mut runs, Run { strip: strip as u32, start: start as u32, end: end as u32 })?;
+        runtime.push(&mut runs, Run { strip: u32::new(strip), start, end })?;
         start = end;
     }
     Ok(runs)

@@ -1,4 +1,4 @@
-//! The area between a shortcut and the chain that it replaces.
+//! The area between a chain and what replaces it.
 //!
 //! ```text
 //!       __---__
@@ -8,19 +8,21 @@
 
 use crate::base::{Result, Runtime};
 use crate::geometry::index::GrowingIndex;
-use crate::geometry::{Bounds, Coord, Loop, cross, on_segment};
+use crate::geometry::{Bounds, Coord, Loop, Segment, cross, in_triangle, on_segment};
 
 /// How many points are tested against a whole chain before it is worth an index.
 const TESTS_WITHOUT_INDEX: u32 = 4;
 
 pub struct Pocket<'a> {
     hull: Hull,
-    ends: [Coord; 2],
-    outline: Loop<'a>,
+    chain: &'a [Coord],
+    old: Loop<'a>,
+    /// `None` for a shortcut.
+    new: Option<Loop<'a>>,
     tests: u32,
 }
 
-/// A box cut down to a strip along the shortcut. It holds the chain, with a margin for rounding.
+/// A box cut down to a strip along the line between the ends. It holds both chains, with a margin for rounding.
 #[derive(Clone, Copy)]
 struct Hull {
     bounds: Bounds,
@@ -33,18 +35,18 @@ struct Hull {
 
 impl Hull {
     #[inline]
-    fn new(chain: &[Coord]) -> Self {
+    fn new(chain: &[Coord], more: &[Coord]) -> Self {
         let origin = chain[0];
         let direction = chain[chain.len() - 1] - chain[0];
         let mut bounds = Bounds::EMPTY;
         let mut rightmost = 0.0;
         let mut leftmost = 0.0;
-        for &point in chain {
+        chain.iter().chain(more).for_each(|&point| {
             bounds = bounds.union(Bounds::at(point));
             let offset = cross(direction, point - origin);
             rightmost = if offset < rightmost { offset } else { rightmost };
             leftmost = if offset > leftmost { offset } else { leftmost };
-        }
+        });
         let size = bounds.size();
         let margin =
             16.0 * f64::EPSILON * (direction.x.abs() * size.y + direction.y.abs() * size.x);
@@ -86,36 +88,74 @@ impl Hull {
 
 impl<'a> Pocket<'a> {
     #[inline]
-    pub fn new(chain: &'a [Coord]) -> Self {
-        Self {
-            hull: Hull::new(chain),
-            ends: [chain[0], chain[chain.len() - 1]],
-            outline: Loop::new(chain),
-            tests: 0,
-        }
+    pub fn of_shortcut(old: &'a [Coord]) -> Self {
+        Self { hull: Hull::new(old, &[]), chain: old, old: Loop::new(old), new: None, tests: 0 }
     }
 
-    /// Whether one of `points`, the shortcut's own ends aside, lies in the pocket or on the shortcut.
+    /// The two have the same ends.
+    pub fn between(old: &'a [Coord], new: &'a [Coord]) -> Self {
+        Self { hull: Hull::new(old, new), new: Some(Loop::new(new)), ..Self::of_shortcut(old) }
+    }
+
     pub fn holds_any(&mut self, points: &GrowingIndex<Coord>, runtime: &Runtime) -> Result<bool> {
+        Ok(self.find(points, |&point| point, |_| true, runtime)?.is_some())
+    }
+
+    /// One of the `vertices` that `count` and lie in the pocket or on the new chain, its ends aside.
+    /// None that counts is on the old chain.
+    #[inline]
+    pub fn find<T: Copy + Send>(
+        &mut self,
+        vertices: &GrowingIndex<T>,
+        place_of: impl Fn(&T) -> Coord,
+        counts: impl Fn(&T) -> bool,
+        runtime: &Runtime,
+    ) -> Result<Option<T>> {
         let hull = self.hull;
-        let [from, to] = self.ends;
-        points.any(
+        let [from, to] = self.ends();
+        let mut found = None;
+        vertices.any(
             |bounds| Ok(hull.meets(bounds)),
-            |&point| {
-                Ok(hull.contains(point)
+            |vertex| {
+                let point = place_of(vertex);
+                if hull.contains(point)
                     && point != from
                     && point != to
-                    && self.holds(point, runtime)?)
+                    && counts(vertex)
+                    && self.holds(point, runtime)?
+                {
+                    found = Some(*vertex);
+                }
+                Ok(found.is_some())
             },
-        )
+        )?;
+        Ok(found)
+    }
+
+    #[inline]
+    fn ends(&self) -> Segment {
+        [self.chain[0], self.chain[self.chain.len() - 1]]
     }
 
     fn holds(&mut self, point: Coord, runtime: &Runtime) -> Result<bool> {
         runtime.check()?;
         self.tests = self.tests.saturating_add(1);
         if self.tests == TESTS_WITHOUT_INDEX {
-            self.outline.index(runtime)?;
+            self.new
+                .iter_mut()
+                .chain([&mut self.old])
+                .try_for_each(|chain| chain.index(runtime))?;
         }
-        Ok(on_segment(self.ends, point) || self.outline.winding(point) != 0)
+        Ok(match (&self.new, self.chain) {
+            (None, &[a, b, c]) => in_triangle([a, b, c], point),
+            (None, _) => on_segment(self.ends(), point) || self.old.winding(point) != 0,
+            (Some(new), _) => {
+                let mut is_on = false;
+                let winding = new.survey(point, &mut |piece| {
+                    is_on |= piece.windows(2).any(|ends| on_segment([ends[0], ends[1]], point));
+                });
+                is_on || winding != self.old.winding(point)
+            }
+        })
     }
 }

@@ -3,12 +3,12 @@
 use std::cell::Cell;
 use std::collections::BTreeMap;
 
+use super::Shortcut;
 use super::pocket::Pocket;
-use super::take_wrong;
 use crate::base::{Result, Runtime};
 use crate::geometry::index::{GrowingIndex, Located};
-use crate::geometry::{Bounds, Coord};
-use crate::ops::simplify::thinning::Shortcut;
+use crate::geometry::{Bounds, Coord, Points};
+use crate::planar::Slot;
 
 /// The pocket of a longer chain is remembered, since a cascade may ask about it in every round.
 const RECOMPUTED_LEN: usize = 512;
@@ -17,12 +17,15 @@ const RECOMPUTED_LEN: usize = 512;
 const SCANS_WITHOUT_INDEX: u32 = 2;
 const NEWCOMERS_PER_SCAN: usize = 256;
 
+/// A search costs about as much as other steps spend on this many vertices.
+const VERTICES_PER_SEARCH: usize = 8;
+
 struct Entry {
     shortcut: Shortcut,
     is_spoiled: Cell<bool>,
 }
 
-struct Chains<'a>(&'a [Coord]);
+struct Chains<'a>(&'a Points<Slot>);
 
 impl Located<Entry> for Chains<'_> {
     fn bounds(&self, entry: &Entry) -> Bounds {
@@ -31,12 +34,12 @@ impl Located<Entry> for Chains<'_> {
 
     #[inline]
     fn anchor(&self, entry: &Entry) -> Coord {
-        self.0[entry.shortcut.start as usize + 1]
+        self.0[entry.shortcut.start + 1]
     }
 }
 
 pub struct Settled<'a> {
-    coords: &'a [Coord],
+    coords: &'a Points<Slot>,
     unindexed: Vec<Shortcut>,
     scans: u32,
     index: GrowingIndex<Entry>,
@@ -44,7 +47,7 @@ pub struct Settled<'a> {
 }
 
 impl<'a> Settled<'a> {
-    pub fn new(coords: &'a [Coord]) -> Self {
+    pub fn new(coords: &'a Points<Slot>) -> Self {
         Self {
             coords,
             unindexed: Vec::new(),
@@ -93,11 +96,11 @@ impl<'a> Settled<'a> {
                 }
                 let chain = shortcut.chain(self.coords);
                 is_spoiled.set(if chain.len() <= RECOMPUTED_LEN {
-                    Pocket::new(chain).holds_any(&points, runtime)?
+                    Pocket::of_shortcut(chain).holds_any(&points, runtime)?
                 } else {
                     self.long_pockets
                         .entry(*shortcut)
-                        .or_insert_with(|| Pocket::new(chain))
+                        .or_insert_with(|| Pocket::of_shortcut(chain))
                         .holds_any(&points, runtime)?
                 });
                 if is_spoiled.get() {
@@ -109,4 +112,21 @@ impl<'a> Settled<'a> {
         )?;
         Ok(spoiled)
     }
+}
+
+/// Removes and returns the shortcuts that have one of `survivors` in their pocket.
+pub fn take_wrong(
+    shortcuts: &mut Vec<Shortcut>,
+    survivors: &GrowingIndex<Coord>,
+    coords: &Points<Slot>,
+    runtime: &Runtime,
+) -> Result<Vec<Shortcut>> {
+    let vertices = shortcuts.len() * VERTICES_PER_SEARCH;
+    let wrong = runtime.gather(shortcuts.len(), vertices, |index, wrong| {
+        if Pocket::of_shortcut(shortcuts[index].chain(coords)).holds_any(survivors, runtime)? {
+            runtime.push(wrong, index)?;
+        }
+        Ok(())
+    })?;
+    runtime.collect(wrong.into_iter().rev().map(|index| shortcuts.swap_remove(index)))
 }

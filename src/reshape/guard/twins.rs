@@ -1,47 +1,82 @@
 //! Finds shortcuts that would lie on another segment with the same two ends.
-//!
-//! Only a segment whose ends both had to stay can have a twin, and refinement never makes one, so
-//! this is checked once.
 
+use super::Shortcut;
 use crate::base::{Result, Runtime};
 use crate::geometry::index::{IdTable, hash_segment};
-use crate::geometry::{Chord, Coord, Scale, Segment, ordered};
-use crate::ops::simplify::thinning::Shortcut;
-use crate::planar::PointOnSegment;
+use crate::geometry::{Chord, Points, Scale, Segment, ordered};
+use crate::planar::{PointOnSegment, Slot};
 
 /// Where vertices touch a segment, each piece between them is a segment to lie on.
-pub fn pieces_between(
+fn pieces_between(
     touches: &[PointOnSegment],
-    coords: &[Coord],
+    coords: &Points<Slot>,
 ) -> impl Iterator<Item = Segment> {
     touches.chunk_by(|a, b| a.slot == b.slot).flat_map(|touches| {
-        let slot = touches[0].slot as usize;
-        let [first, last] = ordered([coords[slot], coords[slot + 1]]);
+        let [first, last] = ordered(coords.segment(touches[0].slot));
         let points = touches.iter().map(|touch| touch.point);
         [first].into_iter().chain(points.clone()).zip(points.chain([last])).map(Segment::from)
     })
 }
 
+/// The pieces of the segments that vertices touch. Those never change.
+pub struct TouchedPieces {
+    pieces: Vec<Segment>,
+    /// The touched segments, ascending.
+    slots: Vec<Slot>,
+    table: IdTable<usize>,
+}
+
+impl TouchedPieces {
+    pub fn new(
+        touches: &[PointOnSegment],
+        coords: &Points<Slot>,
+        runtime: &Runtime,
+    ) -> Result<Self> {
+        let pieces = runtime.collect(pieces_between(touches, coords))?;
+        let mut table = IdTable::<usize>::for_count(pieces.len(), runtime)?;
+        for (index, &piece) in pieces.iter().enumerate() {
+            runtime.tick(index)?;
+            table.intern(hash_segment(piece), index, |other| pieces[other] == piece);
+        }
+        Ok(Self { pieces, table, slots: runtime.collect(touches.iter().map(|touch| touch.slot))? })
+    }
+
+    pub fn has_touches_on(&self, segment: Slot) -> bool {
+        self.slots.binary_search(&segment).is_ok()
+    }
+
+    #[inline]
+    pub fn has(&self, segment: Segment) -> bool {
+        !self.pieces.is_empty() && {
+            let piece = ordered(segment);
+            self.table.find(hash_segment(piece), |other| self.pieces[other] == piece).is_some()
+        }
+    }
+}
+
 /// Returns the shortcuts among `spans` that may stay and those that may not. Of several twins, one
 /// that is straight in the input stays, else the one that strays least.
+///
+/// Only a segment whose ends both had to stay can have a twin, and refinement never makes one, so
+/// this is needed once.
 pub fn separate(
     spans: Vec<Shortcut>,
     touches: &[PointOnSegment],
-    coords: &[Coord],
+    coords: &Points<Slot>,
     runtime: &Runtime,
 ) -> Result<(Vec<Shortcut>, Vec<Shortcut>)> {
-    let ends = |span: &Shortcut| ordered([coords[span.start as usize], coords[span.end as usize]]);
-    let mut table =
-        IdTable::for_count(spans.iter().filter(|span| span.skips_vertices()).count(), runtime)?;
+    let ends = |span: &Shortcut| ordered([coords[span.start], coords[span.end]]);
+    let mut table = IdTable::<usize>::for_count(
+        spans.iter().filter(|span| span.skips_vertices()).count(),
+        runtime,
+    )?;
     let mut best = Vec::<Shortcut>::new();
     let mut losers = Vec::new();
     for &span in spans.iter().filter(|span| span.skips_vertices()) {
         runtime.check()?;
         let key = ends(&span);
-        let index = table.intern(hash_segment(key), best.len() as u32, |other| {
-            ends(&best[other as usize]) == key
-        });
-        match best.get_mut(index as usize) {
+        let index = table.intern(hash_segment(key), best.len(), |other| ends(&best[other]) == key);
+        match best.get_mut(index) {
             None => runtime.push(&mut best, span)?,
             Some(rival) if strays_less(span, *rival, key, coords) => {
                 runtime.push(&mut losers, std::mem::replace(rival, span))?
@@ -52,10 +87,8 @@ pub fn separate(
 
     let mut is_taken = runtime.filled(best.len(), || false)?;
     let mut take = |key: Segment| {
-        if let Some(index) =
-            table.find(hash_segment(key), |other| ends(&best[other as usize]) == key)
-        {
-            is_taken[index as usize] = true;
+        if let Some(index) = table.find(hash_segment(key), |other| ends(&best[other]) == key) {
+            is_taken[index] = true;
         }
         runtime.check()
     };
@@ -67,7 +100,7 @@ pub fn separate(
     Ok((best, losers))
 }
 
-fn strays_less(a: Shortcut, b: Shortcut, [from, to]: Segment, coords: &[Coord]) -> bool {
+fn strays_less(a: Shortcut, b: Shortcut, [from, to]: Segment, coords: &Points<Slot>) -> bool {
     let chord = Chord::new(from, to, Scale::ONE);
     let rank = |shortcut: Shortcut| {
         let chain = shortcut.chain(coords);

@@ -2,28 +2,29 @@
 
 use std::ops::Range;
 
-use super::Item;
-use crate::base::{Result, Runtime};
-use crate::geometry::{Bounds, Coord, sample};
+use super::item::Item;
+use crate::base::{Id, IdRange, IdVec, Result, Runtime};
+use crate::geometry::index::sample::sample;
+use crate::geometry::{Bounds, Coord};
 
 const RUN_SEGMENTS: usize = 16;
 const CELL_SEGMENTS: usize = 768;
 
 struct Run {
     bounds: Bounds,
-    starts: Range<u32>,
+    starts: IdRange<u32>,
 }
 
 pub(super) struct Runs<'a> {
     points: &'a [Coord],
-    runs: Vec<Run>,
+    runs: IdVec<u32, Run>,
 }
 
 /// Holds its western and southern borders, but not the other two.
 pub(super) struct Cell {
     pub bounds: Bounds,
     runs: Vec<u32>,
-    segments: usize,
+    pub segments: usize,
 }
 
 impl Cell {
@@ -46,21 +47,21 @@ impl<'a> Runs<'a> {
         chains: impl Iterator<Item = Range<usize>>,
         runtime: &Runtime,
     ) -> Result<Self> {
-        let mut runs = Vec::new();
+        let mut runs = IdVec::default();
         for chain in chains {
             let last = chain.end.saturating_sub(1);
             for start in (chain.start..last).step_by(RUN_SEGMENTS) {
                 runtime.tick(runs.len())?;
                 let end = last.min(start + RUN_SEGMENTS);
                 let bounds = Bounds::around(&points[start..=end]);
-                runtime.push(&mut runs, Run { bounds, starts: start as u32..end as u32 })?;
+                runtime.push(&mut runs, Run { bounds, starts: IdRange::of_indexes(start..end) })?;
             }
         }
         Ok(Self { points, runs })
     }
 
     pub fn whole(&self, runtime: &Runtime) -> Result<Cell> {
-        let runs = runtime.collect(0..self.runs.len() as u32)?;
+        let runs = runtime.collect(self.runs.ids())?;
         Ok(Cell {
             bounds: Bounds::EVERYTHING,
             runs,
@@ -89,7 +90,7 @@ impl<'a> Runs<'a> {
     }
 
     fn halve(&self, cell: &Cell, runtime: &Runtime) -> Result<Option<[Cell; 2]>> {
-        let centre = |&run: &u32| self.runs[run as usize].bounds.intersection(cell.bounds).centre();
+        let centre = |&run: &u32| self.runs[run].bounds.intersection(cell.bounds).centre();
         let mut centres: Vec<Coord> = sample(&cell.runs, 15).map(centre).collect();
         let spread = Bounds::around(&centres).size();
         for along_x in [spread.x >= spread.y, spread.x < spread.y] {
@@ -128,7 +129,7 @@ impl<'a> Runs<'a> {
         let mut segments = 0;
         for (step, &index) in parent.runs.iter().enumerate() {
             runtime.tick(step)?;
-            let run = &self.runs[index as usize];
+            let run = &self.runs[index];
             let taken = usize::from(wanted(&run.bounds));
             runs[count] = index;
             count += taken;
@@ -144,17 +145,14 @@ impl<'a> Runs<'a> {
         runtime.reserve(items, cell.segments)?;
         for (step, &run) in cell.runs.iter().enumerate() {
             runtime.tick(step)?;
-            for start in self.runs[run as usize].starts.clone() {
+            for start in self.runs[run].starts.clone() {
                 let bounds =
-                    Bounds::between(self.points[start as usize], self.points[start as usize + 1]);
+                    Bounds::between(self.points[start.index()], self.points[start.index() + 1]);
                 if reaches(&cell.bounds, &bounds) {
                     let from_west = bounds.min.x < cell.bounds.min.x;
                     let from_south = bounds.min.y < cell.bounds.min.y;
-                    items.push(Item {
-                        start,
-                        marks: u8::from(from_west) | u8::from(from_south) << 1,
-                        piece: [0.0, 1.0],
-                    });
+                    let marks = u8::from(from_west) | u8::from(from_south) << 1;
+                    items.push(Item { marks, ..Item::whole(start) });
                 }
             }
         }

@@ -1,8 +1,13 @@
 //! Sort and sweep over the boxes of one cell, rounded outwards to 16 bits.
 
-use super::Item;
-use crate::base::{Result, Runtime};
+use super::item::Item;
+use crate::base::{Id, Result, Runtime};
 use crate::geometry::{Bounds, Coord};
+
+/// Below this, comparing all pairs is cheaper than a split.
+pub(super) const UNSPLIT_SEGMENTS: usize = 64;
+/// A sweep that makes more comparisons than this, per segment, is worth a split.
+pub(super) const CHEAP_COMPARISONS: usize = 48;
 
 #[derive(Clone, Copy, Default)]
 struct Span {
@@ -54,8 +59,8 @@ impl Sweep {
             items.iter().map(bounds_of).enumerate().map(|(item, Bounds { min, max })| {
                 let x = round(min.x, max.x, frame.min.x, x_steps);
                 let y = round(min.y, max.y, frame.min.y, y_steps);
-                let (along, across) = if along_x { (x, y) } else { (y, x) };
-                Span { along, across, item: item as u32 }
+                let [along, across] = if along_x { [x, y] } else { [y, x] };
+                Span { along, across, item: u32::new(item) }
             }),
         )?;
         self.sort(runtime)
@@ -64,7 +69,7 @@ impl Sweep {
     /// A radix sort by the start of the spans, which also estimates the cost of the sweep.
     fn sort(&mut self, runtime: &Runtime) -> Result<()> {
         self.comparisons = 0;
-        if self.spans.len() <= super::UNSPLIT_SEGMENTS {
+        if self.spans.len() <= UNSPLIT_SEGMENTS {
             self.spans.sort_unstable_by_key(|span| span.along[0]);
             return Ok(());
         }
@@ -80,14 +85,14 @@ impl Sweep {
             (0..256).for_each(|byte| starts[byte + 1] += starts[byte]);
         }
         let before =
-            |position: u16, after: usize| starts[1][usize::from(position >> 8) + after] as usize;
+            |position: u16, after: usize| starts[1][usize::from(position >> 8) + after].index();
         self.comparisons =
             self.spans.iter().map(|span| before(span.along[1], 1) - before(span.along[0], 0)).sum();
         for (digit, starts) in starts.iter_mut().enumerate() {
             runtime.check()?;
             for span in &self.spans {
                 let next = &mut starts[usize::from(span.along[0].to_le_bytes()[digit])];
-                self.spare[*next as usize] = *span;
+                self.spare[next.index()] = *span;
                 *next += 1;
             }
             std::mem::swap(&mut self.spans, &mut self.spare);
@@ -105,21 +110,21 @@ impl Sweep {
         runtime: &Runtime,
         visit: &mut impl FnMut(usize, usize) -> Result<()>,
     ) -> Result<()> {
-        let is_cheap = self.is_within(super::CHEAP_COMPARISONS);
+        let is_cheap = self.is_within(CHEAP_COMPARISONS);
         for (index, span) in self.spans.iter().enumerate() {
             if is_cheap {
                 runtime.tick(index)?
             } else {
                 runtime.check()?
             }
-            let item = items[span.item as usize];
+            let item = items[span.item.index()];
             for other in
                 self.spans[index + 1..].iter().take_while(|other| other.along[0] <= span.along[1])
             {
                 if (other.across[0] <= span.across[1]) & (span.across[0] <= other.across[1]) {
-                    let other = items[other.item as usize];
+                    let other = items[other.item.index()];
                     if item.marks & other.marks == 0 {
-                        visit(item.start as usize, other.start as usize)?;
+                        visit(item.start.index(), other.start.index())?;
                     }
                 }
             }

@@ -2,13 +2,13 @@
 
 use std::ops::RangeInclusive;
 
-use crate::base::{Error, Result, Runtime};
+use crate::base::{Error, Id, Result, Runtime};
 use crate::geometry::Coord;
 use crate::geometry::index::ChainIndex;
 use crate::layer::Distance;
 use crate::ops::simplify::gauge::Gauge;
 use crate::ops::simplify::options::Options;
-use crate::planar::EdgeId;
+use crate::planar::{EdgeId, Slot};
 
 /// The ends of the chain stay, and it has a vertex between them.
 pub struct Task<'a> {
@@ -20,7 +20,7 @@ pub struct Task<'a> {
     pub tolerances: &'a [Distance],
     pub options: &'a Options,
     /// All edges of the layer, for a method that asks for them.
-    pub surroundings: Option<&'a ChainIndex<'a>>,
+    pub surroundings: Option<&'a ChainIndex<'a, Slot, EdgeId>>,
     pub runtime: &'a Runtime,
 }
 
@@ -45,14 +45,14 @@ impl<'a> Task<'a> {
 
     pub fn lookahead(&'a self) -> Result<Lookahead<'a>> {
         let last = self.chain.len() - 1;
-        let mut next_smaller = self.runtime.filled(self.tolerances.len(), || last as u32)?;
+        let mut next_smaller = self.runtime.filled(self.tolerances.len(), || u32::new(last))?;
         for index in (1..self.tolerances.len().min(last)).rev() {
             self.runtime.tick(index)?;
             let mut next = index + 1;
             while next < last && self.tolerances[next] >= self.tolerances[index] {
-                next = next_smaller[next] as usize;
+                next = next_smaller[next].index();
             }
-            next_smaller[index] = next as u32;
+            next_smaller[index] = u32::new(next);
         }
         Ok(Lookahead { task: self, next_smaller })
     }
@@ -92,7 +92,7 @@ impl<'a> Lookahead<'a> {
         let mut first_skipped = start + 1;
         std::iter::from_fn(move || {
             let index = (first_skipped < last).then_some(first_skipped)?;
-            first_skipped = self.next_smaller.get(index).map_or(last, |&next| next as usize);
+            first_skipped = self.next_smaller.get(index).map_or(last, |&next| next.index());
             let gauge = tolerances.get(index).map_or(gauge, |&tolerance| gauge.with(tolerance));
             Some((&chain[start..=first_skipped], gauge))
         })

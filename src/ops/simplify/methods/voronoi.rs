@@ -6,6 +6,7 @@ use super::optimal::{Effort, shortest_path};
 use crate::base::{Error, Result};
 use crate::geometry::index::ChainIndex;
 use crate::geometry::{Bounds, Chord, Scale, Segment, dot, length};
+use crate::planar::{EdgeId, Slot};
 
 /// A piece of a shortcut that is still in doubt after this many halvings counts against it.
 const MAX_HALVINGS: u32 = 14;
@@ -31,7 +32,7 @@ pub fn thin(task: &Task, kept: &mut Vec<usize>) -> Result<()> {
                     <= reach + slack + length(scale.offset(bounds.min, bounds.max)) / 2.0
         };
         index.any_where(is_near, task.runtime, |run| {
-            if run.chain != task.edge.0 && is_near(&index.bounds(run)) {
+            if run.chain != task.edge && is_near(&index.bounds(run)) {
                 let chord = |[from, to]: Segment| Chord::new(from, to, scale);
                 task.runtime
                     .extend(&mut rivals, run.starts().map(|start| chord(index.segment(start))))?;
@@ -44,7 +45,7 @@ pub fn thin(task: &Task, kept: &mut Vec<usize>) -> Result<()> {
 
 struct Region<'a> {
     task: &'a Task<'a>,
-    index: &'a ChainIndex<'a>,
+    index: &'a ChainIndex<'a, Slot, EdgeId>,
     scale: Scale,
     slack: f64,
     /// A stack: each piece puts those still in doubt on top of the ones that it was given.
@@ -67,7 +68,7 @@ impl Region<'_> {
         if given.is_empty() {
             return Ok(true);
         }
-        let is_own = |chain| chain == task.edge.0;
+        let is_own = |chain| chain == task.edge;
         let nearest = index.nearest(middle, reach + slack, scale, task.runtime, is_own)?;
         let Some((start, own)) = nearest.filter(|_| halvings < MAX_HALVINGS) else {
             return Ok(false);

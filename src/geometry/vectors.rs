@@ -1,0 +1,44 @@
+//! Points, segments and the arithmetic of vectors.
+
+pub use geo::Coord;
+
+use crate::base::{Id, IdVec};
+
+/// The two ends of a segment.
+pub type Segment = [Coord; 2];
+
+#[inline]
+pub fn cross(a: Coord, b: Coord) -> f64 {
+    a.x * b.y - a.y * b.x
+}
+
+#[inline]
+pub fn dot(a: Coord, b: Coord) -> f64 {
+    a.x * b.x + a.y * b.y
+}
+
+#[inline]
+pub fn length(vector: Coord) -> f64 {
+    dot(vector, vector).sqrt()
+}
+
+#[inline]
+pub fn is_finite(point: Coord) -> bool {
+    point.x.is_finite() & point.y.is_finite()
+}
+
+/// Turns `-0.0` into `0.0`, so that equal coordinates have equal bits.
+#[inline]
+pub fn normalized(point: Coord) -> Coord {
+    Coord { x: point.x + 0.0, y: point.y + 0.0 }
+}
+
+/// The points of some chains, back to back. A segment is named by the id of its first point.
+pub type Points<I> = IdVec<I, Coord>;
+
+impl<I: Id> Points<I> {
+    #[inline]
+    pub fn segment(&self, start: I) -> Segment {
+        [self[start], self[I::new(start.index() + 1)]]
+    }
+}

@@ -1,0 +1,58 @@
+//! Simplifies within a tolerance.
+
+use super::thinning::Thinner;
+use super::{Settings, density};
+use crate::base::{IdVec, Result, Runtime};
+use crate::geometry::index::ChainIndex;
+use crate::layer::RowId;
+use crate::ops::{Operation, Workspace};
+use crate::reshape::{ConstrainedGraph, Constraints, Reshaped, RowRule, admit_shortcuts};
+
+pub struct Simplify {
+    pub rules: IdVec<RowId, RowRule>,
+    pub settings: Settings,
+}
+
+impl Operation for Simplify {
+    type Output = ();
+
+    fn run(&self, workspace: &mut Workspace, runtime: &Runtime) -> Result<()> {
+        self.settings.ruler.check(workspace.layer(runtime)?, runtime)?;
+        workspace.reshape(&self.constraints(), runtime, |edges| self.thin(edges, runtime))
+    }
+}
+
+impl Simplify {
+    pub(super) fn constraints(&self) -> Constraints<'_> {
+        let Settings { simplify_boundary, ruler, .. } = self.settings;
+        Constraints { rules: &self.rules, simplify_boundary, cuts: ruler.cuts() }
+    }
+
+    pub(super) fn thin(&self, edges: ConstrainedGraph, runtime: &Runtime) -> Result<Reshaped> {
+        let settings = &self.settings;
+        let ConstrainedGraph { graph, kept, edge_rules: rules, .. } = &edges;
+        let tolerances = &match &settings.options.density {
+            Some(density) => {
+                density::tolerances(density, graph, rules, &settings.ruler, kept, runtime)?
+            }
+            None => IdVec::default(),
+        };
+        let chains = graph.edges().entries().map(|(id, edge)| (id, edge.slots()));
+        let index = settings
+            .method
+            .sees_all_edges()
+            .then(|| ChainIndex::new(graph.coords(), chains, runtime))
+            .transpose()?;
+        let thinner = Thinner {
+            graph,
+            rules,
+            kept,
+            tolerances,
+            surroundings: index.as_ref(),
+            settings,
+            runtime,
+        };
+        admit_shortcuts(thinner.thin_edges()?, &edges, |wrong| thinner.refine(wrong), runtime)?;
+        Ok(Reshaped::thinned(edges))
+    }
+}

@@ -1,0 +1,188 @@
+//! A layer on its way through operations, with its graph for as long as that is true.
+
+use std::borrow::Cow;
+
+use crate::base::{IdVec, Result, Runtime};
+use crate::geometry::Coord;
+use crate::layer::{Cause, Layer, Loss, Member, Part, RowId, Shape};
+use crate::planar::Graph;
+use crate::reshape::{ConstrainedGraph, Constraints, Reshaped};
+
+pub struct Workspace {
+    layer: Layer,
+    /// The last change. It goes into the layer only if another operation follows.
+    pending: Pending,
+    /// Of `layer`, which then has no repeated vertices.
+    graph: Option<Graph>,
+    /// Empty while no row is.
+    is_changed: IdVec<RowId, bool>,
+    /// Each with a place where it was.
+    emptied: Vec<(RowId, Option<Coord>)>,
+    pub report: Report,
+}
+
+/// What the user must be told.
+#[derive(Default)]
+pub struct Report {
+    pub losses: Vec<Loss>,
+    /// How often rings that were to be reshaped crossed themselves or each other.
+    pub ring_crossings: u64,
+}
+
+#[derive(Default)]
+enum Pending {
+    #[default]
+    Nothing,
+    /// In order of row.
+    Rows(Vec<(RowId, Shape)>),
+    Edges(Reshaped),
+}
+
+impl Workspace {
+    pub fn new(layer: Layer) -> Self {
+        Self {
+            layer,
+            pending: Pending::Nothing,
+            graph: None,
+            is_changed: IdVec::default(),
+            emptied: Vec::new(),
+            report: Report::default(),
+        }
+    }
+
+    /// The layer with all changes in it.
+    pub fn layer(&mut self, runtime: &Runtime) -> Result<&Layer> {
+        match std::mem::take(&mut self.pending) {
+            Pending::Nothing => {}
+            Pending::Rows(shapes) => self.layer.replace_rows(shapes, runtime)?,
+            Pending::Edges(reshaped) => {
+                let changed;
+                (changed, self.graph) = reshaped.apply(&mut self.layer, runtime)?;
+                changed.into_iter().try_for_each(|row| self.mark_changed(row, runtime))?;
+            }
+        }
+        Ok(&self.layer)
+    }
+
+    pub fn into_layer(mut self, runtime: &Runtime) -> Result<Layer> {
+        self.layer(runtime)?;
+        Ok(self.layer)
+    }
+
+    /// The layer and its graph, if that is known, for an operation that works on the two in place. It
+    /// leaves the graph only if that is still true, and marks the rows that it changes.
+    pub fn open(&mut self, runtime: &Runtime) -> Result<(&mut Layer, &mut Option<Graph>)> {
+        self.layer(runtime)?;
+        Ok((&mut self.layer, &mut self.graph))
+    }
+
+    /// Lets `change` reshape the edges.
+    pub fn reshape(
+        &mut self,
+        constraints: &Constraints,
+        runtime: &Runtime,
+        change: impl FnOnce(ConstrainedGraph) -> Result<Reshaped>,
+    ) -> Result<()> {
+        self.layer(runtime)?;
+        let graph = Graph::unless_known(self.graph.take(), &mut self.layer, runtime)?;
+        let edges = ConstrainedGraph::new(&mut self.layer, graph, constraints, runtime)?;
+        self.report.ring_crossings += edges.ring_crossings;
+        self.pending = Pending::Edges(change(edges)?);
+        Ok(())
+    }
+
+    /// Lets `change` give replacements for parts, in order. Tells whether there were any.
+    pub fn edit(
+        &mut self,
+        runtime: &Runtime,
+        change: impl FnOnce(&Layer) -> Result<Vec<(Part, Shape)>>,
+    ) -> Result<bool> {
+        let replaced = change(self.layer(runtime)?)?;
+        replaced.iter().try_for_each(|(part, _)| self.mark_changed(part.row, runtime))?;
+        let is_changed = !replaced.is_empty();
+        self.put_parts(replaced, runtime).map(|()| is_changed)
+    }
+
+    /// Replaces parts of the opened layer, given in order, and marks no row.
+    pub fn put_parts(&mut self, mut replaced: Vec<(Part, Shape)>, runtime: &Runtime) -> Result<()> {
+        let mut shapes = Vec::new();
+        while let Some(row) = replaced.last().map(|(part, _)| part.row) {
+            runtime.check()?;
+            let first = replaced.partition_point(|(part, _)| part.row < row);
+            let is_whole = !matches!(self.layer.members_of(row)[0], Member::Collection(_));
+            let shape = match replaced.pop_if(|_| is_whole) {
+                Some((_, shape)) => shape,
+                None => self.layer.shape_with(row, &replaced[first..], runtime)?,
+            };
+            replaced.truncate(first);
+            if shape.vertices.is_empty() {
+                runtime.push(&mut self.emptied, (row, self.layer.place_of(row)))?;
+            }
+            runtime.push(&mut shapes, (row, shape))?;
+        }
+        if !shapes.is_empty() {
+            shapes.reverse();
+            self.pending = Pending::Rows(shapes);
+            self.graph = None;
+        }
+        Ok(())
+    }
+
+    /// Makes the row come back as it is here: as its linear twin, if it was curved.
+    pub fn mark_changed(&mut self, row: RowId, runtime: &Runtime) -> Result<()> {
+        runtime.tick(row)?;
+        runtime.fill_to(&mut self.is_changed, self.layer.row_count(), || false)?;
+        self.is_changed[row] = true;
+        Ok(())
+    }
+
+    /// Lets no row come back curved, so that both sides of an arc have its segments.
+    pub fn straighten(&mut self, runtime: &Runtime) -> Result<()> {
+        for row in self.layer.rows() {
+            if self.layer.is_curved(row) {
+                self.mark_changed(row, runtime)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Knows of reshaped edges only once [`Self::layer`] has taken them in.
+    pub fn is_changed(&self, row: RowId) -> bool {
+        self.is_changed.get(row) == Some(&true)
+    }
+
+    /// `None` if the row stays as it came.
+    pub fn row(&self, row: RowId, runtime: &Runtime) -> Result<Option<Cow<'_, Shape>>> {
+        let layer = &self.layer;
+        let pending = match &self.pending {
+            Pending::Nothing => None,
+            Pending::Rows(shapes) => {
+                let found = shapes.binary_search_by_key(&row, |(row, _)| *row).ok();
+                found.filter(|_| self.is_changed(row)).map(|index| Cow::Borrowed(&shapes[index].1))
+            }
+            Pending::Edges(reshaped) => reshaped.row(layer, row, runtime)?.map(Cow::Owned),
+        };
+        if pending.is_some() || !self.is_changed(row) {
+            return Ok(pending);
+        }
+        layer.shape_without_inserted(row, runtime).map(|shape| Some(Cow::Owned(shape)))
+    }
+
+    /// The ends of the shortcuts that the last operation has given the row.
+    pub fn pins_of(&self, row: RowId, runtime: &Runtime) -> Result<Vec<Coord>> {
+        match &self.pending {
+            Pending::Edges(reshaped) => reshaped.pins_of(&self.layer, row, runtime),
+            _ => Ok(Vec::new()),
+        }
+    }
+
+    /// The rows that replaced parts have left empty since the last call.
+    pub fn take_emptied(&mut self, cause: Cause, runtime: &Runtime) -> Result<Vec<Loss>> {
+        let loss = |(row, place)| Loss { row, place, share_left: None, cause };
+        runtime.collect(std::mem::take(&mut self.emptied).into_iter().map(loss))
+    }
+
+    pub fn report_losses(&mut self, losses: Vec<Loss>, runtime: &Runtime) -> Result<()> {
+        runtime.extend(&mut self.report.losses, losses)
+    }
+}

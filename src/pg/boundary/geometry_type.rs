@@ -1,0 +1,189 @@
+//! PostGIS's `geometry`, reached through its I/O functions: nothing depends on the search path,
+//! or on how PostGIS stores it.
+
+use std::ffi::CStr;
+use std::marker::PhantomData;
+
+use pgrx::pg_sys::{self, Datum, FmgrInfo, MemoryContext, Oid};
+
+use super::text::{c_length, from_server, identifier, length};
+use crate::base::{Error, ErrorKind, Result, Runtime, hex};
+use crate::layer::{Layer, RowId, Shape};
+
+/// A value that PostgreSQL holds.
+#[derive(Clone, Copy)]
+pub struct Geometry<'a>(Datum, PhantomData<&'a ()>);
+
+impl Geometry<'_> {
+    /// # Safety
+    /// `datum` is a geometry, and outlives the result.
+    pub(super) unsafe fn new(datum: Datum) -> Self {
+        Self(datum, PhantomData)
+    }
+
+    pub(super) fn datum(self) -> Datum {
+        self.0
+    }
+}
+
+/// A shape that is ready for PostGIS. Any thread may make one.
+pub struct Encoded {
+    ewkb: Vec<u8>,
+    is_malformed: bool,
+}
+
+impl Encoded {
+    pub fn new(shape: &Shape, runtime: &Runtime) -> Result<Self> {
+        Ok(Self { ewkb: shape.to_ewkb(runtime)?, is_malformed: shape.is_malformed() })
+    }
+}
+
+pub struct GeometryType {
+    oid: Oid,
+    schema: String,
+    send: *mut FmgrInfo,
+    receive: *mut FmgrInfo,
+    schema_oid: Oid,
+}
+
+impl GeometryType {
+    /// # Safety
+    /// `context` outlives the result.
+    pub(super) unsafe fn look_up(context: MemoryContext) -> Self {
+        unsafe {
+            let (oid, schema_oid) = postgis_type_named_geometry();
+            let schema = identifier(&from_server(pg_sys::get_namespace_name(schema_oid)));
+            let prepare = |function: Oid| {
+                let info = pg_sys::MemoryContextAllocZero(context, size_of::<FmgrInfo>()).cast();
+                pg_sys::fmgr_info_cxt(function, info, context);
+                info
+            };
+            let mut send = Oid::INVALID;
+            let mut receive = Oid::INVALID;
+            pg_sys::getTypeBinaryOutputInfo(oid, &mut send, &mut false);
+            pg_sys::getTypeBinaryInputInfo(oid, &mut receive, &mut Oid::default());
+            Self { oid, schema, send: prepare(send), receive: prepare(receive), schema_oid }
+        }
+    }
+
+    pub fn oid(&self) -> Oid {
+        self.oid
+    }
+
+    /// That of PostGIS, quoted.
+    pub fn schema(&self) -> &str {
+        &self.schema
+    }
+
+    /// Adds a geometry to `layer` as a row, and shows its EWKB to `inspect`.
+    pub(super) fn push(
+        &self,
+        geometry: Option<Geometry>,
+        layer: &mut Layer,
+        inspect: impl FnOnce(Option<&[u8]>) -> Result<()>,
+        runtime: &Runtime,
+    ) -> Result<RowId> {
+        // SAFETY: it is a geometry, and the bytes do not outlive this call.
+        let to_ewkb = |Geometry(datum, _)| unsafe {
+            // PostGIS holds the value and its EWKB at once.
+            runtime.ensure(2 * pg_sys::toast_raw_datum_size(datum))?;
+            Ok::<_, Error>(pgrx::varlena_to_byte_slice(pg_sys::SendFunctionCall(self.send, datum)))
+        };
+        let ewkb = geometry.map(to_ewkb).transpose()?;
+        let count = || {
+            geometry.and_then(|one| self.ask_postgis(c"st_npoints", one)).map_or(0, Datum::value)
+        };
+        let row = layer.push_row(ewkb, count, runtime)?;
+        inspect(ewkb).map(|()| row)
+    }
+
+    /// Whether `ST_IsValid` takes it. An open ring raises an error.
+    pub(super) fn is_valid(&self, geometry: Geometry) -> Option<bool> {
+        let reason = self.ask_postgis(c"st_isvalidreason", geometry)?;
+        // SAFETY: that function returns text.
+        let reason = unsafe { CStr::from_ptr(pg_sys::text_to_cstring(reason.cast_mut_ptr())) };
+        Some(reason == c"Valid Geometry")
+    }
+
+    /// Calls one of PostGIS's functions of a geometry; `None` if it has none of that name.
+    fn ask_postgis(&self, name: &CStr, geometry: Geometry) -> Option<Datum> {
+        // SAFETY: the function is looked up by the type of its one argument.
+        unsafe {
+            let function = pg_sys::GetSysCacheOid(
+                pg_sys::SysCacheIdentifier::PROCNAMEARGSNSP.cast_signed(),
+                pg_sys::Anum_pg_proc_oid as i16,
+                name.as_ptr().into(),
+                pg_sys::buildoidvector(&self.oid, 1).into(),
+                self.schema_oid.into(),
+                Datum::null(),
+            );
+            let is_postgis = pg_sys::getExtensionOfObject(pg_sys::ProcedureRelationId, function)
+                == pg_sys::get_extension_oid(c"postgis".as_ptr(), false);
+            is_postgis.then(|| pg_sys::OidFunctionCall1Coll(function, Oid::INVALID, geometry.0))
+        }
+    }
+
+    pub(super) fn parse(&self, encoded: Encoded, runtime: &Runtime) -> Result<Datum> {
+        let Encoded { mut ewkb, is_malformed } = encoded;
+        if is_malformed {
+            return self.parse_unchecked(&ewkb, runtime);
+        }
+        runtime.ensure(2 * ewkb.len())?;
+        let len = c_length(ewkb.len());
+        let mut buffer =
+            pg_sys::StringInfoData { data: ewkb.as_mut_ptr().cast(), len, maxlen: len, cursor: 0 };
+        // SAFETY: the receive function only reads the buffer, and copies what it keeps.
+        Ok(unsafe { pg_sys::ReceiveFunctionCall(self.receive, &mut buffer, self.oid, -1) })
+    }
+
+    /// By way of hexadecimal text, the one input that takes whatever PostGIS can store.
+    pub(super) fn parse_unchecked(&self, ewkb: &[u8], runtime: &Runtime) -> Result<Datum> {
+        if ewkb.len() >= 1 << 29 {
+            return Err(Error::new(
+                ErrorKind::LimitExceeded,
+                "a result is too large for one value",
+                "Take the row apart with ST_Dump first.",
+            ));
+        }
+        Ok(self.parse_text(hex::encode(ewkb, runtime)?))
+    }
+
+    pub(super) fn parse_wkt(&self, wkt: &[u8], runtime: &Runtime) -> Result<Datum> {
+        let text = wkt.strip_prefix("\u{feff}".as_bytes()).unwrap_or(wkt).trim_ascii_start();
+        runtime.ensure(4 * text.len())?;
+        Ok(self.parse_text(runtime.collect(text.iter().copied().chain([0]))?))
+    }
+
+    /// `text` is well-known text or hexadecimal binary, and ends in a zero byte.
+    fn parse_text(&self, mut text: Vec<u8>) -> Datum {
+        assert_eq!(text.last(), Some(&0));
+        let mut input = Oid::INVALID;
+        // SAFETY: `text` is a C string, and the input function copies what it keeps.
+        unsafe {
+            pg_sys::getTypeInputInfo(self.oid, &mut input, &mut Oid::default());
+            pg_sys::OidInputFunctionCall(input, text.as_mut_ptr().cast(), self.oid, -1)
+        }
+    }
+}
+
+/// The type and its schema. pg_seam requires PostGIS, so it exists.
+unsafe fn postgis_type_named_geometry() -> (Oid, Oid) {
+    unsafe {
+        let postgis = pg_sys::get_extension_oid(c"postgis".as_ptr(), false);
+        let cache = pg_sys::SysCacheIdentifier::TYPENAMENSP.cast_signed();
+        let unused = Datum::null();
+        let list =
+            pg_sys::SearchSysCacheList(cache, 1, c"geometry".as_ptr().into(), unused, unused);
+        let entries = (*list).members.as_slice(length((*list).n_members)).iter();
+        let mut types = entries.map(|&entry| {
+            &*pg_sys::GETSTRUCT(&raw mut (*entry).tuple).cast::<pg_sys::FormData_pg_type>()
+        });
+        let found = types
+            .find(|row| pg_sys::getExtensionOfObject(pg_sys::TypeRelationId, row.oid) == postgis);
+        let found = found.map_or((Oid::INVALID, pg_sys::PG_CATALOG_NAMESPACE.into()), |row| {
+            (row.oid, row.typnamespace)
+        });
+        pg_sys::ReleaseCatCacheList(list);
+        found
+    }
+}

@@ -1,0 +1,111 @@
+//! Runs SQL inside the server, with the caller's rights.
+
+use std::ffi::{c_char, c_long};
+use std::marker::PhantomData;
+use std::ptr::null_mut;
+
+use pgrx::pg_sys::{self, Oid};
+
+use super::catalog::{base_type, column_types};
+use super::row::Row;
+use super::scratch::Scratch;
+use super::text::{length, to_server};
+use crate::base::Result;
+
+/// Few, since a row may be large.
+const ROWS_PER_FETCH: c_long = 32;
+
+/// After an error, the end of the transaction closes it. No other thread may have it.
+pub struct Connection(PhantomData<*const ()>);
+
+impl Connection {
+    pub(super) fn with<T>(work: impl FnOnce(&Self) -> Result<T>) -> Result<T> {
+        // SAFETY: on the main thread, during a call; each connect has its finish.
+        unsafe {
+            pg_sys::SPI_connect();
+            let result = work(&Self(PhantomData))?;
+            pg_sys::SPI_finish();
+            Ok(result)
+        }
+    }
+
+    pub fn run(&self, command: &str) {
+        // SAFETY: connected.
+        unsafe {
+            pg_sys::SPI_execute(to_server(command), false, 0);
+            pg_sys::SPI_freetuptable(pg_sys::SPI_tuptable);
+        }
+    }
+
+    /// What `read` makes of each row, for a query with few.
+    pub fn rows<T>(&self, query: &str, read: impl Fn(&Row) -> Result<T>) -> Result<Vec<T>> {
+        let mut rows = Vec::new();
+        self.each_row(query, |row| read(row).map(|value| rows.push(value)))?;
+        Ok(rows)
+    }
+
+    pub fn each_row(&self, query: &str, visit: impl FnMut(&Row) -> Result<()>) -> Result<()> {
+        // SAFETY: the text is a C string in the server's encoding.
+        unsafe { self.each_row_of(to_server(query), false, |_| Ok(()), visit) }
+    }
+
+    /// For a function that is not volatile, and may run in a parallel worker.
+    pub fn each_row_read_only(
+        &self,
+        query: &str,
+        visit: impl FnMut(&Row) -> Result<()>,
+    ) -> Result<()> {
+        // SAFETY: as above.
+        unsafe { self.each_row_of(to_server(query), true, |_| Ok(()), visit) }
+    }
+
+    /// The first column of each row, as text. NULLs are left out.
+    pub fn texts(&self, query: &str) -> Result<Vec<String>> {
+        Ok(self.rows(query, |row| Ok(row.text(0)))?.into_iter().flatten().collect())
+    }
+
+    /// Reads through a cursor, after `inspect` has seen the base types of the columns. What `visit`
+    /// allocates in PostgreSQL's memory is freed after each row.
+    ///
+    /// # Safety
+    /// `query` is a C string in the server's encoding.
+    pub(super) unsafe fn each_row_of(
+        &self,
+        query: *const c_char,
+        is_read_only: bool,
+        inspect: impl FnOnce(&[Oid]) -> Result<()>,
+        mut visit: impl FnMut(&Row) -> Result<()>,
+    ) -> Result<()> {
+        unsafe {
+            let cursor = pg_sys::SPI_cursor_open_with_args(
+                null_mut(),
+                query,
+                0,
+                null_mut(),
+                null_mut(),
+                null_mut(),
+                is_read_only,
+                pg_sys::CURSOR_OPT_NO_SCROLL.cast_signed(),
+            );
+            let types: Vec<_> =
+                column_types((*cursor).tupDesc).into_iter().map(base_type).collect();
+            inspect(&types)?;
+            let scratch = Scratch::new();
+            loop {
+                pg_sys::SPI_cursor_fetch(cursor, true, ROWS_PER_FETCH);
+                let table = pg_sys::SPI_tuptable;
+                let count = length(pg_sys::SPI_processed);
+                for index in 0..count {
+                    let row = Row::new(*(*table).vals.add(index), (*table).tupdesc, &types);
+                    scratch.run(|| visit(&row))?;
+                }
+                pg_sys::SPI_freetuptable(table);
+                if count == 0 {
+                    break;
+                }
+            }
+            pg_sys::SPI_cursor_close(cursor);
+        }
+        Ok(())
+    }
+}

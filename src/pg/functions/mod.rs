@@ -1,0 +1,13 @@
+//! A file for each family of SQL functions. `boundary::sql_function!` says how one is written.
+
+mod arguments;
+mod centerline;
+mod clean;
+mod deviation;
+mod generalize;
+mod overlap;
+mod quadtree;
+mod repair;
+mod simplify;
+mod simplify_table;
+mod topology;
