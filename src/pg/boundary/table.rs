@@ -26,7 +26,8 @@ impl<'a, C: Columns> Table<'a, C> {
     pub unsafe fn of(call: &'a Call) -> Result<Self> {
         let allows =
             |info: &pg_sys::ReturnSetInfo, mode: u32| info.allowedModes & mode.cast_signed() != 0;
-        // SAFETY: `resultinfo` is null or a `ReturnSetInfo`. What it is given lives as long as the query.
+        // SAFETY: `resultinfo` is null or a `ReturnSetInfo`. What it is given lives as long as the
+        // query.
         unsafe {
             let info = (*call.fcinfo).resultinfo.cast::<pg_sys::ReturnSetInfo>().as_mut();
             let Some(info) =
