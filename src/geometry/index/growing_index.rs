@@ -9,23 +9,20 @@ use crate::geometry::Bounds;
 
 /// Each tree is more than this many times as large as the next.
 const SIZE_RATIO: usize = 4;
-/// This many single items are scanned before they get a tree.
-const LOOSE_ITEMS: usize = 16;
 
 pub struct GrowingIndex<T> {
     trees: Vec<PackedTree<T>>,
-    loose: Vec<T>,
 }
 
 impl<T> Default for GrowingIndex<T> {
     fn default() -> Self {
-        Self { trees: Vec::new(), loose: Vec::new() }
+        Self { trees: Vec::new() }
     }
 }
 
 impl<T: Send> GrowingIndex<T> {
     pub fn is_empty(&self) -> bool {
-        self.trees.is_empty() && self.loose.is_empty()
+        self.trees.is_empty()
     }
 
     pub fn extend(
@@ -46,13 +43,24 @@ impl<T: Send> GrowingIndex<T> {
         locator: &(impl Located<T> + Sync),
         runtime: &Runtime,
     ) -> Result<()> {
-        self.loose.push(item);
-        if self.loose.len() < LOOSE_ITEMS {
-            return Ok(());
-        }
-        let loose = std::mem::take(&mut self.loose);
-        let items = self.with_smaller_trees(loose, runtime)?;
+        let Some(leaf) = self.trees.last_mut().filter(|tree| tree.has_room()) else {
+            return self.add_tree(vec![item], locator, runtime);
+        };
+        let bounds = locator.bounds(&item);
+        leaf.push(item, bounds);
+        let Some(full) = self.trees.pop_if(|leaf| !leaf.has_room()) else { return Ok(()) };
+        let items = self.with_smaller_trees(full.into_items(), runtime)?;
         self.add_tree(current(items, is_current, runtime)?, locator, runtime)
+    }
+
+    /// Those of the largest tree. They keep their order until that is built again.
+    pub fn oldest(&self) -> &[T] {
+        self.trees.first().map_or(&[], PackedTree::items)
+    }
+
+    /// Puts an item in the place of one of [`Self::oldest`] that is near it. That is quicker than a push.
+    pub fn update(&mut self, index: usize, item: T, locator: &impl Located<T>) {
+        self.trees[0].update(index, locator.bounds(&item), item);
     }
 
     /// Builds one tree of the items that are current.
@@ -62,8 +70,7 @@ impl<T: Send> GrowingIndex<T> {
         locator: &(impl Located<T> + Sync),
         runtime: &Runtime,
     ) -> Result<()> {
-        let Self { trees, loose } = std::mem::take(self);
-        let items = runtime.concat(trees.into_iter().map(PackedTree::into_items).chain([loose]))?;
+        let items = runtime.concat(self.trees.drain(..).map(PackedTree::into_items))?;
         self.add_tree(current(items, is_current, runtime)?, locator, runtime)
     }
 
@@ -100,11 +107,7 @@ impl<T: Send> GrowingIndex<T> {
                 return Ok(true);
             }
         }
-        for item in &self.loose {
-            if accepts(item)? {
-                return Ok(true);
-            }
-        }
+
         Ok(false)
     }
 }

@@ -184,6 +184,31 @@ impl<T> PackedTree<T> {
         }
         Ok(())
     }
+
+    /// Changes the item at `index` of [`Self::items`], which may thereby come to reach `bounds`.
+    pub(super) fn update(&mut self, index: usize, bounds: Bounds, item: T) {
+        self.items[index] = item;
+        let mut at = TreeNode::new(0);
+        loop {
+            self.nodes[at].bounds = self.nodes[at].bounds.union(bounds);
+            if self.nodes[at].skip == at + 1 {
+                return;
+            }
+            let second = self.nodes[at + 1].skip;
+            at = if index < self.nodes[second].first_item.index() { at + 1 } else { second };
+        }
+    }
+
+    /// Whether it is one leaf, and that is not full.
+    pub(super) fn has_room(&self) -> bool {
+        self.items.len() < LEAF_ITEMS
+    }
+
+    /// Only if it [`Self::has_room`].
+    pub(super) fn push(&mut self, item: T, bounds: Bounds) {
+        self.items.push(item);
+        self.nodes.iter_mut().for_each(|leaf| leaf.bounds = leaf.bounds.union(bounds));
+    }
 }
 
 impl<I: Id> PackedTree<I> {

@@ -1,8 +1,8 @@
 //! Indexes of the vertices and the segments that a mesh has now.
 
-use crate::base::{Result, Runtime};
-use crate::geometry::index::{GrowingIndex, Located};
+use crate::base::{Id, IdVec, Result, Runtime};
 use crate::geometry::{Bounds, Coord, Segment};
+use crate::geometry::index::{GrowingIndex, Located};
 use crate::planar::Slot;
 use crate::reshape::Mesh;
 
@@ -75,6 +75,8 @@ pub struct MeshIndex {
     pub vertices: GrowingIndex<IndexedVertex>,
     /// Built when first asked for, which shortcuts never do.
     segments: Option<GrowingIndex<IndexedSegment>>,
+    /// Where each slot was among the oldest vertices when one first moved.
+    places: IdVec<Slot, u32>,
     current: usize,
     outdated: usize,
 }
@@ -119,6 +121,23 @@ impl MeshIndex {
         )
     }
 
+    pub fn move_vertex(&mut self, slot: Slot, mesh: &Mesh, runtime: &Runtime) -> Result<()> {
+        if self.places.is_empty() {
+            self.places = runtime.per(mesh.slots(), |_| 0)?;
+            for (place, vertex) in self.vertices.oldest().iter().enumerate() {
+                runtime.tick(place)?;
+                self.places[vertex.slot] = u32::new(place);
+            }
+        }
+        let place = self.places.get(slot).map_or(0, |place| place.index());
+        if self.vertices.oldest().get(place).is_some_and(|old| old.slot == slot) {
+            self.vertices.update(place, IndexedVertex::at(slot, mesh), &AtItsPlace);
+            return Ok(());
+        }
+        self.forget_vertex();
+        self.add_vertex(slot, mesh, runtime)
+    }
+
     #[inline]
     pub fn add_segment(&mut self, start: Slot, mesh: &Mesh, runtime: &Runtime) -> Result<()> {
         if let Some(index) = &mut self.segments
@@ -136,6 +155,7 @@ impl MeshIndex {
             return Ok(());
         }
         self.outdated = 0;
+        self.places = IdVec::default();
         self.vertices.retain(|vertex| vertex.is_current(mesh), &AtItsPlace, runtime)?;
         let retain = |index: &mut GrowingIndex<IndexedSegment>| {
             index.retain(|segment| segment.is_current(mesh), &AtItsPlace, runtime)

@@ -15,7 +15,7 @@ const TESTS_WITHOUT_INDEX: u32 = 4;
 
 pub struct Pocket<'a> {
     hull: Hull,
-    chain: &'a [Coord],
+
     old: Loop<'a>,
     /// `None` for a shortcut.
     new: Option<Loop<'a>>,
@@ -35,18 +35,20 @@ struct Hull {
 
 impl Hull {
     #[inline]
-    fn new(chain: &[Coord], more: &[Coord]) -> Self {
-        let origin = chain[0];
-        let direction = chain[chain.len() - 1] - chain[0];
+    fn new(chains: &[&[Coord]]) -> Self {
+        let origin = chains[0][0];
+        let direction = chains[0][chains[0].len() - 1] - origin;
         let mut bounds = Bounds::EMPTY;
         let mut rightmost = 0.0;
         let mut leftmost = 0.0;
-        chain.iter().chain(more).for_each(|&point| {
-            bounds = bounds.union(Bounds::at(point));
-            let offset = cross(direction, point - origin);
-            rightmost = if offset < rightmost { offset } else { rightmost };
-            leftmost = if offset > leftmost { offset } else { leftmost };
-        });
+        for chain in chains {
+            for &point in *chain {
+                bounds = bounds.union(Bounds::at(point));
+                let offset = cross(direction, point - origin);
+                rightmost = if offset < rightmost { offset } else { rightmost };
+                leftmost = if offset > leftmost { offset } else { leftmost };
+            }
+        }
         let size = bounds.size();
         let margin =
             16.0 * f64::EPSILON * (direction.x.abs() * size.y + direction.y.abs() * size.x);
@@ -89,12 +91,12 @@ impl Hull {
 impl<'a> Pocket<'a> {
     #[inline]
     pub fn of_shortcut(old: &'a [Coord]) -> Self {
-        Self { hull: Hull::new(old, &[]), chain: old, old: Loop::new(old), new: None, tests: 0 }
+        Self { hull: Hull::new(&[old]), old: Loop::new(old), new: None, tests: 0 }
     }
 
     /// The two have the same ends.
     pub fn between(old: &'a [Coord], new: &'a [Coord]) -> Self {
-        Self { hull: Hull::new(old, new), new: Some(Loop::new(new)), ..Self::of_shortcut(old) }
+        Self { hull: Hull::new(&[old, new]), new: Some(Loop::new(new)), ..Self::of_shortcut(old) }
     }
 
     pub fn holds_any(&mut self, points: &GrowingIndex<Coord>, runtime: &Runtime) -> Result<bool> {
@@ -112,10 +114,12 @@ impl<'a> Pocket<'a> {
         runtime: &Runtime,
     ) -> Result<Option<T>> {
         let hull = self.hull;
+        // The strip of a triangle seldom rules out more than it costs.
+        let is_small = self.old.chain().len() == 3;
         let [from, to] = self.ends();
         let mut found = None;
         vertices.any(
-            |bounds| Ok(hull.meets(bounds)),
+            |bounds| Ok(if is_small { hull.bounds.meets(bounds) } else { hull.meets(bounds) }),
             |vertex| {
                 let point = place_of(vertex);
                 if hull.contains(point)
@@ -134,7 +138,7 @@ impl<'a> Pocket<'a> {
 
     #[inline]
     fn ends(&self) -> Segment {
-        [self.chain[0], self.chain[self.chain.len() - 1]]
+        [self.old.chain()[0], self.old.chain()[self.old.chain().len() - 1]]
     }
 
     fn holds(&mut self, point: Coord, runtime: &Runtime) -> Result<bool> {
@@ -146,7 +150,7 @@ impl<'a> Pocket<'a> {
                 .chain([&mut self.old])
                 .try_for_each(|chain| chain.index(runtime))?;
         }
-        Ok(match (&self.new, self.chain) {
+        Ok(match (&self.new, self.old.chain()) {
             (None, &[a, b, c]) => in_triangle([a, b, c], point),
             (None, _) => on_segment(self.ends(), point) || self.old.winding(point) != 0,
             (Some(new), _) => {

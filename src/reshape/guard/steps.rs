@@ -266,8 +266,7 @@ impl<'a> Guard<'a> {
             runtime.extend(displaced, mesh.siblings(onto).filter(|at| !is_there(at)))?;
             mesh.move_to(onto, target);
             for &moved in &displaced[first_moved..] {
-                index.forget_vertex();
-                index.add_vertex(moved, mesh, runtime)?;
+                index.move_vertex(moved, mesh, runtime)?;
                 for start in mesh.previous(moved).into_iter().chain([moved]) {
                     index.add_segment(start, mesh, runtime)?;
                 }
