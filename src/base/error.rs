@@ -15,6 +15,8 @@ pub enum ErrorKind {
     MalformedText,
     LimitExceeded,
     OutOfMemory,
+    /// Out of memory, with a hint that names a `cell_size` that fits.
+    TooFine,
     AlreadyExists,
     NotPermitted,
     /// A saved job does not fit the call.
@@ -72,7 +74,10 @@ impl Error {
     /// Blames a row, which the message names by its position unless [`Self::naming_row`] knows better.
     #[must_use]
     pub fn in_row(mut self, index: usize) -> Self {
-        if !matches!(self.0.kind, ErrorKind::OutOfMemory | ErrorKind::Interrupted) {
+        if !matches!(
+            self.0.kind,
+            ErrorKind::OutOfMemory | ErrorKind::TooFine | ErrorKind::Interrupted
+        ) {
             self.0.row = Some(index);
         }
         self

@@ -55,7 +55,7 @@ fn root_for(layer: &Layer, grid: Grid, runtime: &Runtime) -> Result<Cell> {
     let size = grid.cell_size();
     let (kind, cause) = match (fits(size), height(size)) {
         (Ok(()), Some(height)) => return Ok(Cell::root(height)),
-        (Err(error), _) => (ErrorKind::OutOfMemory, error.to_string()),
+        (Err(error), _) => (ErrorKind::TooFine, error.to_string()),
         (_, None) => (
             ErrorKind::InvalidArgument,
             format!("coordinates as large as {} are not that precise", sql_number(magnitude)),

@@ -43,7 +43,7 @@ fn code_of(kind: ErrorKind) -> PgSqlErrorCode {
         ErrorKind::MalformedInput => PgSqlErrorCode::ERRCODE_INVALID_BINARY_REPRESENTATION,
         ErrorKind::MalformedText => PgSqlErrorCode::ERRCODE_INVALID_TEXT_REPRESENTATION,
         ErrorKind::LimitExceeded => PgSqlErrorCode::ERRCODE_PROGRAM_LIMIT_EXCEEDED,
-        ErrorKind::OutOfMemory => PgSqlErrorCode::ERRCODE_OUT_OF_MEMORY,
+        ErrorKind::OutOfMemory | ErrorKind::TooFine => PgSqlErrorCode::ERRCODE_OUT_OF_MEMORY,
         ErrorKind::AlreadyExists => PgSqlErrorCode::ERRCODE_DUPLICATE_TABLE,
         ErrorKind::NotPermitted => PgSqlErrorCode::ERRCODE_INSUFFICIENT_PRIVILEGE,
         ErrorKind::WrongState => PgSqlErrorCode::ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE,

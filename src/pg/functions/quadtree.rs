@@ -132,9 +132,6 @@ fn add_geometry(call: &Call, geom: Geometry, grid: Grid, leaves: &mut Leaves) ->
     let mut layer = Layer::default();
     call.push_argument(Some(geom), &mut layer)?;
     leaves.add_layer(&layer, grid, &call.runtime).map_err(|error| {
-        if error.hint().contains("cell_size") {
-            return error;
-        }
         let hint = format!(
             "Raise seam.memory_limit, or use a cell_size larger than {}.",
             sql_number(grid.cell_size())
