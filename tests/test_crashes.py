@@ -114,6 +114,17 @@ def test_a_blow_while_threads_run(cluster, way):
     assert "terminated by signal" not in cluster.log()
 
 
+@pytest.mark.long
+def test_a_first_cancel_that_falls_within_an_allocation(cluster):
+    """PostGIS's signal handler allocates on its first run. About one cancel in 300 strikes so."""
+    with cluster.connect() as bystander:
+        for _ in range(200 * EFFORT):
+            victim = Victim(cluster, "seam_collapse")
+            victim.wait_for_threads()
+            bystander.run(f"SELECT pg_cancel_backend({victim.pid})")
+            assert victim.last_words() == "57014"
+
+
 @pytest.mark.parametrize("way", ["client_connection_check_interval", "transaction_timeout"])
 def test_a_fatal_error_is_due_while_threads_read_an_aggregates_state(cluster, way):
     """PostgreSQL frees that state on its way out. Only in a long step can a thread outlive it."""

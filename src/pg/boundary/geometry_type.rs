@@ -6,6 +6,7 @@ use std::marker::PhantomData;
 
 use pgrx::pg_sys::{self, Datum, FmgrInfo, MemoryContext, Oid};
 
+use super::signals::prepare_handlers;
 use super::text::{c_length, from_server, identifier, length};
 use crate::base::{Error, ErrorKind, Result, Runtime, hex};
 use crate::layer::{Layer, RowId, Shape};
@@ -62,7 +63,10 @@ impl GeometryType {
             let mut receive = Oid::INVALID;
             pg_sys::getTypeBinaryOutputInfo(oid, &mut send, &mut false);
             pg_sys::getTypeBinaryInputInfo(oid, &mut receive, &mut Oid::default());
-            Self { oid, schema, send: prepare(send), receive: prepare(receive), schema_oid }
+            let [send, receive] = [send, receive].map(prepare);
+            // Looking those up has loaded PostGIS.
+            prepare_handlers();
+            Self { oid, schema, send, receive, schema_oid }
         }
     }
 

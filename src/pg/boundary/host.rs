@@ -1,9 +1,8 @@
 //! The backend, as the engine sees it.
 
-use std::mem::MaybeUninit;
-
 use pgrx::pg_sys;
 
+use super::signals::BlockedSignals;
 use super::{allocator, interrupts, settings};
 use crate::base::{Host, Interrupt, Result, Runtime};
 
@@ -38,30 +37,5 @@ impl Host for Backend {
     fn shield_from_signals(&self, spawn: &mut dyn FnMut()) {
         let _blocked = BlockedSignals::new();
         spawn();
-    }
-}
-
-/// A new thread inherits the signal mask, and PostgreSQL's handlers must run on the main thread.
-struct BlockedSignals {
-    previous: libc::sigset_t,
-}
-
-impl BlockedSignals {
-    fn new() -> Self {
-        let mut all = MaybeUninit::uninit();
-        let mut previous = MaybeUninit::zeroed();
-        // SAFETY: `sigfillset` initialises `all`, and a zeroed set is valid.
-        unsafe {
-            libc::sigfillset(all.as_mut_ptr());
-            libc::pthread_sigmask(libc::SIG_SETMASK, all.as_ptr(), previous.as_mut_ptr());
-            Self { previous: previous.assume_init() }
-        }
-    }
-}
-
-impl Drop for BlockedSignals {
-    fn drop(&mut self) {
-        // SAFETY: restores the mask that `new` saved.
-        unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, &self.previous, std::ptr::null_mut()) };
     }
 }

@@ -27,6 +27,7 @@ mod row;
 mod scalar;
 mod scratch;
 pub mod settings;
+mod signals;
 mod signature;
 mod spatial_ref;
 mod spi;

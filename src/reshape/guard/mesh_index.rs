@@ -1,8 +1,8 @@
 //! Indexes of the vertices and the segments that a mesh has now.
 
 use crate::base::{Id, IdVec, Result, Runtime};
-use crate::geometry::{Bounds, Coord, Segment};
 use crate::geometry::index::{GrowingIndex, Located};
+use crate::geometry::{Bounds, Coord, Segment};
 use crate::planar::Slot;
 use crate::reshape::Mesh;
 
