@@ -157,3 +157,13 @@ fn a_coordinate_out_of_range_is_refused() {
     });
     assert_eq!(rows_of(&layer), ["LINESTRING(0 0,8 0)"]);
 }
+
+#[test]
+fn a_loop_does_not_swing_round_its_node_into_another_face() {
+    let pond = "POLYGON((0 0,2 4,4 2,0 0))";
+    for shore in ["POLYGON((0 0,10 0,10 10,0 10,0 0))", "LINESTRING(-9 0,9 0)"] {
+        assert!(replaced(&[pond, shore], "0 0,1 5,5 1,0 0").is_some());
+        assert_eq!(replaced(&[pond, shore], "0 0,-2 -4,-4 -2,0 0"), None);
+    }
+    assert!(replaced(&[pond, "LINESTRING(0 0,9 0)"], "0 0,-2 -4,-4 -2,0 0").is_some());
+}

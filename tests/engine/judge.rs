@@ -49,6 +49,17 @@ fn is_simple(chain: &[Point]) -> bool {
     })
 }
 
+/// The segments at the start of a chain, in the order that they come after it going round.
+fn order_after(chain: &[Point], others: &[Segment]) -> Vec<Point> {
+    let centre = chain[0];
+    let angle = |[x, y]: Point| ((y - centre[1]) as f64).atan2((x - centre[0]) as f64);
+    let from_chain = |end: Point| (angle(end) - angle(chain[1])).rem_euclid(std::f64::consts::TAU);
+    let passing = others.iter().filter(|&&other| lies_on(other, centre));
+    let mut ends: Vec<_> = passing.flatten().copied().filter(|&end| end != centre).collect();
+    ends.sort_by(|&a, &b| from_chain(a).total_cmp(&from_chain(b)));
+    ends
+}
+
 /// Whether `new` may take the place of `old`, among all `others`. A lone point is a segment too.
 pub fn is_allowed(old: &[Point], new: &[Point], others: &[Segment]) -> bool {
     let ends = [old[0], old[old.len() - 1]];
@@ -67,8 +78,11 @@ pub fn is_allowed(old: &[Point], new: &[Point], others: &[Segment]) -> bool {
     let direction = |ring: &[Point]| {
         segments_of(ring).map(|[a, b]| a[0] * b[1] - a[1] * b[0]).sum::<i64>().signum()
     };
+    let backwards = |chain: &[Point]| Vec::from_iter(chain.iter().rev().copied());
     is_clear(old)
         && is_clear(new)
         && places.all(|place| (sweep(old, place) - sweep(new, place)).abs() < 1.0)
+        && order_after(old, others) == order_after(new, others)
+        && order_after(&backwards(old), others) == order_after(&backwards(new), others)
         && (ends[0] != ends[1] || direction(old) == direction(new))
 }

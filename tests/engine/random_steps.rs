@@ -37,7 +37,9 @@ impl Dice {
 
 fn random_rows(dice: &mut Dice) -> Vec<String> {
     let mut row = |_| {
-        let start = dice.near(Coord::zero(), 3);
+        // Rings from one place make loops that have other edges at their node.
+        let reach = [0, 3, 3][dice.below(3)];
+        let start = dice.near(Coord::zero(), reach);
         let count = 2 + dice.below(5);
         let points = dice.walk(start, count, 2);
         match dice.below(5) {
@@ -93,7 +95,8 @@ fn try_step(guard: &mut Guard, dice: &mut Dice, rows: &[String]) -> Option<(usiz
     }
     let to = span[span.len() - 1];
     let count = dice.below(4).max(usize::from(span.len() == 2));
-    let points = dice.walk(mesh.point(span[span.len() / 2]), count, 2);
+    let start = span[dice.below(span.len())];
+    let points = dice.walk(mesh.point(start), count, 2);
     let old: Vec<_> = span.iter().map(|&slot| whole(mesh.point(slot))).collect();
     let new: Vec<_> = [&[mesh.point(from)], &points[..], &[mesh.point(to)]]
         .concat()

@@ -1,9 +1,12 @@
-//! Whether a chain would meet any segment.
+//! Whether a new chain would meet a segment, or change sides with one at its own ends.
 
 use super::mesh_index::IndexedSegment;
 use crate::base::{Result, Runtime};
 use crate::geometry::index::{GrowingIndex, visit_close_pairs};
-use crate::geometry::{Bounds, Contact, Coord, Points, Segment, compare_xy, contact, on_segment};
+use crate::geometry::{
+    Bounds, Contact, Coord, Points, Segment, compare_around, compare_xy, contact,
+    is_counter_clockwise, on_segment,
+};
 
 /// Whether the chain meets itself only where its segments join, and at its ends if it is closed.
 pub fn is_simple(chain: &Points<u32>, runtime: &Runtime) -> Result<bool> {
@@ -67,4 +70,38 @@ pub fn find_near(
         },
     )?;
     Ok(found)
+}
+
+/// For two loops from one vertex. An empty loop could swing round that vertex into another face, and
+/// pass over nothing on the way.
+pub fn swings_past_a_segment(
+    old: &[Coord],
+    new: &[Coord],
+    segments: &GrowingIndex<IndexedSegment>,
+    counts: impl Fn(&IndexedSegment) -> bool,
+    runtime: &Runtime,
+) -> Result<bool> {
+    let centre = old[0];
+    for [from, to] in [[old[1], new[1]], [old[old.len() - 2], new[new.len() - 2]]] {
+        let is_before = |a, b| compare_around(centre, a, b).is_lt();
+        let has_one = |is_between: bool| {
+            let is_there =
+                |end| end != centre && (is_before(from, end) != is_before(to, end)) == is_between;
+            let is_wanted = |other: &IndexedSegment| {
+                counts(other)
+                    && on_segment(other.ends, centre)
+                    && other.ends.into_iter().any(is_there)
+            };
+            find_near([centre; 2], segments, is_wanted, runtime).map(|found| found.is_some())
+        };
+        if has_one(true)? && has_one(false)? {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// Whether the chain, closed by a straight line, runs counter-clockwise.
+pub fn turns_left(chain: &[Coord]) -> bool {
+    is_counter_clockwise(chain.iter().chain(&chain[..1]).copied())
 }

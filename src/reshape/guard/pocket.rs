@@ -15,14 +15,14 @@ const TESTS_WITHOUT_INDEX: u32 = 4;
 
 pub struct Pocket<'a> {
     hull: Hull,
-
     old: Loop<'a>,
     /// `None` for a shortcut.
     new: Option<Loop<'a>>,
     tests: u32,
 }
 
-/// A box cut down to a strip along the line between the ends. It holds both chains, with a margin for rounding.
+/// A box cut down to a strip along the line between the ends. It holds both chains, with a margin
+/// for rounding.
 #[derive(Clone, Copy)]
 struct Hull {
     bounds: Bounds,

@@ -1,11 +1,11 @@
 //! Changes a mesh one step at a time, each only if it is allowed.
 
-use super::crossings::{find_met, find_near, is_simple};
+use super::crossings::{find_met, find_near, is_simple, swings_past_a_segment, turns_left};
 use super::mesh_index::{IndexedSegment, IndexedVertex, MeshIndex};
 use super::pocket::Pocket;
 use super::twins::TouchedPieces;
 use crate::base::{Result, Runtime};
-use crate::geometry::{Coord, Points, is_counter_clockwise, is_in_range, normalized, on_segment};
+use crate::geometry::{Coord, Points, is_in_range, normalized, on_segment};
 use crate::planar::Slot;
 use crate::reshape::{ConstrainedGraph, Freedom, Mesh, Reshaped};
 
@@ -22,7 +22,6 @@ pub struct Guard<'a> {
     mesh: Mesh,
     index: MeshIndex,
     touched: TouchedPieces,
-
     displaced: Vec<Slot>,
     /// The span in question: its slots, its points, and the points that would replace those.
     span: Vec<Slot>,
@@ -181,11 +180,14 @@ impl<'a> Guard<'a> {
             {
                 return Ok(Some(Obstacle::Lasting));
             }
-        } else if turns_left(old) != turns_left(new) {
-            // A ring would turn inside out, or the chain pass over a segment that has no vertex to show it.
-            if ends[0] == ends[1] {
+        } else if ends[0] == ends[1] {
+            if turns_left(old) != turns_left(new)
+                || swings_past_a_segment(old, new, segments, is_other, runtime)?
+            {
                 return Ok(Some(Obstacle::Lasting));
             }
+        } else if turns_left(old) != turns_left(new) {
+            // A segment between the same ends has no vertex in the pocket to show that it is passed over.
             let joins = |segment: &IndexedSegment| {
                 is_other(segment) && ends.iter().all(|&end| on_segment(segment.ends, end))
             };
@@ -274,9 +276,4 @@ impl<'a> Guard<'a> {
         }
         index.tidy(mesh, runtime)
     }
-}
-
-/// Whether the chain, closed by a straight line, runs counter-clockwise.
-fn turns_left(chain: &[Coord]) -> bool {
-    is_counter_clockwise(chain.iter().chain(&chain[..1]).copied())
 }
