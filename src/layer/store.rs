@@ -117,7 +117,11 @@ impl Layer {
     }
 
     pub fn positions_of(&self, row: RowId) -> IdRange<Position> {
-        match &self.paths[self.paths_of(row)] {
+        self.positions_in(self.paths_of(row))
+    }
+
+    pub fn positions_in(&self, paths: IdRange<PathId>) -> IdRange<Position> {
+        match &self.paths[paths] {
             [] => IdRange::default(),
             paths => paths[0].start.until(paths[paths.len() - 1].end),
         }

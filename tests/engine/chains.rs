@@ -56,6 +56,7 @@ fn the_graph_is_kept_until_a_step_makes_it_untrue() {
     assert!(!keeps_graph(&drop_small(false), workspace));
     assert!(keeps_graph(&simplify(&[false; 3]), workspace));
     assert!(!keeps_graph(&snap(), workspace));
+    assert!(keeps_graph(&snap(), workspace));
     assert_eq!(
         rows_of(workspace.layer(&runtime()).unwrap()),
         ["POLYGON((4 0,4 4,0 4,0 0,4 0))", "POLYGON((4 0,8 0,8 4,4 4,4 0))", "POLYGON EMPTY"]
@@ -72,13 +73,14 @@ fn a_pinned_row_comes_through_a_chain_without_the_vertices_of_its_neighbour() {
 }
 
 #[test]
-fn snapping_leaves_a_member_that_is_on_the_grid_its_repeated_vertices() {
-    let mut workspace =
-        Workspace::new(layer_of(&["GEOMETRYCOLLECTION(LINESTRING(0 0,0 0,1 0),POINT(5.1 5))"]));
+fn snapping_leaves_a_member_that_is_on_the_grid_as_it_came() {
+    let mut workspace = Workspace::new(layer_of(&[
+        "GEOMETRYCOLLECTION(LINESTRING(0 0,0 0,1 0),POINT(-0 7),POINT(5.1 5))",
+    ]));
     snap().run(&mut workspace, &runtime()).unwrap();
     assert_eq!(
         rows_of(workspace.layer(&runtime()).unwrap()),
-        ["GEOMETRYCOLLECTION(LINESTRING(0 0,0 0,1 0),POINT(5 5))"]
+        ["GEOMETRYCOLLECTION(LINESTRING(0 0,0 0,1 0),POINT(-0 7),POINT(5 5))"]
     );
 }
 

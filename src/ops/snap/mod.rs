@@ -11,7 +11,8 @@ mod route;
 
 pub use lattice::Lattice;
 
-use crate::base::{Error, Result, Runtime};
+use crate::base::{Error, Result, Runtime, STEPS_PER_CHECK};
+use crate::geometry::Coord;
 use crate::layer::{Cause, Layer, Part, Shape};
 use crate::ops::repair::{Rule, repair_part};
 use crate::ops::{Operation, Workspace};
@@ -42,12 +43,18 @@ impl Operation for Snap {
 
 /// Tells whether all vertices are on the grid then.
 fn snap_once(workspace: &mut Workspace, lattice: &Lattice, runtime: &Runtime) -> Result<bool> {
-    let (layer, graph) = workspace.open(runtime)?;
+    let (layer, known) = workspace.open(runtime)?;
     lattice.check(layer, runtime)?;
     let places = runtime.per(layer.rows(), |row| layer.place_of(row))?;
-    let mut replaced = parts_on_grid_with_repeats(layer, lattice, runtime)?;
-    let graph = Graph::unless_known(graph.take(), layer, runtime)?;
-    let moved = move_vertices(layer, graph, lattice, runtime)?;
+    let mut spared = parts_on_grid_with_repeats(layer, lattice, runtime)?;
+    let graph = Graph::unless_known(known.take(), layer, runtime)?;
+    let splits = route::splits(&graph, lattice, runtime)?;
+    if splits.is_empty() && is_on_grid(graph.coords(), lattice, runtime)? {
+        *known = Some(graph);
+    } else {
+        graph.split_segments(splits, layer, runtime)?;
+    }
+    let moved = move_vertices(layer, lattice, runtime)?;
     let repaired = runtime.gather(moved.len(), layer.coords().len(), |index, repaired| {
         let shape = repair_part(layer, &moved[index], Rule::Structure, runtime)?;
         runtime.extend(repaired, shape.map(|shape| (moved[index].clone(), shape)))
@@ -57,16 +64,41 @@ fn snap_once(workspace: &mut Workspace, lattice: &Lattice, runtime: &Runtime) ->
         runtime.check()?;
         is_done &= shape.vertices.iter().all(|vertex| lattice.has(vertex.xy));
     }
-    let first_path = |part: &Part| (part.paths.start, part.paths.end);
-    replaced.retain(|(part, _)| moved.binary_search_by_key(&first_path(part), first_path).is_err());
-    runtime.extend(&mut replaced, repaired)?;
-    replaced.sort_unstable_by_key(|(part, _)| first_path(part));
+    spared.retain(|(part, _)| {
+        moved.binary_search_by_key(&part.paths.start, |part| part.paths.start).is_err()
+    });
+    let replaced = in_order(spared, repaired, runtime)?;
 
     moved.iter().try_for_each(|part| workspace.mark_changed(part.row, runtime))?;
     workspace.put_parts(replaced, runtime)?;
     let mut losses = workspace.take_emptied(Cause::Grid, runtime)?;
     losses.iter_mut().for_each(|loss| loss.place = places[loss.row]);
     workspace.report_losses(losses, runtime).map(|()| is_done)
+}
+
+/// Merges two lists that are in order.
+fn in_order(
+    a: Vec<(Part, Shape)>,
+    b: Vec<(Part, Shape)>,
+    runtime: &Runtime,
+) -> Result<Vec<(Part, Shape)>> {
+    let [mut a, mut b] = [a, b].map(|list| list.into_iter().peekable());
+    runtime.collect(std::iter::from_fn(|| {
+        let is_first = |own: &(Part, Shape)| {
+            b.peek().is_none_or(|other| own.0.paths.start < other.0.paths.start)
+        };
+        a.next_if(is_first).or_else(|| b.next())
+    }))
+}
+
+fn is_on_grid(points: &[Coord], lattice: &Lattice, runtime: &Runtime) -> Result<bool> {
+    for block in points.chunks(STEPS_PER_CHECK) {
+        runtime.check()?;
+        if !block.iter().all(|&point| lattice.has(point)) {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
 
 /// They may stay as they are, and must then have their repeated vertices back.
@@ -77,12 +109,9 @@ fn parts_on_grid_with_repeats(
 ) -> Result<Vec<(Part, Shape)>> {
     let mut found = Vec::new();
     for part in layer.parts() {
-        runtime.check()?;
-        let mut paths = part.paths.clone();
-        if paths.clone().all(|path| layer.chain(path).iter().all(|&point| lattice.has(point)))
-            && paths.try_fold(false, |any, path| {
-                layer.has_repeats(path, runtime).map(|has| any | has)
-            })?
+        let has_repeats = |any, path| layer.has_repeats(path, runtime).map(|has| any | has);
+        if is_on_grid(&layer.coords()[layer.positions_in(part.paths.clone())], lattice, runtime)?
+            && part.paths.clone().try_fold(false, has_repeats)?
         {
             let shape = layer.shape_of(&part, runtime)?;
             runtime.push(&mut found, (part, shape))?;
@@ -92,27 +121,24 @@ fn parts_on_grid_with_repeats(
 }
 
 /// Returns the parts that have changed.
-fn move_vertices(
-    layer: &mut Layer,
-    graph: Graph,
-    lattice: &Lattice,
-    runtime: &Runtime,
-) -> Result<Vec<Part>> {
-    let splits = route::splits(&graph, lattice, runtime)?;
-    graph.split_segments(splits, layer, runtime)?;
-    let mut is_changed = runtime.per(layer.paths().ids(), |_| false)?;
-    for path in layer.paths().ids() {
-        let positions = layer.paths()[path].positions();
-        let mut has_moved = layer.has_inserted(positions.clone());
+fn move_vertices(layer: &mut Layer, lattice: &Lattice, runtime: &Runtime) -> Result<Vec<Part>> {
+    let mut moved = Vec::new();
+    for part in layer.parts() {
+        let positions = layer.positions_in(part.paths.clone());
+        if layer.has_inserted(positions.clone())
+            || !is_on_grid(&layer.coords()[positions], lattice, runtime)?
+        {
+            runtime.push(&mut moved, part)?;
+        }
+    }
+    for part in &moved {
+        let positions = layer.positions_in(part.paths.clone());
         for (step, point) in layer.coords_mut()[positions].iter_mut().enumerate() {
             runtime.tick(step)?;
-            let nearest = lattice.nearest(*point);
-            has_moved |= *point != nearest;
-            *point = nearest;
+            *point = lattice.nearest(*point);
         }
-        is_changed[path] = has_moved;
     }
     layer.drop_repeats(runtime)?;
     layer.forget_edits();
-    runtime.collect(layer.parts().filter(|part| is_changed[part.paths.clone()].contains(&true)))
+    Ok(moved)
 }
