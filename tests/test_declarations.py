@@ -165,3 +165,11 @@ def test_an_aggregate_of_parts_that_do_not_fit(scratch, step, final, arguments, 
     scratch.run(f"CREATE AGGREGATE mixed({arguments}) ({parts})")
     state, message = scratch.error(f"SELECT mixed({values})")
     assert state == MISMATCH and words in message
+
+
+def test_two_arguments_of_one_type_cannot_change_places(scratch):
+    arguments = ["geom geometry", "min_length float8", "min_area float8", "text", "jsonb"]
+    Declaration("seam_drop_small", arguments, "w", False, "geometry", []).create(scratch)
+    state, message = scratch.error(f"SELECT alias({SQUARE}, 1, 2, 'srid', '{{}}') OVER ()")[:2]
+    assert state == MISMATCH
+    assert "takes min_area in the place of min_length" in message

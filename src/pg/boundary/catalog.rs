@@ -1,8 +1,10 @@
-//! Look-ups of types. PostgreSQL raises an error for one that does not exist.
+//! Look-ups of types and functions. PostgreSQL raises an error for one that does not exist.
+
+use std::ptr::null_mut;
 
 use pgrx::pg_sys::{self, Oid};
 
-use super::text::from_server;
+use super::text::{from_server, length};
 
 /// A type's own `=` and `<`, which are invalid where it has none.
 pub struct Operators {
@@ -41,5 +43,30 @@ pub(super) unsafe fn column_types(description: pg_sys::TupleDesc) -> Vec<Oid> {
         (1..=(*description).natts)
             .map(|number| pg_sys::SPI_gettypeid(description, number))
             .collect()
+    }
+}
+
+/// Those of its inputs; empty where one has none, and none if no argument has any.
+pub(super) fn argument_names(function: Oid) -> Vec<String> {
+    let mut types = null_mut();
+    let mut names = null_mut();
+    let mut modes = null_mut();
+    // SAFETY: the entry is released after use. Each list is null, or as long as the count.
+    unsafe {
+        let entry = pg_sys::SearchSysCache1(
+            pg_sys::SysCacheIdentifier::PROCOID.cast_signed(),
+            function.into(),
+        );
+        if entry.is_null() {
+            return Vec::new();
+        }
+        let count = length(pg_sys::get_func_arg_info(entry, &mut types, &mut names, &mut modes));
+        pg_sys::ReleaseSysCache(entry);
+        let is_input = |&index: &usize| {
+            let outputs = [pg_sys::PROARGMODE_OUT, pg_sys::PROARGMODE_TABLE];
+            modes.is_null() || !outputs.contains(&(*modes.add(index)).to_ne_bytes()[0])
+        };
+        let named = (0..count).filter(|_| !names.is_null());
+        named.filter(is_input).map(|index| from_server(*names.add(index))).collect()
     }
 }

@@ -5,7 +5,7 @@ use std::ptr::null_mut;
 use pgrx::pg_sys::{self, NodeTag, Oid};
 
 use super::call::Call;
-use super::catalog::{base_type, column_types, type_name, type_names};
+use super::catalog::{argument_names, base_type, column_types, type_name, type_names};
 use super::report::counted;
 use super::sql_type::{SqlType, are};
 use super::text::{from_server, length};
@@ -53,6 +53,7 @@ impl Signature {
         let fault = self
             .fault_in_kind(call)
             .or_else(|| self.fault_in_arguments(types, call))
+            .or_else(|| self.fault_in_names(call))
             .or_else(|| self.fault_in_result(result, call))
             .or_else(|| self.fault_in_caller(types.len(), call));
         let Some(fault) = fault else { return Ok(types.len()) };
@@ -89,6 +90,13 @@ impl Signature {
         let (wrong, &found) =
             pairs.find(|&(one, &found)| !one.sql_type.is(base_type(found), call))?;
         Some(format!("takes {} as {}, not {}", wrong.name, wrong.sql_type.name(), type_name(found)))
+    }
+
+    /// Tells two arguments of one type apart.
+    fn fault_in_names(&self, call: &Call) -> Option<String> {
+        let mut pairs = self.arguments.iter().zip(argument_names(call.function()));
+        let (wrong, found) = pairs.find(|(one, found)| !found.is_empty() && one.name != found)?;
+        Some(format!("takes {} in the place of {found}", wrong.name))
     }
 
     /// A domain will not do here, since nothing would check its constraints.
