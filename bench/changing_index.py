@@ -1,4 +1,4 @@
-"""The guard's index against rstar. Both are Rust libraries, so changing_index.rs does the timing."""
+"""The guard's index against rstar. Both are in Rust, so changing_index.rs does the timing."""
 
 import os
 import subprocess

@@ -57,7 +57,7 @@ def defining_module(modules, here, path):
 
 
 def imports_of(modules, here):
-    """A re-export is no import, and a file's unit tests import only by paths from the crate's root."""
+    """A re-export is no import. Of a file's unit tests, only paths from the root count."""
     code, _, tests = modules[here].partition("#[cfg(test)]\nmod tests {")
     code = re.sub(r"^pub(\(\w+\))? use (?!crate|super)[^;]+;", "", code, flags=re.M)
     trees = re.findall(r"\buse ([^;]+);", code) + re.findall(r"\buse (crate[^;]+);", tests)

@@ -9,7 +9,7 @@ use pgrx::pg_sys::{self, FunctionCallInfo, MemoryContext, NodeTag, NullableDatum
 use super::geometry_type::{Encoded, Geometry, GeometryType};
 use super::host;
 use super::remarks::{
-    NAMED_ROWS, tell_of_arcs, tell_of_emptied, tell_of_losses, warn_of_crossings,
+    NAMED_ROWS, tell_of_arcs, tell_of_emptied, tell_of_losses_in_window, warn_of_crossings,
 };
 use super::spatial_ref::SpatialRefs;
 use super::text::length;
@@ -101,7 +101,7 @@ impl Call {
         let output = operation.run(&mut workspace, &self.runtime)?;
         let Report { losses, ring_crossings } = std::mem::take(&mut workspace.report);
         warn_of_crossings(ring_crossings);
-        tell_of_losses(losses, &self.runtime)?;
+        tell_of_losses_in_window(losses, &self.runtime)?;
         Ok((workspace, output))
     }
 

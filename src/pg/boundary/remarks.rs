@@ -4,7 +4,7 @@ use super::report;
 use super::report::counted;
 use crate::base::{Result, Runtime, sql_number};
 use crate::geometry::Coord;
-use crate::layer::{Cause, Loss};
+use crate::layer::{Cause, Loss, RowId};
 
 /// A message names at most this many rows.
 pub const NAMED_ROWS: usize = 5;
@@ -22,16 +22,34 @@ pub fn tell_of_arcs(rows: Option<usize>) {
     );
 }
 
-/// One message for each cause.
-pub fn tell_of_losses(mut losses: Vec<Loss>, runtime: &Runtime) -> Result<()> {
+/// [`tell_of_losses`] among the rows of a window.
+pub fn tell_of_losses_in_window(losses: Vec<Loss>, runtime: &Runtime) -> Result<()> {
+    let by_position = |row: RowId| Ok(format!("row {}", row.index() + 1));
+    tell_of_losses(
+        losses,
+        by_position,
+        "Rows are counted from 1, in the order of the window. ",
+        runtime,
+    )
+}
+
+/// One message for each cause. Its hint starts with `how_named`.
+pub fn tell_of_losses(
+    mut losses: Vec<Loss>,
+    name: impl Fn(RowId) -> Result<String>,
+    how_named: &str,
+    runtime: &Runtime,
+) -> Result<()> {
     runtime.sort_by_key(&mut losses, |loss| (loss.cause, loss.row))?;
     for same in losses.chunk_by(|a, b| a.cause == b.cause) {
-        let mut names: Vec<_> = same.iter().take(NAMED_ROWS).map(name).collect();
+        let named = same.iter().take(NAMED_ROWS);
+        let mut names =
+            runtime.try_collect(named.map(|loss| Ok(describe(name(loss.row)?, loss))))?;
         if same.len() > NAMED_ROWS {
             names.push(format!("and {} more", same.len() - NAMED_ROWS));
         }
         let (cause, hint) = cause_and_hint(same[0].cause);
-        let hint = format!("Rows are counted from 1, in the order of the window. {hint}");
+        let hint = format!("{how_named}{hint}");
         let message = format!("{} {cause}: {}", outcome(same), names.join(", "));
         match same[0].cause {
             // The user has asked for these losses.
@@ -90,12 +108,12 @@ fn cause_and_hint(cause: Cause) -> (&'static str, &'static str) {
     }
 }
 
-fn name(loss: &Loss) -> String {
+fn describe(name: String, loss: &Loss) -> String {
     let share = loss.share_left.map(|share| format!("{}% left", (100.0 * share).round()));
     let details: Vec<_> = loss.place.map(near).into_iter().chain(share).collect();
     match details[..] {
-        [] => format!("row {}", loss.row.index() + 1),
-        _ => format!("row {} ({})", loss.row.index() + 1, details.join(", ")),
+        [] => name,
+        _ => format!("{name} ({})", details.join(", ")),
     }
 }
 

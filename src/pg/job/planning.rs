@@ -91,24 +91,14 @@ fn index_rows(source: &Source, rows: &str, sql: &Connection) -> Result<()> {
     let repeated =
         format!("SELECT min(number) FROM {rows} GROUP BY {keys} HAVING count(*) > 1 LIMIT 1");
     let Some(number) = sql.texts(&repeated)?.pop() else { return Ok(()) };
-    // From the source, since what is saved may be a digest.
-    let columns = source
-        .keys
-        .iter()
-        .map(|key| format!(", s.{}", source.relation.columns[key.place].quoted()));
-    let id = sql.texts(&format!(
-        "SELECT concat_ws(', '{}) FROM {} s JOIN {rows} r ON {} WHERE r.number = {number} LIMIT 1",
-        columns.collect::<String>(),
-        source.name(),
-        source.same_key(),
-    ))?;
+    let id = source.id_of(number, rows, sql)?;
     Err(Error::invalid_argument(
-        format!("source {} has the id {} more than once", source.name(), id.concat()),
+        format!("source {} has the id {id} more than once", source.name()),
         "Name a unique column as id_column.",
     ))
 }
 
-/// From a sample of bounded size. Rows are drawn by their vertices over a lot that their boxes
+/// From a sample of bounded size. Rows are drawn by their vertices over a number that their boxes
 /// give them, and each stands for at least the priority of the first that was not drawn.
 fn make_plan(request: &Request, rows: &str, sql: &Connection) -> Result<Plan> {
     let runtime = &request.call.runtime;

@@ -12,8 +12,9 @@ use super::progress::Progress;
 use super::request::Request;
 use super::starting::Job;
 use crate::base::{ErrorKind, Result};
+use crate::layer::RowId;
 use crate::ops::Report;
-use crate::pg::boundary::remarks::warn_of_crossings;
+use crate::pg::boundary::remarks::{tell_of_losses, warn_of_crossings};
 use crate::pg::boundary::{Connection, Parameter, Statement, Transactions, report};
 use crate::pipeline::batches::{Batch, Save};
 
@@ -67,7 +68,7 @@ fn run_next_batch(
         .rows(&query, |row| Ok((row.bigint(0)?, Batch::new(bounds_in(row, 2)?, row.float(1)?))))?;
     let Some((number, batch)) = next.pop() else { return Ok(None) };
     let before = Progress::of(&job.store, sql)?;
-    let Report { ring_crossings, .. } = run_batch(job, number, batch, sql)
+    let ring_crossings = run_batch(job, number, batch, sql)
         .map_err(|error| error.hinting(ErrorKind::OutOfMemory, MEMORY_HINT))?;
     if ring_crossings > 0 && !std::mem::replace(has_warned, true) {
         warn_of_crossings(ring_crossings);
@@ -76,8 +77,9 @@ fn run_next_batch(
     Ok(Some((before, Progress::of(&job.store, sql)?)))
 }
 
-/// Reads its rows as they now are, and saves those that the operation changes.
-fn run_batch(job: &Job, number: i64, mut batch: Batch, sql: &Connection) -> Result<Report> {
+/// Reads its rows as they now are, and saves those that the operation changes. Returns how often
+/// their rings cross.
+fn run_batch(job: &Job, number: i64, mut batch: Batch, sql: &Connection) -> Result<u64> {
     let Request { call, operation, .. } = job.request;
     let (layer, row_numbers) = load(job, number, &mut batch, sql)?;
     let command = format!(
@@ -91,5 +93,9 @@ fn run_batch(job: &Job, number: i64, mut batch: Batch, sql: &Connection) -> Resu
         upsert.run(&[number, Parameter::Geometry(shape), Parameter::Bytes(state)])?;
         call.runtime.check()
     };
-    operation.step(layer, &batch, &job.ruler, save, &call.runtime)
+    let Report { losses, ring_crossings } =
+        operation.step(layer, &batch, &job.ruler, save, &call.runtime)?;
+    let id_of = |row: RowId| job.source.id_of(row_numbers[row.index()], &job.store.rows, sql);
+    tell_of_losses(losses, |row| Ok(format!("row with id {}", id_of(row)?)), "", &call.runtime)?;
+    Ok(ring_crossings)
 }

@@ -125,6 +125,27 @@ impl Source {
         self.keys.iter().zip(1..).map(term).collect::<Vec<_>>().join(" AND ")
     }
 
+    /// The id of the row with that number in the job's table `rows`. It comes from the source, since what
+    /// is saved may be a digest.
+    pub fn id_of(
+        &self,
+        number: impl std::fmt::Display,
+        rows: &str,
+        sql: &Connection,
+    ) -> Result<String> {
+        let columns = self
+            .keys
+            .iter()
+            .map(|key| format!(", s.{}", self.relation.columns[key.place].quoted()));
+        let id = sql.texts(&format!(
+        "SELECT concat_ws(', '{}) FROM {} s JOIN {rows} r ON {} WHERE r.number = {number} LIMIT 1",
+        columns.collect::<String>(),
+        self.name(),
+        self.same_key(),
+    ))?;
+        Ok(id.concat())
+    }
+
     /// Reads the source once, as `s`, with `joins` after it. Each row has its columns, then `extras`.
     pub fn scan(
         &self,

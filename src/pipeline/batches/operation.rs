@@ -20,7 +20,8 @@ pub trait TableOperation {
     fn reach(&self) -> Distance;
 
     /// `layer` has the batch's rows as earlier batches left them, in no set order. States are stored
-    /// data: a later release must still read them.
+    /// data: a later release must still read them. The user is told of each loss in the report, so a
+    /// row's loss belongs in that of one batch only.
     fn step(
         &self,
         layer: Layer,
