@@ -33,8 +33,12 @@ fn replaced(rows: &[&str], new: &str) -> Option<Vec<String>> {
     let mut is_done = false;
     let layer = with_guard(layer_of(rows), |guard, edges| {
         let slots = edges.graph.edges()[edges.graph.traversals_of(PathId::new(0))[0].edge].slots();
-        let slot_at = |point: Coord| slots.clone().find(|&slot| guard.mesh().point(slot) == point);
-        let span = [new[0], new[new.len() - 1]].map(|end| slot_at(end).unwrap());
+        let mesh = guard.mesh();
+        let slots_at = |point: Coord| {
+            slots.clone().filter(move |&slot| !mesh.is_removed(slot) && mesh.point(slot) == point)
+        };
+        let span =
+            [slots_at(new[0]).next(), slots_at(new[new.len() - 1]).next_back()].map(Option::unwrap);
         is_done = guard.replace(span, &new[1..new.len() - 1]).unwrap().is_none();
     });
     is_done.then(|| rows_of(&layer))
