@@ -8,7 +8,7 @@ use super::{ConstrainedGraph, Reshaped};
 use crate::base::{Flags, IdRange, IdVec, Result, Runtime};
 use crate::geometry::Coord;
 use crate::layer::{MAX_POSITIONS, PathKind, too_many_vertices};
-use crate::planar::{Edge, NodeFinder, NodeId, PointOnSegment, Rotation, Slot};
+use crate::planar::{Edge, HalfEdge, NodeFinder, NodeId, PointOnSegment, Rotation, Slot};
 
 const NONE: Slot = Slot::new(u32::MAX as usize);
 
@@ -251,7 +251,7 @@ impl Mesh {
     }
 }
 
-/// The ends of lines are junctions at least, and a vertex under a lone point is fixed.
+/// Where a line ends or a ring turns back is a junction at least. A vertex under a lone point is fixed.
 fn freedoms_of_nodes(
     ConstrainedGraph { layer, graph, .. }: &ConstrainedGraph,
     runtime: &Runtime,
@@ -262,7 +262,18 @@ fn freedoms_of_nodes(
         runtime.check()?;
         let freedom = match path.kind {
             _ if layer.is_lone_point(path) => Freedom::Fixed,
-            PathKind::Ring => continue,
+            PathKind::Ring => {
+                let traversals = graph.traversals_of(id);
+                for (&arriving, &leaving) in
+                    traversals.iter().zip(traversals.iter().cycle().skip(1))
+                {
+                    if HalfEdge::from(arriving).twin() == leaving.into() {
+                        let node = graph.node_before(leaving);
+                        freedoms[node] = freedoms[node].max(Freedom::Junction);
+                    }
+                }
+                continue;
+            }
             _ => Freedom::Junction,
         };
         finder

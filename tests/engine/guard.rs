@@ -171,3 +171,19 @@ fn a_loop_does_not_swing_round_its_node_into_another_face() {
     }
     assert!(replaced(&[pond, "LINESTRING(0 0,9 0)"], "0 0,-2 -4,-4 -2,0 0").is_some());
 }
+
+#[test]
+fn a_ring_that_goes_round_and_back_keeps_the_vertex_where_it_turns() {
+    let rows = ["POLYGON((4 0,9 0,4 5,0 0,4 0,0 0,4 5,9 0,4 0))"];
+    let reduce = Reduce {
+        size: Size::Count(0),
+        importance: Importance::Distance,
+        is_pinned: vec![false].into(),
+        simplify_boundary: true,
+        ruler: Ruler::STORED,
+    };
+    assert_eq!(
+        rows_of(&after(&reduce, layer_of(&rows))),
+        ["POLYGON((4 0,9 0,4 5,4 0,4 5,9 0,4 0))"]
+    );
+}
