@@ -14,7 +14,7 @@ pub enum Contact {
     Overlap,
 }
 
-#[inline]
+#[inline(always)]
 pub fn contact([a, b]: Segment, [c, d]: Segment) -> Contact {
     // Most pairs are neighbours in a chain, which can only fold back on each other.
     for (joint, other_joint, end, other_end) in
@@ -26,6 +26,10 @@ pub fn contact([a, b]: Segment, [c, d]: Segment) -> Contact {
             return if folds { Contact::Overlap } else { Contact::None };
         }
     }
+    contact_with_no_common_end([a, b], [c, d])
+}
+
+fn contact_with_no_common_end([a, b]: Segment, [c, d]: Segment) -> Contact {
     let c_side = side(a, b, c);
     let d_side = side(a, b, d);
     if c_side == d_side && c_side != Side::On {

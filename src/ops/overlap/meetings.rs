@@ -55,7 +55,7 @@ impl<'a> Meetings<'a> {
         Self { crossing: Pairs::new(most), places: Vec::new(), recent, doubtful, input }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn compare(&mut self, a: RunSegment, b: RunSegment) -> Result<()> {
         let input = self.input;
         let first = a.ends(input);
@@ -63,6 +63,10 @@ impl<'a> Meetings<'a> {
         // Each vertex ends one segment, or starts a path; so these are all the common vertices.
         if first[1] == second[1] && !a.runs_with(b, input) {
             self.add_place(first[1])?;
+        }
+        // A shared border has many of these, and they tell nothing more.
+        if first == second || first == [second[1], second[0]] {
+            return Ok(());
         }
         match contact(first, second) {
             Contact::None => Ok(()),
