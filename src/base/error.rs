@@ -22,6 +22,8 @@ pub enum ErrorKind {
     /// A saved job does not fit the call.
     WrongState,
     InTransaction,
+    /// A value does not fit its column.
+    WrongType,
     /// SQL declares a function otherwise than the library defines it.
     WrongDeclaration,
     Interrupted,

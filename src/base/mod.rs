@@ -6,6 +6,7 @@ pub mod hex;
 mod id_vec;
 mod ids;
 mod options;
+mod round;
 mod runtime;
 
 pub use choice::{choose, position_of};
@@ -14,6 +15,7 @@ pub use id_vec::IdVec;
 pub(crate) use ids::define_ids;
 pub use ids::{Id, IdRange};
 pub use options::{NoOptions, Options, OptionsReader, PartitionOptions};
+pub use round::Round;
 pub use runtime::{
     DisjointSets, Flags, Groups, Host, Interrupt, Runtime, STEPS_PER_CHECK, Standalone, partition,
 };

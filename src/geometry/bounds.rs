@@ -89,6 +89,10 @@ impl Bounds {
         self.meets(&Self::at(point))
     }
 
+    pub fn encloses(&self, other: &Self) -> bool {
+        self.contains(other.min) && self.contains(other.max)
+    }
+
     #[inline]
     pub fn size(&self) -> Coord {
         self.max - self.min

@@ -9,6 +9,7 @@ pub enum Cause {
     NoExtent,
     Overlap,
     Snapping,
+    Crumbs,
     TooSmall,
     Grid,
 }

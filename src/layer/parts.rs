@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::store::MemberId;
 use super::{Layer, Member, PathId, PathKind, RowId, Shape};
 use crate::base::{Id, IdRange, Result, Runtime, define_ids};
+use crate::geometry::{Bounds, is_finite};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PartKind {
@@ -28,7 +29,7 @@ pub struct Part {
 }
 
 impl Part {
-    fn is_multi(&self, layer: &Layer) -> bool {
+    pub fn is_multi(&self, layer: &Layer) -> bool {
         !matches!(
             layer.members[self.members.start],
             Member::Point | Member::Line | Member::Polygon(_)
@@ -93,7 +94,7 @@ impl Layer {
     }
 
     /// The paths of each polygon, shell first. A polygon with no shell is empty, and left out.
-    pub fn polygons_of(&self, part: &Part) -> impl Iterator<Item = IdRange<PathId>> {
+    pub fn polygons_of(&self, part: &Part) -> impl Iterator<Item = IdRange<PathId>> + use<'_> {
         let mut path = part.paths.start;
         self.members[part.members.clone()].iter().filter_map(move |member| {
             let &Member::Polygon(rings) = member else { return None };
@@ -101,6 +102,18 @@ impl Layer {
             path = path + rings.index();
             Some(first.until(path)).filter(|paths| rings > 0 && !self.chain(paths.start).is_empty())
         })
+    }
+
+    /// [`Self::polygons_of`] all parts of the row.
+    pub fn polygons_in(&self, row: RowId) -> impl Iterator<Item = IdRange<PathId>> {
+        self.parts_of(row).flat_map(|part| self.polygons_of(&part))
+    }
+
+    /// Round the finite vertices of all rings.
+    pub fn extent_of_polygons(&self) -> Bounds {
+        let rings = self.paths.iter().filter(|path| path.bounds_area());
+        let points = rings.flat_map(|path| &self.coords[path.positions()]);
+        points.filter(|&&point| is_finite(point)).map(|&point| Bounds::at(point)).collect()
     }
 
     /// Makes `pieces`, whose members are single points, lines or polygons of `kind`, one geometry that

@@ -2,8 +2,8 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use super::{Cuts, Layer};
-use crate::base::{Error, ErrorKind, Result, Runtime, sql_number};
+use super::{Cuts, Layer, PathId};
+use crate::base::{Error, ErrorKind, IdRange, Result, Runtime, sql_number};
 use crate::geometry::{Bounds, Coord, Scale, dot, length, sum_in_any_order};
 
 /// Published world maps overshoot the poles by a rounding error; a wrong SRID does so by far more.
@@ -117,6 +117,12 @@ impl Ruler {
         let Bounds { min, max } = Bounds::around(ring);
         let size = self.scale_over(&[min, max]).offset(min, max);
         sum_in_any_order(self.areas(ring, min), size.x * size.y).abs()
+    }
+
+    /// Of a valid polygon: its shell's, less its holes'.
+    pub fn polygon_area(&self, layer: &Layer, rings: IdRange<PathId>) -> f64 {
+        let mut areas = rings.map(|ring| self.ring_area(layer.chain(ring)));
+        areas.next().unwrap_or_default() - areas.sum::<f64>()
     }
 
     /// A segment's share changes only its sign with its direction.

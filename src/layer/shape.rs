@@ -144,6 +144,32 @@ impl Shape {
         runtime.extend(&mut self.path_ends, other.path_ends.iter().map(|end| end + offset))
     }
 
+    /// Without those vertices of its rings that are `spare`, which gets each between its neighbours. A
+    /// ring that would be left with under three keeps all.
+    pub fn without(
+        &self,
+        is_spare: impl Fn([Coord; 3]) -> bool,
+        runtime: &Runtime,
+    ) -> Result<Self> {
+        let mut shape = Self::new(self.srid, self.dimensions);
+        runtime.extend(&mut shape.members, self.members.iter().copied())?;
+        for (kind, path) in self.paths() {
+            let open = &path[..path.len().saturating_sub(1)];
+            let before = |index: usize| open[(index + open.len() - 1) % open.len()].xy;
+            let stays =
+                |&index: &usize| !is_spare([before(index), path[index].xy, path[index + 1].xy]);
+            let mut kept = runtime.collect((0..open.len()).filter(stays))?;
+            if kind == PathKind::Ring && kept.len() >= 3 {
+                let closing = if kept[0] == 0 { open.len() } else { kept[0] };
+                runtime.push(&mut kept, closing)?;
+                shape.push_path(kept.into_iter().map(|index| path[index]), runtime)?;
+            } else {
+                shape.push_path(path.iter().copied(), runtime)?;
+            }
+        }
+        Ok(shape)
+    }
+
     /// Makes one geometry of members that are single lines or polygons.
     #[must_use]
     pub fn into_multi(mut self, multi: fn(u32) -> Member) -> Self {

@@ -2,7 +2,7 @@
 
 use super::{Dimensions, Member, Path, PathId, Position, RowId, Shape, Vertex};
 use crate::base::{IdRange, IdVec, Result, Runtime, define_ids};
-use crate::geometry::{Coord, Points, is_finite};
+use crate::geometry::{Bounds, Coord, Points, is_finite};
 
 define_ids! {
     pub(super) MemberId;
@@ -57,9 +57,19 @@ impl Layer {
         &self.coords[self.paths[path].positions()]
     }
 
+    pub fn points_of(&self, row: RowId) -> &[Coord] {
+        &self.coords[self.positions_of(row)]
+    }
+
+    /// Round the row's finite vertices; `None` if it has none.
+    pub fn bounds_of(&self, row: RowId) -> Option<Bounds> {
+        let finite = self.points_of(row).iter().filter(|&&point| is_finite(point));
+        Some(finite.map(|&point| Bounds::at(point)).collect()).filter(|&all| all != Bounds::EMPTY)
+    }
+
     /// The row's first finite vertex.
     pub fn place_of(&self, row: RowId) -> Option<Coord> {
-        self.coords[self.positions_of(row)].iter().copied().find(|&point| is_finite(point))
+        self.points_of(row).iter().copied().find(|&point| is_finite(point))
     }
 
     pub fn vertices_of(&self, path: PathId) -> impl DoubleEndedIterator<Item = Vertex> + Clone {

@@ -45,6 +45,8 @@ impl TryFrom<f64> for Area {
 }
 
 impl Area {
+    pub const ZERO: Self = Self(0.0);
+
     pub fn new(argument: &str, value: f64) -> Result<Self> {
         not_negative(argument, value, "an area").map(Self)
     }

@@ -5,6 +5,7 @@ pub mod clean;
 pub mod collapse;
 pub mod deviation;
 pub mod drop_small;
+pub mod gaps;
 pub mod graph_tables;
 mod operation;
 pub mod overlap;
@@ -16,4 +17,4 @@ pub mod snap;
 mod workspace;
 
 pub use operation::Operation;
-pub use workspace::{Report, Workspace};
+pub use workspace::{PinnedFault, Report, Workspace};

@@ -25,8 +25,19 @@ pub struct Workspace {
 #[derive(Default)]
 pub struct Report {
     pub losses: Vec<Loss>,
+    pub pinned_faults: Vec<PinnedFault>,
     /// How often rings that were to be reshaped crossed themselves or each other.
     pub ring_crossings: u64,
+}
+
+/// A pinned row that keeps a fault.
+#[derive(Clone, Copy)]
+pub struct PinnedFault {
+    pub row: RowId,
+    /// One of its vertices, to find it by.
+    pub place: Option<Coord>,
+    pub is_invalid: bool,
+    pub overlaps: bool,
 }
 
 #[derive(Default)]
@@ -125,6 +136,22 @@ impl Workspace {
             self.pending = Pending::Rows(shapes);
             self.graph = None;
         }
+        Ok(())
+    }
+
+    /// Replaces whole rows, given in order. Each comes with whether it differs from the row as it came.
+    pub fn put_rows(&mut self, rows: Vec<(RowId, Shape, bool)>, runtime: &Runtime) -> Result<()> {
+        if rows.is_empty() {
+            return Ok(());
+        }
+        self.layer(runtime)?;
+        for &(row, _, is_changed) in &rows {
+            self.mark_changed(row, runtime)?;
+            self.is_changed[row] = is_changed;
+        }
+        let shapes = runtime.collect(rows.into_iter().map(|(row, shape, _)| (row, shape)))?;
+        self.pending = Pending::Rows(shapes);
+        self.graph = None;
         Ok(())
     }
 

@@ -10,10 +10,11 @@ use pg_seam::layer::{
     Area, Dimensions, Distance, Layer, Member, PartKind, RowId, Ruler, Shape, Vertex,
 };
 use pg_seam::ops::centerline::{Centerline, Style, width};
-use pg_seam::ops::clean::{Check, Clean, FaultKind, OverlapRule};
+use pg_seam::ops::clean::{Check, Clean, CrumbSize, OverlapRule, Rank};
 use pg_seam::ops::collapse::Collapse;
 use pg_seam::ops::deviation::deviation;
 use pg_seam::ops::drop_small::DropSmall;
+use pg_seam::ops::gaps::Gaps;
 use pg_seam::ops::overlap::overlaps;
 use pg_seam::ops::quadtree::{Grid, Leaves, Tree, may_overlap};
 use pg_seam::ops::repair::{Repair, Rule, defects};
@@ -150,22 +151,7 @@ fn operate(
             ruler,
         }
         .run(workspace, runtime)?,
-        3 => {
-            let gap_width = if flag(2) { distance } else { Distance::ZERO };
-            let snap_distance = flag(3).then_some(distance);
-            let overlap_rule =
-                if flag(4) { OverlapRule::First } else { OverlapRule::LongestBorder };
-            let clean = Clean { gap_width, snap_distance, overlap_rule, ruler };
-            clean.run(workspace, runtime)?;
-            let again = &mut Workspace::new(workspace.layer(runtime)?.try_clone(runtime)?);
-            clean.run(again, runtime)?;
-            assert!(!layer.rows().any(|row| again.is_changed(row)), "cleaning again changes a row");
-            let faults = Check { gap_width, ruler }.run(again, runtime)?;
-            assert!(
-                faults.iter().all(|fault| fault.kind == FaultKind::Invalid && fault.area == 0.0),
-                "faults are left"
-            );
-        }
+        3 => clean(&layer, variant, distance, workspace, runtime)?,
         4 => Snap { lattice: Lattice::new(distance)? }.run(workspace, runtime)?,
         5 => {
             let min_branch = if flag(0) { distance } else { Distance::INFINITE };
@@ -208,6 +194,54 @@ fn operate(
         );
     }
     layer.try_clone(runtime)
+}
+
+fn clean(
+    layer: &Layer,
+    variant: usize,
+    distance: Distance,
+    workspace: &mut Workspace,
+    runtime: &Runtime,
+) -> Result<()> {
+    let ruler = Ruler::STORED;
+    let flag = |bit: usize| variant >> bit & 1 == 1;
+    let gap_width = if flag(2) { distance } else { Distance::ZERO };
+    let is_pinned = |row: RowId| flag(6) && row.index() % 3 != 1;
+    let priority = |row: RowId| if flag(5) { (row.index() % 3) as f64 } else { 0.0 };
+    let clean = Clean {
+        gap_width,
+        snap_distance: flag(3).then_some(distance),
+        overlap_rule: if flag(4) { OverlapRule::First } else { OverlapRule::LongestBorder },
+        crumb_size: if flag(1) {
+            CrumbSize::Area(Area::of_square(distance))
+        } else {
+            CrumbSize::NONE
+        },
+        ranks: runtime.per(layer.rows(), |row| Rank::new(is_pinned(row), priority(row)))?,
+        ruler,
+    };
+    let before = &mut Workspace::new(layer.try_clone(runtime)?);
+    for opening in (Gaps { max_width: distance, ruler }).run(before, runtime)? {
+        assert!(opening.width > 0.0 && opening.width <= distance.get() && !opening.rows.is_empty());
+        assert_eq!(validity(&Layer::of_shape(&opening.shape, runtime)?, runtime)?, [true]);
+    }
+    clean.run(workspace, runtime)?;
+    let cleaned = workspace.layer(runtime)?;
+    for row in layer.rows().filter(|&row| is_pinned(row)) {
+        let has_all =
+            layer.points_of(row).iter().all(|point| cleaned.points_of(row).contains(point));
+        assert!(has_all, "a pinned row has moved");
+    }
+    let again = &mut Workspace::new(cleaned.try_clone(runtime)?);
+    clean.run(again, runtime)?;
+    let is_same = again.layer(runtime)?.coords() == cleaned.coords();
+    let is_untouched = flag(6) || !layer.rows().any(|row| again.is_changed(row));
+    assert!(is_same && is_untouched, "cleaning again changes a row");
+    for fault in (Check { gap_width, ruler }).run(again, runtime)? {
+        let may_stay = |&row: &RowId| is_pinned(row) || layer.polygons_in(row).next().is_none();
+        assert!(fault.rows.iter().all(may_stay), "{:?} is left", fault.kind);
+    }
+    Ok(())
 }
 
 /// Each byte is a vertex on a small grid. Some start a new path, polygon or row instead, and some move

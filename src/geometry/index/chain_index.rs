@@ -2,7 +2,7 @@
 
 use super::{Located, PackedTree};
 use crate::base::{Id, IdRange, Result, Runtime};
-use crate::geometry::{Bounds, Chord, Coord, Points, Scale, Segment, dot, ordered};
+use crate::geometry::{Bounds, Chord, Coord, Points, Scale, Segment, cross, dot, length, ordered};
 
 const RUN_SEGMENTS: usize = 4;
 
@@ -113,6 +113,72 @@ impl<'a, P: Id, C: Copy + Send> ChainIndex<'a, P, C> {
             Ok(least)
         })?;
         Ok(best.map(|start| (start, least.sqrt())))
+    }
+
+    /// Offers `offer` the runs within `limit` of `point`, the nearer ones mostly first. It returns the
+    /// limit from then on.
+    pub fn visit_near(
+        &self,
+        point: Coord,
+        limit: f64,
+        scale: Scale,
+        runtime: &Runtime,
+        mut offer: impl FnMut(&Run<P, C>) -> Result<f64>,
+    ) -> Result<()> {
+        let to_box =
+            |bounds: &Bounds| length(scale.offset(point, bounds.nearest_to(point))) * (1.0 - 1e-12);
+        let mut limit = limit;
+        self.tree.visit_nearest(limit, to_box, |run| {
+            if to_box(&self.bounds(run)) <= limit {
+                runtime.check()?;
+                limit = offer(run)?;
+            }
+            Ok(limit)
+        })
+    }
+
+    /// The first segment that a ray meets within `limit` times its `step`, among those `wanted`. Of
+    /// several at one place it is the first by coordinates.
+    pub fn first_hit(
+        &self,
+        start: Coord,
+        step: Coord,
+        limit: f64,
+        runtime: &Runtime,
+        wanted: impl Fn(P) -> bool,
+    ) -> Result<Option<P>> {
+        let entry = |bounds: &Bounds| {
+            let between = |low: f64, high: f64, step: f64| match step {
+                0.0 if low <= 0.0 && 0.0 <= high => [0.0, f64::MAX],
+                0.0 => [f64::MAX, -1.0],
+                ..0.0 => [high / step, low / step],
+                _ => [low / step, high / step],
+            };
+            let x = between(bounds.min.x - start.x, bounds.max.x - start.x, step.x);
+            let y = between(bounds.min.y - start.y, bounds.max.y - start.y, step.y);
+            let entry = x[0].max(y[0]).max(0.0) * (1.0 - 1e-9);
+            if entry <= x[1].min(y[1]) { entry } else { f64::INFINITY }
+        };
+        let key = |start: P| self.segment(start).map(|end| (end.x, end.y));
+        let mut best = None;
+        let mut least = limit.min(f64::MAX);
+        self.tree.visit_nearest(least, entry, |run| {
+            runtime.check()?;
+            for candidate in run.starts() {
+                let [from, to] = self.segment(candidate);
+                let [before, after] = [from, to].map(|end| cross(step, end - start));
+                let steps = cross(from - start, to - from) / (after - before);
+                let is_hit = before.min(after) <= 0.0 && before.max(after) >= 0.0 && steps >= 0.0;
+                let is_first = steps < least
+                    || steps == least && best.is_none_or(|best| key(candidate) < key(best));
+                if is_hit && is_first && wanted(candidate) {
+                    best = Some(candidate);
+                    least = steps;
+                }
+            }
+            Ok(least)
+        })?;
+        Ok(best)
     }
 
     /// Offers `accepts` the runs in and near `region`, until it takes one.

@@ -5,6 +5,7 @@ mod growing_index;
 mod id_table;
 mod packed_tree;
 mod pairs;
+mod point_set;
 mod ring_index;
 mod sample;
 
@@ -13,6 +14,7 @@ pub use growing_index::GrowingIndex;
 pub use id_table::{IdTable, hash_coord, hash_pair, hash_segment};
 pub use packed_tree::{Located, PackedTree};
 pub use pairs::{pairs_between, visit_box_pairs, visit_close_pairs, visit_pairs_between_groups};
+pub use point_set::PointSet;
 pub use ring_index::RingIndex;
 
 pub use sample::sample;

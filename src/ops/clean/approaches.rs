@@ -1,4 +1,4 @@
-//! Finds the vertices that come within the snap distance of another part's border.
+//! Finds the vertices that come within the snap distance of another polygon's border.
 //!
 //! Only edges that no two parts share take part, and only where they run side by side, and face each
 //! other or belong to parts that collide anyway.
@@ -6,16 +6,21 @@
 //! The shared finder of pairs cannot do this. Its splits know no margin, so it could only be given
 //! grown boxes, and it gives up where those crowd: on a real coast, at a large snap distance.
 
-use crate::base::{Groups, IdVec, Result, Runtime};
+use crate::base::{Groups, IdRange, IdVec, Result, Runtime};
 use crate::geometry::index::ChainIndex;
-use crate::geometry::{Chord, Coord, Scale, Segment, Side, cross, dot, length, side};
-use crate::layer::{PartId, Ruler};
+use crate::geometry::{Chord, Coord, Scale, Segment, Side, compare_xy, cross, dot, length, side};
+use crate::layer::{PartId, PathId, Ruler};
 use crate::planar::{EdgeId, Graph, Linework, Pass, Slot};
 
 /// Segments run side by side if the sine of their angle is at most this.
 const PARALLEL_SINE: f64 = 0.5;
 
-/// A vertex near a segment of another part.
+/// With more runs than this in range, a vertex looks only at its [`NEAREST_SEGMENTS`]. So a distance
+/// far above the map's detail gives no more approaches than one that is a little above it.
+const CROWDED_RUNS: usize = 24;
+const NEAREST_SEGMENTS: usize = 16;
+
+/// A vertex near a segment of another polygon.
 #[derive(Clone, Copy)]
 pub struct Approach {
     pub point: Coord,
@@ -25,6 +30,28 @@ pub struct Approach {
     pub distance_squared: f64,
     /// Whether it is beside the segment, and not beyond an end.
     pub is_beside: bool,
+}
+
+impl Approach {
+    /// By vertex, then by the part that it approaches, the nearest segment first.
+    pub fn sort_by_vertex(approaches: &mut [Self], graph: &Graph, runtime: &Runtime) -> Result<()> {
+        let ends = |approach: &Self| graph.segment(approach.slot);
+        runtime.sort_by(approaches, |a, b| {
+            (compare_xy(a.point, b.point).then(a.part.cmp(&b.part)))
+                .then(a.distance_squared.total_cmp(&b.distance_squared))
+                .then_with(|| {
+                    compare_xy(ends(a)[0], ends(b)[0]).then(compare_xy(ends(a)[1], ends(b)[1]))
+                })
+        })
+    }
+}
+
+/// A vertex of an open border, with the one or two segments that it has in its run.
+struct Vertex {
+    point: Coord,
+    scale: Scale,
+    edge: EdgeId,
+    segments: IdRange<Slot>,
 }
 
 /// The edges that only one part has.
@@ -57,6 +84,11 @@ impl<'a> OpenBorders<'a> {
         self.linework.part_of(self.passes.of(edge)[0].path)
     }
 
+    /// Named by its shell.
+    fn polygon_on(&self, edge: EdgeId) -> PathId {
+        self.linework.shell_of(self.passes.of(edge)[0].path)
+    }
+
     /// The side of the edge on which its part is not.
     pub fn outside_of(&self, edge: EdgeId) -> Side {
         let pass = self.passes.of(edge)[0];
@@ -66,79 +98,112 @@ impl<'a> OpenBorders<'a> {
     }
 
     pub fn approaches(&self, collides: &IdVec<PartId, bool>) -> Result<Vec<Approach>> {
-        let Self { graph, index, runtime, .. } = self;
+        let Self { graph, index, ruler, runtime, .. } = self;
         runtime.gather(index.runs().len(), 8 * index.runs().len(), |run, found| {
             let run = &index.runs()[run];
             let bounds = index.bounds(run);
-            let scale = self.ruler.scale_over(&[bounds.min, bounds.max]);
-            let region = bounds.grown(self.distance, scale);
-            let part = self.part_on(run.chain);
-            index.any_near(region, runtime, |other| {
-                let other_part = self.part_on(other.chain);
-                if other_part != part && index.bounds(other).meets(&region) {
-                    let collide = collides[part] && collides[other_part];
-                    let outsides = (!collide)
-                        .then(|| [run.chain, other.chain].map(|edge| self.outside_of(edge)));
-                    for (own, slot) in
-                        run.starts().flat_map(|own| other.starts().map(move |slot| (own, slot)))
-                    {
-                        let near =
-                            self.near(graph.segment(own), graph.segment(slot), outsides, scale);
-                        runtime.extend(
-                            found,
-                            near.map(|(point, distance_squared, is_beside)| Approach {
-                                point,
-                                point_part: part,
-                                slot,
-                                part: other_part,
-                                distance_squared,
-                                is_beside,
-                            }),
-                        )?;
-                    }
+            let grown = |corner| bounds.grown(self.distance, ruler.scale_over(&[corner]));
+            let region = grown(bounds.min).union(grown(bounds.max));
+            let polygon = self.polygon_on(run.chain);
+            let mut in_range = Vec::new();
+            let is_crowded = index.any_near(region, runtime, |other| {
+                if index.bounds(other).meets(&region) && self.polygon_on(other.chain) != polygon {
+                    in_range.push((other.chain, other.starts()));
                 }
-                Ok(false)
+                Ok(in_range.len() > CROWDED_RUNS)
             })?;
+            let starts = run.starts();
+            if in_range.is_empty() {
+                return Ok(());
+            }
+            for slot in starts.start.until(starts.end + 1) {
+                let point = graph.coords()[slot];
+                let scale = ruler.scale_over(&[point]);
+                if is_crowded {
+                    in_range = self.nearest(point, scale, polygon)?;
+                }
+                let own = (slot.max(starts.start + 1) - 1).until((slot + 1).min(starts.end));
+                for (edge, targets) in &in_range {
+                    let vertex = Vertex { point, scale, edge: run.chain, segments: own.clone() };
+                    let near =
+                        targets.clone().filter_map(|to| self.near(&vertex, *edge, to, collides));
+                    runtime.extend(found, near)?;
+                }
+            }
             Ok(())
         })
     }
 
-    /// The ends of `own` that approach the other segment. If the `outsides` of the two are given, they
-    /// must face each other. Each end comes with its squared distance, and whether it is beside the
-    /// segment.
+    /// The nearest segments of other polygons, and all that are as near as the last of them.
+    fn nearest(
+        &self,
+        point: Coord,
+        scale: Scale,
+        polygon: PathId,
+    ) -> Result<Vec<(EdgeId, IdRange<Slot>)>> {
+        let mut limit = self.distance;
+        let mut found: Vec<(f64, EdgeId, Slot)> = Vec::new();
+        self.index.visit_near(point, limit, scale, self.runtime, |run| {
+            for slot in run.starts().filter(|_| self.polygon_on(run.chain) != polygon) {
+                let [from, to] = self.graph.segment(slot);
+                let distance = Chord::new(from, to, scale).distance_squared(point).sqrt();
+                if distance <= limit {
+                    self.runtime.reserve(&mut found, 1)?;
+                    let place = found.partition_point(|near| near.0 <= distance);
+                    found.insert(place, (distance, run.chain, slot));
+                    limit = found.get(NEAREST_SEGMENTS - 1).map_or(limit, |last| last.0);
+                    found.truncate(found.partition_point(|near| near.0 <= limit));
+                }
+            }
+            Ok(limit)
+        })?;
+        self.runtime.collect(found.into_iter().map(|(_, edge, slot)| (edge, slot.until(slot + 1))))
+    }
+
+    /// One of the vertex's segments must run side by side with that at `slot`. Unless their parts
+    /// collide anyway, the two must also face each other.
     #[inline]
     fn near(
         &self,
-        own: Segment,
-        [from, to]: Segment,
-        outsides: Option<[Side; 2]>,
-        scale: Scale,
-    ) -> impl Iterator<Item = (Coord, f64, bool)> {
-        let a = scale.offset(own[0], own[1]);
-        let b = scale.offset(from, to);
+        vertex: &Vertex,
+        edge: EdgeId,
+        slot: Slot,
+        collides: &IdVec<PartId, bool>,
+    ) -> Option<Approach> {
+        let &Vertex { point, scale, .. } = vertex;
+        let [from, to] = self.graph.segment(slot);
         let chord = Chord::new(from, to, scale);
-        let shares = own.map(|end| if end == to { 1.0 } else { chord.share_at(end) });
-        let are_side_by_side = cross(a, b).abs() <= PARALLEL_SINE * length(a) * length(b)
-            && shares[0].max(shares[1]) > 0.0
-            && shares[0].min(shares[1]) < 1.0
-            // The far side of a narrow part turns its back on the segment.
-            && outsides.is_none_or(|[own, other]| (own == other) == (dot(a, b) < 0.0));
-        let ends = own
-            .into_iter()
-            .zip(shares)
-            .filter(move |&(end, _)| are_side_by_side && end != from && end != to);
-        ends.filter_map(move |(point, share)| {
-            let distance_squared = chord.distance_squared(point);
-            let is_beside = 0.0 < share && share < 1.0;
-            let faces_it = |[_, wanted]: [Side; 2]| match side(from, to, point) {
-                Side::On => is_beside,
-                side => side == wanted,
-            };
-            (distance_squared.sqrt() <= self.distance && outsides.is_none_or(faces_it)).then_some((
-                point,
-                distance_squared,
-                is_beside,
-            ))
+        let distance_squared = chord.distance_squared(point);
+        if distance_squared.sqrt() > self.distance || point == from || point == to {
+            return None;
+        }
+        let [point_part, part] = [vertex.edge, edge].map(|edge| self.part_on(edge));
+        let collide = part != point_part && collides[part] && collides[point_part];
+        let [own_outside, outside] = [vertex.edge, edge].map(|edge| self.outside_of(edge));
+        let share_of = |end: Coord| if end == to { 1.0 } else { chord.share_at(end) };
+        let is_side_by_side = |own: Segment| {
+            let a = scale.offset(own[0], own[1]);
+            let b = scale.offset(from, to);
+            let shares = own.map(share_of);
+            cross(a, b).abs() <= PARALLEL_SINE * length(a) * length(b)
+                && shares[0].max(shares[1]) > 0.0
+                && shares[0].min(shares[1]) < 1.0
+                // The far side of a narrow part turns its back on the segment.
+                && (collide || (own_outside == outside) == (dot(a, b) < 0.0))
+        };
+        let is_beside = 0.0 < share_of(point) && share_of(point) < 1.0;
+        let faces_it = match side(from, to, point) {
+            Side::On => is_beside,
+            side => side == outside,
+        };
+        let mut segments = vertex.segments.clone().map(|own| self.graph.segment(own));
+        ((collide || faces_it) && segments.any(is_side_by_side)).then_some(Approach {
+            point,
+            point_part,
+            slot,
+            part,
+            distance_squared,
+            is_beside,
         })
     }
 }

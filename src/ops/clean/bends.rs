@@ -66,7 +66,7 @@ pub fn find(mut approaches: Vec<Approach>, borders: &OpenBorders) -> Result<Vec<
 }
 
 /// The vertices of the wedges that have their tips at the segment's ends, sorted.
-fn wedge_tips(
+pub fn wedge_tips(
     edge: EdgeId,
     slot: Slot,
     rotation: &Rotation,

@@ -2,7 +2,7 @@
 
 use super::gaps;
 use crate::base::{Id, Result, Runtime};
-use crate::geometry::{Bounds, Coord, compare_xy};
+use crate::geometry::Coord;
 use crate::layer::{
     Dimensions, Distance, Layer, Member, Part, PartId, PartKind, RowId, Ruler, Shape, Vertex,
 };
@@ -55,18 +55,6 @@ impl Operation for Check {
         areas(&coverage, self.gap_width, &mut faults)?;
         unmatched(&coverage, &mut faults)?;
         Ok(faults)
-    }
-}
-
-impl Fault {
-    /// Settles the order of faults that have the same kind and rows.
-    pub fn compare_places(&self, other: &Self) -> std::cmp::Ordering {
-        let bounds = |fault: &Self| {
-            fault.shape.vertices.iter().map(|vertex| Bounds::at(vertex.xy)).collect::<Bounds>()
-        };
-        let a = bounds(self);
-        let b = bounds(other);
-        compare_xy(a.min, b.min).then(compare_xy(a.max, b.max))
     }
 }
 

@@ -1,11 +1,13 @@
 //! Finds the enclosed faces that no part covers, and gives the narrow ones to their neighbours.
 
-use super::overlaps::borders_by_owner;
+use super::ledger::Ledger;
+use super::reasons::Reason;
 use super::share_out::{Cut, share_out};
+use super::shares::{Fate, Shares, borders_by_owner};
 use super::sizes::Sizes;
 use super::width;
-use crate::base::{IdVec, Result};
-use crate::layer::{PartId, RowId, TieBreaker};
+use crate::base::Result;
+use crate::layer::PartId;
 use crate::planar::{Coverage, FaceId, Graph, HalfEdge, Labels, OUTSIDE};
 
 /// The gaps no wider than `width_for` says.
@@ -31,22 +33,28 @@ pub fn narrow(
 }
 
 /// Gives the narrow gaps owners, and returns the cuts through those that go to several. A sliver
-/// between two parts also counts if it is within the snap distance.
+/// between two polygons also counts if it is within the snap distance.
 pub fn fill(
     coverage: &Coverage,
     gap_width: f64,
     snap_distance: f64,
-    tie_breakers: &IdVec<RowId, TieBreaker>,
-    owners: &mut Labels<PartId>,
+    ledger: &mut Ledger,
+    Shares { owners, fates }: &mut Shares,
 ) -> Result<Vec<Cut>> {
-    let Coverage { faces, runtime, .. } = coverage;
-    let beside = |gap| faces.border_of(gap).iter().map(|&half| owners[faces.right_of(half)]);
-    let is_between_parts = |gap| beside(gap).min() != beside(gap).max();
-    let gaps = narrow(coverage, |gap| {
-        if is_between_parts(gap) { gap_width.max(snap_distance) } else { gap_width }
+    let Coverage { linework, faces, cover, runtime, .. } = coverage;
+    let beyond = |gap| faces.border_of(gap).iter().map(|&half| faces.right_of(half));
+    let is_due = |gap| {
+        let bounds = std::cell::LazyCell::new(|| faces.bounds_of(gap));
+        let mut parts = beyond(gap).flat_map(|face| cover.of(face));
+        parts.any(|&part| ledger.is_due(linework.row_of(part), || *bounds))
+    };
+    let gaps = narrow(coverage, |gap| match is_due(gap) {
+        true if is_between_polygons(coverage, gap, owners) => gap_width.max(snap_distance),
+        true => gap_width,
+        false => 0.0,
     })?;
-    let sizes =
-        Sizes::of(coverage, tie_breakers, gaps.iter().flat_map(|&gap| beside(gap)).flatten())?;
+    let neighbours = gaps.iter().flat_map(|&gap| beyond(gap)).filter_map(|face| owners[face]);
+    let sizes = Sizes::of(coverage, ledger, neighbours)?;
     let mut cuts = Vec::new();
     let mut filled = Vec::new();
     for gap in gaps {
@@ -54,27 +62,69 @@ pub fn fill(
         runtime.sort_by(&mut borders, |a, b| {
             b.1.total_cmp(&a.1).then_with(|| sizes.compare(b.0, a.0)).then(a.0.cmp(&b.0))
         })?;
-        if !share_out(coverage, gap, &borders, owners, &mut cuts)? {
-            runtime.extend(&mut filled, borders.first().map(|&(owner, _)| (gap, owner)))?;
+        let takers = takers(coverage, gap, &borders, snap_distance, ledger)?;
+        let Some(&(first, _)) = takers.first() else { continue };
+        let is_sliver = snap_distance > gap_width
+            && (gap_width == 0.0 || width::exceeds(coverage, gap, gap_width)?);
+        fates[gap] = Fate::Given(if is_sliver { Reason::Snapped } else { Reason::Gap });
+        for half in faces.border_of(gap) {
+            ledger.add_footprint(faces.graph.chain(half.edge()), runtime)?;
+        }
+        if !share_out(coverage, gap, &takers, &borders, owners, &mut cuts)? {
+            runtime.push(&mut filled, (gap, first))?;
         }
     }
     filled.into_iter().for_each(|(gap, owner)| owners[gap] = Some(owner));
     Ok(cuts)
 }
 
-/// The coverage with `cuts` as further edges, and the owners of its faces.
+fn is_between_polygons(coverage: &Coverage, gap: FaceId, owners: &Labels<PartId>) -> bool {
+    let Coverage { linework, faces, .. } = coverage;
+    let halves = faces.border_of(gap).iter();
+    let beside = halves.clone().map(|&half| owners[faces.right_of(half)]);
+    let owner = beside.clone().max().flatten();
+    let paths = halves.flat_map(|half| faces.passes_on(half.edge())).map(|pass| pass.path);
+    let own = paths.filter(|&path| Some(linework.part_of(path)) == owner);
+    let shells = own.map(|path| linework.shell_of(path));
+    beside.min().flatten() != owner || shells.clone().min() != shells.max()
+}
+
+/// Those of `borders` that may take of the gap. To take a sliver within the snap distance is to snap,
+/// which is for the lower of the two rows that it lies between.
+fn takers(
+    coverage: &Coverage,
+    gap: FaceId,
+    borders: &[(PartId, f64)],
+    snap_distance: f64,
+    ledger: &Ledger,
+) -> Result<Vec<(PartId, f64)>> {
+    let Coverage { linework, runtime, .. } = coverage;
+    let rank = |&(part, _): &(PartId, f64)| ledger.rank(linework.row_of(part));
+    let mut takers =
+        runtime.collect(borders.iter().copied().filter(|one| !rank(one).is_pinned()))?;
+    if let Some(lower) = borders.iter().take(2).map(rank).min_by(|a, b| a.compare(*b))
+        && takers.iter().any(|one| rank(one) > lower)
+        && snap_distance > 0.0
+        && !width::exceeds(coverage, gap, snap_distance)?
+    {
+        takers.retain(|one| rank(one) <= lower);
+    }
+    Ok(takers)
+}
+
+/// The coverage with `cuts` as further edges, and the shares of its faces.
 pub fn cut_up<'a>(
     coverage: Coverage<'a>,
-    owners: &Labels<PartId>,
+    Shares { owners, fates }: &Shares,
     cuts: &[Cut],
-) -> Result<(Coverage<'a>, Labels<PartId>)> {
+) -> Result<(Coverage<'a>, Shares)> {
     let Coverage { mut linework, faces, ruler, runtime, .. } = coverage;
     // Positions stay as they are, so a face can be found again by one on its border.
     let marks =
         runtime.collect(faces.ids().filter(|&face| owners[face].is_some()).map(|face| {
             let half = faces.border_of(face)[0];
             let pass = faces.passes_on(half.edge())[0];
-            (pass.path, pass.traversal.start, pass.turn(half) > 0, owners[face])
+            (pass.path, pass.traversal.start, pass.turn(half) > 0, owners[face], fates[face])
         }))?;
     drop(faces);
     let first_cut = linework.origins.next_id();
@@ -85,14 +135,19 @@ pub fn cut_up<'a>(
     let on_cuts =
         cuts.iter().zip(first_cut.until(linework.origins.next_id())).flat_map(|(cut, path)| {
             let start = linework.layer.paths()[path].positions().start;
-            [(path, start, true, Some(cut.takers[0])), (path, start, false, Some(cut.takers[1]))]
+            [0, 1].map(|side| (path, start, side == 0, Some(cut.takers[side]), fates[cut.gap]))
         });
-    let mut owners = runtime.per(faces.ids(), |_| None)?;
-    for (path, position, is_left, owner) in marks.into_iter().chain(on_cuts) {
+    let mut shares = Shares {
+        owners: runtime.per(faces.ids(), |_| None)?,
+        fates: runtime.per(faces.ids(), |_| Fate::AsItWas)?,
+    };
+    for (path, position, is_left, owner, fate) in marks.into_iter().chain(on_cuts) {
         runtime.check()?;
         if let Some(half) = faces.graph.traversal_at(path, position).map(HalfEdge::from) {
-            owners[if is_left { faces.left_of(half) } else { faces.right_of(half) }] = owner;
+            let face = if is_left { faces.left_of(half) } else { faces.right_of(half) };
+            shares.owners[face] = owner;
+            shares.fates[face] = fate;
         }
     }
-    Ok((coverage, owners))
+    Ok((coverage, shares))
 }

@@ -1,9 +1,10 @@
-//! What a cleaning knows of each row from pass to pass: what it was, and what it may have lost.
+//! Finds the rows of a window that a cleaning has cost over half of their area, and the cause.
 
 use std::f64::consts::PI;
 
+use super::ledger::Ledger;
 use crate::base::{IdVec, Result, Runtime};
-use crate::layer::{Cause, Layer, Loss, PartId, RowId, Ruler, TieBreaker, is_over_half};
+use crate::layer::{Cause, Layer, Loss, PartId, RowId, Ruler, is_over_half};
 use crate::planar::{Coverage, Linework};
 
 /// A row that may have lost over half of its area.
@@ -15,10 +16,6 @@ struct Suspect {
 }
 
 pub struct LossTracker<'a> {
-    /// For each row as it came.
-    pub tie_breakers: IdVec<RowId, TieBreaker>,
-    /// For each row, what others got of it once it was snapped.
-    overlapped: IdVec<RowId, f64>,
     suspects: Vec<Suspect>,
     /// The layer before the first pass; empty if there is no suspect.
     original: Layer,
@@ -27,31 +24,25 @@ pub struct LossTracker<'a> {
 }
 
 impl<'a> LossTracker<'a> {
-    pub fn new(layer: &Layer, ruler: &'a Ruler, runtime: &'a Runtime) -> Result<Self> {
-        Ok(Self {
-            tie_breakers: layer.tie_breakers(runtime)?,
-            overlapped: runtime.per(layer.rows(), |_| 0.0)?,
-            suspects: Vec::new(),
-            original: Layer::default(),
-            ruler,
-            runtime,
-        })
+    pub fn new(ruler: &'a Ruler, runtime: &'a Runtime) -> Self {
+        Self { suspects: Vec::new(), original: Layer::default(), ruler, runtime }
     }
 
-    pub fn add_overlap(&mut self, row: RowId, area: f64) {
-        self.overlapped[row] += area;
-    }
-
-    /// For the `rows` of `layer` that the first pass changes, which alone can take area away.
+    /// After the first pass over `layer`. Only that takes area away, but for crumbs, which any row that
+    /// has changed may come to lose.
     pub fn find_suspects(
         &mut self,
-        rows: &[RowId],
         layer: &Layer,
         snap_distance: f64,
+        takes_crumbs: bool,
+        ledger: &Ledger,
     ) -> Result<()> {
         let Self { ruler, runtime, .. } = *self;
         // A border may be bent to a vertex that then moves.
         let reach = 2.0 * snap_distance;
+        let rows = runtime.collect(
+            layer.rows().filter(|&row| !ledger.rank(row).is_pinned() && ledger.is_changed(row)),
+        )?;
         self.suspects = runtime.gather(rows.len(), layer.coords().len(), |index, suspects| {
             let row = rows[index];
             let mut area = 0.0;
@@ -63,7 +54,8 @@ impl<'a> LossTracker<'a> {
                     margin += reach * (ruler.length(layer.chain(path)) + PI * reach);
                 }
             }
-            let is_suspect = 2.0 * (self.overlapped[row] + margin) >= area;
+            let is_suspect =
+                takes_crumbs || 2.0 * (ledger.accounts[row].overlapped + margin) >= area;
             runtime.extend(suspects, is_suspect.then_some(Suspect { row, area, margin }))
         })?;
         if !self.suspects.is_empty() {
@@ -74,10 +66,19 @@ impl<'a> LossTracker<'a> {
 
     /// The rows that have under half of their old ground left in `cleaned`. `emptied` are those that
     /// the passes have left empty, which a sliver can be by rounding alone.
-    pub fn losses(&self, cleaned: &Layer, mut emptied: Vec<Loss>) -> Result<Vec<Loss>> {
+    pub fn losses(
+        &self,
+        cleaned: &Layer,
+        mut emptied: Vec<Loss>,
+        ledger: &Ledger,
+    ) -> Result<Vec<Loss>> {
         let Self { suspects, original, ruler, runtime, .. } = self;
         let losers = runtime.gather(suspects.len(), original.coords().len(), |index, losers| {
             let suspect = &suspects[index];
+            let account = &ledger.accounts[suspect.row];
+            if 2.0 * (account.overlapped + account.crumbled + suspect.margin) < suspect.area {
+                return Ok(());
+            }
             let lost = suspect.area - self.kept_by(suspect.row, cleaned)?;
             runtime.extend(losers, is_over_half(lost, suspect.area).then_some((suspect, lost)))
         })?;
@@ -95,7 +96,13 @@ impl<'a> LossTracker<'a> {
                 place: original.place_of(row),
                 share_left: (!cleaned.paths_of(row).is_empty())
                     .then(|| (1.0 - lost / area).max(0.0)),
-                cause: if is_overlap { Cause::Overlap } else { Cause::Snapping },
+                cause: if is_over_half(ledger.accounts[row].crumbled, lost) {
+                    Cause::Crumbs
+                } else if is_overlap {
+                    Cause::Overlap
+                } else {
+                    Cause::Snapping
+                },
             }
         });
         runtime.collect(losses.chain(emptied))

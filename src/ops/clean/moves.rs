@@ -1,11 +1,18 @@
 //! Decides which of the vertices that approach a border merge, and which go into it.
 
-use super::approaches::Approach;
-use crate::base::{Groups, IdVec, Result, Runtime};
+use super::approaches::{Approach, OpenBorders};
+use super::ledger::Ledger;
+use super::rank::Rank;
+use super::reasons::{Reason, Reasons};
+use crate::base::{IdVec, Result, Runtime};
 use crate::geometry::index::{IdTable, hash_coord};
 use crate::geometry::{Chord, Coord, compare_xy, dot, length, ordered};
 use crate::layer::{PartId, Ruler};
-use crate::planar::{EdgeId, Graph, Linework, Pass, PointOnSegment};
+use crate::planar::{Graph, Linework, PointOnSegment};
+
+/// A vertex goes into the borders of only the nearest few parts. Drawn from afar, the others would
+/// cross all that lies between.
+const MOST_SPLITS: usize = 2;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Decision {
@@ -26,14 +33,8 @@ impl Moves {
         Ok(Self { table: IdTable::for_count(0, runtime)?, vertices: Vec::new() })
     }
 
-    pub fn choose(
-        approaches: &[Approach],
-        graph: &Graph,
-        passes: &Groups<EdgeId, Pass>,
-        distance: f64,
-        ruler: &Ruler,
-        runtime: &Runtime,
-    ) -> Result<Self> {
+    pub fn choose(approaches: &[Approach], borders: &OpenBorders, ledger: &Ledger) -> Result<Self> {
+        let OpenBorders { graph, passes, distance, ruler, runtime, .. } = *borders;
         let mut pairs = runtime.collect(approaches.iter().flat_map(|approach| {
             graph.segment(approach.slot).into_iter().filter_map(|end| {
                 let ends = ordered([approach.point, end]);
@@ -46,7 +47,7 @@ impl Moves {
         })?;
         let mut moves =
             Self { table: IdTable::for_count(2 * pairs.len(), runtime)?, vertices: Vec::new() };
-        let pairs = runtime.try_collect(
+        let mut pairs = runtime.try_collect(
             pairs
                 .into_iter()
                 .map(|(_, [a, b])| Ok([moves.intern(a, runtime)?, moves.intern(b, runtime)?])),
@@ -64,16 +65,43 @@ impl Moves {
             let on_cuts = moves.vertices.iter_mut().filter(|(point, _)| cuts.has(*point));
             on_cuts.for_each(|(_, decision)| *decision = Decision::Stays);
         }
+        let ranks = moves.ranks(borders, ledger)?;
+        if ledger.has_ranks {
+            // A vertex goes to the highest row in range, even if a lower one is nearer.
+            let top = |[a, b]: [usize; 2]| ranks[a].max(ranks[b]);
+            let mut numbered = runtime.collect(pairs.drain(..).enumerate())?;
+            runtime
+                .sort_by(&mut numbered, |a, b| top(b.1).compare(top(a.1)).then(a.0.cmp(&b.0)))?;
+            pairs.extend(numbered.into_iter().map(|(_, pair)| pair));
+        }
         for [a, b] in pairs {
-            let (anchor, mover) = match (moves.vertices[a].1, moves.vertices[b].1) {
-                (Decision::Open | Decision::Stays, Decision::Open) => (a, b),
-                (Decision::Open, Decision::Stays) => (b, a),
-                _ => continue,
+            runtime.check()?;
+            let is_allowed = |&(anchor, mover): &(usize, usize)| {
+                moves.vertices[mover].1 == Decision::Open
+                    && !matches!(moves.vertices[anchor].1, Decision::MovesTo(_))
+                    && ranks[mover].yields_to(ranks[anchor])
+            };
+            let Some((anchor, mover)) = [(a, b), (b, a)].into_iter().find(is_allowed) else {
+                continue;
             };
             moves.vertices[anchor].1 = Decision::Stays;
             moves.vertices[mover].1 = Decision::MovesTo(moves.vertices[anchor].0);
         }
         Ok(moves)
+    }
+
+    /// For each vertex, that of the highest row that has it.
+    fn ranks(&self, borders: &OpenBorders, ledger: &Ledger) -> Result<Vec<Rank>> {
+        let OpenBorders { linework, graph, passes, runtime, .. } = *borders;
+        let mut ranks = runtime.filled(self.vertices.len(), || Rank::LOWEST)?;
+        for edge in passes.keys().filter(|_| ledger.has_ranks && !self.vertices.is_empty()) {
+            runtime.check()?;
+            let rank = ledger.top_rank(passes.of(edge), linework);
+            for index in graph.chain(edge).iter().filter_map(|&point| self.find(point)) {
+                ranks[index] = ranks[index].max(rank);
+            }
+        }
+        Ok(ranks)
     }
 
     fn intern(&mut self, point: Coord, runtime: &Runtime) -> Result<usize> {
@@ -112,14 +140,8 @@ impl Moves {
         runtime: &Runtime,
     ) -> Result<Vec<PointOnSegment>> {
         let ends = |approach: &Approach| graph.segment(approach.slot);
-        runtime.sort_by(approaches, |a, b| {
-            (compare_xy(a.point, b.point).then(a.part.cmp(&b.part)))
-                .then(a.distance_squared.total_cmp(&b.distance_squared))
-                .then_with(|| {
-                    compare_xy(ends(a)[0], ends(b)[0]).then(compare_xy(ends(a)[1], ends(b)[1]))
-                })
-        })?;
-        runtime.collect(
+        Approach::sort_by_vertex(approaches, graph, runtime)?;
+        let mut splits = runtime.collect(
             approaches.chunk_by(|a, b| (a.point, a.part) == (b.point, b.part)).filter_map(|near| {
                 let point = self.destination(near[0].point);
                 let is_merged =
@@ -129,16 +151,24 @@ impl Moves {
                 let chord = Chord::new(from, to, ruler.scale_over(&[point]));
                 let stays_near =
                     point == near[0].point || chord.distance_squared(point).sqrt() <= distance;
-                (!is_merged && near[0].is_beside && stays_near)
-                    .then_some(PointOnSegment { slot: near[0].slot, point: near[0].point })
+                (!is_merged && near[0].is_beside && stays_near).then_some(near[0])
             }),
-        )
+        )?;
+        runtime.sort_by(&mut splits, |a, b| {
+            compare_xy(a.point, b.point).then(a.distance_squared.total_cmp(&b.distance_squared))
+        })?;
+        let nearest = splits.chunk_by(|a, b| a.point == b.point).flat_map(|same| {
+            let limit = same[same.len().min(MOST_SPLITS) - 1].distance_squared;
+            same.iter().take_while(move |near| near.distance_squared <= limit)
+        });
+        runtime.collect(nearest.map(|near| PointOnSegment { slot: near.slot, point: near.point }))
     }
 
     pub fn apply(
         &self,
         linework: &mut Linework,
-        is_changed: &mut IdVec<PartId, bool>,
+        reasons: &mut IdVec<PartId, Reasons>,
+        ledger: &mut Ledger,
         runtime: &Runtime,
     ) -> Result<()> {
         if self.vertices.is_empty() {
@@ -146,12 +176,20 @@ impl Moves {
         }
         for path in linework.origins.ids() {
             let part = linework.part_of(path);
-            for position in linework.layer.paths()[path].positions() {
+            let positions = linework.layer.paths()[path].positions();
+            for position in positions.clone() {
                 runtime.tick(position)?;
-                let point = &mut linework.layer.coords_mut()[position];
-                let moved = self.destination(*point);
-                is_changed[part] |= moved != *point;
-                *point = moved;
+                let points = linework.layer.coords_mut();
+                let moved = self.destination(points[position]);
+                if moved != points[position] {
+                    let first = position.max(positions.start + 1) - 1;
+                    ledger.add_footprint(
+                        &points[first..(position + 2).min(positions.end)],
+                        runtime,
+                    )?;
+                    reasons[part].add(Reason::Snapped);
+                }
+                points[position] = moved;
             }
         }
         linework.layer.drop_repeats(runtime)

@@ -25,21 +25,24 @@ pub struct Cut {
     pub segment: Segment,
     /// On its left, and on its right.
     pub takers: [PartId; 2],
+    pub gap: FaceId,
 }
 
-/// `borders` has the gap's neighbours, the longest first. False if that one should take it all.
+/// `borders` has the neighbours that may take of the gap, the longest first, and `all_borders` the
+/// others too. False if the first should take it all.
 pub fn share_out(
     coverage: &Coverage,
     gap: FaceId,
     borders: &[(PartId, f64)],
+    all_borders: &[(PartId, f64)],
     owners: &Labels<PartId>,
     cuts: &mut Vec<Cut>,
 ) -> Result<bool> {
     let Coverage { faces, ruler, runtime, .. } = coverage;
-    if borders.len() < 3 {
+    if all_borders.len() < 3 || borders.len() < 2 {
         return Ok(false);
     }
-    let perimeter: f64 = borders.iter().map(|(_, length)| length).sum();
+    let perimeter: f64 = all_borders.iter().map(|(_, length)| length).sum();
     let reach = REACH_IN_WIDTHS * 2.0 * coverage.area_of(gap)? / perimeter;
     let mut halves = runtime.collect(faces.border_of(gap).iter().copied())?;
     runtime.sort_by(&mut halves, |a, b| {
@@ -79,7 +82,7 @@ pub fn share_out(
     let mut ranks =
         runtime.collect(borders.iter().zip(0usize..).map(|(&(owner, _), rank)| (owner, rank)))?;
     runtime.sort_by(&mut ranks, Ord::cmp)?;
-    // Where snapping has flattened a part, there is nobody beyond a side.
+    // Beyond a side may be a part that takes nothing, or none where snapping has flattened it.
     let rank_of = |side: SideId| {
         Some(ranks[ranks.binary_search_by_key(&side_owners[side]?, |rank| rank.0).ok()?].1)
     };
@@ -111,7 +114,7 @@ pub fn share_out(
                 && taker(index) < taker(other)
             {
                 let segment = [side, (side + 1) % 3].map(|corner| points[triangle.corners[corner]]);
-                runtime.push(cuts, Cut { segment, takers: [taker(index), taker(other)] })?;
+                runtime.push(cuts, Cut { segment, takers: [taker(index), taker(other)], gap })?;
             }
         }
     }

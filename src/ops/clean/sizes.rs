@@ -3,9 +3,10 @@
 
 use std::cmp::Ordering;
 
+use super::ledger::Ledger;
 use crate::base::{IdVec, Result};
 use crate::geometry::{Bounds, compare_xy};
-use crate::layer::{PartId, RowId, TieBreaker};
+use crate::layer::{PartId, TieBreaker};
 use crate::planar::{Coverage, HalfEdge, Traversal};
 
 #[derive(Clone, Copy)]
@@ -23,7 +24,7 @@ pub struct Sizes(IdVec<PartId, Option<Size>>);
 impl Sizes {
     pub fn of(
         coverage: &Coverage,
-        tie_breakers: &IdVec<RowId, TieBreaker>,
+        ledger: &Ledger,
         parts: impl Iterator<Item = PartId>,
     ) -> Result<Self> {
         let Coverage { linework, runtime, .. } = coverage;
@@ -37,12 +38,14 @@ impl Sizes {
             let siblings = linework.parts_of(row);
             let areas =
                 runtime.try_collect(siblings.clone().map(|part| area_of(coverage, part)))?;
-            let row_area = areas.iter().sum();
-            let tie_breaker = tie_breakers[row];
+            // An earlier batch may have settled some of the row's overlaps.
+            let lost = ledger.accounts[row].overlapped;
+            let row_area = areas.iter().sum::<f64>() + lost;
+            let tie_breaker = ledger.tie_breakers[row];
             for (part, area) in siblings.zip(areas) {
                 let positions = linework.layer.positions_of(linework.copy_of(part));
                 let bounds = Bounds::around(&linework.layer.coords()[positions]);
-                sizes[part] = Some(Size { area, row_area, bounds, tie_breaker });
+                sizes[part] = Some(Size { area: area + lost, row_area, bounds, tie_breaker });
             }
         }
         Ok(Self(sizes))

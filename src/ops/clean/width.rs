@@ -1,4 +1,5 @@
-//! Decides whether a circle of more than a given width fits into a face.
+//! Decides whether a circle of more than a given width fits into a face, and finds the least width for
+//! which none does.
 //!
 //! If one does, some point at half that width from the border is no nearer to any other part of it.
 //! So probes run along the border at that distance, and round its inward corners, and each is
@@ -6,8 +7,8 @@
 
 use std::f64::consts::PI;
 
-use crate::base::{IdRange, Result, Runtime};
-use crate::geometry::index::ChainIndex;
+use crate::base::{IdRange, Result, Round, Runtime};
+use crate::geometry::index::{ChainIndex, hash_segment};
 use crate::geometry::{Bounds, Coord, Points, Scale, Segment, cross, dot, length};
 use crate::planar::{Coverage, FaceId};
 
@@ -17,47 +18,142 @@ const ARC_STEP: f64 = PI / 36.0;
 const MARGIN: f64 = 1e-9;
 
 pub fn exceeds(coverage: &Coverage, face: FaceId, width: f64) -> Result<bool> {
-    let Coverage { faces, ruler, runtime, .. } = coverage;
-    let border = faces.border_of(face);
-    let radius = width / 2.0;
-    let area = coverage.area_of(face)?;
-    let perimeter: f64 = border.iter().map(|&half| coverage.length_of(half)).sum();
-    let corners: usize = border.iter().map(|half| faces.graph.chain(half.edge()).len()).sum();
-    // Too small to hold the circle, or too large for all of it to be near the border.
-    let near_border = radius * (perimeter + PI * radius * corners as f64);
-    if area <= PI * radius * radius || area > 2.0 * near_border {
-        return Ok(area > near_border);
+    let size = Size::of(coverage, face)?;
+    if let Some(verdict) = size.settles(width) {
+        return Ok(verdict);
+    }
+    let border = Border::of(coverage, face)?;
+    border.prober(coverage.runtime)?.any_fits(width)
+}
+
+/// The least round width that the face does not exceed; `None` if it exceeds `limit`.
+pub fn of(coverage: &Coverage, face: FaceId, limit: f64) -> Result<Option<f64>> {
+    let runtime = coverage.runtime;
+    let size = Size::of(coverage, face)?;
+    if limit == 0.0 || size.settles(limit) == Some(true) {
+        return Ok(None);
+    }
+    let border = Border::of(coverage, face)?;
+    let mut prober = border.prober(runtime)?;
+    if size.settles(limit).is_none() && prober.any_fits(limit)? {
+        return Ok(None);
+    }
+    let most = Round::above((2.0 * (size.area.max(0.0) / PI).sqrt()).max(border.slack)).next();
+    let mut least =
+        Round::above((size.area / size.perimeter / 4.0).max(border.slack / 64.0)).min(most);
+    // In this order a corner is seldom wider than all before it, so few need a search.
+    let mut corners = runtime.collect(border.corners())?;
+    runtime.sort_by_key(&mut corners, |corner| hash_segment([corner[0], corner[1]]))?;
+    for corner in corners {
+        if least < most && prober.fits_at(corner, least.get())? {
+            least = least.search(most, |width| prober.fits_at(corner, width))?;
+        }
+    }
+    let mut is_exceeded = |width| size.settles(width).map_or_else(|| prober.any_fits(width), Ok);
+    if least < most && is_exceeded(least.get())? {
+        least = least.search(most, is_exceeded)?;
+    }
+    Ok(Some(least.get().min(limit)))
+}
+
+struct Size {
+    area: f64,
+    perimeter: f64,
+    corners: usize,
+}
+
+impl Size {
+    fn of(coverage: &Coverage, face: FaceId) -> Result<Self> {
+        let faces = &coverage.faces;
+        let border = faces.border_of(face);
+        Ok(Self {
+            area: coverage.area_of(face)?,
+            perimeter: border.iter().map(|&half| coverage.length_of(half)).sum(),
+            corners: border.iter().map(|half| faces.graph.chain(half.edge()).len()).sum(),
+        })
     }
 
-    // Each half-edge, and then the first segment of the next one, for the corner between them.
-    let mut points = Points::<usize>::default();
-    let mut chains = Vec::new();
-    for &half in border {
-        let start = points.len();
-        runtime.extend(
-            &mut points,
-            faces.points_of(half).chain(faces.rotation.next(half).first_segment(&faces.graph)),
-        )?;
-        runtime.push(&mut chains, IdRange::of_indexes(start..points.len() - 1))?;
+    /// The verdict, if the face is too small to hold the circle, or too large for all of it to be near
+    /// the border.
+    fn settles(&self, width: f64) -> Option<bool> {
+        let radius = width / 2.0;
+        let near_border = radius * (self.perimeter + PI * radius * self.corners as f64);
+        (self.area <= PI * radius * radius || self.area > 2.0 * near_border)
+            .then_some(self.area > near_border)
     }
-    let bounds = Bounds::around(&points);
-    let scale = ruler.scale_over(&[bounds.centre()]);
-    points.iter_mut().for_each(|point| *point = scale.offset(bounds.min, *point));
-    let slack =
-        (radius * MARGIN).max(32.0 * f64::EPSILON * length(scale.offset(bounds.min, bounds.max)));
-    let index = ChainIndex::of_unnamed(&points, chains.iter().cloned(), runtime)?;
-    let mut prober = Prober { index, radius: radius + slack, free: Vec::new(), runtime };
-    let distance = radius + 2.0 * slack;
-    for corner in chains.iter().flat_map(|chain| points[chain.start..=chain.end].windows(3)) {
+}
+
+/// In the ruler's unit.
+struct Border {
+    /// Each half-edge, and then the first segment of the next one, for the corner between them.
+    points: Points<usize>,
+    chains: Vec<IdRange<usize>>,
+    /// Covers the rounding of the probes.
+    slack: f64,
+}
+
+impl Border {
+    fn of(Coverage { faces, ruler, runtime, .. }: &Coverage, face: FaceId) -> Result<Self> {
+        let mut points = Points::<usize>::default();
+        let mut chains = Vec::new();
+        for &half in faces.border_of(face) {
+            let start = points.len();
+            runtime.extend(
+                &mut points,
+                faces.points_of(half).chain(faces.rotation.next(half).first_segment(&faces.graph)),
+            )?;
+            runtime.push(&mut chains, IdRange::of_indexes(start..points.len() - 1))?;
+        }
+        let bounds = Bounds::around(&points);
+        let scale = ruler.scale_over(&[bounds.centre()]);
+        points.iter_mut().for_each(|point| *point = scale.offset(bounds.min, *point));
+        let slack = 32.0 * f64::EPSILON * length(scale.offset(bounds.min, bounds.max));
+        Ok(Self { points, chains, slack })
+    }
+
+    /// Each segment, with the vertex after it.
+    fn corners(&self) -> impl Iterator<Item = &[Coord]> {
+        let all =
+            self.chains.iter().flat_map(|chain| self.points[chain.start..=chain.end].windows(3));
+        all.filter(|corner| corner[0] != corner[1] && corner[1] != corner[2])
+    }
+
+    fn prober<'a>(&'a self, runtime: &'a Runtime) -> Result<Prober<'a>> {
+        let index = ChainIndex::of_unnamed(&self.points, self.chains.iter().cloned(), runtime)?;
+        Ok(Prober { border: self, index, radius: 0.0, free: Vec::new(), runtime })
+    }
+}
+
+struct Prober<'a> {
+    border: &'a Border,
+    index: ChainIndex<'a, usize>,
+    radius: f64,
+    /// Ranges of the probe, which runs from 0 to 1.
+    free: Vec<[f64; 2]>,
+    runtime: &'a Runtime,
+}
+
+impl Prober<'_> {
+    fn any_fits(&mut self, width: f64) -> Result<bool> {
+        for corner in self.border.corners() {
+            if self.fits_at(corner, width)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Whether a circle of more than `width` can touch the corner's first segment or its vertex.
+    fn fits_at(&mut self, corner: &[Coord], width: f64) -> Result<bool> {
+        let slack = (width / 2.0 * MARGIN).max(self.border.slack);
+        self.radius = width / 2.0 + slack;
+        let distance = width / 2.0 + 2.0 * slack;
         let normal = |from: Coord, to: Coord| {
             Coord { x: from.y - to.y, y: to.x - from.x } / length(to - from)
         };
-        if corner[0] == corner[1] || corner[1] == corner[2] {
-            continue;
-        }
         let before = normal(corner[0], corner[1]);
         let after = normal(corner[1], corner[2]);
-        if prober.is_partly_free([corner[0] + before * distance, corner[1] + before * distance])? {
+        if self.is_partly_free([corner[0] + before * distance, corner[1] + before * distance])? {
             return Ok(true);
         }
         let turn = cross(after, before).atan2(dot(before, after));
@@ -68,30 +164,21 @@ pub fn exceeds(coverage: &Coverage, face: FaceId, width: f64) -> Result<bool> {
             corner[1] + direction * (distance / (turn / steps / 2.0).cos())
         };
         for step in 0..steps as usize {
-            if prober.is_partly_free([spoke(step), spoke(step + 1)])? {
+            if self.is_partly_free([spoke(step), spoke(step + 1)])? {
                 return Ok(true);
             }
         }
+        Ok(false)
     }
-    Ok(false)
-}
 
-struct Prober<'a> {
-    index: ChainIndex<'a, usize>,
-    radius: f64,
-    /// Ranges of the probe, which runs from 0 to 1.
-    free: Vec<[f64; 2]>,
-    runtime: &'a Runtime,
-}
-
-impl Prober<'_> {
     fn is_partly_free(&mut self, probe: Segment) -> Result<bool> {
-        let Self { index, radius, free, runtime } = self;
+        let Self { index, radius, free, runtime, .. } = self;
         runtime.check()?;
         if probe[0] == probe[1] {
             return Ok(false);
         }
-        *free = vec![[0.0, 1.0]];
+        free.clear();
+        free.push([0.0, 1.0]);
         let region = Bounds::around(&probe).grown(*radius, Scale::ONE);
         let is_blocked = index.any_near(region, runtime, |run| {
             for [from, to] in

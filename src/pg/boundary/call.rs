@@ -9,12 +9,15 @@ use pgrx::pg_sys::{self, FunctionCallInfo, MemoryContext, NodeTag, NullableDatum
 use super::geometry_type::{Encoded, Geometry, GeometryType};
 use super::host;
 use super::remarks::{
-    NAMED_ROWS, tell_of_arcs, tell_of_emptied, tell_of_losses_in_window, warn_of_crossings,
+    IN_WINDOW, NAMED_ROWS, tell_of_arcs, tell_of_emptied, tell_of_losses, warn_of_crossings,
+    warn_of_pinned_faults, warn_of_snap_distance,
 };
 use super::spatial_ref::SpatialRefs;
+use super::spi::Connection;
 use super::text::length;
 use crate::base::{Result, Runtime};
 use crate::layer::{Cause, Layer, RowId, Ruler, Units};
+use crate::ops::clean::Detail;
 use crate::ops::{Operation, Report, Workspace};
 
 /// Lives as long as the query, so that many rows or small partitions pay for look-ups once.
@@ -24,6 +27,7 @@ struct CallSite {
     geometry_type: OnceCell<GeometryType>,
     spatial_refs: OnceCell<SpatialRefs>,
     has_told_of_arcs: Cell<bool>,
+    has_warned_of_snap_distance: Cell<bool>,
     emptied_rows: Cell<usize>,
 }
 
@@ -66,6 +70,11 @@ impl Call {
         self.site().geometry_type.get_or_init(look_up)
     }
 
+    /// Lets `work` run SQL in the caller's transaction.
+    pub fn connected<T>(&self, work: impl FnOnce(&Connection) -> Result<T>) -> Result<T> {
+        Connection::with(work)
+    }
+
     /// Adds a geometry to `layer` as a row.
     pub fn push_geometry(&self, geometry: Option<Geometry>, layer: &mut Layer) -> Result<RowId> {
         self.geometry_type().push(geometry, layer, |_| Ok(()), &self.runtime)
@@ -87,6 +96,15 @@ impl Call {
         }
     }
 
+    /// Warns, once a query, of a snap distance that is far above the `detail` of the rows.
+    pub fn check_snap_distance(&self, distance: f64, detail: &Detail) {
+        if let Some(fitting) = detail.instead_of(distance)
+            && !self.site().has_warned_of_snap_distance.replace(true)
+        {
+            warn_of_snap_distance(distance, fitting);
+        }
+    }
+
     /// Runs an operation on the rows of a partition, and tells the user what it reports.
     pub fn run(&self, operation: &impl Operation<Output = ()>, layer: Layer) -> Result<Workspace> {
         Ok(self.run_for_output(operation, layer)?.0)
@@ -99,9 +117,11 @@ impl Call {
     ) -> Result<(Workspace, O::Output)> {
         let mut workspace = Workspace::new(layer);
         let output = operation.run(&mut workspace, &self.runtime)?;
-        let Report { losses, ring_crossings } = std::mem::take(&mut workspace.report);
+        let Report { losses, pinned_faults, ring_crossings } =
+            std::mem::take(&mut workspace.report);
         warn_of_crossings(ring_crossings);
-        tell_of_losses_in_window(losses, &self.runtime)?;
+        warn_of_pinned_faults(&pinned_faults, &IN_WINDOW)?;
+        tell_of_losses(losses, &IN_WINDOW, &self.runtime)?;
         Ok((workspace, output))
     }
 

@@ -19,6 +19,7 @@ use crate::base::Result;
 /// | `#[receive]` | A type's binary input | A `Message` |
 /// | `#[table]` | Returns a set | A `Table` of its columns, then each an `Argument` |
 /// | `#[procedure]` | May commit | `Transactions`, then each an `Argument` |
+/// | `#[atomic_procedure]` | Runs in the caller's transaction | A `Connection`, then each an `Argument` |
 /// | `#[window]` | Runs once for a partition | Its layer, then each a `WindowArgument` |
 macro_rules! sql_function {
     (#[window] fn $name:ident(
@@ -73,6 +74,19 @@ macro_rules! sql_function {
                     .one(|_| Ok(($(sql_function!(@read arguments, $argument),)*)))?;
                 $name(call, transactions, $($argument),*)
             }).map(|()| None));
+    };
+    (#[atomic_procedure] fn $name:ident(
+        $call:ident: &Call, $sql:ident: &Connection $(, $argument:ident: $type:ty)* $(,)?
+    ) -> Result<()> $body:block) => {
+        fn $name($call: &Call, $sql: &Connection, $($argument: $type),*) -> Result<()> $body
+
+        sql_function!(@export $name, Procedure, SqlType::VOID,
+            [$(sql_function!(@declare $argument: $type)),*],
+            |call| {
+                let mut arguments = Arguments::of(call);
+                $(let $argument = sql_function!(@read arguments, $argument);)*
+                call.connected(|sql| $name(call, sql, $($argument),*)).map(|()| None)
+            });
     };
     (#[aggregate] $($function:tt)*) => { sql_function!(@value Aggregate, $($function)*); };
     (#[receive] $($function:tt)*) => { sql_function!(@value Receive, $($function)*); };

@@ -17,6 +17,8 @@ use crate::base::{Error, ErrorKind, Result};
 use crate::layer::Layer;
 
 const SHAPE_HINT: &str = "Write it as SELECT id, geom FROM ..., with an integer id.";
+const KEY_HINT: &str = "The id must be an integer. For a text, uuid or other key, number the rows: \
+    SELECT row_number() OVER (ORDER BY key), geom FROM ..., and join the result to the same numbering.";
 
 /// SPI's own read-only mode refuses a command that writes, but not a function that does.
 struct ReadOnly {
@@ -97,7 +99,8 @@ fn id_type_among(types: &[Oid], geometry: Oid) -> Result<Oid> {
             let found = type_names(types);
             let message =
                 format!("query must return an integer and a geometry, but returns ({found})");
-            Err(Error::invalid_argument(message, SHAPE_HINT))
+            let is_other_id = matches!(*types, [_, second] if second == geometry);
+            Err(Error::invalid_argument(message, if is_other_id { KEY_HINT } else { SHAPE_HINT }))
         }
     }
 }

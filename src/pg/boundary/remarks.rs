@@ -5,9 +5,31 @@ use super::report::counted;
 use crate::base::{Result, Runtime, sql_number};
 use crate::geometry::Coord;
 use crate::layer::{Cause, Loss, RowId};
+use crate::ops::PinnedFault;
 
 /// A message names at most this many rows.
 pub const NAMED_ROWS: usize = 5;
+
+/// How messages name rows.
+pub struct Naming<'a> {
+    pub name: &'a dyn Fn(RowId) -> Result<String>,
+    /// Starts their hints.
+    pub explanation: &'static str,
+}
+
+pub const IN_WINDOW: Naming = Naming {
+    name: &|row| Ok(format!("row {}", row.index() + 1)),
+    explanation: "Rows are counted from 1, in the order of the window. ",
+};
+
+/// The first few of `count` rows, and how many more there are.
+pub fn first_few(names: impl Iterator<Item = Result<String>>, count: usize) -> Result<String> {
+    let mut names = names.take(NAMED_ROWS).collect::<Result<Vec<_>>>()?;
+    if count > names.len() {
+        names.push(format!("and {} more", count - names.len()));
+    }
+    Ok(names.join(", "))
+}
 
 /// `rows` is `None` where they cannot be counted.
 pub fn tell_of_arcs(rows: Option<usize>) {
@@ -22,39 +44,26 @@ pub fn tell_of_arcs(rows: Option<usize>) {
     );
 }
 
-/// [`tell_of_losses`] among the rows of a window.
-pub fn tell_of_losses_in_window(losses: Vec<Loss>, runtime: &Runtime) -> Result<()> {
-    let by_position = |row: RowId| Ok(format!("row {}", row.index() + 1));
-    tell_of_losses(
-        losses,
-        by_position,
-        "Rows are counted from 1, in the order of the window. ",
-        runtime,
-    )
-}
-
-/// One message for each cause. Its hint starts with `how_named`.
+/// One message for each cause.
 pub fn tell_of_losses(
     mut losses: Vec<Loss>,
-    name: impl Fn(RowId) -> Result<String>,
-    how_named: &str,
+    Naming { name, explanation }: &Naming,
     runtime: &Runtime,
 ) -> Result<()> {
     runtime.sort_by_key(&mut losses, |loss| (loss.cause, loss.row))?;
     for same in losses.chunk_by(|a, b| a.cause == b.cause) {
-        let named = same.iter().take(NAMED_ROWS);
-        let mut names =
-            runtime.try_collect(named.map(|loss| Ok(describe(name(loss.row)?, loss))))?;
-        if same.len() > NAMED_ROWS {
-            names.push(format!("and {} more", same.len() - NAMED_ROWS));
-        }
+        let names =
+            same.iter().map(|loss| Ok(describe(name(loss.row)?, loss.place, loss.share_left)));
+        let names = first_few(names, same.len())?;
         let (cause, hint) = cause_and_hint(same[0].cause);
-        let hint = format!("{how_named}{hint}");
-        let message = format!("{} {cause}: {}", outcome(same), names.join(", "));
+        let hint = format!("{explanation}{hint}");
+        let message = format!("{} {cause}: {names}", outcome(same));
         match same[0].cause {
             // The user has asked for these losses.
             Cause::TooSmall | Cause::Grid => report::notice(message, Some(&hint)),
-            Cause::NoExtent | Cause::Overlap | Cause::Snapping => report::warning(message, &hint),
+            Cause::NoExtent | Cause::Overlap | Cause::Snapping | Cause::Crumbs => {
+                report::warning(message, &hint)
+            }
         }
     }
     Ok(())
@@ -68,6 +77,48 @@ pub fn tell_of_emptied(loss: &Loss) {
         Some(&format!(
             "Only the first {NAMED_ROWS} of a query are told. Find all with ST_IsEmpty."
         )),
+    );
+}
+
+pub fn warn_of_pinned_faults(
+    faults: &[PinnedFault],
+    Naming { name, explanation }: &Naming,
+) -> Result<()> {
+    let warn = |has_it: fn(&&PinnedFault) -> bool, [one, several]: [&str; 2], mend: &str| {
+        let own = faults.iter().filter(has_it);
+        let count = own.clone().count();
+        let names =
+            first_few(own.map(|fault| Ok(describe(name(fault.row)?, fault.place, None))), count)?;
+        if count > 0 {
+            report::warning(
+                format!("{}: {names}", counted(count, one, several)),
+                &format!("{explanation}{mend}"),
+            );
+        }
+        Ok(())
+    };
+    warn(
+        |fault| fault.is_invalid,
+        ["pinned row is invalid, and stays so", "pinned rows are invalid, and stay so"],
+        "Repair them with seam_repair, or do not pin them.",
+    )?;
+    warn(
+        |fault| fault.overlaps,
+        ["pinned row overlaps itself, and stays so", "pinned rows overlap each other, and stay so"],
+        "To settle these overlaps, give the rows a high priority instead of pinning them.",
+    )
+}
+
+pub fn warn_of_snap_distance(distance: f64, fitting: f64) {
+    let [distance, fitting] = [distance, fitting].map(sql_number);
+    report::warning(
+        format!(
+            "snap_distance {distance} is far above the detail of the data; {fitting} would fit"
+        ),
+        &format!(
+            "It bends rows out of shape. Try snap_distance => {fitting}, and gap_width for wider gaps. \
+             seam_gaps measures both."
+        ),
     );
 }
 
@@ -101,6 +152,7 @@ fn cause_and_hint(cause: Cause) -> (&'static str, &'static str) {
             "Look for duplicates, or choose another overlap_rule. seam_check lists the overlaps.",
         ),
         Cause::Snapping => ("by snapping", "A smaller snap_distance spares narrow rows."),
+        Cause::Crumbs => ("as crumbs were given away", "A smaller min_area keeps more."),
         Cause::TooSmall => {
             ("as small parts were dropped", "A smaller min_area or min_length keeps more.")
         }
@@ -108,9 +160,9 @@ fn cause_and_hint(cause: Cause) -> (&'static str, &'static str) {
     }
 }
 
-fn describe(name: String, loss: &Loss) -> String {
-    let share = loss.share_left.map(|share| format!("{}% left", (100.0 * share).round()));
-    let details: Vec<_> = loss.place.map(near).into_iter().chain(share).collect();
+fn describe(name: String, place: Option<Coord>, share_left: Option<f64>) -> String {
+    let share = share_left.map(|share| format!("{}% left", (100.0 * share).round()));
+    let details: Vec<_> = place.map(near).into_iter().chain(share).collect();
     match details[..] {
         [] => name,
         _ => format!("{name} ({})", details.join(", ")),

@@ -47,6 +47,7 @@ fn code_of(kind: ErrorKind) -> PgSqlErrorCode {
         ErrorKind::AlreadyExists => PgSqlErrorCode::ERRCODE_DUPLICATE_TABLE,
         ErrorKind::NotPermitted => PgSqlErrorCode::ERRCODE_INSUFFICIENT_PRIVILEGE,
         ErrorKind::WrongState => PgSqlErrorCode::ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE,
+        ErrorKind::WrongType => PgSqlErrorCode::ERRCODE_DATATYPE_MISMATCH,
         ErrorKind::InTransaction => PgSqlErrorCode::ERRCODE_INVALID_TRANSACTION_TERMINATION,
         ErrorKind::WrongDeclaration => PgSqlErrorCode::ERRCODE_INVALID_FUNCTION_DEFINITION,
         ErrorKind::Internal => PgSqlErrorCode::ERRCODE_INTERNAL_ERROR,

@@ -22,6 +22,7 @@ pub enum Parameter<'a> {
     BigInt(i64),
     Float(f64),
     Bytes(&'a [u8]),
+    Text(&'a str),
     Geometry(&'a Shape),
     Copied(Value<'a>),
 }
@@ -42,6 +43,7 @@ impl Parameter<'_> {
             Self::Boolean(value) => checked(value, expected, call),
             Self::BigInt(value) => checked(value, expected, call),
             Self::Float(value) => checked(value, expected, call),
+            Self::Text(value) => checked(value, expected, call),
             Self::Bytes(value) => checked(value, expected, call),
             Self::Geometry(value) => checked(value, expected, call),
             Self::Copied(value) => value.datum_of_type(expected).map(Some),

@@ -3,6 +3,7 @@
 mod arguments;
 mod centerline;
 mod clean;
+mod clean_table;
 mod deviation;
 mod generalize;
 mod overlap;

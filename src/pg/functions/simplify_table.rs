@@ -6,7 +6,7 @@ use crate::base::{NoOptions, Options, Result};
 use crate::layer::{Distance, Units};
 use crate::ops::simplify::{self, Method};
 use crate::pg::boundary::{Call, RegClass, Transactions, sql_function};
-use crate::pg::job::{self, BatchVertices, ColumnNames, Request, Target};
+use crate::pg::job::{self, BatchVertices, ColumnNames, Product, Request, Target};
 use crate::pipeline::batches::SimplifyTable;
 
 sql_function!(
@@ -34,12 +34,14 @@ sql_function!(
             operation: &operation,
             source,
             target: transactions.one(|sql| Target::look_up(&target, sql))?,
+            product: Product::Copy,
             units,
             batch_vertices,
             columns: ColumnNames {
                 id: options.id_column.as_deref(),
                 geometry: options.geom_column.as_deref(),
                 defer: options.defer_column.as_deref(),
+                ..ColumnNames::default()
             },
             options: job::to_json(&options)?,
         };

@@ -38,11 +38,19 @@ pub struct Hasher {
 }
 
 impl Hasher {
-    /// `batches_read` tells whether the work of the batches follows from the column in a place.
-    pub fn new(source: &Relation, version: Version, batches_read: impl Fn(usize) -> bool) -> Self {
+    /// Takes the columns in the places that are `read`. `batches_read` tells whether the work of the
+    /// batches follows from one.
+    pub fn new(
+        source: &Relation,
+        version: Version,
+        is_read: impl Fn(usize) -> bool,
+        batches_read: impl Fn(usize) -> bool,
+    ) -> Self {
         let mut hasher = Self::default();
         let is_version_1 = version == Version::One;
-        for (place, column) in source.columns.iter().enumerate() {
+        for (place, column) in
+            source.columns.iter().enumerate().filter(|&(place, _)| is_read(place))
+        {
             let form = if is_version_1 { Form::Stored } else { column.base.form };
             let reader = ContentReader::new(column.base.oid, form);
             let name = if is_version_1 { 0 } else { hash_name(&column.name) };

@@ -1,9 +1,10 @@
 //! Makes the target. It comes into being whole, in the job's last transaction.
 
+use super::changes;
 use super::fingerprint::Fingerprint;
-use super::record::Stage;
+use super::request::Product;
 use super::starting::Job;
-use super::store::Store;
+
 use super::target::{Occupant, in_the_way};
 use crate::base::Result;
 use crate::pg::boundary::{Connection, Parameter, Statement, literal};
@@ -15,8 +16,12 @@ pub fn finish(job: &Job, sql: &Connection) -> Result<()> {
         return Err(in_the_way(target));
     }
     sql.run(&job.layout.create);
-    let fingerprint = fill_target(job, sql)?;
-    let comment = job.identity.to_comment(Stage::Finished, &fingerprint)?;
+    let product = job.request.product;
+    let fingerprint = match product {
+        Product::Copy => fill_target(job, sql)?,
+        Product::Changes => changes::fill(job, sql)?,
+    };
+    let comment = job.identity.to_comment(product.last_stage(), &fingerprint)?;
     sql.run(&format!(
         "{}; ANALYZE {target}; COMMENT ON TABLE {target} IS {}; {}",
         job.layout.index,
@@ -28,7 +33,7 @@ pub fn finish(job: &Job, sql: &Connection) -> Result<()> {
 
 /// Row by row, so that the fingerprint is of the very rows that the target gets.
 fn fill_target(job: &Job, sql: &Connection) -> Result<Fingerprint> {
-    let Job { request, source, layout, store: Store { rows, done, .. }, .. } = job;
+    let Job { request, source, layout, .. } = job;
     let columns = &source.relation.columns;
     let geometry = source.geometry_column();
     let copied = || layout.copied.iter().map(|&place| &columns[place]);
@@ -36,24 +41,10 @@ fn fill_target(job: &Job, sql: &Connection) -> Result<Fingerprint> {
     let types = copied().map(|column| column.type_oid).chain([geometry.base.oid]).collect();
     let table = format!("{} ({})", request.target.name, names.join(", "));
     let mut insert = Statement::insert(&table, types, request.call, sql);
-    let extras = [
-        format!("coalesce(d.geom::{}, {})", geometry.base.name, layout.unchanged_geometry),
-        "d.number IS NOT NULL".to_owned(),
-    ];
-    let joins = format!(
-        "LEFT JOIN {rows} r ON {} LEFT JOIN {done} d ON d.number = r.number AND d.pins IS NOT NULL",
-        source.same_key()
-    );
-    sql.run(&format!("ANALYZE {done}"));
-    let mut changed = 0;
-    let fingerprint = source.scan(&extras, &joins, request.call, sql, |row| {
-        changed += i64::from(row.boolean(columns.len() + 1)?);
+    let extras =
+        [format!("coalesce(d.geom::{}, {})", geometry.base.name, layout.unchanged_geometry)];
+    job.scan_results(&extras, sql, |row| {
         let places = layout.copied.iter().copied().chain([columns.len()]);
         insert.run(&places.map(|place| Parameter::from(row.value(place))).collect::<Vec<_>>())
-    })?;
-    let saved = sql.rows(&format!("SELECT count(pins) FROM {done}"), |row| row.bigint(0))?;
-    if fingerprint.rows != job.fingerprint || saved != [changed] {
-        return Err(job.source_changed());
-    }
-    Ok(fingerprint)
+    })
 }

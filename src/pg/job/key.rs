@@ -39,10 +39,7 @@ impl Key {
                 place,
                 can_be_primary,
                 is_digested: true,
-                value: format!(
-                    "sha256(convert_to(s.{}::text, getdatabaseencoding()))",
-                    column.quoted()
-                ),
+                value: digest_of(&format!("s.{}", column.quoted())),
                 saved_type: pg_sys::BYTEAOID,
                 saved_type_name: "bytea".to_owned(),
                 equals: "=".to_owned(),
@@ -64,8 +61,17 @@ impl Key {
         })
     }
 
+    /// Compares the source as `s` with a column that has the key itself, and no digest.
+    pub fn is_same_as_plain(&self, plain: &str) -> String {
+        if self.is_digested { self.is_same_as(&digest_of(plain)) } else { self.is_same_as(plain) }
+    }
+
     /// Compares the source as `s` with the column `saved`.
     pub fn is_same_as(&self, saved: &str) -> String {
         format!("{} {} {saved}::{}", self.value, self.equals, self.saved_type_name)
     }
+}
+
+fn digest_of(value: &str) -> String {
+    format!("sha256(convert_to({value}::text, getdatabaseencoding()))")
 }

@@ -1,21 +1,18 @@
 //! The columns and indexes that a target gets.
 //!
-//! Of the source it takes names, types, collations, NOT NULL and generated columns. A default or an
+//! Of the source a copy takes names, types, collations, NOT NULL and generated columns. A default or an
 //! identity would tie it to the source's sequences, and simplified rows may fail another constraint.
 
-use super::relation::{Column, Kind};
-use super::request::Request;
+use super::geometry_column::GeometryColumn;
+use super::relation::Column;
+use super::request::{Product, Request};
 use super::source::Source;
-use crate::base::Result;
+use crate::base::{Error, Result};
 use crate::pg::boundary::Connection;
 
-const LINEAR_TWINS: [(&str, &str); 5] = [
-    ("CircularString", "LineString"),
-    ("CompoundCurve", "LineString"),
-    ("CurvePolygon", "Polygon"),
-    ("MultiCurve", "MultiLineString"),
-    ("MultiSurface", "MultiPolygon"),
-];
+/// Those of a plan of changes, after the source's key.
+const PLAN_COLUMNS: [&str; 6] =
+    ["reasons", "area_before", "area_gained", "area_lost", "old_geom", "new_geom"];
 
 pub struct Layout {
     target: String,
@@ -29,26 +26,65 @@ pub struct Layout {
     pub unchanged_geometry: String,
 }
 
-/// Stands in for a column that takes only one curved type.
-struct LinearTwin {
-    declared_type: String,
-    empty_value: String,
-}
-
 impl Layout {
-    /// Spelt out, since `LIKE` needs a right on the whole table.
     pub fn of(source: &Source, request: &Request, sql: &Connection) -> Result<Self> {
+        match request.product {
+            Product::Copy => Self::of_copy(source, request, sql),
+            Product::Changes => Self::of_changes(source, request),
+        }
+    }
+
+    /// The geometries get their types once they are there.
+    fn of_changes(source: &Source, request: &Request) -> Result<Self> {
+        let target = &request.target.name;
+        let geometry = format!("{}.geometry", request.call.geometry_type().schema());
+        let types = ["text[]", "float8", "float8", "float8", &geometry, &geometry];
+        let is_usable = |column: &&Column| {
+            !PLAN_COLUMNS.contains(&column.name.as_str()) && *column != source.geometry_column()
+        };
+        if let Some(column) = source.key_columns().find(|column| !is_usable(column)) {
+            return Err(Error::invalid_argument(
+                format!(
+                    "column {} of source {} cannot be the key of a plan",
+                    column.quoted(),
+                    source.name()
+                ),
+                format!(
+                    "Name an id_column other than the geometry and {}.",
+                    PLAN_COLUMNS.join(", ")
+                ),
+            ));
+        }
+        let keys = source
+            .key_columns()
+            .map(|column| format!("{} {}", column.quoted(), column.declared_type));
+        let own =
+            PLAN_COLUMNS.iter().zip(types).map(|(name, declared)| format!("{name} {declared}"));
+        let definitions: Vec<_> = keys.chain(own).map(|column| column + " NOT NULL").collect();
+        Ok(Self {
+            target: target.clone(),
+            create: format!("CREATE TABLE {target} ({})", definitions.join(", ")),
+            index: index_command(target, source, &["old_geom", "new_geom"]),
+            copied: source.keys.iter().map(|key| key.place).collect(),
+            unchanged_geometry: source.geometry_value(request.call),
+        })
+    }
+
+    /// Spelt out, since `LIKE` needs a right on the whole table.
+    fn of_copy(source: &Source, request: &Request, sql: &Connection) -> Result<Self> {
         let target = &request.target.name;
         let postgis = request.call.geometry_type().schema();
         let columns = &source.relation.columns;
-        let twin = LinearTwin::of(source.geometry_column(), postgis, sql)?;
+        let typed = GeometryColumn::of(source.geometry_column(), request.call, sql)?;
+        // Stands in for a column that takes only one curved type.
+        let twin = typed.linear_twin().filter(|_| !typed.is_geography);
         let mut definitions = Vec::new();
         let mut copied = Vec::new();
         for (place, column) in columns.iter().enumerate() {
             let is_geometry = place == source.geometry;
-            let declared_type = match &twin {
-                Some(twin) if is_geometry => &twin.declared_type,
-                _ => &column.declared_type,
+            let declared_type = match twin {
+                Some(twin) if is_geometry => typed.declared_as(twin),
+                _ => column.declared_type.clone(),
             };
             // Computing these anew would undo the simplification, or give a row another id.
             let generation =
@@ -64,13 +100,10 @@ impl Layout {
             copied.extend((generation.is_none() && !is_geometry).then_some(place));
         }
         let geometry = source.geometry_column().quoted();
-        let mut index = format!("CREATE INDEX ON {target} USING gist ({geometry})");
-        if source.keys.iter().all(|key| key.can_be_primary) {
-            let keys: Vec<_> = source.keys.iter().map(|key| columns[key.place].quoted()).collect();
-            index = format!("ALTER TABLE {target} ADD PRIMARY KEY ({}); {index}", keys.join(", "));
-        }
+        let index = index_command(target, source, &[&geometry]);
         let unchanged_geometry = match twin {
-            Some(LinearTwin { empty_value, .. }) => {
+            Some(twin) => {
+                let empty_value = typed.empty_value(twin);
                 format!(
                     "CASE WHEN {postgis}.ST_IsEmpty(s.{geometry}) THEN {empty_value} ELSE s.{geometry} END"
                 )
@@ -87,24 +120,14 @@ impl Layout {
     }
 }
 
-impl LinearTwin {
-    fn of(column: &Column, postgis: &str, sql: &Connection) -> Result<Option<Self>> {
-        if column.base.kind != Kind::Geometry {
-            return Ok(None);
-        }
-        let modifier = column.base.modifier;
-        let ask =
-            |part: &str| sql.texts(&format!("SELECT {postgis}.postgis_typmod_{part}({modifier})"));
-        let name = ask("type")?.concat();
-        let srid = ask("srid")?.concat();
-        Ok(LINEAR_TWINS.iter().find_map(|(curved, linear)| {
-            let dimensions = name.strip_prefix(curved)?;
-            Some(Self {
-                declared_type: format!("{postgis}.geometry({linear}{dimensions}, {srid})"),
-                empty_value: format!(
-                    "'SRID={srid};{linear} {dimensions} EMPTY'::{postgis}.geometry"
-                ),
-            })
-        }))
-    }
+fn index_command(target: &str, source: &Source, geometries: &[&str]) -> String {
+    let keys: Vec<_> = source.key_columns().map(Column::quoted).collect();
+    let primary = source
+        .keys
+        .iter()
+        .all(|key| key.can_be_primary)
+        .then(|| format!("ALTER TABLE {target} ADD PRIMARY KEY ({})", keys.join(", ")));
+    let spatial =
+        geometries.iter().map(|name| format!("CREATE INDEX ON {target} USING gist ({name})"));
+    primary.into_iter().chain(spatial).collect::<Vec<_>>().join("; ")
 }

@@ -1,13 +1,16 @@
 //! Reads the rows that a batch needs, as earlier batches left them.
 
 use super::boxes::{BOX, bounds_in, box_in_sql, exact, sides_in_sql};
+use super::request::Request;
 use super::starting::Job;
 use super::store::Store;
+use super::survey::{box_of, empty_layer};
 use crate::base::Result;
 use crate::geometry::Bounds;
 use crate::layer::Layer;
+use crate::ops::clean::Rank;
 use crate::pg::boundary::Connection;
-use crate::pipeline::batches::{Batch, Needs, RowFacts};
+use crate::pipeline::batches::{Batch, Needs, RowFacts, tile_holds};
 
 /// Fills `batch`, and returns its rows with the number of each.
 pub fn load(
@@ -16,29 +19,41 @@ pub fn load(
     batch: &mut Batch,
     sql: &Connection,
 ) -> Result<(Layer, Vec<i64>)> {
-    let call = job.request.call;
+    let Request { call, operation, .. } = job.request;
     let runtime = &call.runtime;
-    let selection = Selection { store: &job.store, number, tile: batch.tile };
-    let needs =
-        batch.needs(job.request.operation.reach(), &job.ruler, || selection.own_extent(sql))?;
-    let mut layer = Layer::default();
+    let selection = Selection { job, number, tile: batch.tile };
+    let reach = operation.reach(&job.overview);
+    let needs = batch.needs(reach, &job.overview.ruler, || selection.own_extent(sql))?;
+    let finished =
+        format!("SELECT west, south, east, north FROM {} WHERE is_done", job.store.batches);
+    let finished =
+        if operation.mends() { sql.rows(&finished, |row| bounds_in(row, 0))? } else { Vec::new() };
+    let mut layer = empty_layer(job.request);
     let mut numbers = Vec::new();
-    sql.each_row(&selection.query(&needs, &original_geometry(job)), |row| {
+    sql.each_row(&selection.query(&needs, &batch.wanted), |row| {
         let id = call.push_geometry(row.geometry(1, call.geometry_type())?, &mut layer)?;
-        let points = &layer.coords()[layer.positions_of(id)];
         let bounds = bounds_in(row, 7)?;
         let is_from_source = row.boolean(5)?;
         if is_from_source
-            && (usize::try_from(row.bigint(6)?) != Ok(points.len())
-                || Bounds::around(points) != bounds)
+            && (usize::try_from(row.bigint(6)?) != Ok(layer.points_of(id).len())
+                || box_of(&layer, id) != Some(bounds))
         {
             return Err(job.source_changed());
         }
-        let facts = RowFacts { bounds, is_deferred: row.boolean(3)?, is_wide: row.boolean(4)? };
+        let middle = bounds.centre();
+        let facts = RowFacts {
+            bounds,
+            is_deferred: row.boolean(3)?,
+            is_wide: row.boolean(4)?,
+            is_finished: !batch.holds(middle)
+                && finished.iter().any(|&tile| tile_holds(tile, middle)),
+            rank: Rank::new(row.boolean(11)?, row.float(12)?),
+        };
         batch.push(facts, row.bytes(2, runtime)?, runtime)?;
         runtime.push(&mut numbers, row.bigint(0)?)
     })?;
     layer.finish_reading();
+    batch.finish_loading(needs, runtime)?;
     Ok((layer, numbers))
 }
 
@@ -53,14 +68,14 @@ fn original_geometry(Job { source, request, .. }: &Job) -> String {
 
 /// The SQL that picks a batch's rows.
 struct Selection<'a> {
-    store: &'a Store,
+    job: &'a Job<'a>,
     number: i64,
     tile: Bounds,
 }
 
 impl Selection<'_> {
     fn wide(&self) -> String {
-        let batches = &self.store.batches;
+        let batches = &self.job.store.batches;
         format!(
             "wide AS (SELECT unnest(wide) AS number FROM {batches} WHERE batch = {})",
             self.number
@@ -81,30 +96,48 @@ impl Selection<'_> {
             "WITH {} SELECT min(west), min(south), max(east), max(north) FROM {}
              WHERE {BOX} && {} AND {} HAVING count(*) > 0",
             self.wide(),
-            self.store.rows,
+            self.job.store.rows,
             box_in_sql(self.tile),
             self.is_own(),
         );
         Ok(sql.rows(&query, |row| bounds_in(row, 0))?.into_iter().collect())
     }
 
-    fn query(&self, needs: &Needs, original: &str) -> String {
-        let Store { rows, done, .. } = self.store;
+    fn query(&self, needs: &Needs, wanted: &[Bounds]) -> String {
+        let Store { rows, done, .. } = &self.job.store;
         let [west, south, east, north] = sides_in_sql(self.tile);
+        let area = box_in_sql(needs.area);
+        let wanted: Vec<_> = wanted.iter().map(|&bounds| box_in_sql(bounds)).collect();
+        let mut grown = String::new();
+        let mut ranks = "false, 0::float8";
+        let mut order = String::new();
+        if self.job.request.operation.mends() {
+            let keys: Vec<_> =
+                (1..=self.job.source.keys.len()).map(|number| format!("r.key{number}")).collect();
+            grown = format!(
+                "UNION SELECT number FROM (TABLE reaching UNION ALL SELECT {area}) boxes,
+                 LATERAL (SELECT number FROM {done} WHERE west IS NOT NULL AND {BOX} && reach OFFSET 0) met"
+            );
+            ranks = "r.is_pinned, r.priority";
+            order = format!("ORDER BY {}", keys.join(", "));
+        }
         format!(
             "WITH {wide},
              near AS MATERIALIZED (SELECT * FROM {rows} WHERE {BOX} && {area}),
              reaching AS MATERIALIZED (
                  SELECT box(point(west - {x}, south - {y}), point(east + {x}, north + {y})) AS reach FROM near
-                 WHERE {is_own} AND (west < {west} OR east > {east} OR south < {south} OR north > {north}))
+                 WHERE {is_own} AND (west < {west} OR east > {east} OR south < {south} OR north > {north})
+                 UNION ALL SELECT unnest(ARRAY[{wanted}]::box[]))
              SELECT r.number, coalesce(d.geom, {original}), d.pins, r.is_deferred, r.number IN (TABLE wide), d.pins IS NULL,
-                    r.vertices, r.west, r.south, r.east, r.north
+                    r.vertices, r.west, r.south, r.east, r.north, {ranks}
              FROM (SELECT number FROM near
-                   UNION SELECT number FROM reaching, LATERAL (SELECT number FROM {rows} WHERE {BOX} && reach OFFSET 0) met) wanted
-             JOIN {rows} r USING (number) LEFT JOIN {done} d USING (number)",
+                   UNION SELECT number FROM reaching, LATERAL (SELECT number FROM {rows} WHERE {BOX} && reach OFFSET 0) met
+                   {grown}) wanted
+             JOIN {rows} r USING (number) LEFT JOIN {done} d USING (number) {order}",
             wide = self.wide(),
             is_own = self.is_own(),
-            area = box_in_sql(needs.area),
+            original = original_geometry(self.job),
+            wanted = wanted.join(", "),
             x = exact(needs.reach.x),
             y = exact(needs.reach.y),
         )

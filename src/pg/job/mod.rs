@@ -2,9 +2,11 @@
 //! the target. What it saves on the way is described in [`store`].
 
 mod boxes;
+mod changes;
 mod fingerprint;
 mod finished;
 mod finishing;
+mod geometry_column;
 mod key;
 mod layout;
 mod loading;
@@ -21,7 +23,8 @@ mod survey;
 mod target;
 mod version;
 
+pub use changes::{Direction, PROCEDURE, sum_up, write_plan};
 pub use record::to_json;
-pub use request::{BatchVertices, ColumnNames, Request};
+pub use request::{BatchVertices, ColumnNames, Product, Request};
 pub use running::run;
 pub use target::Target;

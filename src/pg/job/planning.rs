@@ -26,6 +26,12 @@ pub fn plan(source: &Source, request: &Request, store: &Store, sql: &Connection)
          ALTER TABLE {done} ALTER geom SET STORAGE external, ALTER pins SET STORAGE external",
         request.call.geometry_type().schema(),
     ));
+    if request.operation.mends() {
+        sql.run(&format!(
+            "ALTER TABLE {done} ADD west float8, ADD south float8, ADD east float8, ADD north float8;
+             CREATE INDEX ON {done} USING gist ({BOX}) WHERE west IS NOT NULL"
+        ));
+    }
     let survey = list_rows(source, request, rows, sql)?;
     index_rows(source, rows, sql)?;
     let plan = make_plan(request, rows, sql)?;
@@ -52,11 +58,13 @@ fn list_rows(source: &Source, request: &Request, rows: &str, sql: &Connection) -
     let keys = source.keys.iter().zip(1..);
     let keys: String =
         keys.map(|(key, number)| format!("{} AS key{number}, ", key.value)).collect();
+    let mends = request.operation.mends();
+    let ranks = if mends { ", false AS is_pinned, 0::float8 AS priority" } else { "" };
     // The keys get their collations from the query.
     sql.run(&format!(
         "CREATE TABLE {rows} AS
          SELECT 0::int8 AS number, {keys} 0::float8 AS west, 0::float8 AS south, 0::float8 AS east, 0::float8 AS north,
-                0::int8 AS vertices, false AS is_deferred
+                0::int8 AS vertices, false AS is_deferred{ranks}
          FROM {} s WITH NO DATA",
         source.name()
     ));
@@ -64,20 +72,31 @@ fn list_rows(source: &Source, request: &Request, rows: &str, sql: &Connection) -
     types.extend(source.keys.iter().map(|key| key.saved_type));
     types.extend([pg_sys::FLOAT8OID; 4]);
     types.extend([pg_sys::INT8OID, pg_sys::BOOLOID]);
+    types.extend([pg_sys::BOOLOID, pg_sys::FLOAT8OID].into_iter().filter(|_| mends));
     let mut insert = Statement::insert(rows, types, request.call, sql);
     let mut number = 0;
-    survey(source, request, sql, |Surveyed { keys, bounds, vertices, is_deferred }| {
-        number += 1;
-        let mut values = vec![Parameter::BigInt(number)];
-        values.extend(keys.into_iter().map(Parameter::from));
-        values.extend(match bounds {
-            Some(Bounds { min, max }) => [min.x, min.y, max.x, max.y].map(Parameter::Float),
-            None => [Parameter::Null; 4],
-        });
-        values.push(Parameter::BigInt(vertices.try_into().map_err(Error::internal)?));
-        values.push(Parameter::Boolean(is_deferred));
-        insert.run(&values)
-    })
+    survey(
+        source,
+        request,
+        sql,
+        |Surveyed { keys, bounds, vertices, is_deferred, is_pinned, priority }| {
+            number += 1;
+            let mut values = vec![Parameter::BigInt(number)];
+            values.extend(keys.into_iter().map(Parameter::from));
+            values.extend(match bounds {
+                Some(Bounds { min, max }) => [min.x, min.y, max.x, max.y].map(Parameter::Float),
+                None => [Parameter::Null; 4],
+            });
+            values.push(Parameter::BigInt(vertices.try_into().map_err(Error::internal)?));
+            values.push(Parameter::Boolean(is_deferred));
+            values.extend(
+                [Parameter::Boolean(is_pinned), Parameter::Float(priority)]
+                    .into_iter()
+                    .filter(|_| mends),
+            );
+            insert.run(&values)
+        },
+    )
 }
 
 /// Refuses a key that the target's primary key would refuse: one that repeats, or is too long.

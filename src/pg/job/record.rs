@@ -1,16 +1,22 @@
 //! The call that a job belongs to, as the comment that marks the job's tables and its target.
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::fingerprint::Fingerprint;
 use super::version::Version;
-use crate::base::{Error, Result};
+use crate::base::{Error, ErrorKind, Result};
 
-#[derive(Clone, Copy)]
+/// That of a plan of changes, whose format `changes/mod.rs` describes.
+const PLAN_VERSION: &str = "1";
+
+#[derive(Clone, Copy, PartialEq)]
 pub enum Stage {
     Unfinished,
     Finished,
+    /// A finished plan of changes.
+    Plan,
 }
 
 impl Stage {
@@ -18,6 +24,7 @@ impl Stage {
         match self {
             Self::Unfinished => format!("Unfinished job of {procedure}, version "),
             Self::Finished => format!("Made by {procedure}, version "),
+            Self::Plan => format!("Plan of changes by {procedure}, version "),
         }
     }
 }
@@ -56,7 +63,8 @@ impl Identity {
         let fields: Vec<_> =
             fields.iter().map(|(name, json)| format!("\"{name}\":{json}")).collect();
         let heading = stage.heading(self.procedure);
-        Ok(format!("{heading}{}: {{{}}}", self.version.name(), fields.join(",")))
+        let version = if stage == Stage::Plan { PLAN_VERSION } else { self.version.name() };
+        Ok(format!("{heading}{version}: {{{}}}", fields.join(",")))
     }
 }
 
@@ -67,8 +75,22 @@ impl Record {
         let Some((version, json)) = rest.and_then(|rest| rest.split_once(": ")) else {
             return Ok(None);
         };
-        let version = Version::named(version)?;
+        let version = match stage {
+            Stage::Plan if version == PLAN_VERSION => Version::Two,
+            Stage::Plan => {
+                return Err(Error::new(
+                    ErrorKind::WrongState,
+                    format!("the plan of changes has the unknown format version {version}"),
+                    "It is from a later release of pg_seam; use it with that one.",
+                ));
+            }
+            Stage::Unfinished | Stage::Finished => Version::named(version)?,
+        };
         Ok(serde_json::from_str(json).ok().map(|record| Self { version, ..record }))
+    }
+
+    pub fn argument<T: DeserializeOwned>(&self, name: &str) -> Option<T> {
+        T::deserialize(self.arguments.get(name)?).ok()
     }
 
     /// The first argument in which the call `given` differs from this one, in words.

@@ -1,5 +1,6 @@
 //! What a procedure asks of a job.
 
+use super::record::Stage;
 use super::target::Target;
 use crate::base::{Error, Result};
 use crate::layer::Units;
@@ -13,6 +14,7 @@ pub struct Request<'a> {
     pub operation: &'a dyn TableOperation,
     pub source: RegClass,
     pub target: Target,
+    pub product: Product,
     pub units: Units,
     pub batch_vertices: BatchVertices,
     pub columns: ColumnNames<'a>,
@@ -20,12 +22,35 @@ pub struct Request<'a> {
     pub options: String,
 }
 
+/// What the target is.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Product {
+    /// The source, with the new geometries.
+    Copy,
+    /// A row for each that would change.
+    Changes,
+}
+
+impl Product {
+    pub(super) fn last_stage(self) -> Stage {
+        match self {
+            Self::Copy => Stage::Finished,
+            Self::Changes => Stage::Plan,
+        }
+    }
+}
+
 /// As the options give them.
+#[derive(Default)]
 pub struct ColumnNames<'a> {
     pub id: Option<&'a str>,
     pub geometry: Option<&'a str>,
     /// A boolean column. Where it is true, a row changes only for the sake of other rows.
     pub defer: Option<&'a str>,
+    /// A boolean column.
+    pub pinned: Option<&'a str>,
+    /// A column of numbers.
+    pub priority: Option<&'a str>,
 }
 
 /// At least 1.

@@ -12,11 +12,12 @@ use super::progress::Progress;
 use super::request::Request;
 use super::starting::Job;
 use crate::base::{ErrorKind, Result};
+use crate::geometry::{Bounds, is_finite};
 use crate::layer::RowId;
 use crate::ops::Report;
-use crate::pg::boundary::remarks::{tell_of_losses, warn_of_crossings};
+use crate::pg::boundary::remarks::{Naming, tell_of_losses, warn_of_crossings};
 use crate::pg::boundary::{Connection, Parameter, Statement, Transactions, report};
-use crate::pipeline::batches::{Batch, Save};
+use crate::pipeline::batches::{Batch, Save, Step};
 
 const MEMORY_HINT: &str =
     "Raise seam.memory_limit and repeat the call, or start over with a smaller batch_vertices.";
@@ -25,7 +26,9 @@ pub fn run(request: &Request, transactions: &Transactions) -> Result<()> {
     let target = &request.target;
     // In a transaction of its own, so that the next sees all that an earlier call has done.
     let turn = transactions.one(|sql| Ok(target.wait_for_turn(sql)))?;
-    match transactions.one_read_committed(|sql| target.record(request.procedure, sql))? {
+    match transactions.one_read_committed(|sql| {
+        target.record(request.product.last_stage(), request.procedure, sql)
+    })? {
         Some(saved) => {
             expect_up_to_date(&saved, request, transactions)?;
             report::notice(format!("{} is finished already", target.name), None);
@@ -81,21 +84,51 @@ fn run_next_batch(
 /// their rings cross.
 fn run_batch(job: &Job, number: i64, mut batch: Batch, sql: &Connection) -> Result<u64> {
     let Request { call, operation, .. } = job.request;
-    let (layer, row_numbers) = load(job, number, &mut batch, sql)?;
+    let mut upsert = prepare_saving(job, sql);
+    loop {
+        let (layer, row_numbers) = load(job, number, &mut batch, sql)?;
+        let save: &mut Save = &mut |row, shape, state| {
+            let number = Parameter::BigInt(row_numbers[row.index()]);
+            let mut values = vec![number, Parameter::Geometry(shape), Parameter::Bytes(state)];
+            if operation.mends() {
+                let finite = shape.vertices.iter().filter(|vertex| is_finite(vertex.xy));
+                let own = batch.facts[row].bounds;
+                let Bounds { min, max } =
+                    finite.map(|vertex| Bounds::at(vertex.xy)).fold(own, Bounds::union);
+                let sides = [min.x, min.y, max.x, max.y].map(Parameter::Float);
+                values.extend(if own == (Bounds { min, max }) {
+                    [Parameter::Null; 4]
+                } else {
+                    sides
+                });
+            }
+            upsert.run(&values)?;
+            call.runtime.check()
+        };
+        match operation.step(layer, &batch, &job.overview, save, &call.runtime)? {
+            Step::Wants(more) => batch = batch.wanting(more, &call.runtime)?,
+            Step::Done(Report { losses, ring_crossings, .. }) => {
+                let name = |row: RowId| job.name_of(row_numbers[row.index()], sql);
+                tell_of_losses(losses, &Naming { name: &name, explanation: "" }, &call.runtime)?;
+                return Ok(ring_crossings);
+            }
+        }
+    }
+}
+
+fn prepare_saving<'a>(job: &Job<'a>, sql: &'a Connection) -> Statement<'a> {
+    let Request { call, operation, .. } = job.request;
+    let mut types = vec![pg_sys::INT8OID, call.geometry_type().oid(), pg_sys::BYTEAOID];
+    let mut columns = "geom, pins".to_owned();
+    let mut values = "$2, $3".to_owned();
+    if operation.mends() {
+        types.extend([pg_sys::FLOAT8OID; 4]);
+        columns += ", west, south, east, north";
+        values += ", $4, $5, $6, $7";
+    }
     let command = format!(
-        "INSERT INTO {} VALUES ($1, $2, $3) ON CONFLICT (number) DO UPDATE SET geom = $2, pins = $3",
+        "INSERT INTO {} VALUES ($1, {values}) ON CONFLICT (number) DO UPDATE SET ({columns}) = ({values})",
         job.store.done
     );
-    let types = vec![pg_sys::INT8OID, call.geometry_type().oid(), pg_sys::BYTEAOID];
-    let mut upsert = Statement::prepare(&command, types, call, sql);
-    let save: &mut Save = &mut |row, shape, state| {
-        let number = Parameter::BigInt(row_numbers[row.index()]);
-        upsert.run(&[number, Parameter::Geometry(shape), Parameter::Bytes(state)])?;
-        call.runtime.check()
-    };
-    let Report { losses, ring_crossings } =
-        operation.step(layer, &batch, &job.ruler, save, &call.runtime)?;
-    let id_of = |row: RowId| job.source.id_of(row_numbers[row.index()], &job.store.rows, sql);
-    tell_of_losses(losses, |row| Ok(format!("row with id {}", id_of(row)?)), "", &call.runtime)?;
-    Ok(ring_crossings)
+    Statement::prepare(&command, types, call, sql)
 }

@@ -1,25 +1,38 @@
 //! The table that a job reads: which columns are its key and its geometry, and how to read them.
 
-use pgrx::pg_sys;
+use pgrx::pg_sys::{self, Oid};
 
 use super::fingerprint::{Fingerprint, Hasher};
 use super::key::Key;
 use super::record::{Identity, to_json};
 use super::relation::{Column, Kind, Relation};
-use super::request::Request;
+use super::request::{Product, Request};
 use super::version::Version;
 use crate::base::{Error, ErrorKind, Result};
 use crate::layer::Units;
 use crate::pg::boundary::{Call, Connection, RegClass, Row};
+
+const NUMBER_TYPES: [Oid; 6] = [
+    pg_sys::INT2OID,
+    pg_sys::INT4OID,
+    pg_sys::INT8OID,
+    pg_sys::FLOAT4OID,
+    pg_sys::FLOAT8OID,
+    pg_sys::NUMERICOID,
+];
 
 pub struct Source {
     pub relation: Relation,
     /// The format of the job that reads it.
     pub version: Version,
     pub keys: Vec<Key>,
-    /// Both are places among the columns.
+    /// These four are places among the columns.
     pub geometry: usize,
     pub defer: Option<usize>,
+    pub pinned: Option<usize>,
+    pub priority: Option<usize>,
+    /// Whether the target gets the columns that no batch reads.
+    is_copied: bool,
     /// Whether a batch can look its rows up. If not, they are copied once.
     pub is_indexed: bool,
 }
@@ -34,17 +47,6 @@ impl Source {
                 "Pass the name of a table or a view.",
             ));
         };
-        if let Some(column) = relation.columns.iter().find(|column| !column.is_readable) {
-            return Err(Error::new(
-                ErrorKind::NotPermitted,
-                format!(
-                    "permission denied for column {} of source {}",
-                    column.quoted(),
-                    relation.name
-                ),
-                "The target gets all columns. Ask for SELECT on it, or pass a view of the columns that you may read.",
-            ));
-        }
         let has_geometry = relation.columns.iter().any(|column| column.base.kind == Kind::Geometry);
         let takes_geography = given.geometry.is_some() || !has_geometry;
         let geometry = choose(&relation, "geom_column", given.geometry, |column| {
@@ -69,9 +71,40 @@ impl Source {
         let is_indexed = keys.iter().all(|key| !key.is_digested)
             && relation.is_indexed_on(&relation.columns[first_key.place], sql)?;
         let is_boolean = |column: &Column| column.base.oid == pg_sys::BOOLOID;
-        let defer =
-            given.defer.map(|given| choose(&relation, "defer_column", Some(given), is_boolean));
-        Ok(Self { defer: defer.transpose()?, relation, version, keys, geometry, is_indexed })
+        let is_number = |column: &Column| NUMBER_TYPES.contains(&column.base.oid);
+        let optional = |option, given: Option<&str>, fits: fn(&Column) -> bool| {
+            given.map(|given| choose(&relation, option, Some(given), fits)).transpose()
+        };
+        let source = Self {
+            defer: optional("defer_column", given.defer, is_boolean)?,
+            pinned: optional("pinned_column", given.pinned, is_boolean)?,
+            priority: optional("priority_column", given.priority, is_number)?,
+            is_copied: request.product == Product::Copy,
+            relation,
+            version,
+            keys,
+            geometry,
+            is_indexed,
+        };
+        source.expect_rights().map(|()| source)
+    }
+
+    fn expect_rights(&self) -> Result<()> {
+        let mut columns = self.relation.columns.iter().enumerate();
+        let Some((_, column)) =
+            columns.find(|&(place, column)| self.is_read(place) && !column.is_readable)
+        else {
+            return Ok(());
+        };
+        Err(Error::new(
+            ErrorKind::NotPermitted,
+            format!("permission denied for column {} of source {}", column.quoted(), self.name()),
+            if self.is_copied {
+                "The target gets all columns. Ask for SELECT on it, or pass a view of the columns that you may read."
+            } else {
+                "Ask for SELECT on it."
+            },
+        ))
     }
 
     pub fn name(&self) -> &str {
@@ -98,7 +131,18 @@ impl Source {
             ("batch_vertices", to_json(&request.batch_vertices.0)?),
             ("options", request.options.clone()),
         ]);
+        if !self.is_copied {
+            let key: Vec<_> = self.key_columns().map(|column| &column.name).collect();
+            arguments.extend([
+                ("key", to_json(&key)?),
+                ("geom_column", to_json(&self.geometry_column().name)?),
+            ]);
+        }
         Ok(Identity { procedure: request.procedure, version: self.version, arguments })
+    }
+
+    pub fn key_columns(&self) -> impl Iterator<Item = &Column> {
+        self.keys.iter().map(|key| &self.relation.columns[key.place])
     }
 
     pub fn geometry_column(&self) -> &Column {
@@ -116,7 +160,12 @@ impl Source {
 
     /// Whether the work of the batches follows from that column.
     fn batches_read(&self, place: usize) -> bool {
-        place == self.geometry || Some(place) == self.defer || self.is_key(place)
+        [Some(self.geometry), self.defer, self.pinned, self.priority].contains(&Some(place))
+            || self.is_key(place)
+    }
+
+    fn is_read(&self, place: usize) -> bool {
+        self.is_copied || self.batches_read(place)
     }
 
     /// Joins the source as `s` to the job's rows as `r`.
@@ -133,10 +182,7 @@ impl Source {
         rows: &str,
         sql: &Connection,
     ) -> Result<String> {
-        let columns = self
-            .keys
-            .iter()
-            .map(|key| format!(", s.{}", self.relation.columns[key.place].quoted()));
+        let columns = self.key_columns().map(|column| format!(", s.{}", column.quoted()));
         let id = sql.texts(&format!(
         "SELECT concat_ws(', '{}) FROM {} s JOIN {rows} r ON {} WHERE r.number = {number} LIMIT 1",
         columns.collect::<String>(),
@@ -147,6 +193,7 @@ impl Source {
     }
 
     /// Reads the source once, as `s`, with `joins` after it. Each row has its columns, then `extras`.
+    /// A column that the job does not read is NULL.
     pub fn scan(
         &self,
         extras: &[String],
@@ -155,7 +202,10 @@ impl Source {
         sql: &Connection,
         mut visit: impl FnMut(&Row) -> Result<()>,
     ) -> Result<Fingerprint> {
-        let columns: Vec<_> = self.relation.columns.iter().map(Column::quoted).collect();
+        let value = |(place, column): (usize, &Column)| {
+            format!("{}{}", if self.is_read(place) { "" } else { "NULL AS " }, column.quoted())
+        };
+        let columns: Vec<_> = self.relation.columns.iter().enumerate().map(value).collect();
         let extras: String = extras.iter().map(|extra| format!(", {extra}")).collect();
         // OFFSET 0 has a view compute each column once, however often it is used.
         let query = format!(
@@ -163,8 +213,12 @@ impl Source {
             columns.join(", "),
             self.name()
         );
-        let mut hasher =
-            Hasher::new(&self.relation, self.version, |place| self.batches_read(place));
+        let mut hasher = Hasher::new(
+            &self.relation,
+            self.version,
+            |place| self.is_read(place),
+            |place| self.batches_read(place),
+        );
         sql.each_row(&query, |row| {
             hasher.add(row, &call.runtime)?;
             visit(row)

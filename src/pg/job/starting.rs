@@ -1,5 +1,6 @@
 //! Plans a new job, or checks a saved one.
 
+use super::fingerprint::Fingerprint;
 use super::layout::Layout;
 use super::planning::plan;
 use super::record::{Identity, Stage};
@@ -7,11 +8,11 @@ use super::relation::Relation;
 use super::request::Request;
 use super::source::Source;
 use super::store::Store;
-use super::survey::survey;
+use super::survey::{Survey, survey};
 use crate::base::{Error, Result};
-use crate::layer::Ruler;
-use crate::pg::boundary::Connection;
 use crate::pg::boundary::remarks::tell_of_arcs;
+use crate::pg::boundary::{Connection, Row};
+use crate::pipeline::batches::Overview;
 
 /// A call whose batches are planned.
 pub struct Job<'a> {
@@ -22,7 +23,8 @@ pub struct Job<'a> {
     pub identity: Identity,
     /// Of the source's rows when the job began.
     pub fingerprint: String,
-    pub ruler: Ruler,
+    pub overview: Overview,
+    pub srid: Option<i32>,
     /// The comment on the job's tables.
     mark: String,
 }
@@ -51,8 +53,9 @@ impl<'a> Job<'a> {
         store.mark(&mark, sql);
         tell_of_arcs(Some(survey.rows_with_arcs));
         let fingerprint = survey.fingerprint.rows;
-        let ruler = survey.ruler;
-        let job = Self { request, source, layout, store, identity, fingerprint, ruler, mark };
+        let Survey { overview, srid, .. } = survey;
+        let job =
+            Self { request, source, layout, store, identity, fingerprint, overview, srid, mark };
         job.copy_unindexed_rows(sql)?;
         Ok(job)
     }
@@ -89,6 +92,38 @@ impl<'a> Job<'a> {
             return Err(self.source_changed());
         }
         Ok(())
+    }
+
+    /// [`Source::scan`], with what the batches have saved of each row as `d`. Fails afterwards unless the
+    /// source is as it was.
+    pub fn scan_results(
+        &self,
+        extras: &[String],
+        sql: &Connection,
+        mut visit: impl FnMut(&Row) -> Result<()>,
+    ) -> Result<Fingerprint> {
+        let Self { source, store: Store { rows, done, .. }, .. } = self;
+        let joins = format!(
+            "LEFT JOIN {rows} r ON {} LEFT JOIN {done} d ON d.number = r.number AND d.pins IS NOT NULL",
+            source.same_key()
+        );
+        let extras = [extras, &["d.number IS NOT NULL".to_owned()]].concat();
+        sql.run(&format!("ANALYZE {done}"));
+        let mut changed = 0;
+        let fingerprint = source.scan(&extras, &joins, self.request.call, sql, |row| {
+            changed += i64::from(row.boolean(source.relation.columns.len() + extras.len() - 1)?);
+            visit(row)
+        })?;
+        let saved = sql.rows(&format!("SELECT count(pins) FROM {done}"), |row| row.bigint(0))?;
+        if fingerprint.rows != self.fingerprint || saved != [changed] {
+            return Err(self.source_changed());
+        }
+        Ok(fingerprint)
+    }
+
+    /// For messages, of the row with that number.
+    pub fn name_of(&self, number: i64, sql: &Connection) -> Result<String> {
+        Ok(format!("row with id {}", self.source.id_of(number, &self.store.rows, sql)?))
     }
 
     pub fn source_changed(&self) -> Error {

@@ -12,6 +12,9 @@
 //! All three have the same comment, with the [`Record`], and a finished target has one like it. A key
 //! is saved as [`super::key`] says, and [`super::fingerprint`] makes the record's fingerprints.
 //!
+//! For an operation that mends, `TARGET_seam_rows` also has `is_pinned` and `priority`, and
+//! `TARGET_seam_done` the box of each row that has left its own.
+//!
 //! Version 1 differs in this:
 //!
 //! - Only the first table has the comment. The others are known by their columns, and get it when the

@@ -2,16 +2,19 @@
 //! is done.
 
 use super::fingerprint::Fingerprint;
+use super::geometry_column::GeometryColumn;
 use super::request::Request;
 use super::source::Source;
 use crate::base::{Error, ErrorKind, Result};
-use crate::geometry::Bounds;
-use crate::layer::{Layer, Ruler, agree_on_srid};
+use crate::geometry::{Bounds, Coord};
+use crate::layer::{Layer, RowId, Ruler, agree_on_srid};
 use crate::pg::boundary::{Connection, Row, Value};
+use crate::pipeline::batches::Overview;
 
 pub struct Survey {
     pub fingerprint: Fingerprint,
-    pub ruler: Ruler,
+    pub overview: Overview,
+    pub srid: Option<i32>,
     pub rows_with_arcs: usize,
 }
 
@@ -24,6 +27,8 @@ pub struct Surveyed<'a> {
     pub bounds: Option<Bounds>,
     pub vertices: usize,
     pub is_deferred: bool,
+    pub is_pinned: bool,
+    pub priority: f64,
 }
 
 pub fn survey(
@@ -36,17 +41,41 @@ pub fn survey(
     let mut extras = vec![source.geometry_value(call)];
     extras.extend(source.keys.iter().map(|key| key.value.clone()));
     let geometry = source.relation.columns.len();
+    let priority_place = geometry + extras.len();
+    extras.push(source.priority.map_or("0::float8".to_owned(), |place| {
+        format!("s.{}::float8", source.relation.columns[place].quoted())
+    }));
     let mut srid = None;
-    let mut ruler = Ruler::STORED;
+    let mut overview = Overview {
+        is_single_polygon: GeometryColumn::of(source.geometry_column(), call, sql)?
+            .is_single_polygon(),
+        ..Overview::new(Ruler::STORED)
+    };
+    let distances = request.operation.distances();
+    let snap_distance =
+        distances.iter().find(|&&(name, value)| name == "snap_distance" && value > 0.0);
     let mut rows_with_arcs = 0;
     let mut read = |row: &Row| {
-        let mut layer = Layer::default();
+        let mut layer = empty_layer(request);
         call.push_geometry(row.geometry(geometry, call.geometry_type())?, &mut layer)?;
         if srid.is_none() {
-            ruler = call.ruler(source.units(request), &layer, request.operation.distances())?;
+            overview.ruler = call.ruler(source.units(request), &layer, distances.clone())?;
         }
         agree_on_srid(&mut srid, layer.srid())?;
-        ruler.check(&layer, &call.runtime).map(|()| layer)
+        overview.ruler.check(&layer, &call.runtime)?;
+        if request.operation.mends() {
+            overview.extent = overview.extent.union(layer.extent_of_polygons());
+        }
+        if snap_distance.is_some() {
+            overview.detail.add(&layer, &overview.ruler, &call.runtime)?;
+        }
+        if row.float(priority_place)?.is_nan() {
+            return Err(Error::invalid_argument(
+                "the priority is NaN",
+                "Give it a number, or NULL.",
+            ));
+        }
+        Ok(layer)
     };
     let fingerprint = source.scan(&extras, "", call, sql, |row| {
         if source.keys.iter().any(|key| row.value(key.place).is_none()) {
@@ -61,13 +90,28 @@ pub fn survey(
             error.in_row(0).naming_row(|_| format!("row with id {}", id.join(", ")))
         })?;
         rows_with_arcs += layer.rows_with_arcs();
-        let points = layer.coords();
+        let flag = |place: Option<usize>| place.map_or(Ok(false), |place| row.boolean(place));
         visit(Surveyed {
             keys: (1..=source.keys.len()).map(|number| row.value(geometry + number)).collect(),
-            bounds: (!points.is_empty()).then(|| Bounds::around(points)),
-            vertices: points.len(),
-            is_deferred: source.defer.map_or(Ok(false), |place| row.boolean(place))?,
+            bounds: box_of(&layer, RowId::new(0)),
+            vertices: layer.coords().len(),
+            is_deferred: flag(source.defer)?,
+            is_pinned: flag(source.pinned)?,
+            priority: row.float(priority_place)?,
         })
     })?;
-    Ok(Survey { fingerprint, ruler, rows_with_arcs })
+    if let Some(&(_, distance)) = snap_distance {
+        call.check_snap_distance(distance, &overview.detail);
+    }
+    Ok(Survey { fingerprint, overview, srid, rows_with_arcs })
+}
+
+pub fn empty_layer(request: &Request) -> Layer {
+    if request.operation.mends() { Layer::admitting_non_finite() } else { Layer::default() }
+}
+
+/// `None` if the row has no vertex. One with none that is finite needs a batch too, and gets the origin's.
+pub fn box_of(layer: &Layer, row: RowId) -> Option<Bounds> {
+    let origin = || (!layer.points_of(row).is_empty()).then(|| Bounds::at(Coord::zero()));
+    layer.bounds_of(row).or_else(origin)
 }

@@ -58,9 +58,14 @@ impl Target {
     }
 
     /// The call that made it; `None` if the name is free.
-    pub fn record(&self, procedure: &str, sql: &Connection) -> Result<Option<Record>> {
+    pub fn record(
+        &self,
+        stage: Stage,
+        procedure: &str,
+        sql: &Connection,
+    ) -> Result<Option<Record>> {
         let Some(found) = Occupant::of(&self.name, sql)? else { return Ok(None) };
-        Record::from_comment(&found.comment, Stage::Finished, procedure)?
+        Record::from_comment(&found.comment, stage, procedure)?
             .map(Some)
             .ok_or_else(|| in_the_way(&self.name))
     }

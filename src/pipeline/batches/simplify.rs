@@ -2,12 +2,12 @@
 //! doubles.
 
 use super::batch::{Batch, Role};
-use super::operation::{Save, TableOperation};
+use super::operation::{Overview, Save, Step, TableOperation};
 use crate::base::{Result, Runtime, sql_number};
 use crate::geometry::Coord;
-use crate::layer::{Distance, Layer, Ruler};
+use crate::layer::{Distance, Layer};
 use crate::ops::simplify::{EdgeRole, Method, Options, Settings, SimplifyBatch};
-use crate::ops::{Operation, Report, Workspace};
+use crate::ops::{Operation, Workspace};
 
 pub struct SimplifyTable {
     pub tolerance: Distance,
@@ -29,7 +29,7 @@ impl TableOperation for SimplifyTable {
     }
 
     /// A shortcut and its pocket lie within the box of its edge.
-    fn reach(&self) -> Distance {
+    fn reach(&self, _: &Overview) -> Distance {
         Distance::ZERO
     }
 
@@ -37,10 +37,10 @@ impl TableOperation for SimplifyTable {
         &self,
         layer: Layer,
         batch: &Batch,
-        ruler: &Ruler,
+        table: &Overview,
         save: &mut Save,
         runtime: &Runtime,
-    ) -> Result<Report> {
+    ) -> Result<Step> {
         let rows = layer.rows();
         let operation = SimplifyBatch {
             roles: runtime.per(rows.clone(), |row| role_of_edges(batch.roles[row]))?,
@@ -52,7 +52,7 @@ impl TableOperation for SimplifyTable {
             settings: Settings {
                 method: self.method,
                 simplify_boundary: self.simplify_boundary,
-                ruler: *ruler,
+                ruler: table.ruler,
                 options: self.options.clone(),
             },
         };
@@ -69,7 +69,7 @@ impl TableOperation for SimplifyTable {
             }
             save(row, &shape, &state)?;
         }
-        Ok(workspace.report)
+        Ok(Step::Done(workspace.report))
     }
 }
 
@@ -77,7 +77,7 @@ fn role_of_edges(role: Role) -> EdgeRole {
     match role {
         Role::Own => EdgeRole::Own,
         Role::Wide => EdgeRole::Wide,
-        Role::Context => EdgeRole::Context,
+        Role::Context | Role::Finished => EdgeRole::Context,
         Role::Deferred => EdgeRole::Deferred,
     }
 }

@@ -1,10 +1,13 @@
 //! Drives operations through the batches, with a vector in place of the job's tables.
 
-use super::{Batch, Needs, Plan, Role, RowFacts, Sample, Save, SimplifyTable, TableOperation};
+use super::{
+    Batch, Needs, Overview, Plan, Role, RowFacts, Sample, Save, SimplifyTable, Step, TableOperation,
+};
 use crate::base::{Result, Runtime};
 use crate::geometry::{Bounds, Coord};
 use crate::layer::{Distance, Layer, Member, Ruler, Shape};
 use crate::ops::Report;
+use crate::ops::clean::Rank;
 use crate::ops::simplify::{Method, Options};
 
 const EARTH: Ruler = Ruler::Ground {
@@ -38,16 +41,23 @@ fn run(
         .map(|row| Sample { middle: row.bounds.centre(), vertices: row.points.len() as f64 });
     let extent = rows.iter().map(|row| row.bounds).collect();
     let plan = Plan::new(samples.collect(), extent, batch_vertices, runtime).unwrap();
+    let table = &Overview::new(*ruler);
     let mut most_loaded = 0;
     for (number, &(tile, _)) in plan.tiles.iter().enumerate() {
         let facts_of = |(row, line): (&Row, &Vec<Coord>)| {
             let tiles = plan.tiles_if_wide(row.bounds, line.len() as f64, runtime).unwrap();
-            RowFacts { bounds: row.bounds, is_deferred: false, is_wide: tiles.contains(&number) }
+            RowFacts {
+                bounds: row.bounds,
+                is_deferred: false,
+                is_wide: tiles.contains(&number),
+                is_finished: false,
+                rank: Rank::default(),
+            }
         };
         let facts: Vec<_> = rows.iter().zip(lines).map(facts_of).collect();
         let mut batch =
             Batch::new(tile, if facts.iter().any(|row| row.is_wide) { plan.margin } else { 0.0 });
-        let loaded = needed_rows(&batch, &facts, operation.reach(), ruler);
+        let loaded = needed_rows(&batch, &facts, operation.reach(table), ruler);
         most_loaded = most_loaded.max(loaded.len());
         let mut layer = Layer::default();
         for &index in &loaded {
@@ -63,7 +73,7 @@ fn run(
             row.state = state.to_vec();
             Ok(())
         };
-        operation.step(layer, &batch, ruler, save, runtime).unwrap();
+        operation.step(layer, &batch, table, save, runtime).unwrap();
     }
     (rows, most_loaded)
 }
@@ -92,7 +102,7 @@ impl TableOperation for CountNeighbours {
         Vec::new()
     }
 
-    fn reach(&self) -> Distance {
+    fn reach(&self, _: &Overview) -> Distance {
         Distance::new("reach", self.stated_reach).unwrap()
     }
 
@@ -100,10 +110,10 @@ impl TableOperation for CountNeighbours {
         &self,
         layer: Layer,
         batch: &Batch,
-        ruler: &Ruler,
+        Overview { ruler, .. }: &Overview,
         save: &mut Save,
         runtime: &Runtime,
-    ) -> Result<Report> {
+    ) -> Result<Step> {
         let points_of = |row| &layer.coords()[layer.positions_of(row)];
         for row in layer.rows() {
             let role = batch.roles[row];
@@ -117,7 +127,7 @@ impl TableOperation for CountNeighbours {
             }
             save(row, &Shape::flat(0, Member::Line, points_of(row), runtime)?, &state)?;
         }
-        Ok(Report::default())
+        Ok(Step::Done(Report::default()))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::{Assembler, Cover, FaceId, Faces, HalfEdge, Labels, Linework, Outlines};
 use crate::base::{IdVec, Result, Runtime};
-use crate::layer::{Part, PartId, Ruler, Shape};
+use crate::layer::{Part, PartId, RowId, Ruler, Shape};
 use crate::planar::{Graph, node};
 
 pub struct Coverage<'a> {
@@ -39,6 +39,15 @@ impl<'a> Coverage<'a> {
 
     pub fn area_of(&self, face: FaceId) -> Result<f64> {
         self.area_within(self.faces.border_of(face).iter().copied())
+    }
+
+    /// The rows that run along any of the half-edges, ascending.
+    pub fn rows_along(&self, halves: impl Iterator<Item = HalfEdge>) -> Result<Vec<RowId>> {
+        let Self { linework, faces, runtime, .. } = self;
+        let passes = halves.flat_map(|half| faces.passes_on(half.edge()));
+        let mut rows =
+            runtime.collect(passes.map(|pass| linework.row_of(linework.part_of(pass.path))))?;
+        runtime.sort_unique(&mut rows).map(|()| rows)
     }
 
     /// The parts that `is_changed` marks, made of the faces that `owners` gives them.

@@ -134,6 +134,12 @@ impl<'a> Linework<'a> {
         PartId::new(self.layer.paths()[path].row.index())
     }
 
+    /// The row of the source that has the part.
+    #[inline]
+    pub fn row_of(&self, part: PartId) -> RowId {
+        self.parts[part].row
+    }
+
     /// The row of the copy that is the part.
     #[inline]
     pub fn copy_of(&self, part: PartId) -> RowId {

@@ -90,6 +90,11 @@ impl Faces {
         })
     }
 
+    pub fn bounds_of(&self, face: FaceId) -> Bounds {
+        let border = self.border_of(face).iter();
+        border.map(|half| Bounds::around(self.graph.chain(half.edge()))).collect()
+    }
+
     /// The area within closed walks of half-edges. It does not depend on their order.
     pub fn area_within(
         &self,

@@ -1,0 +1,121 @@
+//! What a cleaning knows of each row from pass to pass, and which faults it is to mend.
+//!
+//! A window has all rows, and mends every fault. A batch has only some, so the rows at its rim have
+//! neighbours that it cannot see. It mends the faults that are *due*, leaves the others exactly as they
+//! are, and notes where it has acted, so that the job can tell whether it saw all rows there.
+
+use super::rank::Rank;
+use super::reasons::Reasons;
+use crate::base::{IdVec, Result, Runtime};
+use crate::geometry::index::PointSet;
+use crate::geometry::{Bounds, Coord};
+use crate::layer::{Layer, RowId, Shape, TieBreaker};
+use crate::planar::{Linework, Pass};
+
+/// So many vertices of a long border share one footprint.
+const FOOTPRINT_VERTICES: usize = 32;
+
+/// When the faults that a row has a part in are due.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Duty {
+    Always,
+    /// Its own batch is yet to come.
+    Never,
+    /// An earlier batch has left it without faults.
+    OnceChanged,
+    /// It is done piece by piece.
+    InCore,
+}
+
+pub struct Scope {
+    pub duties: IdVec<RowId, Duty>,
+    pub core: Bounds,
+}
+
+/// What has been done to a row.
+#[derive(Clone, Copy, Default)]
+pub struct Account {
+    /// Of this cleaning alone.
+    pub reasons: Reasons,
+    /// The area that others got of it once it was snapped, and that it lost as crumbs.
+    pub overlapped: f64,
+    pub crumbled: f64,
+    /// Whether it is pinned, and overlaps what is pinned too.
+    pub overlaps_pinned: bool,
+}
+
+/// What the rows cover between them, once they are at rest.
+pub struct Land {
+    pub shape: Shape,
+    /// The vertices of its outline at which a gap would be due.
+    pub due: PointSet,
+}
+
+pub struct Ledger<'a> {
+    ranks: &'a IdVec<RowId, Rank>,
+    /// Whether any row is pinned, or outranks another.
+    pub has_ranks: bool,
+    /// For each row as it came.
+    pub tie_breakers: IdVec<RowId, TieBreaker>,
+    pub accounts: IdVec<RowId, Account>,
+    /// `None` in a window, which also leaves the fields below empty.
+    scope: Option<Scope>,
+    /// Boxes round the borders that have moved, and round the gaps that were filled.
+    pub footprints: Vec<Bounds>,
+    pub land: Option<Land>,
+}
+
+impl<'a> Ledger<'a> {
+    pub fn new(
+        came: &Layer,
+        ranks: &'a IdVec<RowId, Rank>,
+        scope: Option<Scope>,
+        runtime: &Runtime,
+    ) -> Result<Self> {
+        Ok(Self {
+            ranks,
+            has_ranks: ranks.iter().any(|rank| rank.is_pinned() || Some(rank) != ranks.first()),
+            tie_breakers: came.tie_breakers(runtime)?,
+            accounts: runtime.per(came.rows(), |_| Account::default())?,
+            scope,
+            footprints: Vec::new(),
+            land: None,
+        })
+    }
+
+    #[inline]
+    pub fn rank(&self, row: RowId) -> Rank {
+        self.ranks[row]
+    }
+
+    pub fn top_rank(&self, passes: &[Pass], linework: &Linework) -> Rank {
+        let rank = |pass: &Pass| self.rank(linework.row_of(linework.part_of(pass.path)));
+        passes.iter().map(rank).fold(Rank::LOWEST, Rank::max)
+    }
+
+    pub fn is_batch(&self) -> bool {
+        self.scope.is_some()
+    }
+
+    pub fn is_changed(&self, row: RowId) -> bool {
+        !self.accounts[row].reasons.is_empty()
+    }
+
+    /// Whether a fault of the row at that place is to be mended now.
+    #[inline]
+    pub fn is_due(&self, row: RowId, place: impl FnOnce() -> Bounds) -> bool {
+        self.scope.as_ref().is_none_or(|scope| match scope.duties[row] {
+            Duty::Always => true,
+            Duty::Never => false,
+            Duty::OnceChanged => self.is_changed(row),
+            Duty::InCore => scope.core.meets(&place()),
+        })
+    }
+
+    /// Notes a change along `chain`.
+    pub fn add_footprint(&mut self, chain: &[Coord], runtime: &Runtime) -> Result<()> {
+        let starts = (0..chain.len()).step_by(FOOTPRINT_VERTICES).filter(|_| self.scope.is_some());
+        let piece = |start: usize| &chain[start..chain.len().min(start + FOOTPRINT_VERTICES + 1)];
+        runtime.extend(&mut self.footprints, starts.map(piece).map(Bounds::around))
+    }
+}

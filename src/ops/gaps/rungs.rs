@@ -1,0 +1,119 @@
+//! Finds the *rungs*: for each vertex of a shore that looks across at another polygon, the shortest
+//! way over to it.
+//!
+//! A ray decides whether it looks across. That costs little however far the limit is, where a search
+//! for the nearest other polygon would first go through all of the vertex's own.
+
+use super::shores::{Place, Shores, Station};
+use crate::base::Result;
+use crate::geometry::index::ChainIndex;
+use crate::geometry::{Chord, Coord, Scale, cross, dot, length};
+
+/// Rays start this share of a segment in from its ends. The second finds a side that ends a little
+/// sooner, as at the mouth of a wedge.
+const INSETS: [f64; 2] = [1e-6, 0.02];
+/// A ray is at right angles to its own segment, and so may be longer than the rung.
+const RAY_LIMITS: f64 = 1.5;
+
+#[derive(Clone, Copy)]
+pub struct Rung {
+    pub ends: [Place; 2],
+    pub length: f64,
+}
+
+pub fn find(shores: &Shores, limit: f64) -> Result<Vec<Rung>> {
+    let Shores { points, facts, ruler, runtime, .. } = shores;
+    let chains = shores.list.iter().map(|shore| shore.stations.clone());
+    let index = ChainIndex::of_unnamed(points, chains, runtime)?;
+    let search = Search { shores, index: &index, limit };
+    runtime.gather(index.runs().len(), 8 * points.len(), |run, rungs| {
+        let run = &index.runs()[run];
+        let own = facts[run.starts().start].polygons;
+        let bounds = index.bounds(run);
+        let region = bounds.grown(RAY_LIMITS * limit, ruler.scale_over(&[bounds.centre()]));
+        let meets_another = index.any_near(region, runtime, |other| {
+            Ok(other.starts().any(|station| facts[station].polygons != own))
+        })?;
+        for station in run.starts().filter(|_| meets_another && limit > 0.0) {
+            for is_end in [false, true] {
+                runtime.extend(rungs, search.rung_at(station, is_end)?)?;
+            }
+        }
+        Ok(())
+    })
+}
+
+struct Search<'a> {
+    shores: &'a Shores<'a>,
+    index: &'a ChainIndex<'a, Station>,
+    limit: f64,
+}
+
+impl Search<'_> {
+    /// From the start or the end of a segment.
+    fn rung_at(&self, own: Station, is_end: bool) -> Result<Option<Rung>> {
+        let Shores { points, ruler, runtime, .. } = self.shores;
+        let [from, to] = points.segment(own);
+        let point = if is_end { to } else { from };
+        let scale = ruler.scale_over(&[point]);
+        let along = scale.offset(from, to);
+        let step = Coord { x: -along.y / scale.x, y: along.x / scale.y } / length(along);
+        let faces_ray = |other: Station| {
+            let [start, end] = points.segment(other);
+            dot(along, scale.offset(start, end)) < 0.0
+        };
+        for inset in INSETS {
+            let start = point + (to - from) * if is_end { -inset } else { inset };
+            let hit =
+                self.index.first_hit(start, step, RAY_LIMITS * self.limit, runtime, faces_ray)?;
+            if let Some(hit) = hit.filter(|&hit| self.is_foreign(own, hit)) {
+                let end = self.shores.place(own, if is_end { 1.0 } else { 0.0 });
+                let nearest = self.nearest(own, point, hit, scale)?;
+                return Ok(nearest.map(|(other, length)| Rung { ends: [end, other], length }));
+            }
+        }
+        Ok(None)
+    }
+
+    fn is_foreign(&self, own: Station, other: Station) -> bool {
+        self.shores.facts[own].polygons != self.shores.facts[other].polygons
+    }
+
+    /// The nearest place that faces `point` of the segment `own`. It is no farther than `hit`.
+    fn nearest(
+        &self,
+        own: Station,
+        point: Coord,
+        hit: Station,
+        scale: Scale,
+    ) -> Result<Option<(Place, f64)>> {
+        let Shores { points, runtime, .. } = self.shores;
+        let chord_of = |station| Chord::of(&points.segment(station), scale);
+        let direction = |station: Station| scale.offset(points[station], points[station + 1]);
+        let mut least = chord_of(hit).distance_squared(point).sqrt().min(self.limit);
+        let mut best = None;
+        self.index.visit_near(point, least, scale, runtime, |run| {
+            for other in run.starts().filter(|&other| self.is_foreign(own, other)) {
+                let chord = chord_of(other);
+                let is_shared = points.segment(other).contains(&point);
+                let distance = if is_shared { 0.0 } else { chord.distance_squared(point).sqrt() };
+                let is_in_front = cross(direction(other), scale.offset(points[other], point)) > 0.0
+                    && cross(direction(own), chord.offset_of(point)) < 0.0;
+                let is_nearer =
+                    distance < least || distance == least && best.is_none_or(|best| other < best);
+                if is_nearer
+                    && dot(direction(own), direction(other)) < 0.0
+                    && (is_shared || is_in_front)
+                {
+                    best = Some(other);
+                    least = distance;
+                }
+            }
+            Ok(least)
+        })?;
+        let share = |other: Station| {
+            if points[other + 1] == point { 1.0 } else { chord_of(other).share_at(point) }
+        };
+        Ok(best.map(|other| (self.shores.place(other, share(other)), least)))
+    }
+}

@@ -1,0 +1,116 @@
+//! Writes a plan's new or old geometries to its source, all or none.
+//!
+//! One UPDATE takes only the rows that still have the other geometry, which PostgreSQL checks again
+//! after it has waited for another writer. If any row then lacks its geometry, the error takes all back.
+
+use super::saved::SavedPlan;
+use crate::base::{Error, ErrorKind, Result};
+use crate::pg::boundary::report::{self, counted};
+use crate::pg::boundary::{Call, Connection, RegClass};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Direction {
+    Apply,
+    Revert,
+}
+
+pub fn write_plan(
+    RegClass(oid): RegClass,
+    direction: Direction,
+    call: &Call,
+    sql: &Connection,
+) -> Result<()> {
+    let plan = SavedPlan::open(oid, call, sql)?;
+    let SavedPlan { name, source, column, same_key, .. } = &plan;
+    let (from, to, done) = match direction {
+        Direction::Apply => ("c.old_geom", "c.new_geom", "applied"),
+        Direction::Revert => ("c.new_geom", "c.old_geom", "reverted"),
+    };
+    if let Some((message, hint)) = plan.lack_of_room(to, sql)? {
+        return Err(Error::new(
+            ErrorKind::WrongType,
+            format!("{name} cannot be {done}, since {message}"),
+            hint,
+        ));
+    }
+    let postgis = &column.postgis;
+    let own = &source.columns[plan.geometry];
+    let bytes = |value: &str| format!("{postgis}.ST_AsEWKB({value})");
+    let current = bytes(&format!("s.{}::{postgis}.geometry", own.quoted()));
+    let [old_bytes, new_bytes] = [from, to].map(|value| bytes(&column.fitted(value)));
+    let is_due = format!("{current} = {old_bytes} AND {old_bytes} <> {new_bytes}");
+    let is_written = format!("{current} IS NOT DISTINCT FROM {new_bytes}");
+    let joined = format!("JOIN {} s ON {same_key}", source.name);
+    let refuse = |joins: &str, condition: &str, [one, several]: [&str; 2], hint: &str| {
+        let (count, names) = plan.rows_where(joins, condition, sql)?;
+        let what = counted(count, one, several);
+        let message = format!("{name} cannot be {done}, since in {} {what}: {names}", source.name);
+        let error =
+            || Error::new(ErrorKind::WrongState, message, format!("Nothing was changed. {hint}"));
+        if count == 0 { Ok(()) } else { Err(error()) }
+    };
+    let mend = match direction {
+        Direction::Apply => {
+            "Make a new plan, or delete those rows from this one to leave them as they are."
+        }
+        Direction::Revert => {
+            "Revert any later plan first, or delete those rows from this one to leave them as they are."
+        }
+    };
+    let is_missing = format!("NOT EXISTS (SELECT FROM {} s WHERE {same_key})", source.name);
+    let is_edited = format!("{current} IS DISTINCT FROM {old_bytes} AND NOT {is_written}");
+    let expect_no_edits = || {
+        let (missing, _) = plan.rows_where("", &is_missing, sql)?;
+        let (edited, _) = plan.rows_where(&joined, &is_edited, sql)?;
+        let words = match (missing, edited) {
+            (0, 0) => return Ok(()),
+            (0, _) => ["row has been edited", "rows have been edited"],
+            (_, 0) => [
+                "row has been deleted, or is hidden by row security",
+                "rows have been deleted, or are hidden by row security",
+            ],
+            _ => ["", "rows have been edited or deleted, or are hidden by row security"],
+        };
+        refuse(&format!("LEFT {joined}"), &is_edited, words, mend)
+    };
+    expect_no_edits()?;
+    let (due, _) = plan.rows_where(&joined, &is_due, sql)?;
+    if due == 0 {
+        let state =
+            if direction == Direction::Apply { "is applied already" } else { "is not applied" };
+        let is_empty = plan.rows_where("", "true", sql)?.0 == 0;
+        report::notice(
+            format!("{name} {}, so nothing was changed", if is_empty { "is empty" } else { state }),
+            None,
+        );
+        return Ok(());
+    }
+    sql.run(&format!(
+        "UPDATE {} s SET {} = ({})::{} FROM {name} c WHERE {same_key} AND {is_due}",
+        source.name,
+        own.quoted(),
+        column.fitted(to),
+        own.base.name
+    ));
+    refuse(
+        &format!("LEFT {joined}"),
+        &format!("NOT {is_written}"),
+        ["row did not take its geometry", "rows did not take their geometries"],
+        "Another transaction has just edited or deleted them, row security forbids the update, or a trigger skips it or alters the geometry.",
+    )?;
+    let way_back = match direction {
+        Direction::Apply => {
+            format!(". To take that back, run: {}", plan.command("seam_revert", sql)?)
+        }
+        Direction::Revert => String::new(),
+    };
+    report::notice(
+        format!(
+            "{done} {name}: {} of {} changed{way_back}",
+            counted(due, "row", "rows"),
+            source.name
+        ),
+        None,
+    );
+    Ok(())
+}
