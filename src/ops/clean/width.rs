@@ -194,7 +194,28 @@ impl Prober<'_> {
             }
             Ok(free.is_empty())
         })?;
-        Ok(!is_blocked)
+        let middle =
+            |range: &[f64; 2]| probe[0] + (probe[1] - probe[0]) * range[0].midpoint(range[1]);
+        for range in self.free.iter().filter(|_| !is_blocked) {
+            if self.is_inside(middle(range))? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Where the face is thinner than the slack, as at the tip of a needle, a probe is free beyond it.
+    fn is_inside(&self, point: Coord) -> Result<bool> {
+        let ray = Bounds { min: point, max: Coord { x: f64::INFINITY, ..point } };
+        let mut is_inside = false;
+        self.index.any_near(ray, self.runtime, |run| {
+            for [from, to] in run.starts().map(|start| self.index.segment(start)) {
+                is_inside ^= (from.y > point.y) != (to.y > point.y)
+                    && (cross(to - from, point - from) > 0.0) == (to.y > from.y);
+            }
+            Ok(false)
+        })?;
+        Ok(is_inside)
     }
 }
 

@@ -40,14 +40,16 @@ struct Step {
 
 pub fn find(shores: &Shores, mut rungs: Vec<Rung>) -> Result<Vec<Crack>> {
     let runtime = shores.runtime;
-    // The nearer that a rung's far end is to the start of its shore, the later it comes.
+    let order =
+        |a: &Place, b: &Place| a.station.cmp(&b.station).then(a.distance.total_cmp(&b.distance));
     let compare = |a: &Rung, b: &Rung| {
-        let order = |a: &Place, b: &Place| {
-            a.station.cmp(&b.station).then(a.distance.total_cmp(&b.distance))
-        };
-        order(&a.ends[0], &b.ends[0]).then(order(&b.ends[1], &a.ends[1]))
+        order(&a.ends[0], &b.ends[0])
+            .then_with(|| sweep(a, shores).total_cmp(&sweep(b, shores)))
+            .then(order(&b.ends[1], &a.ends[1]))
     };
-    runtime.sort_by(&mut rungs, compare)?;
+    rungs.iter_mut().for_each(|rung| rung.ends.sort_unstable_by(order));
+    runtime.sort_by(&mut rungs, |a, b| compare(a, b).then(a.length.total_cmp(&b.length)))?;
+    rungs.dedup_by(|a, b| compare(a, b).is_eq());
     let mut steps = runtime.collect(rungs.into_iter().enumerate().flat_map(|(number, rung)| {
         let turned = Rung { ends: [rung.ends[1], rung.ends[0]], ..rung };
         [rung, turned].map(|rung| Step { rung, number, advance: None })
@@ -85,6 +87,18 @@ pub fn find(shores: &Shores, mut rungs: Vec<Rung>) -> Result<Vec<Crack>> {
     Ok(cracks)
 }
 
+/// Grows with the angle by which a rung is turned from the way back along its shore.
+fn sweep(Rung { ends: [near, far], .. }: &Rung, shores: &Shores) -> f64 {
+    let back = shores.points[shores.arriving_at(near)] - near.point;
+    let across = far.point - near.point;
+    let cosine = dot(back / length(back), across / length(across));
+    match () {
+        () if cosine.is_nan() => 0.0,
+        () if cross(back, across) <= 0.0 => -1.0 - cosine,
+        () => 1.0 + cosine,
+    }
+}
+
 /// Sets the advances of one shore's steps, and turns them so that no ladder runs over their end.
 fn link(steps: &mut [Step], shores: &Shores) -> Result<()> {
     let mut earlier = steps[steps.len() - 1].rung;
@@ -97,12 +111,10 @@ fn link(steps: &mut [Step], shores: &Shores) -> Result<()> {
     steps.rotate_left(first.unwrap_or_default());
     steps[0].advance = None;
     // Where the shores meet, the same rungs follow again from the other side.
-    let mut was_tip = false;
     for index in 1..steps.len() {
-        if steps[index].rung.length == 0.0 && steps[index - 1].rung.length == 0.0 && !was_tip {
+        if steps[index].number == steps[index - 1].number {
             steps[index].advance = None;
         }
-        was_tip = steps[index].rung.length == 0.0 && steps[index - 1].rung.length == 0.0;
     }
     Ok(())
 }
@@ -182,8 +194,7 @@ fn best_stretches(ladder: &[Step], runtime: &Runtime) -> Result<Vec<Range<usize>
 /// Whether it starts where the shores meet and goes on beyond the limit, parting as slowly as before.
 fn is_tip_of_wedge(steps: &[Step], shores: &Shores) -> bool {
     let goes_on = |[leaving, arriving]: [Place; 2]| {
-        let is_vertex = arriving.point == shores.points[arriving.station];
-        let arriving = if is_vertex { shores.before(arriving.station) } else { arriving.station };
+        let arriving = shores.arriving_at(&arriving);
         let scale = shores.ruler.scale_over(&[leaving.point]);
         let direction =
             |station: Station| scale.offset(shores.points[station], shores.points[station + 1]);

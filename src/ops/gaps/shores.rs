@@ -107,9 +107,14 @@ impl<'a> Shores<'a> {
         if station + 2 < stations.end { station + 1 } else { stations.start }
     }
 
-    pub fn before(&self, station: Station) -> Station {
+    /// The segment that leads up to a place.
+    pub fn arriving_at(&self, &Place { station, point, .. }: &Place) -> Station {
         let stations = &self.shore_of(station).stations;
-        if station > stations.start { station - 1 } else { stations.end - 2 }
+        match station {
+            _ if point != self.points[station] => station,
+            _ if station > stations.start => station - 1,
+            _ => stations.end - 2,
+        }
     }
 
     /// The point that is `share` of the way along a segment. A vertex is the start of the next one.
