@@ -21,8 +21,8 @@ pub enum Duty {
     Always,
     /// Its own batch is yet to come.
     Never,
-    /// An earlier batch has left it without faults.
-    OnceChanged,
+    /// An earlier batch has left it without faults. A change to it, or nearby, can make new ones.
+    OnceChangedOrInCore,
     /// It is done piece by piece.
     InCore,
 }
@@ -42,6 +42,9 @@ pub struct Account {
     pub crumbled: f64,
     /// Whether it is pinned, and overlaps what is pinned too.
     pub overlaps_pinned: bool,
+    /// Whether it came as the duplicate of a row before it, and an earlier batch has changed either.
+    /// It would otherwise pass for an enclave in that row.
+    pub is_repeat: bool,
 }
 
 /// What the rows cover between them, once they are at rest.
@@ -107,9 +110,34 @@ impl<'a> Ledger<'a> {
         self.scope.as_ref().is_none_or(|scope| match scope.duties[row] {
             Duty::Always => true,
             Duty::Never => false,
-            Duty::OnceChanged => self.is_changed(row),
+            Duty::OnceChangedOrInCore => self.is_changed(row) || scope.core.meets(&place()),
             Duty::InCore => scope.core.meets(&place()),
         })
+    }
+
+    pub fn mark_repeats(
+        &mut self,
+        was_changed: impl Fn(RowId) -> bool,
+        runtime: &Runtime,
+    ) -> Result<()> {
+        let Self { ranks, tie_breakers, accounts, .. } = self;
+        if !ranks.ids().any(&was_changed) {
+            return Ok(());
+        }
+        let mut rows = runtime.collect(ranks.ids().filter(|&row| !ranks[row].is_pinned()))?;
+        runtime.sort_by_key(&mut rows, |&row| (tie_breakers[row], row))?;
+        for same in rows.chunk_by(|&a, &b| tie_breakers[a] == tie_breakers[b]) {
+            let is_changed = same.iter().copied().any(&was_changed);
+            for &row in same[1..].iter().filter(|&&row| ranks[row] == ranks[same[0]]) {
+                accounts[row].is_repeat = is_changed;
+            }
+        }
+        Ok(())
+    }
+
+    /// The greater gets an overlap, whatever the rule.
+    pub fn claim(&self, row: RowId) -> (Rank, bool) {
+        (self.rank(row), !self.accounts[row].is_repeat)
     }
 
     /// Notes a change along `chain`.

@@ -2,7 +2,7 @@
 //! one that the rule picks.
 
 use super::ledger::Ledger;
-use super::rank::Rank;
+
 use super::reasons::Reason;
 use super::settings::OverlapRule;
 use super::shares::{Fate, Shares, spread};
@@ -51,9 +51,10 @@ pub fn assign(coverage: &Coverage, rule: OverlapRule, ledger: &mut Ledger) -> Re
     }
     let open = runtime.collect(contested.iter().copied().filter(|&face| owners[face].is_none()))?;
     let contends = |face: FaceId, part: PartId| {
-        let rank = |part: PartId| ledger.rank(linework.row_of(part));
+        let claim = |part: PartId| ledger.claim(linework.row_of(part));
+        let is_highest = !ledger.has_ranks && claim(part).1;
         cover.of(face).binary_search(&part).is_ok()
-            && (!ledger.has_ranks || cover.of(face).iter().all(|&other| rank(other) <= rank(part)))
+            && (is_highest || cover.of(face).iter().all(|&other| claim(other) <= claim(part)))
     };
     spread(coverage, &sizes, open, |face| !cover.of(face).is_empty(), contends, &mut owners)?;
     for &face in &contested {
@@ -70,15 +71,15 @@ fn contenders<'a>(
     face: FaceId,
     ledger: &'a Ledger,
 ) -> impl Iterator<Item = PartId> + 'a {
-    let rank = |part: PartId| ledger.rank(linework.row_of(part));
+    let claim = |part: PartId| ledger.claim(linework.row_of(part));
     let parts = cover.of(face).iter().copied();
-    let top = parts.clone().map(rank).fold(Rank::LOWEST, Rank::max);
-    parts.filter(move |&part| rank(part) == top)
+    let top = parts.clone().map(claim).reduce(|a, b| if a < b { b } else { a });
+    parts.filter(move |&part| Some(claim(part)) == top)
 }
 
 /// Notes what each row has lost. Under `longest_border`, a row that would lose over half of its area
-/// first takes back what larger rows of its rank got of it, which is a smaller share of theirs. The smallest goes
-/// first, so none has to give up anything after its turn.
+/// first takes back what larger rows of its rank got of it, which is a smaller share of theirs. The
+/// smallest goes first, so none has to give up anything after its turn.
 fn settle_rows(
     coverage: &Coverage,
     sizes: &Sizes,
@@ -117,7 +118,7 @@ fn settle_rows(
             earlier + sum_in_any_order(taken.map(|&index| areas[index]), whole)
         };
         let is_larger_peer = |owner: PartId| {
-            sizes.row_area(owner) > whole && ledger.rank(row_of(owner)) == ledger.rank(row)
+            sizes.row_area(owner) > whole && ledger.claim(row_of(owner)) == ledger.claim(row)
         };
         if rule == OverlapRule::LongestBorder && is_over_half(lost(owners, &|_| true), whole) {
             for &index in claims.of(row) {

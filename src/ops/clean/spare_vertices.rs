@@ -5,7 +5,9 @@ use super::ledger::Ledger;
 use super::reasons::Reason;
 use crate::base::{Result, Runtime};
 use crate::geometry::index::{ChainIndex, PointSet};
-use crate::geometry::{Bounds, Coord, Scale, is_rounded_onto, ordered, rounding_margin};
+use crate::geometry::{
+    Bounds, Coord, Scale, is_rounded_onto, on_segment, ordered, rounding_margin,
+};
 use crate::layer::{Layer, Part, RowId, Shape};
 use crate::planar::{Graph, Linework, Pass, Slot};
 
@@ -105,7 +107,7 @@ impl<'a> SpareVertices<'a> {
     }
 }
 
-/// Whether the span's chord has nothing else within rounding, and so passes over nothing.
+/// Whether the span's chord passes over nothing: it is the span, or has nothing else within rounding.
 fn is_clear(
     first: Slot,
     last: Slot,
@@ -118,6 +120,9 @@ fn is_clear(
     if chord[0] == chord[1] || !graph.coords()[first..last].iter().all(|&point| is_on_chord(point))
     {
         return Ok(false);
+    }
+    if graph.coords()[first..last].iter().all(|&point| on_segment(chord, point)) {
+        return Ok(true);
     }
     let region = Bounds::around(&chord).grown(rounding_margin(chord), Scale::ONE);
     let is_blocked = index.any_near(region, runtime, |run| {

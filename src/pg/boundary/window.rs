@@ -20,7 +20,7 @@ use crate::ops::Workspace;
 
 const GEOMETRY: usize = 0;
 const MEMORY_HINT: &str = "Raise seam.memory_limit if the server can spare it, or split the rows into \
-    independent groups with PARTITION BY. CALL seam_simplify_table simplifies a table of any size in batches.";
+    independent groups with PARTITION BY. CALL seam_simplify_table and seam_clean_table work through a table of any size in batches.";
 
 /// The first argument of a window function: the geometries of all rows.
 pub trait WindowLayer: From<Layer> {

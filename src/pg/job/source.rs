@@ -49,16 +49,21 @@ impl Source {
         };
         let has_geometry = relation.columns.iter().any(|column| column.base.kind == Kind::Geometry);
         let takes_geography = given.geometry.is_some() || !has_geometry;
-        let geometry = choose(&relation, "geom_column", given.geometry, |column| {
-            column.base.kind == Kind::Geometry
-                || column.base.kind == Kind::Geography && takes_geography
-        })?;
+        let geometry = choose(
+            &relation,
+            ["geom_column", "type geometry or geography"],
+            given.geometry,
+            |column| {
+                column.base.kind == Kind::Geometry
+                    || column.base.kind == Kind::Geography && takes_geography
+            },
+        )?;
         let key_names = match given.id {
             Some(given) => vec![given.to_owned()],
             None => relation.primary_key(sql)?,
         };
         let key = |name: &String| {
-            let place = choose(&relation, "id_column", Some(name), |_| true)?;
+            let place = choose(&relation, ["id_column", "any type"], Some(name), |_| true)?;
             Key::new(place, &relation.columns[place], place == geometry, version, sql)
         };
         let keys = key_names.iter().map(key).collect::<Result<Vec<_>>>()?;
@@ -76,9 +81,9 @@ impl Source {
             given.map(|given| choose(&relation, option, Some(given), fits)).transpose()
         };
         let source = Self {
-            defer: optional("defer_column", given.defer, is_boolean)?,
-            pinned: optional("pinned_column", given.pinned, is_boolean)?,
-            priority: optional("priority_column", given.priority, is_number)?,
+            defer: optional(["defer_column", "type boolean"], given.defer, is_boolean)?,
+            pinned: optional(["pinned_column", "type boolean"], given.pinned, is_boolean)?,
+            priority: optional(["priority_column", "a numeric type"], given.priority, is_number)?,
             is_copied: request.product == Product::Copy,
             relation,
             version,
@@ -230,7 +235,7 @@ impl Source {
 /// The place of the column that an option names, or of the only one that `fits`.
 fn choose(
     relation: &Relation,
-    option: &str,
+    [option, kind]: [&str; 2],
     given: Option<&str>,
     fits: impl Fn(&Column) -> bool,
 ) -> Result<usize> {
@@ -247,7 +252,7 @@ fn choose(
             format!("no column \"{given}\" that can be")
         });
         let hint = match names[..] {
-            [] => "It has no column of that type.".to_owned(),
+            [] => format!("It has no column of {kind}."),
             _ => format!(
                 "Name one in options, as {{\"{option}\": ...}}. The choices are: {}.",
                 names.join(", ")

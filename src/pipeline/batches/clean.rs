@@ -80,7 +80,8 @@ impl TableOperation for CleanTable {
             ruler: table.ruler,
         };
         let mut ledger =
-            Ledger::new(&came, &settings.ranks, Some(self.scope(batch, runtime)?), runtime)?;
+            Ledger::new(&came, &settings.ranks, Some(self.scope(batch, table, runtime)?), runtime)?;
+        ledger.mark_repeats(|row| !batch.states[row].is_empty(), runtime)?;
         let earlier =
             runtime.try_collect(batch.states.iter().map(|state| RowChange::read(state)))?;
         for (account, change) in ledger.accounts.iter_mut().zip(&earlier) {
@@ -121,7 +122,7 @@ impl CleanTable {
         self.gap_width.get() / 2.0 + 2.0 * self.snap_distance_in(table)
     }
 
-    fn scope(&self, batch: &Batch, runtime: &Runtime) -> Result<Scope> {
+    fn scope(&self, batch: &Batch, table: &Overview, runtime: &Runtime) -> Result<Scope> {
         let duty = |row: RowId| match batch.roles[row] {
             Role::Own => Duty::Always,
             Role::Wide if self.repair_only && batch.holds(batch.facts[row].bounds.centre()) => {
@@ -129,11 +130,15 @@ impl CleanTable {
             }
             _ if self.repair_only => Duty::Never,
             Role::Wide => Duty::InCore,
-            Role::Finished => Duty::OnceChanged,
+            Role::Finished => Duty::OnceChangedOrInCore,
             Role::Context | Role::Deferred => Duty::Never,
         };
         let own = batch.facts.entries().filter(|&(row, _)| batch.roles[row] == Role::Own);
         let core = own.map(|(_, facts)| facts.bounds).fold(batch.tile, Bounds::union);
+        let core = core.grown(
+            self.margin(table),
+            table.ruler.scale_over(&[core.intersection(table.extent).centre()]),
+        );
         Ok(Scope { duties: runtime.per(batch.roles.ids(), duty)?, core })
     }
 
