@@ -6,6 +6,7 @@ from collections.abc import Callable
 from . import (
     cancel,
     changing_index,
+    fixing,
     generalize,
     methods,
     overlap,
@@ -21,6 +22,7 @@ SECTIONS: dict[str, Callable[[Server], None]] = {
     "methods": methods.run,
     "comparison": methods.compare,
     "repair": repair.run,
+    "fixing": fixing.run,
     "overlap": overlap.run,
     "generalize": generalize.run,
     "table": table_job.run,

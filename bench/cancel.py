@@ -35,6 +35,7 @@ QUERIES = {
     "seam_width": "SELECT seam_width(geom) FROM one_row",
     "seam_deviation": "SELECT seam_deviation(geom, ST_Envelope(geom)) FROM one_row",
     "seam_check": f"SELECT count(*) FROM seam_check({ROWS}, 0.0001)",
+    "seam_gaps": f"SELECT count(*) FROM seam_gaps({ROWS}, 0.01)",
     **{
         name: f"SELECT count(*) FROM {name}({ROWS})"
         for name in ["seam_edges", "seam_nodes", "seam_faces"]

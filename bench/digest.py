@@ -51,6 +51,7 @@ def queries(table: str, step: float) -> Iterator[tuple[bool, str]]:
     yield True, f"SELECT id, d.* FROM {table}, seam_defects(geom) d"
     yield True, f"SELECT seam_overlap_agg(id, geom) FROM {table}"
     yield True, f"SELECT * FROM seam_check({rows}, {step})"
+    yield False, f"SELECT * FROM seam_gaps({rows}, {step})"
     yield False, f"SELECT seam_overlap_agg(id, geom, id % 2) FROM {table}"
     yield False, f"SELECT seam_quadtree_agg(geom, {step}) FROM {table}"
     for name in ["edges", "nodes", "faces"]:

@@ -87,6 +87,11 @@ class Server:
     def seconds(self, query: str) -> float:
         return best_time(lambda: self.run(query))
 
+    def seconds_once(self, command: str) -> float:
+        start = time.perf_counter()
+        self.run(command)
+        return time.perf_counter() - start
+
 
 def peak_memory(query: str) -> int:
     """The most that a new backend holds above its idle size, shared buffers aside."""

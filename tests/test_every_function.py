@@ -45,6 +45,7 @@ ANSWERS = {
     "seam_defects": "SELECT id, kind FROM given, seam_defects(geom)",
     "seam_check": f"""SELECT kind, ids, area, {FLAT} FROM seam_check({ROWS}, 1) t
                       WHERE kind <> 'invalid'""",
+    "seam_gaps": f"SELECT kind, ids, width, area::float4 FROM seam_gaps({ROWS}, 3)",
     "seam_edges": f"SELECT t::text FROM seam_edges({COVERAGE}) t",
     "seam_nodes": f"SELECT t::text FROM seam_nodes({COVERAGE}) t",
     "seam_faces": f"SELECT id, part, ring, abs(unnest(edges)) FROM seam_faces({COVERAGE})",

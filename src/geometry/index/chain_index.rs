@@ -2,7 +2,7 @@
 
 use super::{Located, PackedTree};
 use crate::base::{Id, IdRange, Result, Runtime};
-use crate::geometry::{Bounds, Chord, Coord, Points, Scale, Segment, cross, dot, length, ordered};
+use crate::geometry::{Bounds, Chord, Coord, Points, Scale, Segment, cross, dot, ordered};
 
 const RUN_SEGMENTS: usize = 4;
 
@@ -87,10 +87,7 @@ impl<'a, P: Id, C: Copy + Send> ChainIndex<'a, P, C> {
     ) -> Result<Option<(P, f64)>> {
         let mut best = None;
         let mut least = limit * limit;
-        let to_box = |bounds: &Bounds| {
-            let offset = scale.offset(point, bounds.nearest_to(point));
-            dot(offset, offset) * (1.0 - 1e-12)
-        };
+        let to_box = |bounds: &Bounds| squared_distance_to(bounds, point, scale);
         let key = |start: P| ordered(self.segment(start)).map(|end| (end.x, end.y));
         self.tree.visit_nearest(least, to_box, |run| {
             if wanted(run.chain) && to_box(&self.bounds(run)) <= least {
@@ -125,15 +122,14 @@ impl<'a, P: Id, C: Copy + Send> ChainIndex<'a, P, C> {
         runtime: &Runtime,
         mut offer: impl FnMut(&Run<P, C>) -> Result<f64>,
     ) -> Result<()> {
-        let to_box =
-            |bounds: &Bounds| length(scale.offset(point, bounds.nearest_to(point))) * (1.0 - 1e-12);
-        let mut limit = limit;
-        self.tree.visit_nearest(limit, to_box, |run| {
-            if to_box(&self.bounds(run)) <= limit {
+        let to_box = |bounds: &Bounds| squared_distance_to(bounds, point, scale);
+        let mut squared = limit * limit;
+        self.tree.visit_nearest(squared, to_box, |run| {
+            if to_box(&self.bounds(run)) <= squared {
                 runtime.check()?;
-                limit = offer(run)?;
+                squared = offer(run)?.powi(2);
             }
-            Ok(limit)
+            Ok(squared)
         })
     }
 
@@ -147,15 +143,16 @@ impl<'a, P: Id, C: Copy + Send> ChainIndex<'a, P, C> {
         runtime: &Runtime,
         wanted: impl Fn(P) -> bool,
     ) -> Result<Option<P>> {
+        let inverse = Coord { x: step.x.recip(), y: step.y.recip() };
         let entry = |bounds: &Bounds| {
-            let between = |low: f64, high: f64, step: f64| match step {
-                0.0 if low <= 0.0 && 0.0 <= high => [0.0, f64::MAX],
-                0.0 => [f64::MAX, -1.0],
-                ..0.0 => [high / step, low / step],
-                _ => [low / step, high / step],
+            let between = |low: f64, high: f64, inverse: f64| match inverse {
+                _ if inverse.is_infinite() && low <= 0.0 && 0.0 <= high => [0.0, f64::MAX],
+                _ if inverse.is_infinite() => [f64::MAX, -1.0],
+                ..0.0 => [high * inverse, low * inverse],
+                _ => [low * inverse, high * inverse],
             };
-            let x = between(bounds.min.x - start.x, bounds.max.x - start.x, step.x);
-            let y = between(bounds.min.y - start.y, bounds.max.y - start.y, step.y);
+            let x = between(bounds.min.x - start.x, bounds.max.x - start.x, inverse.x);
+            let y = between(bounds.min.y - start.y, bounds.max.y - start.y, inverse.y);
             let entry = x[0].max(y[0]).max(0.0) * (1.0 - 1e-9);
             if entry <= x[1].min(y[1]) { entry } else { f64::INFINITY }
         };
@@ -166,12 +163,15 @@ impl<'a, P: Id, C: Copy + Send> ChainIndex<'a, P, C> {
             runtime.check()?;
             for candidate in run.starts() {
                 let [from, to] = self.segment(candidate);
-                let [before, after] = [from, to].map(|end| cross(step, end - start));
+                let before = cross(step, from - start);
+                let after = cross(step, to - start);
+                if before > 0.0 && after > 0.0 || before < 0.0 && after < 0.0 {
+                    continue;
+                }
                 let steps = cross(from - start, to - from) / (after - before);
-                let is_hit = before.min(after) <= 0.0 && before.max(after) >= 0.0 && steps >= 0.0;
                 let is_first = steps < least
                     || steps == least && best.is_none_or(|best| key(candidate) < key(best));
-                if is_hit && is_first && wanted(candidate) {
+                if steps >= 0.0 && is_first && wanted(candidate) {
                     best = Some(candidate);
                     least = steps;
                 }
@@ -210,4 +210,11 @@ impl<'a, P: Id, C: Copy + Send> ChainIndex<'a, P, C> {
             },
         )
     }
+}
+
+/// A little less, so that rounding hides nothing.
+#[inline]
+fn squared_distance_to(bounds: &Bounds, point: Coord, scale: Scale) -> f64 {
+    let offset = scale.offset(point, bounds.nearest_to(point));
+    dot(offset, offset) * (1.0 - 1e-12)
 }

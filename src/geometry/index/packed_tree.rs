@@ -177,8 +177,9 @@ impl<T> PackedTree<T> {
                     .try_for_each(|item| offer(item).map(|nearer| limit = nearer))?;
                 continue;
             }
-            let [a, b] = [index + 1, self.nodes[index + 1].skip]
-                .map(|child| (child, distance(&self.nodes[child].bounds)));
+            let measured = |child: TreeNode| (child, distance(&self.nodes[child].bounds));
+            let a = measured(index + 1);
+            let b = measured(self.nodes[index + 1].skip);
             pending[top..top + 2].copy_from_slice(&if a.1 < b.1 { [b, a] } else { [a, b] });
             count += 2;
         }

@@ -8,7 +8,7 @@
 
 use std::ops::Range;
 
-use super::rungs::Rung;
+use super::rungs::{LEAST_ELONGATION, Rung};
 use super::shores::{Place, Shores, Station};
 use crate::base::{Result, Round, Runtime};
 use crate::geometry::{Coord, cross, dot, length};
@@ -16,8 +16,6 @@ use crate::layer::{Member, RowId, Ruler, Shape, Vertex};
 use crate::ops::repair::valid_layer;
 use crate::planar::HalfEdge;
 
-/// A crack is at least this many times as long as it is wide.
-const LEAST_ELONGATION: f64 = 10.0;
 /// A notch whose vertices have no rungs ends a ladder if it is longer than this many rungs.
 const MOST_RUNGS_SKIPPED: f64 = 4.0;
 

@@ -9,9 +9,12 @@ use crate::base::Result;
 use crate::geometry::index::ChainIndex;
 use crate::geometry::{Chord, Coord, Scale, cross, dot, length};
 
-/// Rays start this share of a segment in from its ends. The second finds a side that ends a little
-/// sooner, as at the mouth of a wedge.
-const INSETS: [f64; 2] = [1e-6, 0.02];
+/// A crack is at least this many times as long as it is wide.
+pub const LEAST_ELONGATION: f64 = 10.0;
+/// Rays start this share of a segment in from its ends.
+const INSET: f64 = 1e-6;
+/// Where only one end has a rung, the other side may end a little sooner, as at the mouth of a wedge.
+const SECOND_INSET: f64 = 0.02;
 /// A ray is at right angles to its own segment, and so may be longer than the rung.
 const RAY_LIMITS: f64 = 1.5;
 
@@ -29,15 +32,21 @@ pub fn find(shores: &Shores, limit: f64) -> Result<Vec<Rung>> {
     runtime.gather(index.runs().len(), 8 * points.len(), |run, rungs| {
         let run = &index.runs()[run];
         let own = facts[run.starts().start].polygons;
+        let limit = search.limit_on(run.starts().start);
         let bounds = index.bounds(run);
         let region = bounds.grown(RAY_LIMITS * limit, ruler.scale_over(&[bounds.centre()]));
         let meets_another = index.any_near(region, runtime, |other| {
-            Ok(other.starts().any(|station| facts[station].polygons != own))
+            Ok(other.starts().any(|station| facts[station].polygons != own)
+                && index.bounds(other).meets(&region))
         })?;
         for station in run.starts().filter(|_| meets_another && limit > 0.0) {
-            for is_end in [false, true] {
-                runtime.extend(rungs, search.rung_at(station, is_end)?)?;
-            }
+            let found = [search.rung_at(station, INSET)?, search.rung_at(station, 1.0 - INSET)?];
+            let missed = match found {
+                [None, Some(_)] => search.rung_at(station, SECOND_INSET)?,
+                [Some(_), None] => search.rung_at(station, 1.0 - SECOND_INSET)?,
+                _ => None,
+            };
+            runtime.extend(rungs, found.into_iter().chain([missed]).flatten())?;
         }
         Ok(())
     })
@@ -50,11 +59,17 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// From the start or the end of a segment.
-    fn rung_at(&self, own: Station, is_end: bool) -> Result<Option<Rung>> {
+    /// No wider crack can run along the segment's shore, which is too short for it.
+    fn limit_on(&self, station: Station) -> f64 {
+        self.limit.min(self.shores.shore_of(station).length / LEAST_ELONGATION)
+    }
+
+    /// From that end of a segment which is nearer to where the ray starts, at `share` of its length.
+    fn rung_at(&self, own: Station, share: f64) -> Result<Option<Rung>> {
         let Shores { points, ruler, runtime, .. } = self.shores;
         let [from, to] = points.segment(own);
-        let point = if is_end { to } else { from };
+        let end = self.shores.place(own, share.round());
+        let point = end.point;
         let scale = ruler.scale_over(&[point]);
         let along = scale.offset(from, to);
         let step = Coord { x: -along.y / scale.x, y: along.x / scale.y } / length(along);
@@ -62,17 +77,12 @@ impl Search<'_> {
             let [start, end] = points.segment(other);
             dot(along, scale.offset(start, end)) < 0.0
         };
-        for inset in INSETS {
-            let start = point + (to - from) * if is_end { -inset } else { inset };
-            let hit =
-                self.index.first_hit(start, step, RAY_LIMITS * self.limit, runtime, faces_ray)?;
-            if let Some(hit) = hit.filter(|&hit| self.is_foreign(own, hit)) {
-                let end = self.shores.place(own, if is_end { 1.0 } else { 0.0 });
-                let nearest = self.nearest(own, point, hit, scale)?;
-                return Ok(nearest.map(|(other, length)| Rung { ends: [end, other], length }));
-            }
-        }
-        Ok(None)
+        let start = point + (to - from) * (share - share.round());
+        let reach = RAY_LIMITS * self.limit_on(own);
+        let hit = self.index.first_hit(start, step, reach, runtime, faces_ray)?;
+        let Some(hit) = hit.filter(|&hit| self.is_foreign(own, hit)) else { return Ok(None) };
+        let nearest = self.nearest(own, point, hit, scale)?;
+        Ok(nearest.map(|(other, length)| Rung { ends: [end, other], length }))
     }
 
     fn is_foreign(&self, own: Station, other: Station) -> bool {
@@ -90,7 +100,8 @@ impl Search<'_> {
         let Shores { points, runtime, .. } = self.shores;
         let chord_of = |station| Chord::of(&points.segment(station), scale);
         let direction = |station: Station| scale.offset(points[station], points[station + 1]);
-        let mut least = chord_of(hit).distance_squared(point).sqrt().min(self.limit);
+        let limit = self.limit_on(own).min(self.limit_on(hit));
+        let mut least = chord_of(hit).distance_squared(point).sqrt().min(limit);
         let mut best = None;
         self.index.visit_near(point, least, scale, runtime, |run| {
             for other in run.starts().filter(|&other| self.is_foreign(own, other)) {

@@ -37,6 +37,13 @@ impl Connection {
         }
     }
 
+    /// Returns how many rows it has changed.
+    pub fn update(&self, command: &str) -> usize {
+        self.run(command);
+        // SAFETY: the command has just set it.
+        usize::try_from(unsafe { pg_sys::SPI_processed }).unwrap_or(usize::MAX)
+    }
+
     /// What `read` makes of each row, for a query with few.
     pub fn rows<T>(&self, query: &str, read: impl Fn(&Row) -> Result<T>) -> Result<Vec<T>> {
         let mut rows = Vec::new();

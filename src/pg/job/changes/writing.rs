@@ -74,30 +74,31 @@ pub fn write_plan(
         refuse(&format!("LEFT {joined}"), &is_edited, words, mend)
     };
     expect_no_edits()?;
-    let (due, _) = plan.rows_where(&joined, &is_due, sql)?;
-    if due == 0 {
-        let state =
-            if direction == Direction::Apply { "is applied already" } else { "is not applied" };
-        let is_empty = plan.rows_where("", "true", sql)?.0 == 0;
-        report::notice(
-            format!("{name} {}, so nothing was changed", if is_empty { "is empty" } else { state }),
-            None,
-        );
-        return Ok(());
-    }
-    sql.run(&format!(
+    let update = format!(
         "UPDATE {} s SET {} = ({})::{} FROM {name} c WHERE {same_key} AND {is_due}",
         source.name,
         own.quoted(),
         column.fitted(to),
         own.base.name
-    ));
+    );
+    // Even an UPDATE of no rows would fire the triggers for each statement.
+    let is_any_due = plan.rows_where(&joined, &is_due, sql)?.0 > 0;
+    let written = if is_any_due { sql.update(&update) } else { 0 };
     refuse(
         &format!("LEFT {joined}"),
         &format!("NOT {is_written}"),
         ["row did not take its geometry", "rows did not take their geometries"],
         "Another transaction has just edited or deleted them, row security forbids the update, or a trigger skips it or alters the geometry.",
     )?;
+    if written == 0 {
+        let state = match direction {
+            _ if plan.rows_where("", "true", sql)?.0 == 0 => "is empty",
+            Direction::Apply => "is applied already",
+            Direction::Revert => "is not applied",
+        };
+        report::notice(format!("{name} {state}, so nothing was changed"), None);
+        return Ok(());
+    }
     let way_back = match direction {
         Direction::Apply => {
             format!(". To take that back, run: {}", plan.command("seam_revert", sql)?)
@@ -107,7 +108,7 @@ pub fn write_plan(
     report::notice(
         format!(
             "{done} {name}: {} of {} changed{way_back}",
-            counted(due, "row", "rows"),
+            counted(written, "row", "rows"),
             source.name
         ),
         None,
