@@ -180,7 +180,7 @@ def test_a_plan_survives_a_dump_a_new_name_and_an_empty_search_path(db, new_data
     assert rows_of(restored, "job.parcels") == before
 
 
-def test_a_stored_plan_and_a_stopped_job_of_this_version_still_work(db):
+def test_a_stored_plan_and_a_stopped_job_of_version_1_still_work(db):
     db.run((STORED / "plan_version_1.sql").read_text())
     before = rows_of(db, "lots")
     db.run("CALL seam_apply('lot_changes')")

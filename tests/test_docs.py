@@ -23,15 +23,27 @@ def examples(page):
     return re.findall(r"```sql\n(.*?)```(?:\n\n```text\n(.*?)```)?", page.read_text(), re.DOTALL)
 
 
+def output(db, cursor):
+    """The last statement's rows, or the notices of a CALL."""
+
+    def text(value):
+        return "{" + ",".join(map(str, value)) + "}" if isinstance(value, list) else str(value)
+
+    if cursor.description is None:
+        return [f"NOTICE:  {notice.removesuffix(' HINT: None')}" for notice in db.notices]
+    return [" | ".join(map(text, row)) for row in cursor.fetchall()]
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda p: p.name)
 def test_examples(new_database, page):
     db = new_database("manual")
     db.run(TABLES)
     for example, shown in examples(page):
         for statement in filter(str.strip, re.split(r";(?: *--.*)?\n", example)):
+            db.notices.clear()
             cursor = db.run(statement.replace("CREATE EXTENSION", "CREATE EXTENSION IF NOT EXISTS"))
         if shown:
-            assert [" | ".join(map(str, row)) for row in cursor.fetchall()] == shown.splitlines()
+            assert output(db, cursor) == shown.splitlines()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -1,9 +1,6 @@
 //! Distances to a segment, in a plane whose axes may have different scales.
 
-use super::{Bounds, Coord, Segment, cross, dot};
-
-/// How many floating-point steps a point that was computed on a segment may lie off it.
-const ROUNDING_STEPS: f64 = 32.0;
+use super::{Coord, Segment, cross, dot};
 
 /// The length of one stored unit along each axis.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -89,13 +86,4 @@ impl Chord {
         }
         farthest
     }
-}
-
-/// How far from the segment a crossing or another point that was computed on it may lie.
-pub fn rounding_margin(segment: Segment) -> f64 {
-    ROUNDING_STEPS * Bounds::around(&segment).step()
-}
-
-pub fn is_rounded_onto(segment @ [from, to]: Segment, point: Coord) -> bool {
-    Chord::new(from, to, Scale::ONE).distance_squared(point).sqrt() <= rounding_margin(segment)
 }

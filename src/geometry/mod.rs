@@ -9,6 +9,7 @@ pub mod index;
 mod orderless;
 mod predicates;
 mod rotation;
+mod rounding;
 mod triangulation;
 mod vectors;
 mod winding;
@@ -17,7 +18,8 @@ pub use arc::Arc;
 pub use bounds::Bounds;
 pub use contact::{Contact, contact};
 pub use crossing::{can_be_grazed, crossing_point, grazes, meeting_point, nudged_from};
-pub use distance::{Chord, Scale, is_rounded_onto, rounding_margin};
+pub use distance::{Chord, Scale};
+pub use rounding::{is_rounded_onto, rounding_margin};
 
 pub use orderless::{hash_chain, sum_in_any_order};
 pub use predicates::{
