@@ -1,7 +1,7 @@
 """seam_gaps beside the way round it, and a plan of changes beside the window function."""
 
 from . import report
-from .server import Server, best_time, peak_memory
+from .server import Server, best_time, counted, peak_memory
 
 STATES = "'SELECT id, geom FROM us_states'"
 CIRCLES = f"""SELECT count((ST_MaximumInscribedCircle(geom)).radius)
@@ -27,7 +27,7 @@ def run(server: Server) -> None:
         f"Ten copies of france_communes ({server.vertices(copies):,} vertices), some rows nudged",
         *("Way", "Time", "Times the window's", "Peak memory"),
     )
-    window = f"SELECT sum(ST_NPoints(geom)) FROM (SELECT seam_clean(geom, {GAP_WIDTH}) OVER () AS geom FROM nudged) c"
+    window = counted(f"seam_clean(geom, {GAP_WIDTH}) OVER ()", "nudged")
     plan = f"CALL seam_clean_table('nudged', 'changes', {GAP_WIDTH})"
 
     def plan_anew() -> None:

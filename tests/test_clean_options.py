@@ -112,7 +112,8 @@ def test_a_crack_between_the_parts_of_one_row_is_closed(db):
 
 
 def test_a_distance_far_above_the_detail_warns_and_adds_few_vertices(db):
-    size = f"SELECT sum(ST_NPoints(g)) FROM (SELECT seam_clean(geom, 0, %s) OVER () g FROM ({OCTAGONS}) o) c"
+    cleaned = f"SELECT seam_clean(geom, 0, %s) OVER () AS geom FROM ({OCTAGONS}) octagons"
+    size = f"SELECT sum(ST_NPoints(geom)) FROM ({cleaned}) cleaned"
     assert db.value(size, 30) < 2 * 8649
     fitting = float(re.search(r"snap_distance => ([\d.]+)", db.warnings[0])[1])
     db.warnings.clear()

@@ -108,19 +108,21 @@ def test_a_narrow_gap_across_all_batches(db, is_closed):
 
 
 def test_a_sea_round_many_misplaced_islands(db):
-    make_table(db, """
+    archipelago = """
         WITH isle AS (SELECT i, ST_Buffer(ST_Point(i % 15 * 10 + 5, i / 15 * 10 + 5), 4, 3) AS geom
                       FROM generate_series(0, 224) i)
         SELECT i AS id, ST_Translate(geom, i % 3 * 0.1, 0) AS geom FROM isle
         UNION ALL SELECT -1, ST_MakePolygon(ST_ExteriorRing(ST_MakeEnvelope(0, 0, 150, 150)),
-                                            array_agg(ST_ExteriorRing(geom))) FROM isle""")  # fmt: skip
+                                            array_agg(ST_ExteriorRing(geom))) FROM isle"""
+    make_table(db, archipelago)
     assert plan_checked(db, "parcels", gap=0.5, batch=300) > 100
     assert shapely.area(planned_shapes(db, "parcels")).sum() == pytest.approx(150**2)
 
 
 def test_the_automatic_snap_distance_is_that_of_the_whole_table(db):
-    make_table(db, """VALUES (1, ST_MakeEnvelope(0, 0, 1, 1)), (2, ST_MakeEnvelope(1.001, 0, 2, 1)),
-                      (3, ST_MakeEnvelope(1e6, 0, 1e6 + 1, 1))""".replace("VALUES", "SELECT * FROM (VALUES") + ") v(id, geom)")  # fmt: skip
+    squares = """SELECT id, ST_MakeEnvelope(x, 0, x + 1, 1) AS geom
+                 FROM unnest(ARRAY[0, 1.001, 1e6]) WITH ORDINALITY u(x, id)"""
+    make_table(db, squares)
     plan(db, "parcels", batch=5)
     assert db.rows("SELECT id, reasons FROM changes") == [(2, ["snapped"])]
 
@@ -129,17 +131,19 @@ def test_the_automatic_snap_distance_is_that_of_the_whole_table(db):
 def test_pinned_and_priority_columns(db, batch):
     make_table(db, f"SELECT id, geom FROM {db.dataset('kanpur_wards')}")
     db.run("""ALTER TABLE parcels ADD surveyed bool, ADD rank numeric;
-              UPDATE parcels SET surveyed = nullif(id IN (7, 22, 40), false), rank = nullif(id % 3, 0)""")
+              UPDATE parcels SET surveyed = nullif(id IN (7, 22, 40), false),
+                                 rank = nullif(id % 3, 0)""")
     columns = {"pinned_column": "surveyed", "priority_column": "rank"}
     plan_checked(db, "parcels", gap=50, snap=0, batch=batch, **columns)
     assert db.value("""
-        SELECT bool_and(ST_HausdorffDistance(old_geom, new_geom) < 1e-6 AND area_gained + area_lost = 0
-                        AND reasons = '{unmatched}')
+        SELECT bool_and(ST_HausdorffDistance(old_geom, new_geom) < 1e-6
+                        AND area_gained + area_lost = 0 AND reasons = '{unmatched}')
         FROM changes JOIN parcels USING (id) WHERE surveyed""")
-    assert 1e-3 > db.value("""
+    taken_by_lower_rows = """
         SELECT sum(ST_Area(ST_Intersection(ST_MakeValid(a.geom), new_geom)))
         FROM parcels a, parcels b JOIN changes USING (id)
-        WHERE a.id % 3 > b.id % 3 AND b.surveyed IS NULL AND ST_IsValid(a.geom, 0)""")
+        WHERE a.id % 3 > b.id % 3 AND b.surveyed IS NULL AND ST_IsValid(a.geom, 0)"""
+    assert db.value(taken_by_lower_rows) < 1e-3
 
 
 def test_the_warnings_name_rows_by_their_key(db):

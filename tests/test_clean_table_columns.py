@@ -69,7 +69,8 @@ def test_the_new_geometry_fits_the_column_and_is_typed_and_indexed(db, declared,
                INSERT INTO parcels SELECT id, {value} FROM ({PAIR}) p""")
     before = rows_of(db, "parcels")
     plan(db, "parcels", rule="first", units="srid" if "geography" in declared else "metres")
-    listed = "SELECT type FROM geometry_columns WHERE f_table_name = 'changes' AND f_table_schema = 'job' AND srid = 4326"
+    listed = """SELECT type FROM geometry_columns
+                WHERE (f_table_schema, f_table_name, srid) = ('job', 'changes', 4326)"""
     assert len(db.rows(listed)) == 2
     assert {declared for _, declared in db.rows(COLUMNS)[-2:]} == {f"geometry({planned},4326)"}
     indexes = "SELECT count(*) FROM pg_indexes WHERE tablename = 'changes' AND indexdef ~ 'gist'"

@@ -1,6 +1,6 @@
 //! Distances to a segment, in a plane whose axes may have different scales.
 
-use super::{Coord, Segment, cross, dot};
+use super::{Coord, cross, dot};
 
 /// The length of one stored unit along each axis.
 #[derive(Clone, Copy, Debug, PartialEq)]
