@@ -39,7 +39,7 @@ QUERIES = {
         for name in ["edges", "nodes", "faces"]
     },
     "seam_check": "SELECT kind, ids FROM seam_check('TABLE discs', 1)",
-    "seam_gaps": "SELECT kind, ids, width FROM seam_gaps('TABLE discs', 'Infinity')",
+    "seam_gaps": "SELECT count(*), max(width) FROM seam_gaps('TABLE discs', 'Infinity')",
     "seam_defects": f"SELECT kind FROM {WHOLE}, seam_defects(geom)",
     "seam_cells": f"SELECT inside FROM {WHOLE}, seam_cells(seam_quadtree(geom, 1))",
     "seam_overlap_agg": "SELECT seam_overlap_agg(id, geom)::text FROM discs",
