@@ -39,7 +39,8 @@ def plan_checked(db, source, **settings):
     assert is_valid_coverage(db, f"SELECT geom::geometry FROM {source} WHERE geom IS NOT NULL")
     numbered = f"SELECT row_number() OVER (), geom::geometry FROM {source}"
     check = "SELECT kind, ids FROM seam_check(%s, %s, %s) LIMIT 3"
-    assert db.rows(check, numbered, settings.get("gap", 0), settings.get("units", "srid")) == []
+    gap = 0 if "pinned_column" in settings else settings.get("gap", 0)
+    assert db.rows(check, numbered, gap, settings.get("units", "srid")) == []
     plan(db, source, **{**settings, "changes": "again", "batch": 5_000_000})
     assert db.rows("SELECT reasons FROM again") == []
     db.run("DROP TABLE again; CALL seam_revert('changes')")

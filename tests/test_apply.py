@@ -4,7 +4,7 @@ import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from plans import make_table, plan, rows_of
+from plans import arguments, make_table, plan, rows_of
 from test_table_job import own_schema  # noqa: F401
 from test_table_job_safety import STORED, role, session, wait_until_blocked  # noqa: F401
 
@@ -158,6 +158,21 @@ def test_a_plan_that_has_lost_its_mark_or_its_source(db, change, state, words):
     db.run(change)
     found, message = db.error(APPLY)
     assert found == state and words in message
+
+
+def test_planning_under_row_security_draws_a_warning(db, role):  # noqa: F811
+    db.run("""GRANT SELECT ON parcels TO job_reader; GRANT CREATE ON SCHEMA job TO job_reader;
+              ALTER TABLE parcels ENABLE ROW LEVEL SECURITY;
+              CREATE POLICY reading ON parcels USING (id <> 4); SET ROLE job_reader""")
+    assert db.warnings == []
+    plan(db, "parcels", changes="partial")
+    assert "row security may have hidden" in db.warnings[0]
+
+
+def test_planning_again_does_not_advise_dropping_the_way_back(db):
+    db.run(APPLY)
+    state, message = db.error(*arguments("parcels", rule="first"))
+    assert state == "42P07" and "it has the old geometries" in message
 
 
 def test_a_plan_of_a_later_version_is_refused(db):

@@ -61,6 +61,39 @@ def test_a_gap_goes_to_a_row_that_is_not_pinned_or_stays(db):
     assert is_same(clean(db, rows, "2, 0", pinned="true"), *rows)
 
 
+@pytest.mark.parametrize("step", [1000, 0.7])
+def test_a_long_gap_between_pinned_rows_gives_no_row_a_spike(db, step):
+    boxes = [(0, 0, 10, 200), (10.5, 0, 20, 200), (0, 200.5, 20, 210), (0, -10, 20, 0)]
+    boxes += [(-5, -10, 0, 210), (20, -10, 25, 210)]
+    rows = [shapely.box(*box).segmentize(step) for box in boxes]
+    after = clean(db, [row.wkt for row in rows], "1, 0", pinned="id < 3")
+    assert max(map(shapely.hausdorff_distance, rows, after)) < 3
+    (hole,) = shapely.union_all(after).interiors
+    assert hole.bounds[::2] == (10, 10.5) and hole.length > 390
+
+
+def test_a_sliver_with_few_vertices_is_cut_where_it_runs_on_between_pinned_rows(db):
+    rows = [shapely.box(0, 0, 200, 10).wkt, "POLYGON((100 10.5,200 10,200 20,100 20,100 10.5))"]
+    rows.append("POLYGON((0 10,100 10.5,100 20,0 20,0 10))")
+    below, beside, free = clean(db, rows, "1, 0", pinned="id < 3")
+    assert free.equals(shapely.box(0, 10, 100, 20)) and beside == shapely.from_wkt(rows[1])
+    assert below.wkt == "POLYGON ((200 0, 200 10, 100 10, 0 10, 0 0, 200 0))"
+
+
+def test_a_notch_of_one_pinned_row_is_filled_however_deep(db):
+    rows = [shapely.box(0, 0, 9, 99) - shapely.box(4, 1, 4.5, 99), shapely.box(0, 99, 9, 109)]
+    assert clean(db, [row.wkt for row in rows], "1, 0", pinned="id = 1")[1].area == 90 + 49
+
+
+def test_pinned_states_draw_no_long_spikes_from_the_others(db):
+    pins = "jsonb_build_object('pinned', id % 2 = 0)"
+    cleaned = f"""SELECT id, geom, seam_clean(geom, 0.0006, 0.0003, options => {pins}) OVER ()
+                  AS after FROM {db.dataset("us_states")}"""
+    farthest = f"""SELECT max(ST_Distance(gained.geom, c.geom))
+                   FROM ({cleaned}) c, ST_DumpPoints(ST_Difference(after, c.geom)) gained"""
+    assert 0.0001 < db.value(farthest) < 0.003
+
+
 def test_pinned_rows_that_overlap_or_are_invalid_stay_so_and_are_named(db):
     bow_tie = "POLYGON((30 0,34 4,34 0,30 4,30 0))"
     rows = [SQUARE, shapely.box(8, 0, 18, 10).wkt, bow_tie, shapely.box(16, 0, 25, 10).wkt]
@@ -82,7 +115,7 @@ def test_null_is_not_pinned_and_has_priority_0(db):
 def test_bad_options(db, options):
     call = f"SELECT seam_clean('{SQUARE}', options => %s) OVER ()"
     state, message = db.error(call, json.dumps(options))
-    assert state == "22023" and next(iter(options)) in message
+    assert state == "22023" and next(iter(options)) in message.split("HINT")[0]
 
 
 def test_a_crumb_goes_to_the_neighbour_and_the_polygon_stays_one(db):

@@ -30,6 +30,9 @@ def test_any_key(db, key, value):
     assert plan_checked(db, '"my wards"', gap=50, batch=300) == 58
     rest = ["reasons", "area_before", "area_gained", "area_lost", "old_geom", "new_geom"]
     assert [name for name, _ in db.rows(COLUMNS)] == [name.strip('"') for name in names] + rest
+    db.run('DELETE FROM "my wards"')
+    shown = "row with id (0, 1), " if len(names) > 1 else "and 53 more"
+    assert shown in db.error("CALL seam_apply('changes')")[1]
 
 
 def test_a_key_with_the_name_of_one_of_the_plans_columns_is_refused(db):
@@ -43,7 +46,7 @@ def test_a_view_with_an_id_column_and_a_second_geometry(db):
     db.run(
         "CREATE VIEW lots AS SELECT id, geom, ST_SRID(geom), NULL::geometry AS label FROM parcels"
     )
-    assert plan_checked(db, "lots", id_column="id", geom_column="geom") == 2
+    assert plan_checked(db, "lots", id_column="id", geom_column="geom") == 2 and db.warnings == []
 
 
 @pytest.mark.parametrize(
@@ -88,6 +91,24 @@ def test_a_single_polygon_column_gives_its_crumbs_away(db):
     assert plan_checked(db, "parcels", rule="max_area") == 2 and db.warnings == []
     plan(db, "parcels", changes="exact", rule="max_area", min_area=0)
     assert "1 row needs several parts" in db.warnings[0]
+
+
+@pytest.mark.parametrize("repair_only", [False, True])
+def test_crumbs_that_no_row_takes_are_told_of(db, repair_only):
+    make_table(
+        db, "SELECT 7 AS id, 'POLYGON((0 0,1100 550,1100 450,0 1000,0 0))' AS geom", "Polygon"
+    )
+    plan(db, "parcels", repair_only=repair_only)
+    assert db.rows("SELECT reasons, area_lost FROM changes") == [(["invalid"], 5000)]
+    (warning,) = db.warnings
+    assert "no other row takes, with an area of 5000: row with id 7 (5000)" in warning
+
+
+def test_a_column_that_cannot_be_updated_draws_a_warning(db):
+    make_table(db, PAIR)
+    db.run("CREATE VIEW lots AS SELECT id, ST_Reverse(geom) AS geom FROM parcels")
+    plan(db, "lots", id_column="id")
+    assert "cannot be updated" in db.warnings[0]
 
 
 @pytest.mark.parametrize("name", ["kanpur_wards", "navi_mumbai_wards"])

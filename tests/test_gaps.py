@@ -109,6 +109,14 @@ def test_a_needle_is_as_wide_as_its_circle_and_is_filled(db):
     ]
 
 
+@pytest.mark.parametrize(
+    "hole", [shapely.Point(0, 0).buffer(10, 500), shapely.box(-10, -10, 10, 10)]
+)
+def test_a_round_or_square_gap_with_many_vertices(db, hole):
+    db.layer((shapely.box(-20, -20, 20, 20) - hole.segmentize(0.04)).wkt)
+    assert db.value(f"SELECT width FROM {GAPS}", 99) == 20
+
+
 def test_widths_and_areas_are_in_the_units(db):
     db.layer(SQUARE, BESIDE)
     db.run("""UPDATE layer SET geom = ST_SetSRID(

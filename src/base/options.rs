@@ -107,8 +107,16 @@ fn object_in(json: &str, keys: &[&[&str]]) -> Result<Map<String, Value>> {
 }
 
 fn from_object<T: Options>(object: Map<String, Value>, keys: &[&[&str]]) -> Result<T> {
-    let options =
-        T::deserialize(Value::Object(object)).map_err(|error| invalid(&error.to_string(), keys))?;
+    let options = T::deserialize(&object).map_err(|error| {
+        let cause = error.to_string();
+        let has_it = |&(key, value): &(&String, &Value)| {
+            let alone = Map::from_iter([(key.clone(), value.clone())]);
+            T::deserialize(&alone).is_err_and(|own| own.to_string() == cause)
+        };
+        let key = object.iter().find(has_it).filter(|_| cause.starts_with("invalid"));
+        let place = key.map(|(key, _)| format!("for {key}, ")).unwrap_or_default();
+        invalid(&format!("{place}{}", cause.replace("expected f64", "expected a number")), keys)
+    })?;
     options.validate().map(|()| options)
 }
 

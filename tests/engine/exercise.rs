@@ -10,7 +10,7 @@ use pg_seam::layer::{
     Area, Dimensions, Distance, Layer, Member, PartKind, RowId, Ruler, Shape, Vertex,
 };
 use pg_seam::ops::centerline::{Centerline, Style, width};
-use pg_seam::ops::clean::{Check, Clean, CrumbSize, OverlapRule, Rank};
+use pg_seam::ops::clean::{Check, Clean, CrumbSize, FaultKind, OverlapRule, Rank};
 use pg_seam::ops::collapse::Collapse;
 use pg_seam::ops::deviation::deviation;
 use pg_seam::ops::drop_small::DropSmall;
@@ -243,7 +243,8 @@ fn clean(
     let mut is_exact = !keeps_faults;
     for fault in (Check { gap_width, ruler }).run(again, runtime)? {
         let may_stay = |&row: &RowId| is_pinned(row) || layer.polygons_in(row).next().is_none();
-        if !fault.rows.iter().all(may_stay) {
+        let is_held = fault.kind == FaultKind::Gap && fault.rows.iter().any(|&row| is_pinned(row));
+        if !fault.rows.iter().all(may_stay) && !is_held {
             // The spike of an invalid pinned row opens by a hair where it takes a vertex.
             let is_rounding = fault.rows.iter().any(|&row| is_pinned(row)) && fault.area <= hair;
             assert!(is_rounding, "{:?} is left", fault.kind);

@@ -155,5 +155,14 @@ pub fn give_away(
     let neighbours = wave.iter().flat_map(|&face| beside(face)).filter_map(|face| owners[face]);
     let sizes = Sizes::of(coverage, ledger, neighbours)?;
     let is_free = |_, part: PartId| !ledger.rank(linework.row_of(part)).is_pinned();
-    spread(coverage, &sizes, wave, |face| fates[face] != Fate::AsItWas, is_free, owners)
+    let given = runtime.collect(wave.iter().copied())?;
+    spread(coverage, &sizes, wave, |face| fates[face] != Fate::AsItWas, is_free, owners)?;
+    for face in given.into_iter().filter(|&face| owners[face].is_none()) {
+        let account = &mut ledger.accounts[linework.row_of(cover.of(face)[0])];
+        account.dropped += coverage.area_of(face)?.max(0.0);
+        if account.reasons.has(Reason::Invalid) {
+            fates[face] = Fate::Given(Reason::Invalid);
+        }
+    }
+    Ok(())
 }

@@ -2,7 +2,7 @@
 
 use super::ledger::Ledger;
 use super::reasons::Reason;
-use super::share_out::{Cut, share_out};
+use super::share_out::{Cut, Neighbours, Sharing, share_out};
 use super::shares::{Fate, Shares, borders_by_owner};
 use super::sizes::Sizes;
 use super::width;
@@ -64,14 +64,20 @@ pub fn fill(
         })?;
         let takers = takers(coverage, gap, &borders, snap_distance, ledger)?;
         let Some(&(first, _)) = takers.first() else { continue };
+        let pinned = borders.iter().filter(|one| ledger.rank(linework.row_of(one.0)).is_pinned());
+        let pinned_length =
+            if pinned.clone().nth(1).is_some() { pinned.map(|one| one.1).sum() } else { 0.0 };
+        let neighbours = Neighbours { takers: &takers, all: &borders, pinned_length };
+        match share_out(coverage, gap, neighbours, owners, &mut cuts)? {
+            Sharing::AllToFirst => runtime.push(&mut filled, (gap, first))?,
+            Sharing::CutUp => {}
+            Sharing::LeftOpen => continue,
+        }
         let is_sliver = snap_distance > gap_width
             && (gap_width == 0.0 || width::exceeds(coverage, gap, gap_width)?);
         fates[gap] = Fate::Given(if is_sliver { Reason::Snapped } else { Reason::Gap });
         for half in faces.border_of(gap) {
             ledger.add_footprint(faces.graph.chain(half.edge()), runtime)?;
-        }
-        if !share_out(coverage, gap, &takers, &borders, owners, &mut cuts)? {
-            runtime.push(&mut filled, (gap, first))?;
         }
     }
     filled.into_iter().for_each(|(gap, owner)| owners[gap] = Some(owner));
@@ -135,7 +141,7 @@ pub fn cut_up<'a>(
     let on_cuts =
         cuts.iter().zip(first_cut.until(linework.origins.next_id())).flat_map(|(cut, path)| {
             let start = linework.layer.paths()[path].positions().start;
-            [0, 1].map(|side| (path, start, side == 0, Some(cut.takers[side]), fates[cut.gap]))
+            [0, 1].map(|side| (path, start, side == 0, cut.takers[side], fates[cut.gap]))
         });
     let mut shares = Shares {
         owners: runtime.per(faces.ids(), |_| None)?,
@@ -146,7 +152,7 @@ pub fn cut_up<'a>(
         if let Some(half) = faces.graph.traversal_at(path, position).map(HalfEdge::from) {
             let face = if is_left { faces.left_of(half) } else { faces.right_of(half) };
             shares.owners[face] = owner;
-            shares.fates[face] = fate;
+            shares.fates[face] = if owner.is_some() { fate } else { Fate::AsItWas };
         }
     }
     Ok((coverage, shares))

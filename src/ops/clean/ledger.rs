@@ -40,6 +40,8 @@ pub struct Account {
     /// The area that others got of it once it was snapped, and that it lost as crumbs.
     pub overlapped: f64,
     pub crumbled: f64,
+    /// What no row took of those crumbs.
+    pub dropped: f64,
     /// Whether it is pinned, and overlaps what is pinned too.
     pub overlaps_pinned: bool,
     /// Whether it came as the duplicate of a row before it, and an earlier batch has changed either.

@@ -1,7 +1,7 @@
 //! Finds the faults of a polygon coverage, and mends them.
 //!
 //! 1. The result is valid, has no overlap and no narrow gap, and its borders match vertex for vertex.
-//!    Only a fault that pinned rows have among themselves stays.
+//!    Only a fault that pinned rows have among themselves stays, and a stretch of a gap between them.
 //! 2. A row that has no part in a fault stays as it is, so cleaning twice changes nothing.
 //! 3. Beyond the snap distance no area is lost but crumbs, and none is gained but filled gaps and
 //!    cracks.
@@ -17,6 +17,7 @@ mod cracks;
 mod crumbs;
 mod detail;
 mod feet;
+mod gap_feet;
 mod gaps;
 mod ledger;
 mod loss_tracker;

@@ -4,7 +4,7 @@ use super::cracks::{self, Snap};
 use super::ledger::{Land, Ledger};
 use super::reasons::Reasons;
 use super::settings::Clean;
-use super::{crumbs, gaps, overlaps, rebuild};
+use super::{crumbs, gap_feet, gaps, overlaps, rebuild};
 use crate::base::{Result, Runtime};
 use crate::geometry::Bounds;
 use crate::geometry::index::PointSet;
@@ -24,7 +24,8 @@ pub fn run(
     let mut linework = Linework::of_polygons(layer, runtime)?;
     let mut reasons = runtime.per(linework.parts.ids(), |_| Reasons::default())?;
     let graph = cracks::close(&mut linework, snap, &mut reasons, ledger, runtime)?;
-    let mut coverage = Coverage::of_noded(linework, graph, &settings.ruler, runtime)?;
+    let coverage = Coverage::of_noded(linework, graph, &settings.ruler, runtime)?;
+    let mut coverage = gap_feet::add(coverage, gap_width, ledger)?;
     let mut shares = overlaps::assign(&coverage, settings.overlap_rule, ledger)?;
     crumbs::give_away(&coverage, crumbs, ledger, &mut shares)?;
     let cuts = gaps::fill(&coverage, gap_width, snap.distance, ledger, &mut shares)?;

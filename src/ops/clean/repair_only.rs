@@ -28,7 +28,9 @@ pub fn repair_only(workspace: &mut Workspace, crumbs: &Crumbs, ledger: &mut Ledg
         for &row in &repaired {
             let found = crumbs.of_row(layer, row)?;
             ledger.accounts[row].reasons.add(Reason::Invalid);
-            ledger.accounts[row].crumbled = found.iter().map(|&(_, area)| area).sum();
+            let area = found.iter().map(|&(_, area)| area).sum();
+            ledger.accounts[row].crumbled = area;
+            ledger.accounts[row].dropped = area;
             for part in layer
                 .parts_of(row)
                 .filter(|part| part.kind == PartKind::Polygons && !found.is_empty())

@@ -5,6 +5,8 @@
 //!   ===========+=========      A takes what lies along it, and B or C the rest
 //!              C
 //! ```
+//!
+//! A long stretch between pinned rows stays open, for the same reason.
 
 use std::collections::BTreeSet;
 
@@ -20,30 +22,50 @@ use crate::planar::{Coverage, FaceId, Labels};
 /// What is within this many mean widths of a neighbour's border lies along it.
 const REACH_IN_WIDTHS: f64 = 4.0;
 
-/// A segment across a gap, between the pieces that two parts take.
+/// A stretch stays open if its pinned borders are together longer than this many reaches.
+const OPEN_REACHES: f64 = 12.0;
+
+/// The neighbours of a gap, each with the length of its border.
+pub struct Neighbours<'a> {
+    /// Those that may take of it, the longest first.
+    pub takers: &'a [(PartId, f64)],
+    pub all: &'a [(PartId, f64)],
+    /// Along pinned rows, if there are several, and else 0.
+    pub pinned_length: f64,
+}
+
+pub enum Sharing {
+    AllToFirst,
+    CutUp,
+    LeftOpen,
+}
+
+/// A segment across a gap, between two of its pieces.
 pub struct Cut {
     pub segment: Segment,
-    /// On its left, and on its right.
-    pub takers: [PartId; 2],
+    /// On its left, and on its right. `None` takes a piece that stays open.
+    pub takers: [Option<PartId>; 2],
     pub gap: FaceId,
 }
 
-/// `borders` has the neighbours that may take of the gap, the longest first, and `all_borders` the
-/// others too. False if the first should take it all.
 pub fn share_out(
     coverage: &Coverage,
     gap: FaceId,
-    borders: &[(PartId, f64)],
-    all_borders: &[(PartId, f64)],
+    Neighbours { takers: borders, all, pinned_length }: Neighbours,
     owners: &Labels<PartId>,
     cuts: &mut Vec<Cut>,
-) -> Result<bool> {
+) -> Result<Sharing> {
     let Coverage { faces, ruler, runtime, .. } = coverage;
-    if all_borders.len() < 3 || borders.len() < 2 {
-        return Ok(false);
+    let is_plain = all.len() < 3 || borders.len() < 2;
+    if is_plain && pinned_length == 0.0 {
+        return Ok(Sharing::AllToFirst);
     }
-    let perimeter: f64 = all_borders.iter().map(|(_, length)| length).sum();
+    let perimeter: f64 = all.iter().map(|(_, length)| length).sum();
     let reach = REACH_IN_WIDTHS * 2.0 * coverage.area_of(gap)? / perimeter;
+    let may_stay_open = pinned_length > OPEN_REACHES * reach;
+    if is_plain && !may_stay_open {
+        return Ok(Sharing::AllToFirst);
+    }
     let mut halves = runtime.collect(faces.border_of(gap).iter().copied())?;
     runtime.sort_by(&mut halves, |a, b| {
         let a = a.first_segment(&faces.graph);
@@ -94,19 +116,48 @@ pub fn share_out(
     });
     let seeds = Groups::new(IdRange::below(borders.len()), seeds, runtime)?;
     let mut takers = runtime.per(triangles.ids(), |_| None)?;
+    // A row that only closes an end would creep along the stretch, pass by pass.
+    let runs_along = |rank: usize| !may_stay_open || borders[rank].1 > reach;
     // First each takes what lies along it; then, in the same order, whatever it can reach.
-    for is_choosy in [true, false] {
-        for (rank, &(owner, _)) in borders.iter().enumerate() {
-            let wants = |triangle: &Triangle| {
-                triangle.corners.iter().try_fold(true, |all, &corner| {
-                    Ok(all && (!is_choosy || lies_along(owner, points[corner])?))
-                })
-            };
-            flood(&triangles, seeds.of(rank), owner, wants, &mut takers, coverage)?;
-        }
+    for (rank, &(owner, _)) in borders.iter().enumerate().filter(|&(rank, _)| runs_along(rank)) {
+        let wants = |index: TriangleId| {
+            let mut corners = triangles[index].corners.iter();
+            corners.try_fold(true, |all, &corner| Ok(all && lies_along(owner, points[corner])?))
+        };
+        flood(&triangles, seeds.of(rank), owner, wants, &mut takers, coverage)?;
+    }
+    let held_length = |triangle: &Triangle| {
+        let length = |(side, beyond): (usize, Beyond)| match beyond {
+            Beyond::Border(border) => match rank_of(border) {
+                None => {
+                    ruler.length(&[side, (side + 1) % 3].map(|end| points[triangle.corners[end]]))
+                }
+                Some(rank) if runs_along(rank) => f64::NEG_INFINITY,
+                Some(_) => 0.0,
+            },
+            Beyond::Triangle(_) => 0.0,
+        };
+        triangle.beyond.into_iter().enumerate().map(length).sum::<f64>()
+    };
+    let least = if may_stay_open { OPEN_REACHES * reach } else { f64::INFINITY };
+    let is_open = open_stretches(&triangles, &takers, held_length, least, coverage)?;
+    if !is_open.contains(&false) {
+        return Ok(Sharing::LeftOpen);
+    }
+    for (rank, &(owner, _)) in borders.iter().enumerate() {
+        flood(
+            &triangles,
+            seeds.of(rank),
+            owner,
+            |index| Ok(!is_open[index]),
+            &mut takers,
+            coverage,
+        )?;
     }
     let earlier = cuts.len();
-    let taker = |triangle: TriangleId| takers[triangle].unwrap_or(borders[0].0);
+    let taker = |triangle: TriangleId| {
+        takers[triangle].or(Some(borders[0].0)).filter(|_| !is_open[triangle])
+    };
     for (index, triangle) in triangles.entries() {
         runtime.tick(index)?;
         for (side, beyond) in triangle.beyond.into_iter().enumerate() {
@@ -118,7 +169,34 @@ pub fn share_out(
             }
         }
     }
-    Ok(cuts.len() > earlier)
+    Ok(if cuts.len() > earlier { Sharing::CutUp } else { Sharing::AllToFirst })
+}
+
+/// Marks each connected set of triangles without a taker whose `held_length` adds up to over `least`.
+fn open_stretches(
+    triangles: &IdVec<TriangleId, Triangle>,
+    takers: &IdVec<TriangleId, Option<PartId>>,
+    held_length: impl Fn(&Triangle) -> f64,
+    least: f64,
+    Coverage { runtime, .. }: &Coverage,
+) -> Result<IdVec<TriangleId, bool>> {
+    let mut is_open = runtime.per(triangles.ids(), |_| false)?;
+    let mut is_seen = runtime.per(triangles.ids(), |index| takers[index].is_some())?;
+    let mut stretch = Vec::new();
+    for first in triangles.ids().filter(|_| least.is_finite()) {
+        let mut is_new = |index: &TriangleId| !std::mem::replace(&mut is_seen[*index], true);
+        runtime.extend(&mut stretch, Some(first).filter(&mut is_new))?;
+        let mut length = 0.0;
+        let mut next = 0;
+        while let Some(&index) = stretch.get(next) {
+            runtime.check()?;
+            length += held_length(&triangles[index]);
+            runtime.extend(&mut stretch, triangles[index].neighbours().filter(&mut is_new))?;
+            next += 1;
+        }
+        stretch.drain(..).for_each(|index| is_open[index] = length > least);
+    }
+    Ok(is_open)
 }
 
 /// Spreads from the seeds over the triangles that `owner` has or wants.
@@ -126,7 +204,7 @@ fn flood(
     triangles: &IdVec<TriangleId, Triangle>,
     seeds: &[TriangleId],
     owner: PartId,
-    wants: impl Fn(&Triangle) -> Result<bool>,
+    wants: impl Fn(TriangleId) -> Result<bool>,
     takers: &mut IdVec<TriangleId, Option<PartId>>,
     Coverage { runtime, .. }: &Coverage,
 ) -> Result<()> {
@@ -136,7 +214,7 @@ fn flood(
         runtime.check()?;
         runtime.ensure(size_of::<usize>())?;
         if seen.insert(index)
-            && takers[index].map_or_else(|| wants(&triangles[index]), |taker| Ok(taker == owner))?
+            && takers[index].map_or_else(|| wants(index), |taker| Ok(taker == owner))?
         {
             takers[index] = Some(owner);
             runtime.extend(&mut pending, triangles[index].neighbours())?;

@@ -9,13 +9,17 @@ use std::f64::consts::PI;
 
 use crate::base::{IdRange, Result, Round, Runtime};
 use crate::geometry::index::{ChainIndex, hash_segment};
-use crate::geometry::{Bounds, Coord, Points, Scale, Segment, cross, dot, length};
+use crate::geometry::{Bounds, Coord, Points, Segment, cross, dot, length};
 use crate::planar::{Coverage, FaceId};
 
 /// Probes round a corner in steps of this angle, so they stray by at most 0.1% from their circle.
 const ARC_STEP: f64 = PI / 36.0;
 /// A face exactly as wide as the width does not exceed it.
 const MARGIN: f64 = 1e-9;
+
+/// A search through more runs than this is long.
+const FEW_RUNS: usize = 64;
+const KEPT_BLOCKERS: usize = 16;
 
 pub fn exceeds(coverage: &Coverage, face: FaceId, width: f64) -> Result<bool> {
     let size = Size::of(coverage, face)?;
@@ -120,7 +124,14 @@ impl Border {
 
     fn prober<'a>(&'a self, runtime: &'a Runtime) -> Result<Prober<'a>> {
         let index = ChainIndex::of_unnamed(&self.points, self.chains.iter().cloned(), runtime)?;
-        Ok(Prober { border: self, index, radius: 0.0, free: Vec::new(), runtime })
+        Ok(Prober {
+            border: self,
+            index,
+            radius: 0.0,
+            free: Vec::new(),
+            blockers: Vec::new(),
+            runtime,
+        })
     }
 }
 
@@ -130,6 +141,9 @@ struct Prober<'a> {
     radius: f64,
     /// Ranges of the probe, which runs from 0 to 1.
     free: Vec<[f64; 2]>,
+    /// The segments that last ended a long search, the latest first. In a round or square face, few
+    /// segments block a probe, but the same ones block most.
+    blockers: Vec<usize>,
     runtime: &'a Runtime,
 }
 
@@ -172,18 +186,15 @@ impl Prober<'_> {
     }
 
     fn is_partly_free(&mut self, probe: Segment) -> Result<bool> {
-        let Self { index, radius, free, runtime, .. } = self;
+        let Self { index, radius, free, blockers, runtime, .. } = self;
         runtime.check()?;
         if probe[0] == probe[1] {
             return Ok(false);
         }
         free.clear();
         free.push([0.0, 1.0]);
-        let region = Bounds::around(&probe).grown(*radius, Scale::ONE);
-        let is_blocked = index.any_near(region, runtime, |run| {
-            for [from, to] in
-                run.starts().filter_map(|start| near_range(probe, index.segment(start), *radius))
-            {
+        let mut ends_it = |start: usize| -> Result<bool> {
+            if let Some([from, to]) = near_range(probe, index.segment(start), *radius) {
                 let first = free.partition_point(|range| range[1] <= from);
                 let end = free.partition_point(|range| range[0] < to);
                 if first < end {
@@ -193,6 +204,32 @@ impl Prober<'_> {
                 }
             }
             Ok(free.is_empty())
+        };
+        for place in 0..blockers.len() {
+            if ends_it(blockers[place])? {
+                blockers[..=place].rotate_right(1);
+                return Ok(false);
+            }
+        }
+        let region = Bounds::around(&probe);
+        let is_near = |bounds: &Bounds| {
+            let near = bounds.nearest_to(region.centre());
+            let apart = near - region.nearest_to(near);
+            dot(apart, apart) <= *radius * *radius * (1.0 + MARGIN)
+        };
+        let mut runs = 0;
+        let is_blocked = index.any_where(is_near, runtime, |run| {
+            runs += 1;
+            for start in run.starts() {
+                if ends_it(start)? {
+                    if runs > FEW_RUNS {
+                        blockers.truncate(KEPT_BLOCKERS - 1);
+                        blockers.insert(0, start);
+                    }
+                    return Ok(true);
+                }
+            }
+            Ok(false)
         })?;
         let middle =
             |range: &[f64; 2]| probe[0] + (probe[1] - probe[0]) * range[0].midpoint(range[1]);

@@ -109,6 +109,34 @@ pub fn warn_of_pinned_faults(
     )
 }
 
+/// Each row comes with the area that it loses.
+pub fn warn_of_dropped_crumbs(
+    mut dropped: Vec<(RowId, f64)>,
+    Naming { name, .. }: &Naming,
+    runtime: &Runtime,
+) -> Result<()> {
+    if dropped.is_empty() {
+        return Ok(());
+    }
+    runtime.sort_by(&mut dropped, |a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)))?;
+    let names =
+        dropped.iter().map(|&(row, area)| Ok(format!("{} ({})", name(row)?, short_area(area))));
+    report::warning(
+        format!(
+            "{} crumbs that no other row takes, with an area of {}: {}",
+            counted(dropped.len(), "row loses", "rows lose"),
+            short_area(dropped.iter().map(|&(_, area)| area).sum()),
+            first_few(names, dropped.len())?
+        ),
+        "To keep them, plan again with a smaller min_area, or 0. Their rows then have several parts.",
+    );
+    Ok(())
+}
+
+pub fn short_area(area: f64) -> String {
+    sql_number(format!("{area:.3e}").parse().unwrap_or(area))
+}
+
 pub fn warn_of_snap_distance(distance: f64, fitting: f64) {
     let [distance, fitting] = [distance, fitting].map(sql_number);
     report::warning(
@@ -149,7 +177,8 @@ fn cause_and_hint(cause: Cause) -> (&'static str, &'static str) {
         Cause::NoExtent => ("for want of any area", "seam_defects shows what is wrong with each."),
         Cause::Overlap => (
             "by overlaps with other rows",
-            "Look for duplicates, or choose another overlap_rule. seam_check lists the overlaps.",
+            "Look for duplicates, or choose another overlap_rule; a pin or a priority goes before the rule. \
+             seam_check lists the overlaps.",
         ),
         Cause::Snapping => ("by snapping", "A smaller snap_distance spares narrow rows."),
         Cause::Crumbs => ("as crumbs were given away", "A smaller min_area keeps more."),

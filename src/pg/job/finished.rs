@@ -1,7 +1,7 @@
 //! Decides whether a target that an earlier call finished is what this call would make.
 
 use super::record::Record;
-use super::request::Request;
+use super::request::{Product, Request};
 use super::source::Source;
 use crate::base::{Error, ErrorKind, Result};
 use crate::pg::boundary::{Connection, Transactions};
@@ -11,11 +11,18 @@ pub fn expect_up_to_date(
     request: &Request,
     transactions: &Transactions,
 ) -> Result<()> {
+    let hint = match request.product {
+        Product::Copy => "Choose another target, or drop that table.",
+        Product::Changes => {
+            "Give the new plan another name. Drop the old one only if you have not applied it, or will \
+             never revert it: it has the old geometries."
+        }
+    };
     let refusal = |reason: String| {
         Error::new(
             ErrorKind::AlreadyExists,
             format!("relation {} already exists, and {reason}", request.target.name),
-            "Choose another target, or drop that table.",
+            hint,
         )
     };
     let read = |sql: &Connection| {

@@ -75,3 +75,11 @@ impl Key {
 fn digest_of(value: &str) -> String {
     format!("sha256(convert_to({value}::text, getdatabaseencoding()))")
 }
+
+/// SQL for a key as messages show it. One of several columns is in brackets.
+pub fn shown(columns: &[String]) -> String {
+    match columns {
+        [column] => format!("concat({column})"),
+        _ => format!("'(' || concat_ws(', ', {}) || ')'", columns.join(", ")),
+    }
+}

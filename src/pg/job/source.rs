@@ -3,7 +3,7 @@
 use pgrx::pg_sys::{self, Oid};
 
 use super::fingerprint::{Fingerprint, Hasher};
-use super::key::Key;
+use super::key::{Key, shown};
 use super::record::{Identity, to_json};
 use super::relation::{Column, Kind, Relation};
 use super::request::{Product, Request};
@@ -187,13 +187,14 @@ impl Source {
         rows: &str,
         sql: &Connection,
     ) -> Result<String> {
-        let columns = self.key_columns().map(|column| format!(", s.{}", column.quoted()));
+        let columns: Vec<_> =
+            self.key_columns().map(|column| format!("s.{}", column.quoted())).collect();
         let id = sql.texts(&format!(
-        "SELECT concat_ws(', '{}) FROM {} s JOIN {rows} r ON {} WHERE r.number = {number} LIMIT 1",
-        columns.collect::<String>(),
-        self.name(),
-        self.same_key(),
-    ))?;
+            "SELECT {} FROM {} s JOIN {rows} r ON {} WHERE r.number = {number} LIMIT 1",
+            shown(&columns),
+            self.name(),
+            self.same_key(),
+        ))?;
         Ok(id.concat())
     }
 

@@ -87,6 +87,7 @@ impl TableOperation for CleanTable {
         for (account, change) in ledger.accounts.iter_mut().zip(&earlier) {
             account.overlapped = change.overlapped;
             account.crumbled = change.crumbled;
+            account.dropped = change.dropped;
         }
         let grown = layer
             .rows()
@@ -220,6 +221,7 @@ fn save_changes(
                 is_as_it_came: new.is_none(),
                 overlapped: account.overlapped,
                 crumbled: account.crumbled,
+                dropped: account.dropped,
                 areas: Areas::between(&old, new.as_deref().unwrap_or(&old), ruler, runtime)?,
                 ..changes[row]
             };

@@ -4,7 +4,7 @@
 //! |---|---|
 //! | 1 | The reasons, a bit each |
 //! | 1 | The four flags of [`RowChange`], in their order from the lowest bit |
-//! | 40 | Little-endian doubles: the areas lost to overlaps and as crumbs, then before, gained and lost |
+//! | 48 | Little-endian doubles: the areas overlapped, crumbled and dropped, then before, gained and lost |
 //! | The rest | The row as it came, as EWKB |
 
 use crate::base::{Error, ErrorKind, Result, Runtime};
@@ -13,7 +13,7 @@ use crate::layer::codec::lenient::parse_wkb;
 use crate::layer::{Cause, Loss, RowId, Shape, is_over_half};
 use crate::ops::clean::{Areas, Reasons};
 
-const HEADER_BYTES: usize = 42;
+const HEADER_BYTES: usize = 50;
 
 #[derive(Clone, Copy, Default)]
 pub struct RowChange {
@@ -26,6 +26,7 @@ pub struct RowChange {
     pub awaits_verdict: bool,
     pub overlapped: f64,
     pub crumbled: f64,
+    pub dropped: f64,
     pub areas: Areas,
 }
 
@@ -35,7 +36,8 @@ impl RowChange {
             [self.is_as_it_came, self.is_pinned_invalid, self.overlaps_pinned, self.awaits_verdict];
         let flags = flags.iter().rev().fold(0, |bits, &flag| bits << 1 | u8::from(flag));
         let Areas { before, gained, lost } = self.areas;
-        let numbers = [self.overlapped, self.crumbled, before, gained, lost].map(f64::to_le_bytes);
+        let numbers = [self.overlapped, self.crumbled, self.dropped, before, gained, lost]
+            .map(f64::to_le_bytes);
         let header = [&[self.reasons.0, flags], numbers.as_flattened()].concat();
         runtime.concat([header, came.to_ewkb(runtime)?])
     }
@@ -61,7 +63,8 @@ impl RowChange {
             awaits_verdict: flag(3),
             overlapped: number(0),
             crumbled: number(1),
-            areas: Areas { before: number(2), gained: number(3), lost: number(4) },
+            dropped: number(2),
+            areas: Areas { before: number(3), gained: number(4), lost: number(5) },
         };
         Ok((change, ewkb))
     }

@@ -5,12 +5,17 @@ use pgrx::pg_sys;
 use crate::base::Result;
 use crate::layer::{Layer, Loss, RowId};
 use crate::ops::PinnedFault;
-use crate::pg::boundary::remarks::{Naming, tell_of_losses, warn_of_pinned_faults};
+use crate::pg::boundary::remarks::{
+    Naming, tell_of_losses, warn_of_dropped_crumbs, warn_of_pinned_faults,
+};
 use crate::pg::boundary::{Connection, NewGeometry, Parameter, Statement};
 use crate::pg::job::fingerprint::Fingerprint;
 use crate::pg::job::geometry_column::GeometryColumn;
 use crate::pg::job::starting::Job;
 use crate::pipeline::batches::RowChange;
+
+/// A crumb under this share of its row is a speck that rounding has made.
+const NOTABLE_SHARE: f64 = 1e-9;
 
 /// The rows to tell of, each of which is named by its index among `numbers`.
 #[derive(Default)]
@@ -18,6 +23,8 @@ struct Remarks {
     numbers: Vec<i64>,
     losses: Vec<Loss>,
     pinned_faults: Vec<PinnedFault>,
+    /// With the area that each loses to no other row.
+    dropped: Vec<(RowId, f64)>,
 }
 
 pub fn fill(job: &Job, sql: &Connection) -> Result<Fingerprint> {
@@ -47,7 +54,12 @@ pub fn fill(job: &Job, sql: &Connection) -> Result<Fingerprint> {
         let change = RowChange::read(&row.bytes(state, runtime)?)?;
         let id = RowId::new(remarks.numbers.len());
         let loss = change.loss(id, None, row.boolean(is_empty)?);
-        if loss.is_some() || change.is_pinned_invalid || change.overlaps_pinned {
+        let dropped = change.dropped.min(change.areas.lost);
+        if loss.is_some()
+            || dropped > NOTABLE_SHARE * change.areas.before
+            || change.is_pinned_invalid
+            || change.overlaps_pinned
+        {
             let mut layer = Layer::admitting_non_finite();
             let own = call.push_geometry(Some(geometry), &mut layer)?;
             let place = layer.place_of(own);
@@ -60,6 +72,7 @@ pub fn fill(job: &Job, sql: &Connection) -> Result<Fingerprint> {
             runtime.push(&mut remarks.numbers, row.bigint(number)?)?;
             runtime.extend(&mut remarks.losses, loss.map(|loss| Loss { place, ..loss }))?;
             runtime.push(&mut remarks.pinned_faults, fault)?;
+            runtime.extend(&mut remarks.dropped, (dropped > 0.0).then_some((id, dropped)))?;
         }
         let stays = change.is_as_it_came
             || !row.boolean(differs)?
@@ -82,6 +95,7 @@ pub fn fill(job: &Job, sql: &Connection) -> Result<Fingerprint> {
     let name = |row: RowId| job.name_of(remarks.numbers[row.index()], sql);
     let naming = Naming { name: &name, explanation: "" };
     warn_of_pinned_faults(&remarks.pinned_faults, &naming)?;
+    warn_of_dropped_crumbs(remarks.dropped, &naming, runtime)?;
     tell_of_losses(remarks.losses, &naming, runtime)?;
     Ok(fingerprint)
 }

@@ -7,7 +7,7 @@ use crate::pg::boundary::remarks::{NAMED_ROWS, first_few};
 use crate::pg::boundary::report::counted;
 use crate::pg::boundary::{Call, Connection, identifier, literal};
 use crate::pg::job::geometry_column::GeometryColumn;
-use crate::pg::job::key::Key;
+use crate::pg::job::key::{Key, shown};
 use crate::pg::job::record::{Record, Stage};
 use crate::pg::job::relation::{Kind, Relation};
 use crate::pg::job::version::Version;
@@ -25,7 +25,7 @@ pub struct SavedPlan {
     pub column: GeometryColumn,
     /// Joins the two.
     pub same_key: String,
-    /// The columns of the plan's key.
+    /// The plan's key as text.
     key: String,
     pub is_in_metres: bool,
 }
@@ -89,7 +89,7 @@ impl SavedPlan {
         });
         Ok(Self {
             same_key: same_key.collect::<Result<Vec<_>>>()?.join(" AND "),
-            key: key.join(", "),
+            key: shown(&key),
             column: GeometryColumn::of(&source.columns[geometry], call, sql)?,
             is_in_metres: text("units")? == "metres",
             name,
@@ -108,7 +108,7 @@ impl SavedPlan {
         let Self { name, key, .. } = self;
         // Shorter first, so that numbers come in their order.
         let query = format!(
-            "SELECT id, count(*) OVER () FROM (SELECT concat_ws(', ', {key}) AS id FROM {name} c {joins} WHERE {condition}) found
+            "SELECT id, count(*) OVER () FROM (SELECT {key} AS id FROM {name} c {joins} WHERE {condition}) found
              ORDER BY length(id), id COLLATE \"C\" LIMIT {NAMED_ROWS}"
         );
         let found =

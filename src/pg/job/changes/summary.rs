@@ -1,8 +1,9 @@
 //! Tells what a plan would do, and what to do next.
 
 use super::saved::SavedPlan;
-use crate::base::{Error, Result, sql_number};
+use crate::base::{Error, Result};
 use crate::ops::clean::Reasons;
+use crate::pg::boundary::remarks::short_area;
 use crate::pg::boundary::report::{self, counted};
 use crate::pg::boundary::{Call, Connection, literal};
 use crate::pg::job::target::Target;
@@ -12,6 +13,7 @@ pub fn sum_up(target: &Target, call: &Call, sql: &Connection) -> Result<()> {
         sql.rows(&format!("SELECT {}::regclass::oid", literal(&target.name)), |row| row.oid(0))?;
     let plan = SavedPlan::open(found[0], call, sql)?;
     let SavedPlan { name, source, .. } = &plan;
+    warn_of_source(&plan, sql)?;
     let counts: String = Reasons::ALL
         .names()
         .map(|reason| format!(", count(*) FILTER (WHERE '{reason}' = ANY (reasons))"))
@@ -38,8 +40,8 @@ pub fn sum_up(target: &Target, call: &Call, sql: &Connection) -> Result<()> {
                 counted(rows, "row", "rows"),
                 source.name,
                 reasons.join(", "),
-                short(row.float(1)?),
-                short(row.float(2)?),
+                short_area(row.float(1)?),
+                short_area(row.float(2)?),
                 plan.command("seam_apply", sql)?
             ),
             None,
@@ -48,6 +50,27 @@ pub fn sum_up(target: &Target, call: &Call, sql: &Connection) -> Result<()> {
     })
 }
 
-fn short(area: f64) -> String {
-    sql_number(format!("{area:.3e}").parse().unwrap_or(area))
+fn warn_of_source(SavedPlan { source, geometry, .. }: &SavedPlan, sql: &Connection) -> Result<()> {
+    let column = &source.columns[*geometry];
+    let query = format!(
+        "SELECT row_security_active(attrelid), attgenerated = '' AND pg_column_is_updatable(attrelid, attnum, true)
+         FROM pg_attribute WHERE attrelid = {}::oid AND attname = {}",
+        source.oid.to_u32(),
+        literal(&column.name)
+    );
+    sql.each_row(&query, |row| {
+        if row.boolean(0)? {
+            report::warning(
+                format!("row security may have hidden rows of {} from the plan", source.name),
+                "Their neighbours may come to overlap them. Plan as a role that sees all rows.",
+            );
+        }
+        if !row.boolean(1)? {
+            report::warning(
+                format!("the column {} of {} cannot be updated, so seam_apply will fail", column.quoted(), source.name),
+                "Plan for the table that its geometries come from, or write new_geom there yourself.",
+            );
+        }
+        Ok(())
+    })
 }

@@ -88,7 +88,8 @@ pub fn write_plan(
         &format!("LEFT {joined}"),
         &format!("NOT {is_written}"),
         ["row did not take its geometry", "rows did not take their geometries"],
-        "Another transaction has just edited or deleted them, row security forbids the update, or a trigger skips it or alters the geometry.",
+        "Another transaction has just edited or deleted them, row security forbids the update, or a trigger \
+         skips it or alters the geometry. Disable such a trigger for this call, or alter the plan's geometries alike.",
     )?;
     if written == 0 {
         let state = match direction {
