@@ -64,14 +64,17 @@ pub fn fill(
         })?;
         let takers = takers(coverage, gap, &borders, snap_distance, ledger)?;
         let Some(&(first, _)) = takers.first() else { continue };
-        let pinned = borders.iter().filter(|one| ledger.rank(linework.row_of(one.0)).is_pinned());
-        let pinned_length =
-            if pinned.clone().nth(1).is_some() { pinned.map(|one| one.1).sum() } else { 0.0 };
-        let neighbours = Neighbours { takers: &takers, all: &borders, pinned_length };
+        let is_pinned = |one: &(PartId, f64)| ledger.rank(linework.row_of(one.0)).is_pinned();
+        let length = |some: &[(PartId, f64)]| some.iter().map(|one| one.1).sum::<f64>();
+        let held_in_all =
+            if borders.len() - takers.len() > 1 { length(&borders) - length(&takers) } else { 0.0 };
+        let neighbours = Neighbours { takers: &takers, all: &borders, held_in_all };
+        let is_held_by_pins =
+            takers.len() + borders.iter().filter(|one| is_pinned(one)).count() == borders.len();
         match share_out(coverage, gap, neighbours, owners, &mut cuts)? {
-            Sharing::AllToFirst => runtime.push(&mut filled, (gap, first))?,
             Sharing::CutUp => {}
-            Sharing::LeftOpen => continue,
+            Sharing::LeftOpen if is_held_by_pins => continue,
+            Sharing::AllToFirst | Sharing::LeftOpen => runtime.push(&mut filled, (gap, first))?,
         }
         let is_sliver = snap_distance > gap_width
             && (gap_width == 0.0 || width::exceeds(coverage, gap, gap_width)?);

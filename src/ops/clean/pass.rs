@@ -33,7 +33,7 @@ pub fn run(
         (coverage, shares) = gaps::cut_up(coverage, &shares, &cuts)?;
     }
     let changed = rebuild::changed_parts(&coverage, &shares, reasons, ledger)?;
-    if changed.is_empty() && ledger.is_batch() && gap_width > 0.0 {
+    if changed.is_empty() && ledger.is_batch() && gap_width.max(snap.distance) > 0.0 {
         ledger.land = Some(land(&coverage, ledger)?);
     }
     Ok(changed)

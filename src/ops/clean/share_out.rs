@@ -6,7 +6,7 @@
 //!              C
 //! ```
 //!
-//! A long stretch between pinned rows stays open, for the same reason.
+//! A long stretch between rows that may not take it, such as pinned ones, stays open for the same reason.
 
 use std::collections::BTreeSet;
 
@@ -22,7 +22,7 @@ use crate::planar::{Coverage, FaceId, Labels};
 /// What is within this many mean widths of a neighbour's border lies along it.
 const REACH_IN_WIDTHS: f64 = 4.0;
 
-/// A stretch stays open if its pinned borders are together longer than this many reaches.
+/// A stretch stays open if the borders that hold it are together longer than this many reaches.
 const OPEN_REACHES: f64 = 12.0;
 
 /// The neighbours of a gap, each with the length of its border.
@@ -30,8 +30,8 @@ pub struct Neighbours<'a> {
     /// Those that may take of it, the longest first.
     pub takers: &'a [(PartId, f64)],
     pub all: &'a [(PartId, f64)],
-    /// Along pinned rows, if there are several, and else 0.
-    pub pinned_length: f64,
+    /// Along the others, if there are several, and else 0.
+    pub held_in_all: f64,
 }
 
 pub enum Sharing {
@@ -51,18 +51,18 @@ pub struct Cut {
 pub fn share_out(
     coverage: &Coverage,
     gap: FaceId,
-    Neighbours { takers: borders, all, pinned_length }: Neighbours,
+    Neighbours { takers: borders, all, held_in_all }: Neighbours,
     owners: &Labels<PartId>,
     cuts: &mut Vec<Cut>,
 ) -> Result<Sharing> {
     let Coverage { faces, ruler, runtime, .. } = coverage;
     let is_plain = all.len() < 3 || borders.len() < 2;
-    if is_plain && pinned_length == 0.0 {
+    if is_plain && held_in_all == 0.0 {
         return Ok(Sharing::AllToFirst);
     }
     let perimeter: f64 = all.iter().map(|(_, length)| length).sum();
     let reach = REACH_IN_WIDTHS * 2.0 * coverage.area_of(gap)? / perimeter;
-    let may_stay_open = pinned_length > OPEN_REACHES * reach;
+    let may_stay_open = held_in_all > OPEN_REACHES * reach;
     if is_plain && !may_stay_open {
         return Ok(Sharing::AllToFirst);
     }
@@ -126,16 +126,18 @@ pub fn share_out(
         };
         flood(&triangles, seeds.of(rank), owner, wants, &mut takers, coverage)?;
     }
+    // What stays open must not lie beside a row that could take it.
+    for rank in (0..borders.len()).filter(|&rank| may_stay_open && runs_along(rank)) {
+        for &seed in seeds.of(rank) {
+            takers[seed].get_or_insert(borders[rank].0);
+        }
+    }
     let held_length = |triangle: &Triangle| {
         let length = |(side, beyond): (usize, Beyond)| match beyond {
-            Beyond::Border(border) => match rank_of(border) {
-                None => {
-                    ruler.length(&[side, (side + 1) % 3].map(|end| points[triangle.corners[end]]))
-                }
-                Some(rank) if runs_along(rank) => f64::NEG_INFINITY,
-                Some(_) => 0.0,
-            },
-            Beyond::Triangle(_) => 0.0,
+            Beyond::Border(border) if rank_of(border).is_none() => {
+                ruler.length(&[side, (side + 1) % 3].map(|end| points[triangle.corners[end]]))
+            }
+            _ => 0.0,
         };
         triangle.beyond.into_iter().enumerate().map(length).sum::<f64>()
     };

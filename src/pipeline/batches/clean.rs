@@ -158,7 +158,9 @@ impl CleanTable {
         let footprints = grown.into_iter().chain(ledger.footprints.iter().copied());
         let mut wanted = horizon.beyond(footprints, self.margin(table))?;
         if let Some(land) = &ledger.land {
-            runtime.extend(&mut wanted, horizon.ends_of_gaps(land, self.gap_width.get())?)?;
+            // A sliver within the snap distance is filled too.
+            let width = self.gap_width.get().max(self.snap_distance_in(table));
+            runtime.extend(&mut wanted, horizon.ends_of_gaps(land, width)?)?;
         }
         Ok(wanted)
     }
