@@ -107,6 +107,26 @@ def test_a_narrow_gap_across_all_batches(db, is_closed):
     assert db.value("SELECT sum(area_gained) FROM changes") == pytest.approx(20 * is_closed)
 
 
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(("gap", "snap"), [(1, -1), (0, 0.5), (1, 0.3)])
+def test_a_network_of_slivers_among_pinned_rows_in_tiny_batches(db, gap, snap, seed):
+    db.run("SELECT setseed(%s)", seed / 10)
+    bricks = """
+        SELECT id, ST_Translate(ST_Segmentize(ST_Expand(brick, -0.1 * random()), 7),
+                                0.1 * random(), 0.1 * random()) AS geom
+        FROM generate_series(0, 63) id, CAST(id % 8 * 20 + id / 8 % 2 * 7 AS int) x,
+             ST_MakeEnvelope(x, id / 8 * 30, x + 20, id / 8 * 30 + 30) brick
+        UNION ALL SELECT -1, ST_Difference(ST_MakeEnvelope(-20, -20, 200, 270),
+                                           ST_MakeEnvelope(8, 1, 158, 239))"""
+    make_table(db, bricks)
+    db.run("""ALTER TABLE parcels ADD fixed bool, ADD rank int;
+              UPDATE parcels SET fixed = id >= 0 AND random() < 0.6, rank = id % 3;
+              UPDATE parcels a SET fixed = false FROM parcels b
+              WHERE b.fixed AND b.id < a.id AND ST_Intersects(a.geom, b.geom)""")
+    columns = {"pinned_column": "fixed", "priority_column": "rank"}
+    assert plan_checked(db, "parcels", gap=gap, snap=snap, batch=40, **columns) > 30
+
+
 def test_a_sea_round_many_misplaced_islands(db):
     archipelago = """
         WITH isle AS (SELECT i, ST_Buffer(ST_Point(i % 15 * 10 + 5, i / 15 * 10 + 5), 4, 3) AS geom

@@ -2,7 +2,7 @@
 
 use super::ledger::Ledger;
 use super::reasons::Reason;
-use super::share_out::{Cut, Neighbours, Sharing, share_out};
+use super::share_out::{Cut, Sharing, share_out};
 use super::shares::{Fate, Shares, borders_by_owner};
 use super::sizes::Sizes;
 use super::width;
@@ -65,13 +65,9 @@ pub fn fill(
         let takers = takers(coverage, gap, &borders, snap_distance, ledger)?;
         let Some(&(first, _)) = takers.first() else { continue };
         let is_pinned = |one: &(PartId, f64)| ledger.rank(linework.row_of(one.0)).is_pinned();
-        let length = |some: &[(PartId, f64)]| some.iter().map(|one| one.1).sum::<f64>();
-        let held_in_all =
-            if borders.len() - takers.len() > 1 { length(&borders) - length(&takers) } else { 0.0 };
-        let neighbours = Neighbours { takers: &takers, all: &borders, held_in_all };
         let is_held_by_pins =
             takers.len() + borders.iter().filter(|one| is_pinned(one)).count() == borders.len();
-        match share_out(coverage, gap, neighbours, owners, &mut cuts)? {
+        match share_out(coverage, gap, [&borders, &takers], owners, &mut cuts)? {
             Sharing::CutUp => {}
             Sharing::LeftOpen if is_held_by_pins => continue,
             Sharing::AllToFirst | Sharing::LeftOpen => runtime.push(&mut filled, (gap, first))?,

@@ -18,6 +18,7 @@ mod crumbs;
 mod detail;
 mod feet;
 mod gap_feet;
+mod gap_triangles;
 mod gaps;
 mod ledger;
 mod loss_tracker;

@@ -21,11 +21,12 @@ pub fn run(
     runtime: &Runtime,
 ) -> Result<Vec<(Part, Shape)>> {
     let gap_width = settings.gap_width.get();
+    let widest = gap_width.max(snap.distance);
     let mut linework = Linework::of_polygons(layer, runtime)?;
     let mut reasons = runtime.per(linework.parts.ids(), |_| Reasons::default())?;
     let graph = cracks::close(&mut linework, snap, &mut reasons, ledger, runtime)?;
     let coverage = Coverage::of_noded(linework, graph, &settings.ruler, runtime)?;
-    let mut coverage = gap_feet::add(coverage, gap_width, ledger)?;
+    let mut coverage = gap_feet::add(coverage, widest, ledger)?;
     let mut shares = overlaps::assign(&coverage, settings.overlap_rule, ledger)?;
     crumbs::give_away(&coverage, crumbs, ledger, &mut shares)?;
     let cuts = gaps::fill(&coverage, gap_width, snap.distance, ledger, &mut shares)?;
@@ -33,7 +34,7 @@ pub fn run(
         (coverage, shares) = gaps::cut_up(coverage, &shares, &cuts)?;
     }
     let changed = rebuild::changed_parts(&coverage, &shares, reasons, ledger)?;
-    if changed.is_empty() && ledger.is_batch() && gap_width.max(snap.distance) > 0.0 {
+    if changed.is_empty() && ledger.is_batch() && widest > 0.0 {
         ledger.land = Some(land(&coverage, ledger)?);
     }
     Ok(changed)
