@@ -1,5 +1,6 @@
 """seam_apply and seam_revert, beside other writers, triggers and roles."""
 
+import re
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
@@ -193,6 +194,28 @@ def test_a_plan_survives_a_dump_a_new_name_and_an_empty_search_path(db, new_data
     restored.run("""ALTER TABLE job.changes RENAME TO "Kept"; SET search_path = '';
                     CALL public.seam_revert('job."Kept"')""")
     assert rows_of(restored, "job.parcels") == before
+
+
+def test_postgis_and_pg_seam_in_schemas_of_their_own(new_database):
+    apart = new_database("plans_apart")
+    apart.run(f"""CREATE SCHEMA "G is"; CREATE EXTENSION postgis SCHEMA "G is";
+                  CREATE SCHEMA "se am"; CREATE EXTENSION pg_seam SCHEMA "se am";
+                  SET search_path = public, "G is";
+                  CREATE TABLE lots AS SELECT id, geom::geometry(Polygon) FROM ({ROWS}) r;
+                  INSERT INTO lots VALUES (8, 'POLYGON((0 20,4 24,4 20,0 24,0 20))');
+                  ALTER TABLE lots ADD PRIMARY KEY (id); SET search_path = ''""")
+    apart.run(
+        """CALL "se am".seam_clean_table('public.lots', 'public.plan', batch_vertices => 50)"""
+    )
+    apart.run(re.search("ALTER TABLE .*;", apart.warnings[0])[0])
+    for words in ["applied public.plan", "reverted public.plan"]:
+        apart.run(re.search("CALL .*;", apart.notices[-1])[0])
+        assert apart.notices[-1].startswith(words)
+
+
+def test_null_and_what_is_no_table(db):
+    assert db.error("CALL seam_apply(NULL)")[0] == "22004"
+    assert db.error("CALL seam_revert('parcels_pkey')")[0] == "22023"
 
 
 def test_a_stored_plan_and_a_stopped_job_of_version_1_still_work(db):
