@@ -76,6 +76,13 @@ def test_an_edited_or_deleted_row_stops_all_until_it_leaves_the_plan(db, command
     assert "1 row of" in db.notices[-1]
 
 
+def test_an_edited_and_a_deleted_row_are_named_together(db):
+    db.run("UPDATE parcels SET geom = NULL WHERE id = 2; DELETE FROM parcels WHERE id = 6")
+    _, message = refusal(db, APPLY)
+    assert "2 rows have been edited or deleted" in message
+    assert "row with id 2, row with id 6" in message
+
+
 def test_other_columns_and_rows_may_change(db):
     db.run("""UPDATE parcels SET owner = 'new'; DELETE FROM parcels WHERE id = 7;
               ALTER TABLE parcels ADD more int""")

@@ -1,6 +1,6 @@
 //! Closed, axis-parallel boxes.
 
-use super::{Coord, Scale};
+use super::{Coord, Scale, is_finite};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounds {
@@ -39,6 +39,10 @@ impl Bounds {
     #[inline]
     pub fn around(points: &[Coord]) -> Self {
         points.iter().fold(Self::EMPTY, |bounds, &point| bounds.union(Self::at(point)))
+    }
+
+    pub fn around_finite(points: impl Iterator<Item = Coord>) -> Self {
+        points.filter(|&point| is_finite(point)).map(Self::at).collect()
     }
 
     #[inline]

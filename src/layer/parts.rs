@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::store::MemberId;
 use super::{Layer, Member, PathId, PathKind, RowId, Shape};
 use crate::base::{Id, IdRange, Result, Runtime, define_ids};
-use crate::geometry::{Bounds, is_finite};
+use crate::geometry::Bounds;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PartKind {
@@ -112,8 +112,7 @@ impl Layer {
     /// Round the finite vertices of all rings.
     pub fn extent_of_polygons(&self) -> Bounds {
         let rings = self.paths.iter().filter(|path| path.bounds_area());
-        let points = rings.flat_map(|path| &self.coords[path.positions()]);
-        points.filter(|&&point| is_finite(point)).map(|&point| Bounds::at(point)).collect()
+        Bounds::around_finite(rings.flat_map(|path| &self.coords[path.positions()]).copied())
     }
 
     /// Makes `pieces`, whose members are single points, lines or polygons of `kind`, one geometry that

@@ -119,6 +119,12 @@ impl Ruler {
         sum_in_any_order(self.areas(ring, min), size.x * size.y).abs()
     }
 
+    /// By `distance` at the latitudes of both its corners.
+    pub fn grown(&self, bounds: Bounds, distance: f64) -> Bounds {
+        let at = |corner: Coord| bounds.grown(distance, self.scale_over(&[corner]));
+        at(bounds.min).union(at(bounds.max))
+    }
+
     /// Of a valid polygon: its shell's, less its holes'.
     pub fn polygon_area(&self, layer: &Layer, rings: IdRange<PathId>) -> f64 {
         let mut areas = rings.map(|ring| self.ring_area(layer.chain(ring)));

@@ -63,8 +63,8 @@ impl Layer {
 
     /// Round the row's finite vertices; `None` if it has none.
     pub fn bounds_of(&self, row: RowId) -> Option<Bounds> {
-        let finite = self.points_of(row).iter().filter(|&&point| is_finite(point));
-        Some(finite.map(|&point| Bounds::at(point)).collect()).filter(|&all| all != Bounds::EMPTY)
+        Some(Bounds::around_finite(self.points_of(row).iter().copied()))
+            .filter(|&all| all != Bounds::EMPTY)
     }
 
     /// The row's first finite vertex.

@@ -101,9 +101,7 @@ impl<'a> OpenBorders<'a> {
         let Self { graph, index, ruler, runtime, .. } = self;
         runtime.gather(index.runs().len(), 8 * index.runs().len(), |run, found| {
             let run = &index.runs()[run];
-            let bounds = index.bounds(run);
-            let grown = |corner| bounds.grown(self.distance, ruler.scale_over(&[corner]));
-            let region = grown(bounds.min).union(grown(bounds.max));
+            let region = ruler.grown(index.bounds(run), self.distance);
             let polygon = self.polygon_on(run.chain);
             let mut in_range = Vec::new();
             let is_crowded = index.any_near(region, runtime, |other| {

@@ -2,7 +2,7 @@
 
 use crate::base::{Result, Runtime};
 use crate::layer::{Layer, RowId, Ruler, Shape};
-use crate::ops::repair::valid_layer;
+use crate::ops::repair::valid_shape;
 use crate::planar::{Coverage, Linework};
 
 #[derive(Clone, Copy, Default)]
@@ -17,8 +17,7 @@ impl Areas {
     pub fn between(old: &Shape, new: &Shape, ruler: &Ruler, runtime: &Runtime) -> Result<Self> {
         let mut both = Layer::admitting_non_finite();
         for shape in [old, new] {
-            let valid = valid_layer(shape, runtime)?;
-            both.push_shape(&valid.shape_with(RowId::new(0), &[], runtime)?, runtime)?;
+            both.push_shape(&valid_shape(shape, runtime)?, runtime)?;
         }
         let coverage = Coverage::new(Linework::of_polygons(&both, runtime)?, ruler, runtime)?;
         let mut areas = Self::default();

@@ -8,9 +8,7 @@ use crate::layer::{
 };
 use crate::ops::repair::{Repair, Rule, defects};
 use crate::ops::{Operation, Workspace};
-use crate::planar::{
-    Coverage, EdgeId, FaceId, HalfEdge, Linework, Outlines, Pass, Ring, points_round,
-};
+use crate::planar::{Coverage, EdgeId, HalfEdge, Linework, Outlines, Pass};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum FaultKind {
@@ -86,7 +84,7 @@ fn fault(
     area: f64,
     shape: Shape,
 ) -> Result<Fault> {
-    let mut rows = coverage.runtime.collect(parts.map(|part| coverage.linework.parts[part].row))?;
+    let mut rows = coverage.runtime.collect(parts.map(|part| coverage.linework.row_of(part)))?;
     coverage.runtime.sort_unique(&mut rows)?;
     Ok(Fault { kind, rows, area, shape })
 }
@@ -102,22 +100,12 @@ fn areas(coverage: &Coverage, gap_width: Distance, faults: &mut Vec<Fault>) -> R
     for rings in outlines.polygons() {
         let face = rings[0].face;
         let mut shape = flat_shape(linework.source);
-        shape.members.push(Member::polygon(rings.len()));
-        let points =
-            |ring: &Ring<FaceId>| points_round(outlines.halves_of(ring), faces).map(Vertex::flat);
-        rings.iter().try_for_each(|ring| shape.push_path(points(ring), runtime))?;
-        let border = faces.border_of(face);
+        outlines.push_polygon(rings, faces, &mut shape, runtime)?;
         let covering = cover.of(face);
         let area = coverage.area_of(face)?.max(0.0);
         let fault = if covering.is_empty() {
-            let passes = border.iter().flat_map(|half| faces.passes_on(half.edge()));
-            fault(
-                coverage,
-                FaultKind::Gap,
-                passes.map(|pass| linework.part_of(pass.path)),
-                area,
-                shape,
-            )?
+            let rows = coverage.rows_along(faces.border_of(face).iter().copied())?;
+            Fault { kind: FaultKind::Gap, rows, area, shape }
         } else {
             fault(coverage, FaultKind::Overlap, covering.iter().copied(), area, shape)?
         };

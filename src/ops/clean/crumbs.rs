@@ -10,7 +10,7 @@ use super::shares::{Fate, Shares, spread};
 use super::sizes::Sizes;
 use crate::base::{IdRange, Result, Runtime};
 use crate::layer::{Layer, PartId, PathId, RowId, Ruler, TieBreaker};
-use crate::ops::repair::valid_layer;
+use crate::ops::repair::valid_shape;
 use crate::planar::{Coverage, FaceId, HalfEdge, Linework};
 
 pub struct Crumbs<'a> {
@@ -78,8 +78,7 @@ impl Crumbs<'_> {
             match by_shape.binary_search_by_key(&came.tie_breaker_of(rings.clone()), |one| one.0) {
                 Ok(found) => is_whole[by_shape[found].1] = true,
                 Err(_) => {
-                    let valid = valid_layer(&copy(came, rings)?, runtime)?;
-                    both.push_shape(&valid.shape_with(RowId::new(0), &[], runtime)?, runtime)?;
+                    both.push_shape(&valid_shape(&copy(came, rings)?, runtime)?, runtime)?;
                 }
             }
         }

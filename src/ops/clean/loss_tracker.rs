@@ -125,7 +125,7 @@ impl<'a> LossTracker<'a> {
 /// For each row, the area of it that other rows cover too.
 fn shared_areas(layer: &Layer, ruler: &Ruler, runtime: &Runtime) -> Result<IdVec<RowId, f64>> {
     let coverage = Coverage::new(Linework::of_polygons(layer, runtime)?, ruler, runtime)?;
-    let row_of = |part: PartId| coverage.linework.parts[part].row;
+    let row_of = |part: PartId| coverage.linework.row_of(part);
     let mut areas = runtime.per(layer.rows(), |_| 0.0)?;
     for face in coverage.faces.ids() {
         runtime.check()?;

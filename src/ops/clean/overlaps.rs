@@ -89,7 +89,7 @@ fn settle_rows(
     ledger: &mut Ledger,
 ) -> Result<()> {
     let Coverage { linework, cover, runtime, .. } = coverage;
-    let row_of = |part: PartId| linework.parts[part].row;
+    let row_of = |part: PartId| linework.row_of(part);
     let claimants = |face: FaceId| cover.of(face).chunk_by(|&a, &b| row_of(a) == row_of(b));
     let areas = runtime.per_in_parallel(contested.ids(), 8 * contested.len(), |index| {
         Ok(coverage.area_of(contested[index])?.max(0.0))

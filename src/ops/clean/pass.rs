@@ -6,10 +6,10 @@ use super::reasons::Reasons;
 use super::settings::Clean;
 use super::{crumbs, gap_feet, gaps, overlaps, rebuild};
 use crate::base::{Result, Runtime};
-use crate::geometry::Bounds;
 use crate::geometry::index::PointSet;
-use crate::layer::{Dimensions, Layer, Member, Part, PathId, Shape, Vertex};
-use crate::planar::{Coverage, Linework, Outlines, points_round};
+use crate::geometry::{Bounds, Coord};
+use crate::layer::{Dimensions, Layer, Member, Part, PathId, Shape};
+use crate::planar::{Coverage, Linework, Outlines};
 
 /// The parts that change.
 pub fn run(
@@ -47,19 +47,13 @@ fn land(coverage: &Coverage, ledger: &Ledger) -> Result<Land> {
     let mut shape = Shape::new(0, Dimensions::default());
     let mut due = Vec::new();
     for rings in outlines.polygons() {
-        runtime.push(&mut shape.members, Member::polygon(rings.len()))?;
-        for halves in rings.iter().map(|ring| outlines.halves_of(ring)) {
-            shape.push_path(points_round(halves, faces).map(Vertex::flat), runtime)?;
-            for &half in halves {
-                let parts = cover.of(faces.left_of(half));
-                let chain = faces.graph.chain(half.edge()).iter().copied();
-                let is_due =
-                    |part, point| ledger.is_due(linework.row_of(part), || Bounds::at(point));
-                runtime.extend(
-                    &mut due,
-                    chain.filter(|&point| parts.iter().any(|&part| is_due(part, point))),
-                )?;
-            }
+        outlines.push_polygon(rings, faces, &mut shape, runtime)?;
+        for &half in rings.iter().flat_map(|ring| outlines.halves_of(ring)) {
+            let rows = cover.of(faces.left_of(half)).iter().map(|&part| linework.row_of(part));
+            let is_due =
+                |&point: &Coord| rows.clone().any(|row| ledger.is_due(row, || Bounds::at(point)));
+            runtime
+                .extend(&mut due, faces.graph.chain(half.edge()).iter().copied().filter(is_due))?;
         }
     }
     Ok(Land { shape: shape.into_multi(Member::MultiPolygon), due: PointSet::of(due, runtime)? })

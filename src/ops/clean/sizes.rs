@@ -34,7 +34,7 @@ impl Sizes {
             if sizes[part].is_some() {
                 continue;
             }
-            let row = linework.parts[part].row;
+            let row = linework.row_of(part);
             let siblings = linework.parts_of(row);
             let areas =
                 runtime.try_collect(siblings.clone().map(|part| area_of(coverage, part)))?;

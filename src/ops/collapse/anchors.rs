@@ -8,7 +8,7 @@ use crate::geometry::{Bounds, Coord, Scale, compare_xy, dot, length, storable};
 use crate::layer::{Layer, PartId, PartKind, Position, RowId, Ruler};
 use crate::ops::centerline::{Anchor, Skeleton};
 use crate::ops::pieces::{PieceId, Pieces};
-use crate::ops::repair::valid_layer;
+use crate::ops::repair::valid_shape;
 use crate::planar::{Coverage, HalfEdge, Linework, NodeFinder};
 
 /// A rounded point counts as on a segment within this many floating-point steps.
@@ -52,11 +52,7 @@ pub fn find(
         if skeletons.is_empty() {
             let shape = pieces.shape(piece)?;
             let is_area = pieces.list[piece].kind == PartKind::Polygons;
-            let shape = if is_area {
-                valid_layer(&shape, runtime)?.shape_with(RowId::new(0), &[], runtime)?
-            } else {
-                shape
-            };
+            let shape = if is_area { valid_shape(&shape, runtime)? } else { shape };
             units.push_shape(&shape, runtime)?;
             runtime.push(&mut row_owners, (piece, None))?;
         }

@@ -9,11 +9,11 @@ mod rungs;
 mod shores;
 
 use crate::base::{Result, Runtime};
-use crate::layer::{Dimensions, Distance, Member, Part, PartKind, RowId, Ruler, Shape, Vertex};
+use crate::layer::{Dimensions, Distance, Part, PartKind, RowId, Ruler, Shape};
 use crate::ops::clean::width;
 use crate::ops::repair::{Repair, Rule};
 use crate::ops::{Operation, Workspace};
-use crate::planar::{Coverage, Linework, OUTSIDE, Outlines, points_round};
+use crate::planar::{Coverage, Linework, OUTSIDE, Outlines};
 use shores::Shores;
 
 /// A gap or a crack.
@@ -53,13 +53,7 @@ impl Operation for Gaps {
         let mut openings = runtime.try_collect(outlines.polygons().map(|rings| {
             let face = rings[0].face;
             let mut shape = blank.clone();
-            shape.members.push(Member::polygon(rings.len()));
-            for ring in rings {
-                shape.push_path(
-                    points_round(outlines.halves_of(ring), faces).map(Vertex::flat),
-                    runtime,
-                )?;
-            }
+            outlines.push_polygon(rings, faces, &mut shape, runtime)?;
             Ok(Opening {
                 is_enclosed: true,
                 rows: coverage.rows_along(faces.border_of(face).iter().copied())?,

@@ -98,14 +98,14 @@ impl<'a> Topology<'a> {
                 .iter()
                 .filter(|pass| linework.inside_turn(pass.path) == 0);
             let row_left_of =
-                |half| cover.of(faces.left_of(half)).first().map(|&part| linework.parts[part].row);
+                |half| cover.of(faces.left_of(half)).first().map(|&part| linework.row_of(part));
             Ok(EdgeRow {
                 number: self.signed(half),
                 nodes: [half, half.twin()]
                     .map(|half| self.nodes.numbers[faces.rotation.origin(half)]),
                 sides: [half, half.twin()].map(row_left_of),
                 lines: runtime
-                    .collect(lines.map(|pass| linework.parts[linework.part_of(pass.path)].row))?,
+                    .collect(lines.map(|pass| linework.row_of(linework.part_of(pass.path))))?,
                 chain: faces.graph.chain(half.edge()),
             })
         })
@@ -148,7 +148,7 @@ fn refuse_overlaps(
     Coverage { linework, faces, cover, .. }: &Coverage,
     name: impl Fn(RowId) -> i64,
 ) -> Result<()> {
-    let name = |part: PartId| name(linework.parts[part].row);
+    let name = |part: PartId| name(linework.row_of(part));
     let message = if let Some(part) = cover.tangled {
         format!(
             "row with id {}: the polygon overlaps itself, or has a hole outside its shell",

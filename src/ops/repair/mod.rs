@@ -21,7 +21,7 @@ pub use part::{defects, has_sound_paths, repair_part};
 pub use rules::Rule;
 
 use crate::base::{Result, Runtime};
-use crate::layer::{Layer, Part, Shape};
+use crate::layer::{Layer, Part, RowId, Shape};
 use crate::ops::{Operation, Workspace};
 
 /// Replaces the invalid parts among those `wanted`.
@@ -56,4 +56,8 @@ pub fn valid_layer(shape: &Shape, runtime: &Runtime) -> Result<Layer> {
     let mut workspace = Workspace::new(Layer::of_shape(shape, runtime)?);
     Repair::all(Rule::Structure).run(&mut workspace, runtime)?;
     workspace.into_layer(runtime)
+}
+
+pub fn valid_shape(shape: &Shape, runtime: &Runtime) -> Result<Shape> {
+    valid_layer(shape, runtime)?.shape_with(RowId::new(0), &[], runtime)
 }

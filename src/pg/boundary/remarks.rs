@@ -134,7 +134,11 @@ pub fn warn_of_dropped_crumbs(
 }
 
 pub fn short_area(area: f64) -> String {
-    sql_number(format!("{area:.3e}").parse().unwrap_or(area))
+    with_digits(area, 4)
+}
+
+fn with_digits(value: f64, digits: usize) -> String {
+    sql_number(format!("{value:.*e}", digits - 1).parse().unwrap_or(value))
 }
 
 pub fn warn_of_snap_distance(distance: f64, fitting: f64) {
@@ -199,6 +203,5 @@ fn describe(name: String, place: Option<Coord>, share_left: Option<f64>) -> Stri
 }
 
 fn near(Coord { x, y }: Coord) -> String {
-    let short = |value: f64| sql_number(format!("{value:.8e}").parse().unwrap_or(value));
-    format!("near {} {}", short(x), short(y))
+    format!("near {} {}", with_digits(x, 9), with_digits(y, 9))
 }

@@ -129,7 +129,7 @@ fn visit_in_order<'a, K: Ord>(
     let keys = runtime.try_collect(found.map(|(kind, rows, shape)| {
         let mut ids = runtime.collect(rows.iter().map(|&row| ids.of(row)))?;
         runtime.sort_by(&mut ids, i64::cmp)?;
-        let place: Bounds = shape.vertices.iter().map(|vertex| Bounds::at(vertex.xy)).collect();
+        let place = Bounds::around_finite(shape.vertices.iter().map(|vertex| vertex.xy));
         Ok(((kind, ids), place))
     }))?;
     let mut order = runtime.collect(0..keys.len())?;

@@ -12,7 +12,7 @@ use super::progress::Progress;
 use super::request::Request;
 use super::starting::Job;
 use crate::base::{ErrorKind, Result};
-use crate::geometry::{Bounds, is_finite};
+use crate::geometry::Bounds;
 use crate::layer::RowId;
 use crate::ops::Report;
 use crate::pg::boundary::remarks::{Naming, tell_of_losses, warn_of_crossings};
@@ -91,10 +91,9 @@ fn run_batch(job: &Job, number: i64, mut batch: Batch, sql: &Connection) -> Resu
             let number = Parameter::BigInt(row_numbers[row.index()]);
             let mut values = vec![number, Parameter::Geometry(shape), Parameter::Bytes(state)];
             if operation.mends() {
-                let finite = shape.vertices.iter().filter(|vertex| is_finite(vertex.xy));
                 let own = batch.facts[row].bounds;
                 let Bounds { min, max } =
-                    finite.map(|vertex| Bounds::at(vertex.xy)).fold(own, Bounds::union);
+                    own.union(Bounds::around_finite(shape.vertices.iter().map(|vertex| vertex.xy)));
                 let sides = [min.x, min.y, max.x, max.y].map(Parameter::Float);
                 values.extend(if own == (Bounds { min, max }) {
                     [Parameter::Null; 4]

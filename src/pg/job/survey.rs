@@ -8,6 +8,7 @@ use super::source::Source;
 use crate::base::{Error, ErrorKind, Result};
 use crate::geometry::{Bounds, Coord};
 use crate::layer::{Layer, RowId, Ruler, agree_on_srid};
+use crate::ops::clean::Detail;
 use crate::pg::boundary::{Connection, Row, Value};
 use crate::pipeline::batches::Overview;
 
@@ -51,23 +52,23 @@ pub fn survey(
             .is_single_polygon(),
         ..Overview::new(Ruler::STORED)
     };
-    let distances = request.operation.distances();
-    let snap_distance =
-        distances.iter().find(|&&(name, value)| name == "snap_distance" && value > 0.0);
+    let snap_distance = request.operation.snap_distance();
+    let mut detail = Detail::default();
     let mut rows_with_arcs = 0;
     let mut read = |row: &Row| {
         let mut layer = empty_layer(request);
         call.push_geometry(row.geometry(geometry, call.geometry_type())?, &mut layer)?;
         if srid.is_none() {
-            overview.ruler = call.ruler(source.units(request), &layer, distances.clone())?;
+            overview.ruler =
+                call.ruler(source.units(request), &layer, request.operation.distances())?;
         }
         agree_on_srid(&mut srid, layer.srid())?;
         overview.ruler.check(&layer, &call.runtime)?;
         if request.operation.mends() {
             overview.extent = overview.extent.union(layer.extent_of_polygons());
         }
-        if snap_distance.is_some() {
-            overview.detail.add(&layer, &overview.ruler, &call.runtime)?;
+        if snap_distance > 0.0 {
+            detail.add(&layer, &overview.ruler, &call.runtime)?;
         }
         if row.float(priority_place)?.is_nan() {
             return Err(Error::invalid_argument(
@@ -100,9 +101,7 @@ pub fn survey(
             priority: row.float(priority_place)?,
         })
     })?;
-    if let Some(&(_, distance)) = snap_distance {
-        call.check_snap_distance(distance, &overview.detail);
-    }
+    call.check_snap_distance(snap_distance, &detail);
     Ok(Survey { fingerprint, overview, srid, rows_with_arcs })
 }
 

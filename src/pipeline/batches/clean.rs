@@ -39,6 +39,10 @@ impl TableOperation for CleanTable {
         true
     }
 
+    fn snap_distance(&self) -> f64 {
+        self.snap_distance.map_or(0.0, Distance::get)
+    }
+
     fn arguments(&self) -> Vec<(&'static str, String)> {
         vec![
             ("gap_width", sql_number(self.gap_width.get())),
@@ -48,8 +52,7 @@ impl TableOperation for CleanTable {
     }
 
     fn distances(&self) -> Vec<(&'static str, f64)> {
-        let snap_distance = self.snap_distance.map_or(0.0, Distance::get);
-        vec![("gap_width", self.gap_width.get()), ("snap_distance", snap_distance)]
+        vec![("gap_width", self.gap_width.get()), ("snap_distance", self.snap_distance())]
     }
 
     /// Leaves room for a row that an earlier batch has grown.

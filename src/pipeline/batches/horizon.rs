@@ -6,9 +6,9 @@
 use crate::base::{Result, Runtime};
 use crate::geometry::index::PackedTree;
 use crate::geometry::{Bounds, Coord, Scale, storable};
-use crate::layer::{Dimensions, Layer, Member, PartId, RowId, Ruler, Shape, Vertex};
+use crate::layer::{Dimensions, Layer, Member, PartId, Ruler, Shape, Vertex};
 use crate::ops::clean::{Land, width};
-use crate::ops::repair::valid_layer;
+use crate::ops::repair::valid_shape;
 use crate::planar::{Coverage, HalfEdge, Linework};
 
 /// The parts of the layer in which gaps are looked for.
@@ -38,7 +38,7 @@ impl Horizon<'_> {
         let mut wanted: Vec<Bounds> = Vec::new();
         for footprint in footprints {
             runtime.check()?;
-            let needed = self.grown(footprint, margin).intersection(extent);
+            let needed = self.ruler.grown(footprint, margin).intersection(extent);
             let is_known = !needed.meets(&extent)
                 || known[0].encloses(&needed)
                 || wanted.last().is_some_and(|last| last.encloses(&needed))
@@ -52,11 +52,6 @@ impl Horizon<'_> {
             runtime.extend(&mut wanted, (!is_known).then_some(more))?;
         }
         Ok(wanted)
-    }
-
-    fn grown(&self, bounds: Bounds, margin: f64) -> Bounds {
-        let at = |corner: Coord| bounds.grown(margin, self.ruler.scale_over(&[corner]));
-        at(bounds.min).union(at(bounds.max))
     }
 
     /// Boxes round the places where an uncovered face that would be due, and is narrow as far as it is
@@ -88,7 +83,7 @@ impl Horizon<'_> {
                 let size = faces.bounds_of(face).size();
                 let step = size.x.max(size.y).min(longest_step);
                 let round = |half| {
-                    self.grown(Bounds::around(chain(half)), gap_width).grown(step, Scale::ONE)
+                    self.ruler.grown(Bounds::around(chain(half)), gap_width).grown(step, Scale::ONE)
                 };
                 let boxes =
                     ends.map(round).filter(|bounds| !known.iter().any(|one| one.encloses(bounds)));
@@ -102,8 +97,9 @@ impl Horizon<'_> {
     fn known_shape(&self, gap_width: f64) -> Result<Shape> {
         let Self { known, extent, runtime, .. } = *self;
         let size = extent.size();
-        let world =
-            extent.grown(size.x.max(size.y), Scale::ONE).union(self.grown(extent, 2.0 * gap_width));
+        let world = extent
+            .grown(size.x.max(size.y), Scale::ONE)
+            .union(self.ruler.grown(extent, 2.0 * gap_width));
         let mut shape = Shape::new(0, Dimensions::default());
         for Bounds { min, max } in known.iter().map(|bounds| bounds.intersection(world)) {
             let corners =
@@ -111,10 +107,6 @@ impl Horizon<'_> {
             runtime.push(&mut shape.members, Member::polygon(1))?;
             shape.push_path(corners.map(storable).map(Vertex::flat), runtime)?;
         }
-        valid_layer(&shape.into_multi(Member::MultiPolygon), runtime)?.shape_with(
-            RowId::new(0),
-            &[],
-            runtime,
-        )
+        valid_shape(&shape.into_multi(Member::MultiPolygon), runtime)
     }
 }

@@ -5,7 +5,6 @@ use crate::base::{Result, Runtime};
 use crate::geometry::Bounds;
 use crate::layer::{Distance, Layer, RowId, Ruler, Shape};
 use crate::ops::Report;
-use crate::ops::clean::Detail;
 
 /// Takes a changed row, and the state that later batches get with it.
 pub type Save<'a> = dyn FnMut(RowId, &Shape, &[u8]) -> Result<()> + 'a;
@@ -15,15 +14,14 @@ pub struct Overview {
     pub ruler: Ruler,
     /// Whether its column takes only single polygons.
     pub is_single_polygon: bool,
-    /// This and the next are of its polygons, and only for an operation that mends.
+    /// Of its polygons, and only for an operation that mends.
     pub extent: Bounds,
-    pub detail: Detail,
 }
 
 impl Overview {
     /// Of a table with no rows.
     pub fn new(ruler: Ruler) -> Self {
-        Self { ruler, is_single_polygon: false, extent: Bounds::EMPTY, detail: Detail::default() }
+        Self { ruler, is_single_polygon: false, extent: Bounds::EMPTY }
     }
 }
 
@@ -38,6 +36,11 @@ pub trait TableOperation {
     /// take a row out of its box.
     fn mends(&self) -> bool {
         false
+    }
+
+    /// As the user gave it, to be held against the detail of the rows.
+    fn snap_distance(&self) -> f64 {
+        0.0
     }
 
     /// By name, and as text. A saved job resumes only if these are the same.

@@ -3,6 +3,7 @@
 use super::{FaceId, Faces, HalfEdge};
 use crate::base::{DisjointSets, Id, IdVec, Result, Runtime};
 use crate::geometry::{Coord, is_counter_clockwise};
+use crate::layer::{Member, Shape, Vertex};
 use crate::planar::NodeId;
 
 /// A face with no label gets no outline. The outside has none.
@@ -81,6 +82,19 @@ impl<L: Copy + Ord> Outlines<L> {
 
     pub fn halves_of(&self, ring: &Ring<L>) -> &[HalfEdge] {
         &self.halves[ring.halves[0].index()..ring.halves[1].index()]
+    }
+
+    /// Adds one of [`Self::polygons`] to `shape`, with no Z or M.
+    pub fn push_polygon(
+        &self,
+        rings: &[Ring<L>],
+        faces: &Faces,
+        shape: &mut Shape,
+        runtime: &Runtime,
+    ) -> Result<()> {
+        runtime.push(&mut shape.members, Member::polygon(rings.len()))?;
+        let points = |ring| points_round(self.halves_of(ring), faces).map(Vertex::flat);
+        rings.iter().try_for_each(|ring| shape.push_path(points(ring), runtime))
     }
 }
 

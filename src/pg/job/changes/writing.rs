@@ -41,13 +41,10 @@ pub fn write_plan(
     let is_due = format!("{current} = {old_bytes} AND {old_bytes} <> {new_bytes}");
     let is_written = format!("{current} IS NOT DISTINCT FROM {new_bytes}");
     let joined = format!("JOIN {} s ON {same_key}", source.name);
-    let refuse = |joins: &str, condition: &str, [one, several]: [&str; 2], hint: &str| {
-        let (count, names) = plan.rows_where(joins, condition, sql)?;
-        let what = counted(count, one, several);
+    let refusal = |(count, names): &(usize, String), [one, several]: [&str; 2], hint: &str| {
+        let what = counted(*count, one, several);
         let message = format!("{name} cannot be {done}, since in {} {what}: {names}", source.name);
-        let error =
-            || Error::new(ErrorKind::WrongState, message, format!("Nothing was changed. {hint}"));
-        if count == 0 { Ok(()) } else { Err(error()) }
+        Error::new(ErrorKind::WrongState, message, format!("Nothing was changed. {hint}"))
     };
     let mend = match direction {
         Direction::Apply => {
@@ -57,23 +54,20 @@ pub fn write_plan(
             "Revert any later plan first, or delete those rows from this one to leave them as they are."
         }
     };
-    let is_missing = format!("NOT EXISTS (SELECT FROM {} s WHERE {same_key})", source.name);
-    let is_edited = format!("{current} IS DISTINCT FROM {old_bytes} AND NOT {is_written}");
-    let expect_no_edits = || {
-        let (missing, _) = plan.rows_where("", &is_missing, sql)?;
-        let (edited, _) = plan.rows_where(&joined, &is_edited, sql)?;
-        let words = match (missing, edited) {
-            (0, 0) => return Ok(()),
-            (0, _) => ["row has been edited", "rows have been edited"],
-            (_, 0) => [
+    let outer = format!("LEFT {joined}");
+    let is_neither = format!("{current} IS DISTINCT FROM {old_bytes} AND NOT {is_written}");
+    if let found @ (unfit @ 1.., _) = &plan.rows_where(&outer, &is_neither, sql)? {
+        let (edited, _) = plan.rows_where(&joined, &is_neither, sql)?;
+        let words = match edited {
+            0 => [
                 "row has been deleted, or is hidden by row security",
                 "rows have been deleted, or are hidden by row security",
             ],
+            _ if edited == *unfit => ["row has been edited", "rows have been edited"],
             _ => ["", "rows have been edited or deleted, or are hidden by row security"],
         };
-        refuse(&format!("LEFT {joined}"), &is_edited, words, mend)
-    };
-    expect_no_edits()?;
+        return Err(refusal(found, words, mend));
+    }
     let update = format!(
         "UPDATE {} s SET {} = ({})::{} FROM {name} c WHERE {same_key} AND {is_due}",
         source.name,
@@ -84,13 +78,14 @@ pub fn write_plan(
     // Even an UPDATE of no rows would fire the triggers for each statement.
     let is_any_due = plan.rows_where(&joined, &is_due, sql)?.0 > 0;
     let written = if is_any_due { sql.update(&update) } else { 0 };
-    refuse(
-        &format!("LEFT {joined}"),
-        &format!("NOT {is_written}"),
-        ["row did not take its geometry", "rows did not take their geometries"],
-        "Another transaction has just edited or deleted them, row security forbids the update, or a trigger \
+    if let found @ (1.., _) = &plan.rows_where(&outer, &format!("NOT {is_written}"), sql)? {
+        return Err(refusal(
+            found,
+            ["row did not take its geometry", "rows did not take their geometries"],
+            "Another transaction has just edited or deleted them, row security forbids the update, or a trigger \
          skips it or alters the geometry. Disable such a trigger for this call, or alter the plan's geometries alike.",
-    )?;
+        ));
+    }
     if written == 0 {
         let state = match direction {
             _ if plan.rows_where("", "true", sql)?.0 == 0 => "is empty",
