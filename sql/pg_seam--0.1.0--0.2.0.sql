@@ -36,3 +36,66 @@ CREATE PROCEDURE seam_revert(changes regclass) AS 'MODULE_PATHNAME' LANGUAGE c;
 
 COMMENT ON PROCEDURE seam_revert IS
     'Writes the old geometries of a plan from seam_clean_table back to its source, all or none.';
+
+CREATE FUNCTION seam_dissolve_step(internal, geometry) RETURNS internal
+AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE PARALLEL SAFE COST 50;
+
+COMMENT ON FUNCTION seam_dissolve_step(internal, geometry) IS
+    'Part of seam_dissolve.';
+
+CREATE FUNCTION seam_dissolve_step(internal, geometry, float8) RETURNS internal
+AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE PARALLEL SAFE COST 50;
+
+COMMENT ON FUNCTION seam_dissolve_step(internal, geometry, float8) IS
+    'Part of seam_dissolve.';
+
+CREATE FUNCTION seam_dissolve_step(internal, geometry, float8, text) RETURNS internal
+AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE PARALLEL SAFE COST 50;
+
+COMMENT ON FUNCTION seam_dissolve_step(internal, geometry, float8, text) IS
+    'Part of seam_dissolve.';
+
+-- With a gap width it reads spatial_ref_sys.
+CREATE FUNCTION seam_dissolve_result(internal) RETURNS geometry
+AS 'MODULE_PATHNAME' LANGUAGE c STABLE PARALLEL SAFE COST 5000;
+
+COMMENT ON FUNCTION seam_dissolve_result IS
+    'Part of seam_dissolve.';
+
+-- The large SSPACE steers the planner to one group at a time, since it cannot see our memory.
+CREATE AGGREGATE seam_dissolve(geom geometry) (
+    SFUNC = seam_dissolve_step, STYPE = internal, SSPACE = 1048576,
+    FINALFUNC = seam_dissolve_result, PARALLEL = SAFE
+);
+
+COMMENT ON AGGREGATE seam_dissolve(geometry) IS
+    'Merges the geometries of a group into one valid geometry, and joins their lines.';
+
+CREATE AGGREGATE seam_dissolve(geom geometry, gap_width float8) (
+    SFUNC = seam_dissolve_step, STYPE = internal, SSPACE = 1048576,
+    FINALFUNC = seam_dissolve_result, PARALLEL = SAFE
+);
+
+COMMENT ON AGGREGATE seam_dissolve(geometry, float8) IS
+    'Merges the geometries of a group, and fills the gaps and channels up to a width.';
+
+CREATE AGGREGATE seam_dissolve(geom geometry, gap_width float8, units text) (
+    SFUNC = seam_dissolve_step, STYPE = internal, SSPACE = 1048576,
+    FINALFUNC = seam_dissolve_result, PARALLEL = SAFE
+);
+
+COMMENT ON AGGREGATE seam_dissolve(geometry, float8, text) IS
+    'Merges the geometries of a group, and fills the gaps and channels up to a width in the given units.';
+
+CREATE FUNCTION seam_overlay(
+    query text,
+    other_query text DEFAULT NULL,
+    sliver_width float8 DEFAULT 0,
+    units text DEFAULT 'srid',
+    options jsonb DEFAULT '{}'
+)
+RETURNS TABLE (ids bigint[], other_ids bigint[], area float8, geom geometry)
+AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL UNSAFE COST 5000;
+
+COMMENT ON FUNCTION seam_overlay IS
+    'Cuts the (id, geom) polygons of one or two queries into pieces, each with the ids that cover it.';

@@ -1,7 +1,7 @@
 //! Z and M for the vertices that a row takes over from other rows.
 
 use super::{Dimensions, Layer, PathId, Position, Vertex};
-use crate::base::{IdRange, Result, Runtime};
+use crate::base::{Result, Runtime};
 use crate::geometry::index::ChainIndex;
 use crate::geometry::{Chord, Scale};
 
@@ -14,7 +14,11 @@ pub struct Heights<'a> {
 
 impl<'a> Heights<'a> {
     /// The paths have only finite vertices.
-    pub fn along(layer: &'a Layer, paths: IdRange<PathId>, runtime: &'a Runtime) -> Result<Self> {
+    pub fn along(
+        layer: &'a Layer,
+        paths: impl Iterator<Item = PathId>,
+        runtime: &'a Runtime,
+    ) -> Result<Self> {
         let chains = paths.map(|path| layer.paths()[path].positions());
         Ok(Self { layer, index: ChainIndex::of_unnamed(layer.coords(), chains, runtime)?, runtime })
     }

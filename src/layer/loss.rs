@@ -12,6 +12,7 @@ pub enum Cause {
     Crumbs,
     TooSmall,
     Grid,
+    Slivers,
 }
 
 #[derive(Clone, Copy, Debug)]

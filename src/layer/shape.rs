@@ -13,6 +13,11 @@ pub struct Dimensions {
 }
 
 impl Dimensions {
+    #[must_use]
+    pub fn common(self, other: Self) -> Self {
+        Self { z: self.z && other.z, m: self.m && other.m }
+    }
+
     pub fn count(self) -> usize {
         2 + usize::from(self.z) + usize::from(self.m)
     }

@@ -1,5 +1,7 @@
 //! An index of the segments of some chains, in runs of a few so that it stays small.
 
+use std::ops::Range;
+
 use super::{Located, PackedTree};
 use crate::base::{Id, IdRange, Result, Runtime};
 use crate::geometry::{Bounds, Chord, Coord, Points, Scale, Segment, cross, dot, ordered};
@@ -85,11 +87,24 @@ impl<'a, P: Id, C: Copy + Send> ChainIndex<'a, P, C> {
         runtime: &Runtime,
         wanted: impl Fn(C) -> bool,
     ) -> Result<Option<(P, f64)>> {
+        self.nearest_among(|_| true, point, limit, scale, runtime, wanted)
+    }
+
+    /// [`Self::nearest`], passing over the ranges of [`Self::runs`] that are not `of_interest`.
+    pub fn nearest_among(
+        &self,
+        of_interest: impl Fn(Range<usize>) -> bool,
+        point: Coord,
+        limit: f64,
+        scale: Scale,
+        runtime: &Runtime,
+        wanted: impl Fn(C) -> bool,
+    ) -> Result<Option<(P, f64)>> {
         let mut best = None;
         let mut least = limit * limit;
         let to_box = |bounds: &Bounds| squared_distance_to(bounds, point, scale);
         let key = |start: P| ordered(self.segment(start)).map(|end| (end.x, end.y));
-        self.tree.visit_nearest(least, to_box, |run| {
+        self.tree.visit_nearest_among(of_interest, least, to_box, |run| {
             if wanted(run.chain) && to_box(&self.bounds(run)) <= least {
                 runtime.check()?;
                 for start in run.starts() {

@@ -1,5 +1,6 @@
 //! A static tree of boxes, split at sampled medians so that uneven data costs no more than even.
 
+use std::ops::Range;
 use std::sync::Mutex;
 
 use super::sample;
@@ -149,15 +150,31 @@ impl<T> PackedTree<T> {
 
     #[inline]
     fn items_below(&self, node: &Node) -> &[T] {
+        &self.items[self.indexes_below(node)]
+    }
+
+    #[inline]
+    fn indexes_below(&self, node: &Node) -> Range<usize> {
         let end =
             self.nodes.get(node.skip).map_or(self.items.len(), |next| next.first_item.index());
-        &self.items[node.first_item.index()..end]
+        node.first_item.index()..end
     }
 
     /// Offers the items of each leaf whose `distance` is within `limit`, the nearer leaves first.
     /// `offer` returns the limit from then on.
     pub fn visit_nearest(
         &self,
+        limit: f64,
+        distance: impl Fn(&Bounds) -> f64,
+        offer: impl FnMut(&T) -> Result<f64>,
+    ) -> Result<()> {
+        self.visit_nearest_among(|_| true, limit, distance, offer)
+    }
+
+    /// [`Self::visit_nearest`], passing over the ranges of [`Self::items`] that are not `of_interest`.
+    pub fn visit_nearest_among(
+        &self,
+        of_interest: impl Fn(Range<usize>) -> bool,
         mut limit: f64,
         distance: impl Fn(&Bounds) -> f64,
         mut offer: impl FnMut(&T) -> Result<f64>,
@@ -168,7 +185,7 @@ impl<T> PackedTree<T> {
             let (index, least) = pending[top];
             let node = &self.nodes[index];
             count = top;
-            if least > limit {
+            if least > limit || !of_interest(self.indexes_below(node)) {
                 continue;
             }
             if node.skip == index + 1 {

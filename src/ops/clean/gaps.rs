@@ -5,10 +5,10 @@ use super::reasons::Reason;
 use super::share_out::{Cut, Sharing, share_out};
 use super::shares::{Fate, Shares, borders_by_owner};
 use super::sizes::Sizes;
-use super::width;
+
 use crate::base::Result;
 use crate::layer::PartId;
-use crate::planar::{Coverage, FaceId, Graph, HalfEdge, Labels, OUTSIDE};
+use crate::planar::{Coverage, FaceId, Graph, HalfEdge, Labels, OUTSIDE, width};
 
 /// The gaps no wider than `width_for` says.
 pub fn narrow(
@@ -25,7 +25,7 @@ pub fn narrow(
     runtime.gather(gaps.len(), vertices.sum(), |index, narrow| {
         let gap = gaps[index];
         let width = width_for(gaps[index]);
-        if width > 0.0 && !width::exceeds(coverage, gap, width)? {
+        if width > 0.0 && !width::exceeds(coverage.measured(), gap, width)? {
             runtime.push(narrow, gap)?;
         }
         Ok(())
@@ -73,7 +73,7 @@ pub fn fill(
             Sharing::AllToFirst | Sharing::LeftOpen => runtime.push(&mut filled, (gap, first))?,
         }
         let is_sliver = snap_distance > gap_width
-            && (gap_width == 0.0 || width::exceeds(coverage, gap, gap_width)?);
+            && (gap_width == 0.0 || width::exceeds(coverage.measured(), gap, gap_width)?);
         fates[gap] = Fate::Given(if is_sliver { Reason::Snapped } else { Reason::Gap });
         for half in faces.border_of(gap) {
             ledger.add_footprint(faces.graph.chain(half.edge()), runtime)?;
@@ -110,7 +110,7 @@ fn takers(
     if let Some(lower) = borders.iter().take(2).map(rank).min_by(|a, b| a.compare(*b))
         && takers.iter().any(|one| rank(one) > lower)
         && snap_distance > 0.0
-        && !width::exceeds(coverage, gap, snap_distance)?
+        && !width::exceeds(coverage.measured(), gap, snap_distance)?
     {
         takers.retain(|one| rank(one) <= lower);
     }

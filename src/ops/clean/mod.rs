@@ -37,7 +37,6 @@ mod shares;
 mod single_types;
 mod sizes;
 mod spare_vertices;
-pub mod width;
 
 pub use areas::Areas;
 pub use check::{Check, Fault, FaultKind};

@@ -9,12 +9,12 @@
 use std::ops::Range;
 
 use super::rungs::{LEAST_ELONGATION, Rung};
-use super::shores::{Place, Shores, Station};
+
 use crate::base::{Result, Round, Runtime};
 use crate::geometry::{Coord, cross, dot, length};
 use crate::layer::{Member, RowId, Ruler, Shape, Vertex};
 use crate::ops::repair::valid_layer;
-use crate::planar::HalfEdge;
+use crate::planar::{HalfEdge, Place, Shores, Station};
 
 /// A notch whose vertices have no rungs ends a ladder if it is longer than this many rungs.
 const MOST_RUNGS_SKIPPED: f64 = 4.0;

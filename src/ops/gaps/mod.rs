@@ -6,15 +6,13 @@
 
 mod cracks;
 mod rungs;
-mod shores;
 
 use crate::base::{Result, Runtime};
 use crate::layer::{Dimensions, Distance, Part, PartKind, RowId, Ruler, Shape};
-use crate::ops::clean::width;
+
 use crate::ops::repair::{Repair, Rule};
 use crate::ops::{Operation, Workspace};
-use crate::planar::{Coverage, Linework, OUTSIDE, Outlines};
-use shores::Shores;
+use crate::planar::{Coverage, Linework, OUTSIDE, Outlines, Shores, width};
 
 /// A gap or a crack.
 pub struct Opening {
@@ -45,7 +43,7 @@ impl Operation for Gaps {
         let limit = self.max_width.get();
         let widths = runtime.per_in_parallel(faces.ids(), faces.graph.coords().len(), |face| {
             let is_gap = face != OUTSIDE && cover.of(face).is_empty();
-            if is_gap { width::of(&coverage, face, limit) } else { Ok(None) }
+            if is_gap { width::of(coverage.measured(), face, limit) } else { Ok(None) }
         })?;
         let labels = runtime.per(faces.ids(), |face| widths[face].map(|_| face))?;
         let outlines = Outlines::trace(faces, &labels, runtime)?;
@@ -62,8 +60,9 @@ impl Operation for Gaps {
                 shape,
             })
         }))?;
-        let shores =
-            Shores::of(&coverage, |face| cover.of(face).is_empty() && widths[face].is_none())?;
+        let shores = Shores::of(&coverage.linework, coverage.measured(), |face| {
+            cover.of(face).is_empty() && widths[face].is_none()
+        })?;
         for crack in cracks::find(&shores, rungs::find(&shores, limit)?)? {
             let rows = coverage.rows_along(crack.halves.into_iter())?;
             let (shape, area) = cracks::polygon(&crack.outline, &blank, &self.ruler, runtime)?;

@@ -4,10 +4,10 @@
 //! A ray decides whether it looks across. That costs little however far the limit is, where a search
 //! for the nearest other polygon would first go through all of the vertex's own.
 
-use super::shores::{Place, Shores, Station};
 use crate::base::Result;
 use crate::geometry::index::ChainIndex;
 use crate::geometry::{Chord, Coord, Scale, cross, dot, length};
+use crate::planar::{Place, Shores, Station};
 
 /// A crack is at least this many times as long as it is wide.
 pub const LEAST_ELONGATION: f64 = 10.0;

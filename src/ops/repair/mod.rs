@@ -13,7 +13,7 @@ mod part;
 mod placement;
 mod rules;
 mod screen;
-mod structure;
+pub mod structure;
 
 pub use findings::{Defect, DefectKind};
 pub use orientation::Orientation;

@@ -33,7 +33,9 @@ impl Rule {
         runtime: &Runtime,
     ) -> Result<IdVec<FaceId, bool>> {
         let weights = match self {
-            Self::Structure => return structure::fill(noded_rings, runtime),
+            Self::Structure => {
+                return structure::fill(&noded_rings.linework, &noded_rings.faces, runtime);
+            }
             Self::Nesting => return nesting::fill(noded_rings, runtime),
             Self::EvenOdd => runtime.per(is_involved.ids(), |_| 1)?,
             Self::NonZero => directions(noded_rings, is_involved, runtime)?,

@@ -3,16 +3,15 @@
 //! A ring surrounds whatever it winds round. As in PostGIS, a hole that has no point in common with
 //! its shell is taken for a polygon, and the holes of a shell with no area go with it.
 
-use super::noded_rings::NodedRings;
 use crate::base::{IdVec, Result, Runtime};
 use crate::layer::PathId;
-use crate::planar::{FaceId, FaceVisitor, Linework, NodeId};
+use crate::planar::{FaceId, FaceVisitor, Faces, Linework, NodeId};
 
-pub fn fill(noded_rings: &NodedRings, runtime: &Runtime) -> Result<IdVec<FaceId, bool>> {
-    let NodedRings { linework, faces, .. } = noded_rings;
+/// For each face, whether it is inside. Lines and points bound nothing.
+pub fn fill(linework: &Linework, faces: &Faces, runtime: &Runtime) -> Result<IdVec<FaceId, bool>> {
     let paths = linework.origins.ids();
     let mut union = Union {
-        roles: roles(noded_rings, runtime)?,
+        roles: roles(linework, faces, runtime)?,
         windings: runtime.per(paths.clone(), |_| 0)?,
         holes_within: runtime.per(paths.clone(), |_| 0)?,
         covering: 0,
@@ -42,6 +41,9 @@ struct Union<'a> {
 
 impl FaceVisitor for Union<'_> {
     fn wind(&mut self, path: PathId, turn: i32) -> Result<()> {
+        if self.roles[path] == Role::Void {
+            return Ok(());
+        }
         let shell = self.linework.shell_of(path);
         let covers =
             |own: &Self| i32::from(own.windings[shell] != 0 && own.holes_within[shell] == 0);
@@ -64,8 +66,7 @@ impl FaceVisitor for Union<'_> {
     }
 }
 
-fn roles(noded_rings: &NodedRings, runtime: &Runtime) -> Result<IdVec<PathId, Role>> {
-    let NodedRings { linework, faces, .. } = noded_rings;
+fn roles(linework: &Linework, faces: &Faces, runtime: &Runtime) -> Result<IdVec<PathId, Role>> {
     let paths = linework.origins.ids();
     let mut survey = Survey {
         windings: runtime.per(paths.clone(), |_| 0)?,
@@ -73,7 +74,8 @@ fn roles(noded_rings: &NodedRings, runtime: &Runtime) -> Result<IdVec<PathId, Ro
         waiting: runtime.per(paths.clone(), |_| Vec::new())?,
         changed: Vec::new(),
         corners: Vec::new(),
-        noded_rings,
+        linework,
+        faces,
         runtime,
     };
     if paths.clone().any(|path| !linework.is_shell(path)) {
@@ -88,6 +90,7 @@ fn roles(noded_rings: &NodedRings, runtime: &Runtime) -> Result<IdVec<PathId, Ro
         }
     }
     runtime.per(paths, |path| match linework.shell_of(path) {
+        _ if !linework.layer.paths()[path].bounds_area() => Role::Void,
         shell if shell == path => Role::Shell,
         shell if !meets_shell[shell] => Role::Void,
         _ if meets_shell[path] => Role::Hole,
@@ -104,13 +107,14 @@ struct Survey<'a> {
     waiting: IdVec<PathId, Vec<PathId>>,
     changed: Vec<PathId>,
     corners: Vec<(NodeId, PathId)>,
-    noded_rings: &'a NodedRings<'a>,
+    linework: &'a Linework<'a>,
+    faces: &'a Faces,
     runtime: &'a Runtime,
 }
 
 impl FaceVisitor for Survey<'_> {
     fn wind(&mut self, path: PathId, turn: i32) -> Result<()> {
-        let shell = self.noded_rings.linework.shell_of(path);
+        let shell = self.linework.shell_of(path);
         if self.windings[path] == 0 && !self.meets_shell[path] {
             self.runtime.push(&mut self.waiting[shell], path)?;
         }
@@ -124,7 +128,7 @@ impl FaceVisitor for Survey<'_> {
                 self.meets_shell[ring] |= self.windings[ring] != 0;
             }
         }
-        let faces = &self.noded_rings.faces;
+        let faces = self.faces;
         for &half in faces.border_of(face) {
             let rings = faces.passes_on(half.edge()).iter().map(|pass| pass.path);
             for ring in rings.filter(|&ring| self.windings[ring] != 0) {

@@ -10,13 +10,13 @@ use super::geometry_type::{Encoded, Geometry, GeometryType};
 use super::host;
 use super::remarks::{
     IN_WINDOW, NAMED_ROWS, tell_of_arcs, tell_of_emptied, tell_of_losses, warn_of_crossings,
-    warn_of_pinned_faults, warn_of_snap_distance,
+    warn_of_dropped_heights, warn_of_pinned_faults, warn_of_snap_distance,
 };
 use super::spatial_ref::SpatialRefs;
 use super::spi::Connection;
 use super::text::length;
 use crate::base::{Result, Runtime};
-use crate::layer::{Cause, Layer, RowId, Ruler, Units};
+use crate::layer::{Cause, Layer, Loss, RowId, Ruler, Units};
 use crate::ops::clean::Detail;
 use crate::ops::{Operation, Report, Workspace};
 
@@ -28,6 +28,7 @@ struct CallSite {
     spatial_refs: OnceCell<SpatialRefs>,
     has_told_of_arcs: Cell<bool>,
     has_warned_of_snap_distance: Cell<bool>,
+    has_warned_of_dropped_heights: Cell<bool>,
     emptied_rows: Cell<usize>,
 }
 
@@ -80,6 +81,11 @@ impl Call {
         self.geometry_type().push(geometry, layer, |_| Ok(()), &self.runtime)
     }
 
+    /// A copy that outlives the row.
+    pub fn copy_of(&self, geometry: Geometry) -> Result<Encoded> {
+        self.geometry_type().copy(geometry, &self.runtime)
+    }
+
     /// [`Self::push_geometry`] for an argument of a function that is called row by row.
     pub fn push_argument(&self, geometry: Option<Geometry>, layer: &mut Layer) -> Result<()> {
         self.push_geometry(geometry, layer)?;
@@ -125,14 +131,25 @@ impl Call {
         Ok((workspace, output))
     }
 
-    /// The result of a function of one geometry; `None` if that stays as it came.
-    pub fn encode_only_row(&self, mut workspace: Workspace) -> Result<Option<Encoded>> {
+    /// Tells of the first few of a query.
+    pub fn tell_of_first_emptied(&self, losses: &[Loss]) {
         let told = &self.site().emptied_rows;
-        for loss in workspace.take_emptied(Cause::NoExtent, &self.runtime)? {
+        for loss in losses {
             if told.replace(told.get() + 1) < NAMED_ROWS {
-                tell_of_emptied(&loss);
+                tell_of_emptied(loss);
             }
         }
+    }
+
+    pub fn warn_of_dropped_heights_once(&self) {
+        if !self.site().has_warned_of_dropped_heights.replace(true) {
+            warn_of_dropped_heights();
+        }
+    }
+
+    /// The result of a function of one geometry; `None` if that stays as it came.
+    pub fn encode_only_row(&self, mut workspace: Workspace) -> Result<Option<Encoded>> {
+        self.tell_of_first_emptied(&workspace.take_emptied(Cause::NoExtent, &self.runtime)?);
         let shape = workspace.row(RowId::new(0), &self.runtime)?;
         shape.map(|shape| Encoded::new(&shape, &self.runtime)).transpose()
     }

@@ -28,6 +28,7 @@ impl Geometry<'_> {
 }
 
 /// A shape that is ready for PostGIS. Any thread may make one.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Encoded {
     ewkb: Vec<u8>,
     is_malformed: bool,
@@ -87,18 +88,30 @@ impl GeometryType {
         inspect: impl FnOnce(Option<&[u8]>) -> Result<()>,
         runtime: &Runtime,
     ) -> Result<RowId> {
-        // SAFETY: it is a geometry, and the bytes do not outlive this call.
-        let to_ewkb = |Geometry(datum, _)| unsafe {
-            // PostGIS holds the value and its EWKB at once.
-            runtime.ensure(2 * pg_sys::toast_raw_datum_size(datum))?;
-            Ok::<_, Error>(pgrx::varlena_to_byte_slice(pg_sys::SendFunctionCall(self.send, datum)))
-        };
-        let ewkb = geometry.map(to_ewkb).transpose()?;
+        let ewkb = geometry.map(|geometry| self.ewkb_of(geometry, runtime)).transpose()?;
         let count = || {
             geometry.and_then(|one| self.ask_postgis(c"st_npoints", one)).map_or(0, Datum::value)
         };
         let row = layer.push_row(ewkb, count, runtime)?;
         inspect(ewkb).map(|()| row)
+    }
+
+    /// It is read back unchecked, as it was stored.
+    pub(super) fn copy(&self, geometry: Geometry, runtime: &Runtime) -> Result<Encoded> {
+        Ok(Encoded {
+            ewkb: runtime.collect(self.ewkb_of(geometry, runtime)?.iter().copied())?,
+            is_malformed: true,
+        })
+    }
+
+    /// The bytes are in the current memory context, and are not to be kept.
+    fn ewkb_of<'a>(&self, Geometry(datum, _): Geometry<'a>, runtime: &Runtime) -> Result<&'a [u8]> {
+        // SAFETY: it is a geometry.
+        unsafe {
+            // PostGIS holds the value and its EWKB at once.
+            runtime.ensure(2 * pg_sys::toast_raw_datum_size(datum))?;
+            Ok(pgrx::varlena_to_byte_slice(pg_sys::SendFunctionCall(self.send, datum)))
+        }
     }
 
     /// Whether `ST_IsValid` takes it. An open ring raises an error.

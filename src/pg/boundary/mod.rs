@@ -44,7 +44,7 @@ pub use call::Call;
 pub use column::PerRow;
 pub use content::{Content, ContentReader, Form};
 pub(super) use export::sql_function;
-pub use geometry_type::Geometry;
+pub use geometry_type::{Encoded, Geometry};
 pub use ids::Ids;
 pub use lock::SessionLock;
 pub use output::{CText, NewGeometry, NewTree, TreeOrBytes};

@@ -39,8 +39,11 @@ impl Drop for ReadOnly {
     }
 }
 
-/// In the server's encoding.
-pub struct Query<'a>(&'a CStr);
+pub struct Query<'a> {
+    /// In the server's encoding.
+    text: &'a CStr,
+    name: &'static str,
+}
 
 impl<'a> Argument<'a> for Query<'a> {
     const TYPE: SqlType = SqlType::TEXT;
@@ -56,39 +59,51 @@ impl<'a> Argument<'a> for Query<'a> {
             let message = format!("{name} must be a SELECT, but is {query:?}");
             return Err(Error::invalid_argument(message, SHAPE_HINT));
         }
-        Ok(Self(query))
+        Ok(Self { text: query, name })
+    }
+}
+
+impl<'a> Argument<'a> for Option<Query<'a>> {
+    const TYPE: SqlType = SqlType::TEXT;
+
+    unsafe fn read(passed: Passed<'a>) -> Result<Self> {
+        passed.datum.map(|_| unsafe { Query::read(passed) }).transpose()
     }
 }
 
 impl Query<'_> {
     /// Adds its rows to `layer`, which is empty.
     pub fn rows(&self, mut layer: Layer, call: &Call) -> Result<(Layer, Ids)> {
-        let mut ids = Ids::default();
+        let ids = self.append_to(&mut layer, Ids::default(), call)?;
+        layer.finish_reading();
+        tell_of_arcs(Some(layer.rows_with_arcs()));
+        Ok((layer, ids))
+    }
+
+    /// Adds its rows to `layer`, and their ids to `ids`, which is empty.
+    pub fn append_to(&self, layer: &mut Layer, mut ids: Ids, call: &Call) -> Result<Ids> {
+        let Self { text, name } = *self;
+        let first_row = layer.row_count();
         let postgis = call.geometry_type();
         let _read_only = ReadOnly::begin();
         let id_type = Cell::new(Oid::INVALID);
         let inspect =
-            |types: &[Oid]| id_type_among(types, postgis.oid()).map(|oid| id_type.set(oid));
+            |types: &[Oid]| id_type_among(types, postgis.oid(), name).map(|oid| id_type.set(oid));
         let read_row = |row: &Row| {
-            let position = layer.row_count();
-            let id = id_in(row, id_type.get())?.ok_or_else(|| null_id(position))?;
+            let position = layer.row_count() - first_row;
+            let id = id_in(row, id_type.get())?.ok_or_else(|| null_id(position, name))?;
             ids.push(id, &call.runtime)?;
-            call.push_geometry(row.geometry(1, postgis)?, &mut layer)
+            call.push_geometry(row.geometry(1, postgis)?, layer)
                 .map(drop)
                 .map_err(|error| ids.name_in(error.in_row(position)))
         };
         // SAFETY: the text is a C string in the server's encoding.
-        Connection::with(|sql| unsafe {
-            sql.each_row_of(self.0.as_ptr(), true, inspect, read_row)
-        })?;
-        layer.finish_reading();
-        ids.refuse_repeats(&[], &call.runtime)?;
-        tell_of_arcs(Some(layer.rows_with_arcs()));
-        Ok((layer, ids))
+        Connection::with(|sql| unsafe { sql.each_row_of(text.as_ptr(), true, inspect, read_row) })?;
+        ids.refuse_repeats(&[], &call.runtime).map(|()| ids)
     }
 }
 
-fn id_type_among(types: &[Oid], geometry: Oid) -> Result<Oid> {
+fn id_type_among(types: &[Oid], geometry: Oid, name: &str) -> Result<Oid> {
     match *types {
         [id @ (pg_sys::INT2OID | pg_sys::INT4OID | pg_sys::INT8OID), second]
             if second == geometry =>
@@ -98,7 +113,7 @@ fn id_type_among(types: &[Oid], geometry: Oid) -> Result<Oid> {
         _ => {
             let found = type_names(types);
             let message =
-                format!("query must return an integer and a geometry, but returns ({found})");
+                format!("{name} must return an integer and a geometry, but returns ({found})");
             let is_other_id = matches!(*types, [_, second] if second == geometry);
             Err(Error::invalid_argument(message, if is_other_id { KEY_HINT } else { SHAPE_HINT }))
         }
@@ -116,8 +131,8 @@ fn id_in(row: &Row, id_type: Oid) -> Result<Option<i64>> {
     }
 }
 
-fn null_id(index: usize) -> Error {
-    let message = format!("row {} of the query: the id is NULL", index + 1);
+fn null_id(index: usize, name: &str) -> Error {
+    let message = format!("row {} of the {name}: the id is NULL", index + 1);
     Error::new(
         ErrorKind::NullArgument,
         message,

@@ -60,7 +60,7 @@ pub fn tell_of_losses(
         let message = format!("{} {cause}: {names}", outcome(same));
         match same[0].cause {
             // The user has asked for these losses.
-            Cause::TooSmall | Cause::Grid => report::notice(message, Some(&hint)),
+            Cause::TooSmall | Cause::Grid | Cause::Slivers => report::notice(message, Some(&hint)),
             Cause::NoExtent | Cause::Overlap | Cause::Snapping | Cause::Crumbs => {
                 report::warning(message, &hint)
             }
@@ -154,6 +154,13 @@ pub fn warn_of_snap_distance(distance: f64, fitting: f64) {
     );
 }
 
+pub fn warn_of_dropped_heights() {
+    report::warning(
+        "only some rows of a group have Z or M, so its result does not".to_owned(),
+        "Give all rows the same dimensions, with ST_Force3D or ST_Force2D.",
+    );
+}
+
 pub fn warn_of_crossings(count: u64) {
     if count > 0 {
         let crossings = counted(count.try_into().unwrap_or(usize::MAX), "crossing", "crossings");
@@ -188,6 +195,9 @@ fn cause_and_hint(cause: Cause) -> (&'static str, &'static str) {
         Cause::Crumbs => ("as crumbs were given away", "A smaller min_area keeps more."),
         Cause::TooSmall => {
             ("as small parts were dropped", "A smaller min_area or min_length keeps more.")
+        }
+        Cause::Slivers => {
+            ("as slivers were given away", "A smaller sliver_width spares narrow rows.")
         }
         Cause::Grid => ("by rounding to the grid", "A smaller grid_size spares narrow rows."),
     }

@@ -7,9 +7,9 @@ use crate::base::{Result, Runtime};
 use crate::geometry::index::PackedTree;
 use crate::geometry::{Bounds, Coord, Scale, storable};
 use crate::layer::{Dimensions, Layer, Member, PartId, Ruler, Shape, Vertex};
-use crate::ops::clean::{Land, width};
+use crate::ops::clean::Land;
 use crate::ops::repair::valid_shape;
-use crate::planar::{Coverage, HalfEdge, Linework};
+use crate::planar::{Coverage, HalfEdge, Linework, width};
 
 /// The parts of the layer in which gaps are looked for.
 const KNOWN: PartId = PartId::new(0);
@@ -77,7 +77,7 @@ impl Horizon<'_> {
                 .filter(|&&half| cover.of(faces.right_of(half)).first() != Some(&KNOWN));
             if ends.clone().next().is_some()
                 && border.flat_map(chain).any(|&point| land.due.has(point))
-                && !width::exceeds(&coverage, face, gap_width)?
+                && !width::exceeds(coverage.measured(), face, gap_width)?
             {
                 // As far again as it has come, so that a long one takes few tries.
                 let size = faces.bounds_of(face).size();

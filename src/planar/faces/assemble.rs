@@ -1,7 +1,7 @@
 //! Turns outlines into polygons, keeping all it can of the parts that they come from: the order of the
 //! polygons, each ring's direction and start, and Z and M.
 
-use super::ring_vertices::{RingVertex, collect_ring, interpolate};
+use super::ring_vertices::{RingVertex, collect_ring, first_model_pass, interpolate};
 use super::{Faces, Linework, Outlines, Ring};
 use crate::base::{IdRange, Result, Runtime};
 use crate::geometry::index::hash_segment;
@@ -20,6 +20,14 @@ pub struct Assembler<'a, L> {
     pub runtime: &'a Runtime,
 }
 
+/// What one ring leaves for the next.
+#[derive(Default)]
+pub struct Workbench<'a> {
+    vertices: Vec<RingVertex>,
+    /// With the models that they are taken from.
+    heights: Option<(Vec<PartId>, Heights<'a>)>,
+}
+
 impl Assembler<'_, PartId> {
     /// The part's new geometry: the faces labelled with it, and `sound_polygons`, which are the paths
     /// of its polygons that are not in the linework.
@@ -32,19 +40,42 @@ impl Assembler<'_, PartId> {
 }
 
 impl<'a, L: Copy + Ord> Assembler<'a, L> {
-    /// A polygon or multipolygon that is no row of the layer: the faces that have `label`. Its `models`
-    /// are parts, ascending, that lend it their vertices. It has the Z and M that all of them have.
-    pub fn new_shape(&self, label: L, models: &[PartId]) -> Result<Shape> {
-        let Linework { source, parts, .. } = self.linework;
-        let dimensions = models.iter().map(|&part| source.dimensions_of(parts[part].row));
-        let common = dimensions.reduce(|a, b| Dimensions { z: a.z && b.z, m: a.m && b.m });
-        let blank = Shape::new(source.srid().unwrap_or_default(), common.unwrap_or_default());
-        let polygons = self.polygons(label, models, &[], blank)?;
-        Ok(if polygons.members.len() == 1 {
-            polygons
-        } else {
-            polygons.into_multi(Member::MultiPolygon)
-        })
+    /// Adds `polygons`, which are no row of the layer, to `shape` as members of their own. `models` are the
+    /// parts, ascending, that lend them their vertices, and have at least the shape's dimensions.
+    pub fn new_polygons(
+        &self,
+        polygons: impl Iterator<Item = &'a [Ring<L>]>,
+        models: &[PartId],
+        bench: &mut Workbench<'a>,
+        shape: &mut Shape,
+    ) -> Result<()> {
+        let Self { linework, faces, outlines, runtime, .. } = *self;
+        let place = |ring: &Ring<L>| {
+            let passes = outlines.halves_of(ring).iter().map(|half| faces.passes_on(half.edge()));
+            passes
+                .filter_map(|passes| {
+                    Some(first_model_pass(passes, models, linework)?.traversal.start)
+                })
+                .min()
+        };
+        let mut order = Vec::new();
+        let mut vertices = 0;
+        for rings in polygons {
+            let shell = (place(&rings[0]), order.len());
+            for ring in rings {
+                runtime.check()?;
+                let own = if ring.is_hole { (place(ring), order.len()) } else { shell };
+                runtime.push(&mut order, ((shell, ring.is_hole, own), ring, rings.len()))?;
+                vertices += outlines.vertices_of(ring, faces);
+            }
+        }
+        runtime.sort_by_key(&mut order, |&(key, ..)| key)?;
+        runtime.reserve(&mut shape.vertices, vertices)?;
+        for (_, ring, rings) in order {
+            runtime.extend(&mut shape.members, (!ring.is_hole).then(|| Member::polygon(rings)))?;
+            self.draw(ring, models, bench, shape)?;
+        }
+        Ok(())
     }
 
     /// Adds them to the blank shape `polygons`, as members of their own.
@@ -55,29 +86,17 @@ impl<'a, L: Copy + Ord> Assembler<'a, L> {
         sound_polygons: &[IdRange<PathId>],
         mut polygons: Shape,
     ) -> Result<Shape> {
-        let Self { linework, faces, outlines, runtime, .. } = *self;
+        let Self { linework, outlines, runtime, .. } = *self;
         let mut drawn = polygons.clone();
-        let mut vertices = Vec::new();
-        let mut heights = None;
+        let mut bench = Workbench::default();
         // For each ring: where its shell started in the input, where it did itself, and its path in `drawn`.
         let mut order = Vec::new();
         for polygon in outlines.polygons_labelled(label) {
             let mut shell = None;
             for ring in polygon {
-                collect_ring(
-                    outlines.halves_of(ring),
-                    models,
-                    linework,
-                    faces,
-                    &mut vertices,
-                    runtime,
-                )?;
-                let position = self.draw(ring, &mut vertices, &mut drawn)?;
-                if position.is_none() {
-                    self.draw_foreign(models, &mut vertices, &mut heights, &mut drawn)?;
-                }
+                let position = self.draw(ring, models, &mut bench, &mut drawn)?;
                 // Rings that start at one position are ordered by their coordinates.
-                let first_segment = [vertices[0].vertex.xy, vertices[1].vertex.xy];
+                let first_segment = [0, 1].map(|index| bench.vertices[index].vertex.xy);
                 let start = (
                     position.unwrap_or(linework.layer.coords().next_id()),
                     hash_segment(first_segment),
@@ -110,47 +129,53 @@ impl<'a, L: Copy + Ord> Assembler<'a, L> {
     }
 
     /// Adds a ring that has no vertex of a model. It runs as the first model's first ring does, from
-    /// its least vertex, with the Z and M of that model's nearest linework.
+    /// its least vertex, with the Z and M of the models' nearest linework.
     fn draw_foreign(
         &self,
         models: &[PartId],
-        vertices: &mut [RingVertex],
-        heights: &mut Option<Heights<'a>>,
+        Workbench { vertices, heights }: &mut Workbench<'a>,
         drawn: &mut Shape,
     ) -> Result<()> {
         let Self { linework, runtime, .. } = *self;
-        let paths =
-            models.iter().map(|&part| linework.paths_of(part)).find(|paths| !paths.is_empty());
+        let paths = models.iter().flat_map(|&part| linework.paths_of(part));
         let least = (0..vertices.len())
             .min_by(|&a, &b| compare_xy(vertices[a].vertex.xy, vertices[b].vertex.xy));
         vertices.rotate_left(least.unwrap_or_default());
-        if paths.as_ref().is_some_and(|paths| linework.inside_turn(paths.start) < 0) {
+        if paths.clone().next().is_some_and(|path| linework.inside_turn(path) < 0) {
             vertices[1..].reverse();
         }
         let start = drawn.vertices.len();
         drawn.push_path(closed(vertices), runtime)?;
-        let Some(paths) = paths.filter(|_| drawn.dimensions != Dimensions::default()) else {
+        if drawn.dimensions == Dimensions::default() {
             return Ok(());
-        };
-        let heights = match heights {
+        }
+        heights.take_if(|(known, _)| known != models);
+        let (_, heights) = match heights {
             Some(heights) => heights,
-            None => heights.insert(Heights::along(&linework.layer, paths, runtime)?),
+            None => {
+                let along = Heights::along(&linework.layer, paths, runtime)?;
+                heights.insert((runtime.collect(models.iter().copied())?, along))
+            }
         };
         heights.complete(&mut drawn.vertices[start..], Dimensions::default())
     }
 
-    /// Adds the ring to `drawn`, and returns the position that it starts at. Does nothing if the ring
-    /// has no vertex of a model.
+    /// Adds the ring to `drawn`, and returns the position that it starts at if it has a vertex of a model.
     fn draw(
         &self,
         ring: &Ring<L>,
-        vertices: &mut [RingVertex],
+        models: &[PartId],
+        bench: &mut Workbench<'a>,
         drawn: &mut Shape,
     ) -> Result<Option<Position>> {
-        let Self { linework, runtime, .. } = *self;
+        let Self { linework, faces, outlines, runtime, .. } = *self;
+        let vertices = &mut bench.vertices;
+        collect_ring(outlines.halves_of(ring), models, linework, faces, vertices, runtime)?;
         let own =
             vertices.iter().enumerate().filter_map(|(index, own)| Some((own.position?, index)));
-        let Some((start, index)) = own.min() else { return Ok(None) };
+        let Some((start, index)) = own.min() else {
+            return self.draw_foreign(models, bench, drawn).map(|()| None);
+        };
         vertices.rotate_left(index);
         // A ring runs as its model did, or the other way if one is a shell and the other a hole.
         let model = linework.layer.path_at(start);

@@ -1,6 +1,6 @@
 //! The parts of a layer noded together, with the faces that each covers.
 
-use super::{Assembler, Cover, FaceId, Faces, HalfEdge, Labels, Linework, Outlines};
+use super::{Assembler, Cover, FaceId, Faces, HalfEdge, Labels, Linework, MeasuredFaces, Outlines};
 use crate::base::{IdVec, Result, Runtime};
 use crate::layer::{Part, PartId, RowId, Ruler, Shape};
 use crate::planar::{Graph, node};
@@ -29,8 +29,12 @@ impl<'a> Coverage<'a> {
         Ok(Self { cover: Cover::new(&linework, &faces, runtime)?, linework, faces, ruler, runtime })
     }
 
+    pub fn measured(&self) -> MeasuredFaces<'_> {
+        MeasuredFaces { faces: &self.faces, ruler: self.ruler, runtime: self.runtime }
+    }
+
     pub fn length_of(&self, half: HalfEdge) -> f64 {
-        self.ruler.length(self.faces.graph.chain(half.edge()))
+        self.measured().length_of(half)
     }
 
     pub fn area_within(&self, halves: impl Iterator<Item = HalfEdge> + Clone) -> Result<f64> {
@@ -38,7 +42,7 @@ impl<'a> Coverage<'a> {
     }
 
     pub fn area_of(&self, face: FaceId) -> Result<f64> {
-        self.area_within(self.faces.border_of(face).iter().copied())
+        self.measured().area_of(face)
     }
 
     /// The rows that run along any of the half-edges, ascending.

@@ -67,6 +67,15 @@ impl<'a> Linework<'a> {
         )
     }
 
+    pub fn try_clone(&self, runtime: &Runtime) -> Result<Self> {
+        Ok(Self {
+            source: self.source,
+            parts: runtime.collect(self.parts.iter().cloned())?.into(),
+            layer: self.layer.try_clone(runtime)?,
+            origins: runtime.collect(self.origins.iter().copied())?.into(),
+        })
+    }
+
     /// Adds segments that bound nothing, as one more part. It has no place in the source.
     pub fn add_lines(
         &mut self,

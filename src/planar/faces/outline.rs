@@ -84,6 +84,15 @@ impl<L: Copy + Ord> Outlines<L> {
         &self.halves[ring.halves[0].index()..ring.halves[1].index()]
     }
 
+    /// With the one that closes it.
+    pub fn vertices_of(&self, ring: &Ring<L>, faces: &Faces) -> usize {
+        1 + self
+            .halves_of(ring)
+            .iter()
+            .map(|half| faces.graph.chain(half.edge()).len() - 1)
+            .sum::<usize>()
+    }
+
     /// Adds one of [`Self::polygons`] to `shape`, with no Z or M.
     pub fn push_polygon(
         &self,

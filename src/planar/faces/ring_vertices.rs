@@ -52,7 +52,7 @@ pub fn collect_ring(
 }
 
 /// Either list may be long, so each skips ahead to the other.
-fn first_model_pass<'a>(
+pub fn first_model_pass<'a>(
     mut passes: &'a [Pass],
     mut models: &[PartId],
     linework: &Linework,

@@ -1,10 +1,11 @@
 //! The borders of the uncovered faces, as closed chains with the uncovered side on their left.
 
+use super::{FaceId, HalfEdge, Linework, MeasuredFaces};
 use crate::base::{IdRange, IdVec, Result, Runtime, define_ids};
 use crate::geometry::index::hash_pair;
 use crate::geometry::{Coord, Points, compare_xy, storable};
 use crate::layer::Ruler;
-use crate::planar::{Coverage, FaceId, HalfEdge};
+use crate::planar::Slot;
 
 define_ids! {
     /// A vertex of a shore, and the segment that starts at it.
@@ -21,6 +22,8 @@ pub struct Shore {
 pub struct Facts {
     pub shore: usize,
     pub half: HalfEdge,
+    /// Of the segment, which runs against the shore if `half` is reversed.
+    pub slot: Slot,
     /// The same for segments that bound the same polygons.
     pub polygons: u64,
     /// Along its shore.
@@ -46,8 +49,11 @@ pub struct Shores<'a> {
 
 impl<'a> Shores<'a> {
     /// Each starts at its least node, so that nothing follows from the order of the rows.
-    pub fn of(coverage: &Coverage<'a>, is_open: impl Fn(FaceId) -> bool) -> Result<Self> {
-        let Coverage { linework, faces, ruler, runtime, .. } = coverage;
+    pub fn of(
+        linework: &Linework,
+        MeasuredFaces { faces, ruler, runtime }: MeasuredFaces<'a>,
+        is_open: impl Fn(FaceId) -> bool,
+    ) -> Result<Self> {
         let mut starts = runtime
             .collect(faces.rotation.halves().filter(|&half| is_open(faces.left_of(half))))?;
         runtime.sort_by(&mut starts, |a, b| {
@@ -70,9 +76,15 @@ impl<'a> Shores<'a> {
                     faces.passes_on(half.edge()).iter().map(|pass| linework.shell_of(pass.path));
                 let polygons = shells
                     .fold(0u64, |sum, shell| sum.wrapping_add(hash_pair(shell.index() as u64, 1)));
-                let facts = Facts { shore: shores.list.len(), half, polygons, distance: 0.0 };
+                let shore = shores.list.len();
+                let slots = faces.graph.edges()[half.edge()].slots().but_last();
+                let facts = |step: usize| {
+                    let slot =
+                        if half.is_reversed() { slots.end - 1 - step } else { slots.start + step };
+                    Facts { shore, half, slot, polygons, distance: 0.0 }
+                };
                 runtime.extend(&mut shores.points, faces.points_of(half))?;
-                runtime.fill_to(&mut shores.facts, shores.points.len(), || facts)?;
+                runtime.extend(&mut shores.facts, (0..slots.len()).map(facts))?;
                 half = faces.rotation.next(half);
             }
             if first < shores.points.next_id() {
@@ -107,14 +119,14 @@ impl<'a> Shores<'a> {
         if station + 2 < stations.end { station + 1 } else { stations.start }
     }
 
+    pub fn before(&self, station: Station) -> Station {
+        let stations = &self.shore_of(station).stations;
+        if station > stations.start { station - 1 } else { stations.end - 2 }
+    }
+
     /// The segment that leads up to a place.
     pub fn arriving_at(&self, &Place { station, point, .. }: &Place) -> Station {
-        let stations = &self.shore_of(station).stations;
-        match station {
-            _ if point != self.points[station] => station,
-            _ if station > stations.start => station - 1,
-            _ => stations.end - 2,
-        }
+        if point == self.points[station] { self.before(station) } else { station }
     }
 
     /// The point that is `share` of the way along a segment. A vertex is the start of the next one.

@@ -7,10 +7,10 @@
 
 use std::f64::consts::PI;
 
+use super::{FaceId, MeasuredFaces};
 use crate::base::{IdRange, Result, Round, Runtime};
 use crate::geometry::index::{ChainIndex, hash_segment};
 use crate::geometry::{Bounds, Coord, Points, Segment, cross, dot, length};
-use crate::planar::{Coverage, FaceId};
 
 /// Probes round a corner in steps of this angle, so they stray by at most 0.1% from their circle.
 const ARC_STEP: f64 = PI / 36.0;
@@ -21,23 +21,23 @@ const MARGIN: f64 = 1e-9;
 const FEW_RUNS: usize = 64;
 const KEPT_BLOCKERS: usize = 16;
 
-pub fn exceeds(coverage: &Coverage, face: FaceId, width: f64) -> Result<bool> {
-    let size = Size::of(coverage, face)?;
+pub fn exceeds(measured: MeasuredFaces, face: FaceId, width: f64) -> Result<bool> {
+    let size = Size::of(measured, face)?;
     if let Some(verdict) = size.settles(width) {
         return Ok(verdict);
     }
-    let border = Border::of(coverage, face)?;
-    border.prober(coverage.runtime)?.any_fits(width)
+    let border = Border::of(measured, face)?;
+    border.prober(measured.runtime)?.any_fits(width)
 }
 
 /// The least round width that the face does not exceed; `None` if it exceeds `limit`.
-pub fn of(coverage: &Coverage, face: FaceId, limit: f64) -> Result<Option<f64>> {
-    let runtime = coverage.runtime;
-    let size = Size::of(coverage, face)?;
+pub fn of(measured: MeasuredFaces, face: FaceId, limit: f64) -> Result<Option<f64>> {
+    let runtime = measured.runtime;
+    let size = Size::of(measured, face)?;
     if limit == 0.0 || size.settles(limit) == Some(true) {
         return Ok(None);
     }
-    let border = Border::of(coverage, face)?;
+    let border = Border::of(measured, face)?;
     let mut prober = border.prober(runtime)?;
     if size.settles(limit).is_none() && prober.any_fits(limit)? {
         return Ok(None);
@@ -67,12 +67,12 @@ struct Size {
 }
 
 impl Size {
-    fn of(coverage: &Coverage, face: FaceId) -> Result<Self> {
-        let faces = &coverage.faces;
+    fn of(measured: MeasuredFaces, face: FaceId) -> Result<Self> {
+        let faces = measured.faces;
         let border = faces.border_of(face);
         Ok(Self {
-            area: coverage.area_of(face)?,
-            perimeter: border.iter().map(|&half| coverage.length_of(half)).sum(),
+            area: measured.area_of(face)?,
+            perimeter: border.iter().map(|&half| measured.length_of(half)).sum(),
             corners: border.iter().map(|half| faces.graph.chain(half.edge()).len()).sum(),
         })
     }
@@ -97,7 +97,7 @@ struct Border {
 }
 
 impl Border {
-    fn of(Coverage { faces, ruler, runtime, .. }: &Coverage, face: FaceId) -> Result<Self> {
+    fn of(MeasuredFaces { faces, ruler, runtime }: MeasuredFaces, face: FaceId) -> Result<Self> {
         let mut points = Points::<usize>::default();
         let mut chains = Vec::new();
         for &half in faces.border_of(face) {

@@ -1,0 +1,225 @@
+//! Finds the rungs that span the channels between polygons.
+//!
+//! Each end of a segment looks straight across. If a segment of another polygon faces it there, a rung
+//! joins the two square to their middle line, and another where they part beyond the gap width. A vertex
+//! that finds none, as on a ragged shore, takes the shortest way to another body of land. No rung is
+//! slanted, so a bridge ends square, and no inner corner is cut.
+
+use super::rung::{Foot, Rung};
+use super::strangers::Strangers;
+use super::waters::{Waters, edges_of};
+use crate::base::{IdRange, Result};
+use crate::geometry::{
+    Bounds, Coord, Scale, Side, cross, dot, is_rounded_onto, length, rounding_margin, side,
+};
+use crate::planar::Station;
+
+/// Two shores form a channel if the cosine of their angle is above this: up to 41°.
+const FACING: f64 = 0.75;
+/// A foot goes to a vertex that is within this share of the rung's length.
+const SNAP_SHARE: f64 = 1.0 / 16.0;
+/// A ray starts this share of its segment from the end, so that it cannot slip past a corner opposite.
+const INSET_SHARE: f64 = 1e-6;
+/// So many stations are passed over together if no other polygon is near.
+const BLOCK_STATIONS: usize = 16;
+/// A station costs about as much as other steps spend on this many vertices.
+const VERTICES_PER_STATION: usize = 16;
+
+pub fn find(waters: &Waters) -> Result<Vec<Rung>> {
+    let shores = waters.shores;
+    let runtime = shores.runtime;
+    let polygons = Strangers::by(|station| shores.facts[station].polygons, waters)?;
+    let bodies = Strangers::by(|station| waters.body_at(station), waters)?;
+    let edges = runtime.collect(edges_of(shores))?;
+    runtime.gather(edges.len(), VERTICES_PER_STATION * shores.points.len(), |index, rungs| {
+        let mut ladder = Ladder { waters, rungs, last_two: [None; 2] };
+        for block in edges[index].chunks(BLOCK_STATIONS) {
+            if polygons.nearest(block.start, reach_of(waters, &block))?.is_none() {
+                continue;
+            }
+            for station in block {
+                ladder.close_hairlines(station)?;
+                let has_rung = ladder.look_across(station, End::First)?;
+                if !has_rung
+                    && let Some((other, apart)) =
+                        bodies.nearest(station, waters.limit_at(station))?
+                {
+                    ladder.take_shortest_way(station, other, apart)?;
+                }
+                ladder.look_across(station, End::Last)?;
+            }
+        }
+        Ok(())
+    })
+}
+
+/// How far from its first vertex a ray of the block may get.
+fn reach_of(waters: &Waters, block: &IdRange<Station>) -> f64 {
+    let Bounds { min, max } = Bounds::around(&waters.shores.points[block.start..=block.end]);
+    length(waters.scale_at(block.start).offset(min, max)) + 2.0 * waters.limit_at(block.start)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum End {
+    First,
+    Last,
+}
+
+/// The rungs from one edge.
+struct Ladder<'a> {
+    waters: &'a Waters<'a>,
+    rungs: &'a mut Vec<Rung>,
+    /// Their places in `rungs`.
+    last_two: [Option<usize>; 2],
+}
+
+impl Ladder<'_> {
+    /// Where a crack is a rounding error wide, no ray can tell its sides apart.
+    fn close_hairlines(&mut self, station: Station) -> Result<()> {
+        let Waters { shores, index, .. } = self.waters;
+        let point = shores.points[station];
+        let own = [shores.before(station), station].map(|own| shores.facts[own].polygons);
+        let near = Bounds::at(point).grown(rounding_margin([point; 2]), Scale::ONE);
+        let feet = |other| Rung([station, other].map(|station| Foot { station, point }));
+        let is_grazed = |&other: &Station| {
+            let segment @ [from, to] = index.segment(other);
+            own != [shores.facts[other].polygons; 2]
+                && Bounds::between(from, to).meets(&near)
+                && is_rounded_onto(segment, point)
+                && side(from, to, point) == Side::Left
+        };
+        index
+            .any_near(near, shores.runtime, |run| {
+                let grazed = run.starts().filter(is_grazed);
+                shores.runtime.extend(self.rungs, grazed.map(feet)).map(|()| false)
+            })
+            .map(drop)
+    }
+
+    /// Tells whether that end has got a rung.
+    fn look_across(&mut self, station: Station, end: End) -> Result<bool> {
+        let waters @ Waters { shores, index, .. } = self.waters;
+        let segment @ [from, to] = index.segment(station);
+        let scale = waters.scale_at(station);
+        let along = unit(scale.offset(from, to));
+        let inset = (INSET_SHARE + rounding_margin(segment) / length(to - from)).min(0.5);
+        let start = from + (to - from) * if end == End::First { inset } else { 1.0 - inset };
+        let step = Coord { x: -along.y / scale.x, y: along.x / scale.y };
+        let limit = waters.limit_at(station);
+        let hit =
+            index.first_hit(start, step, limit / FACING, shores.runtime, |own| own != station)?;
+        let is_strange =
+            |&other: &Station| shores.facts[other].polygons != shores.facts[station].polygons;
+        let Some(strip) =
+            hit.filter(is_strange).and_then(|other| Strip::between(waters, station, other))
+        else {
+            return Ok(false);
+        };
+        let near = if (end == End::First) == (strip.stations[0] == station) { 0 } else { 1 };
+        let [here, there] = [strip.widths[near], strip.widths[1 - near]];
+        let has_rung = here <= limit && self.add(strip.rung(near as f64, station))?;
+        if here.min(there) < waters.width && here.max(there) > limit {
+            let [first, last] = strip.widths;
+            let rung = strip.rung((waters.width - first) / (last - first), station);
+            shores.runtime.extend(self.rungs, spans_channel(waters, &rung)?.then_some(rung))?;
+        }
+        Ok(has_rung)
+    }
+
+    fn take_shortest_way(&mut self, station: Station, other: Station, apart: f64) -> Result<()> {
+        let waters = self.waters;
+        let point = waters.shores.points[station];
+        let share = waters.share_at(other, point);
+        let foot = waters.foot(other, share, SNAP_SHARE * apart);
+        let scale = waters.scale_at(station);
+        let neighbours = [waters.shores.before(station), station + 1];
+        let leads_closer = |neighbour: &Station| {
+            dot(
+                scale.offset(point, waters.shores.points[*neighbour]),
+                scale.offset(point, foot.point),
+            ) > 0.0
+        };
+        // Toward a corner, only the shortest way of all is square to anything.
+        if (0.0..=1.0).contains(&share) || !neighbours.iter().any(leads_closer) {
+            self.add(Rung([waters.vertex(station), foot]))?;
+        }
+        Ok(())
+    }
+
+    /// Of three rungs close together the middle one goes, or those of dense shores would cross each
+    /// other by the thousand.
+    fn add(&mut self, rung: Rung) -> Result<bool> {
+        if !spans_channel(self.waters, &rung)? {
+            return Ok(false);
+        }
+        let is_close = |place: usize| rung.is_close_to(&self.rungs[place]);
+        match self.last_two {
+            [Some(kept), Some(last)] if is_close(kept) && is_close(last) => self.rungs[last] = rung,
+            [_, last] => {
+                self.last_two = [last, Some(self.rungs.len())];
+                self.waters.shores.runtime.push(self.rungs, rung)?;
+            }
+        }
+        Ok(true)
+    }
+}
+
+/// A rung that runs along a shore, or across an inner corner, has land near its middle.
+fn spans_channel(waters: &Waters, rung: &Rung) -> Result<bool> {
+    let [from, to] = rung.segment();
+    let scale = waters.scale_at(rung.0[0].station);
+    let room = FACING * length(scale.offset(from, to)) / 2.0;
+    let runtime = waters.shores.runtime;
+    Ok(rung.has_length()
+        && waters.index.nearest((from + to) * 0.5, room, scale, runtime, |_| true)?.is_none()
+        && waters.is_afloat(rung)?)
+}
+
+fn unit(vector: Coord) -> Coord {
+    vector / length(vector)
+}
+
+/// The stretch in which two segments face each other. It is the same whichever of them has found it.
+struct Strip<'a> {
+    waters: &'a Waters<'a>,
+    stations: [Station; 2],
+    /// For each segment, how far along it the strip starts and ends. It runs as the first does.
+    shares: [[f64; 2]; 2],
+    widths: [f64; 2],
+}
+
+impl<'a> Strip<'a> {
+    fn between(waters: &'a Waters<'a>, one: Station, other: Station) -> Option<Self> {
+        let stations = [one.min(other), one.max(other)];
+        let origin = waters.shores.points[stations[0]];
+        let scale = waters.scale_at(stations[0]);
+        let sides =
+            stations.map(|own| waters.index.segment(own).map(|end| scale.offset(origin, end)));
+        let [forth, back] = sides.map(|[from, to]| unit(to - from));
+        let axis = unit(forth - back);
+        let [first, second] = sides.map(|side| side.map(|end| dot(axis, end)));
+        let ends = [first[0].max(second[1]), first[1].min(second[0])];
+        let shares = [first, second].map(|[from, to]| ends.map(|end| (end - from) / (to - from)));
+        let height = |side: usize, end: usize| {
+            let [from, to] = sides[side];
+            cross(axis, from + (to - from) * shares[side][end])
+        };
+        let widths = [0, 1].map(|end| height(1, end) - height(0, end));
+        (-dot(forth, back) > FACING && ends[0] < ends[1]).then_some(Self {
+            waters,
+            stations,
+            shares,
+            widths,
+        })
+    }
+
+    /// At `share` of the strip's length, from the segment at `start`.
+    fn rung(&self, share: f64, start: Station) -> Rung {
+        let at = |[first, last]: [f64; 2]| first * (1.0 - share) + last * share;
+        let snap = SNAP_SHARE * at(self.widths).max(0.0);
+        let mut feet =
+            [0, 1].map(|side| self.waters.foot(self.stations[side], at(self.shares[side]), snap));
+        feet.rotate_left(usize::from(self.stations[0] != start));
+        Rung(feet)
+    }
+}
