@@ -6,6 +6,7 @@ from collections.abc import Callable
 from . import (
     cancel,
     changing_index,
+    combining,
     fixing,
     generalize,
     methods,
@@ -24,6 +25,7 @@ SECTIONS: dict[str, Callable[[Server], None]] = {
     "repair": repair.run,
     "fixing": fixing.run,
     "overlap": overlap.run,
+    "combining": combining.run,
     "generalize": generalize.run,
     "table": table_job.run,
     "scaling": scaling.run,

@@ -20,6 +20,7 @@ WINDOWS = {
     "seam_generalize": "(geom, 0.0005)",
 }
 ROWS = "'SELECT id, geom FROM japan_honshu'"
+SHIFTED = "'SELECT id, ST_Translate(geom, 0.001, 0) FROM shimane'"
 # The table one_row has one invalid multipolygon of about a million vertices.
 ONE_ROW = """SELECT ST_Collect(p.geom) AS geom, ST_AsText(ST_Collect(p.geom)) AS wkt,
                     ST_AsBinary(ST_Collect(p.geom)) AS wkb
@@ -36,6 +37,8 @@ QUERIES = {
     "seam_deviation": "SELECT seam_deviation(geom, ST_Envelope(geom)) FROM one_row",
     "seam_check": f"SELECT count(*) FROM seam_check({ROWS}, 0.0001)",
     "seam_gaps": f"SELECT count(*) FROM seam_gaps({ROWS}, 0.01)",
+    "seam_dissolve": "SELECT ST_NPoints(seam_dissolve(geom, 30, 'm')) FROM japan_honshu",
+    "seam_overlay": f"SELECT count(*) FROM seam_overlay({ROWS}, {SHIFTED}, 0.0001)",
     **{
         name: f"SELECT count(*) FROM {name}({ROWS})"
         for name in ["seam_edges", "seam_nodes", "seam_faces"]

@@ -52,6 +52,9 @@ def queries(table: str, step: float) -> Iterator[tuple[bool, str]]:
     yield True, f"SELECT seam_overlap_agg(id, geom) FROM {table}"
     yield True, f"SELECT * FROM seam_check({rows}, {step})"
     yield False, f"SELECT * FROM seam_gaps({rows}, {step})"
+    yield True, f"SELECT seam_dissolve(geom) FROM {table} GROUP BY id % 3 ORDER BY id % 3"
+    yield False, f"SELECT seam_dissolve(geom, {step}) FROM {table}"
+    yield False, f"SELECT * FROM seam_overlay({rows}, NULL, {step / 5})"
     yield False, f"SELECT seam_overlap_agg(id, geom, id % 2) FROM {table}"
     yield False, f"SELECT seam_quadtree_agg(geom, {step}) FROM {table}"
     for name in ["edges", "nodes", "faces"]:

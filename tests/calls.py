@@ -40,6 +40,8 @@ QUERIES = {
     },
     "seam_check": "SELECT kind, ids FROM seam_check('TABLE discs', 1)",
     "seam_gaps": "SELECT count(*), max(width) FROM seam_gaps('TABLE discs', 'Infinity')",
+    "seam_dissolve": "SELECT md5(seam_dissolve(geom, 11)::text) FROM discs",
+    "seam_overlay": "SELECT md5(t::text) FROM seam_overlay('TABLE discs', NULL, 0.5) t",
     "seam_defects": f"SELECT kind FROM {WHOLE}, seam_defects(geom)",
     "seam_cells": f"SELECT inside FROM {WHOLE}, seam_cells(seam_quadtree(geom, 1))",
     "seam_overlap_agg": "SELECT seam_overlap_agg(id, geom)::text FROM discs",

@@ -36,6 +36,7 @@ SHAPES = {
 }
 ROWS = "'SELECT id, geom FROM given ORDER BY place'"
 COVERAGE = "'SELECT id, geom FROM given WHERE is_coverage ORDER BY place'"
+POLYGONS = "'SELECT id, geom FROM given WHERE ST_Dimension(geom) = 2 ORDER BY place'"
 FLAT = "ST_AsText(ST_Normalize(t.geom))"
 # The functions that return no row's geometry. Their answers are flat, and compared as sets.
 ANSWERS = {
@@ -46,6 +47,10 @@ ANSWERS = {
     "seam_check": f"""SELECT kind, ids, area, {FLAT} FROM seam_check({ROWS}, 1) t
                       WHERE kind <> 'invalid'""",
     "seam_gaps": f"SELECT kind, ids, width, area::float4 FROM seam_gaps({ROWS}, 3)",
+    "seam_dissolve": f"""SELECT layer, {FLAT} FROM (
+        SELECT layer, seam_dissolve(geom, width ORDER BY place) AS geom
+        FROM given, unnest('{{0,2}}'::float8[]) width GROUP BY layer, width) t""",
+    "seam_overlay": f"SELECT ids, area, {FLAT} FROM seam_overlay({POLYGONS}, NULL, 0.6) t",
     "seam_edges": f"SELECT t::text FROM seam_edges({COVERAGE}) t",
     "seam_nodes": f"SELECT t::text FROM seam_nodes({COVERAGE}) t",
     "seam_faces": f"SELECT id, part, ring, abs(unnest(edges)) FROM seam_faces({COVERAGE})",

@@ -109,6 +109,23 @@ impl Layer {
         self.end_path(kind, runtime)
     }
 
+    /// [`Self::push_path`] for a path of another layer, whose coordinates are validated already.
+    pub fn push_copy(&mut self, source: &Self, path: PathId, runtime: &Runtime) -> Result<()> {
+        runtime.check()?;
+        let own = &source.paths[path];
+        let start = self.coords.len();
+        let Dimensions { z, m } = source.dimensions_of(own.row);
+        for (values, from, is_present) in [(&mut self.z, &source.z, z), (&mut self.m, &source.m, m)]
+        {
+            if is_present {
+                runtime.fill_to(values, start, || 0.0)?;
+                runtime.extend(values, from[own.positions()].iter().copied())?;
+            }
+        }
+        runtime.extend(&mut self.coords, source.chain(path).iter().copied())?;
+        self.end_path(own.kind, runtime)
+    }
+
     pub(super) fn validate_from(&self, start: Position) -> Result<()> {
         let is_usable = |point: &Coord| is_in_range(point.x) & is_in_range(point.y);
         // The first pass has no branches, so it is the fast one.

@@ -101,6 +101,14 @@ impl Shape {
         Ok(shape)
     }
 
+    /// Makes it blank, and keeps its memory.
+    pub fn clear(&mut self, dimensions: Dimensions) {
+        self.dimensions = dimensions;
+        self.members.clear();
+        self.vertices.clear();
+        self.path_ends.clear();
+    }
+
     pub fn path_count(&self) -> usize {
         self.path_ends.len()
     }

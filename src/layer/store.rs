@@ -155,19 +155,25 @@ impl Layer {
     }
 
     pub fn try_clone(&self, runtime: &Runtime) -> Result<Self> {
-        fn copy<T: Clone, V: From<Vec<T>>>(items: &[T], runtime: &Runtime) -> Result<V> {
-            runtime.collect(items.iter().cloned()).map(V::from)
-        }
         Ok(Self {
             coords: copy(&self.coords, runtime)?,
             z: copy(&self.z, runtime)?,
             m: copy(&self.m, runtime)?,
+            ..self.skeleton(runtime)?
+        })
+    }
+
+    /// A copy with its rows and paths, but no vertices to look at. It lets those be freed early.
+    pub fn skeleton(&self, runtime: &Runtime) -> Result<Self> {
+        Ok(Self {
             inserted: copy(&self.inserted, runtime)?,
             paths: copy(&self.paths, runtime)?,
             members: copy(&self.members, runtime)?,
             rows: copy(&self.rows, runtime)?,
             arcs: copy(&self.arcs, runtime)?,
-            ..*self
+            srid: self.srid,
+            admits_non_finite: self.admits_non_finite,
+            ..Self::default()
         })
     }
 
@@ -183,4 +189,8 @@ impl Layer {
         self.z.shrink_to_fit();
         self.m.shrink_to_fit();
     }
+}
+
+fn copy<T: Clone, V: From<Vec<T>>>(items: &[T], runtime: &Runtime) -> Result<V> {
+    runtime.collect(items.iter().cloned()).map(V::from)
 }

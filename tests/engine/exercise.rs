@@ -13,9 +13,11 @@ use pg_seam::ops::centerline::{Centerline, Style, width};
 use pg_seam::ops::clean::{Check, Clean, CrumbSize, FaultKind, OverlapRule, Rank};
 use pg_seam::ops::collapse::Collapse;
 use pg_seam::ops::deviation::deviation;
+use pg_seam::ops::dissolve::Dissolve;
 use pg_seam::ops::drop_small::DropSmall;
 use pg_seam::ops::gaps::Gaps;
 use pg_seam::ops::overlap::overlaps;
+use pg_seam::ops::overlay::{Overlay, Piece};
 use pg_seam::ops::quadtree::{Grid, Leaves, Tree, may_overlap};
 use pg_seam::ops::repair::{Repair, Rule, defects};
 use pg_seam::ops::simplify::{Contract, Importance, Method, Reduce, Settings, Simplify, Size};
@@ -179,10 +181,12 @@ fn operate(
         }
         .run(workspace, runtime)?,
         8 => compare_with_quadtrees(layer, Grid::new(distance.get())?, runtime)?,
-        _ if layer.row_count() == 2 => {
-            assert!(deviation(layer, &ruler, runtime)?.max_distance >= 0.0)
+        _ => {
+            combine(&layer, flag(0), distance, runtime)?;
+            assert!(
+                layer.row_count() != 2 || deviation(layer, &ruler, runtime)?.max_distance >= 0.0
+            );
         }
-        _ => {}
     }
     let (layer, graph) = workspace.open(runtime)?;
     if let Some(graph) = graph {
@@ -255,6 +259,46 @@ fn clean(
     let is_same = again.layer(runtime)?.coords() == cleaned.coords();
     let is_untouched = flag(6) || !layer.rows().any(|row| again.is_changed(row));
     assert!(!is_exact || is_same && is_untouched, "cleaning again changes a row");
+    Ok(())
+}
+
+/// Dissolves the rows in two orders, and overlays their polygons.
+fn combine(layer: &Layer, has_two_layers: bool, width: Distance, runtime: &Runtime) -> Result<()> {
+    let ruler = Ruler::STORED;
+    let mut backwards = Layer::default();
+    let mut polygons = Layer::default();
+    for row in layer.rows().rev() {
+        let shape = layer.shape_with(row, &[], runtime)?;
+        backwards.push_shape(&shape, runtime)?;
+        if layer.polygons_in(row).next().is_some() {
+            polygons.push_shape(&shape, runtime)?;
+        }
+    }
+    let dissolved = |layer| -> Result<_> {
+        let Some(result) = Dissolve { gap_width: width, ruler }.run(layer, runtime)? else {
+            return Ok(None);
+        };
+        assert_eq!(
+            validity(&Layer::of_shape(&result.shape, runtime)?, runtime)?,
+            [true],
+            "a union is invalid"
+        );
+        result.shape.to_ewkb(runtime).map(Some)
+    };
+    assert_eq!(dissolved(layer)?, dissolved(&backwards)?, "the order of the rows counts");
+
+    let mut pieces = Layer::default();
+    let overlay = Overlay {
+        order: polygons.rows().collect(),
+        second_layer: has_two_layers.then_some(RowId::new(1)),
+        sliver_width: width,
+        ruler,
+    };
+    let take = |piece: Piece<Shape>| pieces.push_shape(&piece.geometry, runtime).map(drop);
+    overlay.run(polygons, runtime, |shape| Ok(shape.clone()), take)?;
+    let faults =
+        Check { gap_width: Distance::ZERO, ruler }.run(&mut Workspace::new(pieces), runtime)?;
+    assert!(faults.is_empty(), "the pieces are no coverage");
     Ok(())
 }
 

@@ -4,7 +4,7 @@
 //! That gives the union of the repaired rows, with no look at each row by itself.
 
 use crate::base::{IdVec, Result, Runtime};
-use crate::layer::{PartId, Shape};
+use crate::layer::{Dimensions, PartId, Shape};
 use crate::ops::repair::structure;
 use crate::planar::{
     Assembler, EdgeId, FaceId, Faces, HalfEdge, Linework, Outlines, Workbench, node,
@@ -42,7 +42,16 @@ impl<'a> Land<'a> {
     }
 
     /// Adds its polygons to the blank `shape`.
-    pub fn polygons(self, models: &[PartId], mut shape: Shape, runtime: &Runtime) -> Result<Shape> {
+    pub fn polygons(
+        mut self,
+        models: &[PartId],
+        mut shape: Shape,
+        runtime: &Runtime,
+    ) -> Result<Shape> {
+        // The edges have all that a flat shape needs.
+        if shape.dimensions == Dimensions::default() {
+            self.linework.layer = self.linework.layer.skeleton(runtime)?;
+        }
         let Self { linework, faces, has } = &self;
         let labels = runtime.per(has.ids(), |face| has[face].then_some(()))?;
         let outlines = &Outlines::trace(faces, &labels, runtime)?;

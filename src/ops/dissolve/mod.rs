@@ -6,6 +6,7 @@
 //! 4. The order of the rows changes no byte.
 
 mod bridges;
+mod group;
 mod junctions;
 mod land;
 mod necks;
@@ -18,12 +19,11 @@ mod uncovered;
 mod waters;
 
 use crate::base::{Result, Runtime};
-use crate::geometry::compare_xy;
-use crate::layer::{
-    Cause, Dimensions, Distance, Layer, Loss, Member, Part, PartKind, Ruler, Shape,
-};
+
+use crate::layer::{Dimensions, Distance, Layer, Loss, Part, PartKind, Ruler, Shape};
 use crate::ops::repair::{Rule, repair_part};
-use crate::planar::{Graph, Linework};
+use crate::planar::Linework;
+use group::Group;
 use land::Land;
 
 pub struct Dissolve {
@@ -81,107 +81,32 @@ impl Dissolve {
             lines = strands::join(lines, &self.ruler, runtime)?;
         }
         group.wrap([
-            (PartKind::Points, points),
-            (PartKind::Lines, lines),
             (PartKind::Polygons, polygons),
+            (PartKind::Lines, lines),
+            (PartKind::Points, points),
         ])
     }
 
     fn polygons(&self, group: &mut Group) -> Result<Shape> {
-        let Some(linework) = group.linework(PartKind::Polygons)? else {
-            return Ok(group.blank.clone());
-        };
         let runtime = group.runtime;
+        let is_bridged = self.gap_width > Distance::ZERO;
+        // A spike that repairing takes away must not count as a shore.
+        let repaired = if is_bridged { group.repaired_polygons()? } else { None };
+        let linework = match &repaired {
+            Some(layer) => Linework::of_polygons(layer, runtime)?,
+            None => group.linework(PartKind::Polygons)?,
+        };
+        if linework.parts.is_empty() {
+            return Ok(group.blank.clone());
+        }
         let models = runtime.collect(linework.parts.ids())?;
         let mut land = Land::of(linework, runtime)?;
-        for &part in models.iter().filter(|&&part| !land.plainly_has_area(part)) {
-            group.note_if_lost(&land.linework.parts[part])?;
-        }
-        if self.gap_width > Distance::ZERO {
+        if is_bridged {
             land = bridges::build(land, self.gap_width.get(), &self.ruler, runtime)?;
+        } else {
+            let mut doubtful = models.iter().filter(|&&part| !land.plainly_has_area(part));
+            doubtful.try_for_each(|&part| group.repair(&land.linework.parts[part]).map(drop))?;
         }
         land.polygons(&models, group.blank.clone(), runtime)
-    }
-}
-
-/// The shapes that its methods give have single points, lines or polygons for members.
-struct Group<'a> {
-    layer: &'a Layer,
-    parts: &'a [Part],
-    blank: Shape,
-    losses: Vec<Loss>,
-    runtime: &'a Runtime,
-}
-
-impl<'a> Group<'a> {
-    fn parts_of(&self, kind: PartKind) -> impl Iterator<Item = &'a Part> + Clone + use<'a> {
-        self.parts.iter().filter(move |part| part.kind == kind)
-    }
-
-    fn linework(&self, kind: PartKind) -> Result<Option<Linework<'a>>> {
-        let parts = self.parts_of(kind).cloned();
-        let copy = |_| Linework::copy(self.layer, parts.clone(), |_| true, self.runtime);
-        parts.clone().next().map(copy).transpose()
-    }
-
-    fn note_if_lost(&mut self, part: &Part) -> Result<()> {
-        let Self { layer, losses, runtime, .. } = self;
-        let repaired = repair_part(layer, part, Rule::Structure, runtime)?;
-        let row = part.row;
-        let loss =
-            Loss { row, place: layer.place_of(row), share_left: None, cause: Cause::NoExtent };
-        runtime.extend(losses, repaired.filter(|shape| shape.vertices.is_empty()).map(|_| loss))
-    }
-
-    /// Where they run along each other, they have the same vertices.
-    fn lines(&mut self) -> Result<Shape> {
-        let mut lines = self.blank.clone();
-        let Some(Linework { mut layer, .. }) = self.linework(PartKind::Lines)? else {
-            return Ok(lines);
-        };
-        let runtime = self.runtime;
-        self.parts_of(PartKind::Lines).try_for_each(|part| self.note_if_lost(part))?;
-        let (graph, _) = Graph::of(&layer, runtime)?.with_borders_matched(&mut layer, runtime)?;
-        for path in graph.paths().filter(|&path| !graph.traversals_of(path).is_empty()) {
-            layer.copy_into(&mut lines, path.until(path + 1), runtime)?;
-        }
-        Ok(lines)
-    }
-
-    /// From west to east.
-    fn points(&mut self) -> Result<Shape> {
-        let mut points = self.blank.clone();
-        let Some(Linework { layer, .. }) = self.linework(PartKind::Points)? else {
-            return Ok(points);
-        };
-        let runtime = self.runtime;
-        self.parts_of(PartKind::Points).try_for_each(|part| self.note_if_lost(part))?;
-        let coords = layer.coords();
-        let mut order = runtime.collect(coords.ids())?;
-        runtime.sort_by(&mut order, |&a, &b| compare_xy(coords[a], coords[b]).then(a.cmp(&b)))?;
-        order.dedup_by_key(|&mut position| coords[position]);
-        for position in order {
-            runtime.tick(position)?;
-            runtime.push(&mut points.members, Member::Point)?;
-            points.push_path([layer.vertex(position)], runtime)?;
-        }
-        Ok(points)
-    }
-
-    /// One kind gives a multi if any row is one. With nothing left, it is the highest kind of the rows.
-    fn wrap(&self, kinds: [(PartKind, Shape); 3]) -> Result<Shape> {
-        let Self { layer, runtime, .. } = *self;
-        let count: usize = kinds.iter().map(|(_, shape)| shape.members.len()).sum();
-        let mut collection = self.blank.clone();
-        for (kind, shape) in kinds.into_iter().rev() {
-            let like = self.parts_of(kind).max_by_key(|part| part.is_multi(layer));
-            match like {
-                Some(like) if shape.members.len() == count => {
-                    return layer.wrap_like(like, kind, shape, runtime);
-                }
-                _ => collection.append(&shape, runtime)?,
-            }
-        }
-        Ok(collection.into_multi(Member::Collection))
     }
 }

@@ -17,7 +17,7 @@ use crate::planar::Station;
 /// Two shores form a channel if the cosine of their angle is above this: up to 41°.
 const FACING: f64 = 0.75;
 /// A foot goes to a vertex that is within this share of the rung's length.
-const SNAP_SHARE: f64 = 1.0 / 16.0;
+const SNAP_SHARE: f64 = 1.0 / 1024.0;
 /// A ray starts this share of its segment from the end, so that it cannot slip past a corner opposite.
 const INSET_SHARE: f64 = 1e-6;
 /// So many stations are passed over together if no other polygon is near.
@@ -32,7 +32,7 @@ pub fn find(waters: &Waters) -> Result<Vec<Rung>> {
     let bodies = Strangers::by(|station| waters.body_at(station), waters)?;
     let edges = runtime.collect(edges_of(shores))?;
     runtime.gather(edges.len(), VERTICES_PER_STATION * shores.points.len(), |index, rungs| {
-        let mut ladder = Ladder { waters, rungs, last_two: [None; 2] };
+        let mut ladder = Ladder { waters, rungs, last_two: [None; 2], is_in_lane: false };
         for block in edges[index].chunks(BLOCK_STATIONS) {
             if polygons.nearest(block.start, reach_of(waters, &block))?.is_none() {
                 continue;
@@ -71,6 +71,8 @@ struct Ladder<'a> {
     rungs: &'a mut Vec<Rung>,
     /// Their places in `rungs`.
     last_two: [Option<usize>; 2],
+    /// Whether a narrow lane leads from the one to the other.
+    is_in_lane: bool,
 }
 
 impl Ladder<'_> {
@@ -146,22 +148,42 @@ impl Ladder<'_> {
         Ok(())
     }
 
-    /// Of three rungs close together the middle one goes, or those of dense shores would cross each
-    /// other by the thousand.
+    /// Of three rungs in a row the middle one goes if it parts nothing. That saves memory, and those of
+    /// dense shores would cross each other by the thousand.
     fn add(&mut self, rung: Rung) -> Result<bool> {
-        if !spans_channel(self.waters, &rung)? {
+        let Self { waters, rungs, last_two, is_in_lane } = self;
+        if !spans_channel(waters, &rung)? {
             return Ok(false);
         }
-        let is_close = |place: usize| rung.is_close_to(&self.rungs[place]);
-        match self.last_two {
-            [Some(kept), Some(last)] if is_close(kept) && is_close(last) => self.rungs[last] = rung,
+        let goes_on = last_two[1].is_some_and(|last| is_narrow_lane(waters, [&rungs[last], &rung]));
+        let is_close = |place: usize| rung.is_close_to(&rungs[place]);
+        match *last_two {
+            [Some(kept), Some(last)]
+                if (*is_in_lane && goes_on) || (is_close(kept) && is_close(last)) =>
+            {
+                rungs[last] = rung;
+                *is_in_lane &= goes_on;
+            }
             [_, last] => {
-                self.last_two = [last, Some(self.rungs.len())];
-                self.waters.shores.runtime.push(self.rungs, rung)?;
+                *last_two = [last, Some(rungs.len())];
+                *is_in_lane = goes_on;
+                waters.shores.runtime.push(rungs, rung)?;
             }
         }
         Ok(true)
     }
+}
+
+/// Whether both shores lead straight from one rung to the next, and so near each other that no bend in
+/// such a lane is wider than the gap width.
+fn is_narrow_lane(waters: &Waters, rungs: [&Rung; 2]) -> bool {
+    let [first, second] = rungs.map(|rung| rung.0.map(|foot| foot.station));
+    let is_short = |rung: &Rung| {
+        let [from, to] = rung.segment();
+        2.0 * length(waters.scale_at(first[0]).offset(from, to)) <= waters.width
+    };
+    rungs.into_iter().all(is_short)
+        && first.into_iter().zip(second).all(|(a, b)| a.index().abs_diff(b.index()) <= 1)
 }
 
 /// A rung that runs along a shore, or across an inner corner, has land near its middle.

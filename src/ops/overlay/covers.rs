@@ -1,8 +1,9 @@
 //! The different sets of rows that cover the faces.
 
 use crate::base::{IdRange, IdVec, Result, define_ids};
+use crate::geometry::Coord;
 use crate::layer::{PartId, RowId};
-use crate::planar::{Coverage, Labels};
+use crate::planar::{Coverage, FaceId, Labels};
 
 define_ids! {
     /// A set of rows. The ids ascend with the first layer's rows, and then with the second's.
@@ -10,7 +11,7 @@ define_ids! {
 }
 
 pub struct Covers<'a> {
-    coverage: &'a Coverage<'a>,
+    pub coverage: &'a Coverage<'a>,
     has_two_layers: bool,
     /// Where its rows start, where those of the second layer do, and where they end.
     list: IdVec<CoverId, [usize; 3]>,
@@ -42,13 +43,18 @@ impl<'a> Covers<'a> {
             |&part: &PartId| second_layer.is_none_or(|start| linework.row_of(part) < start);
         let by_layer = |face| cover.of(face).split_at(cover.of(face).partition_point(is_first));
         let covered = faces.ids().filter(|&face| !cover.of(face).is_empty());
-        let mut order =
-            runtime.collect(covered.map(|face| (<[_; 2]>::from(by_layer(face)), face)))?;
-        let compare = |a: [&'a [PartId]; 2], b: [&'a [PartId]; 2]| {
-            let in_layer = |layer: usize| leaders_in(a[layer]).cmp(leaders_in(b[layer]));
-            in_layer(0).then_with(|| in_layer(1))
+        // Most comparisons end at the first row, which spares a look at the lists.
+        let first_row = |face| by_layer(face).0.first().map(|&part| leaders[part]);
+        let mut order = runtime.collect(covered.map(|face| (first_row(face), face)))?;
+        let compare = |a: &(Option<PartId>, FaceId), b: &(Option<PartId>, FaceId)| {
+            a.0.cmp(&b.0).then_with(|| {
+                let [a, b] = [a.1, b.1].map(by_layer);
+                leaders_in(a.0)
+                    .cmp(leaders_in(b.0))
+                    .then_with(|| leaders_in(a.1).cmp(leaders_in(b.1)))
+            })
         };
-        runtime.sort_by(&mut order, |a, b| compare(a.0, b.0))?;
+        runtime.sort_by(&mut order, compare)?;
         let mut covers = Self {
             coverage,
             has_two_layers: second_layer.is_some(),
@@ -57,11 +63,13 @@ impl<'a> Covers<'a> {
             parts_of,
         };
         let mut labels = runtime.per(faces.ids(), |_| None)?;
-        for same in order.chunk_by(|a, b| compare(a.0, b.0).is_eq()) {
+        for same in order.chunk_by(|a, b| compare(a, b).is_eq()) {
             runtime.check()?;
 
             let mut bounds = [covers.rows.len(); 3];
-            for (parts, end) in same[0].0.into_iter().zip(&mut bounds[1..]) {
+            for (parts, end) in
+                <[_; 2]>::from(by_layer(same[0].1)).into_iter().zip(&mut bounds[1..])
+            {
                 runtime.extend(
                     &mut covers.rows,
                     leaders_in(parts).map(|part| linework.row_of(part)),
@@ -80,6 +88,12 @@ impl<'a> Covers<'a> {
         [&self.rows[start..middle], &self.rows[middle..end]]
     }
 
+    /// A vertex of a row that has area.
+    pub fn place_of(&self, row: RowId) -> Option<Coord> {
+        let linework = &self.coverage.linework;
+        self.parts_of[row].clone().find_map(|part| linework.layer.place_of(linework.copy_of(part)))
+    }
+
     /// Whether area may pass from the one to the other.
     pub fn may_trade(&self, one: CoverId, other: CoverId) -> bool {
         !self.has_two_layers || self.rows_of(one)[0] == self.rows_of(other)[0]
@@ -87,13 +101,13 @@ impl<'a> Covers<'a> {
 
     /// The parts that lend a piece their vertices, ascending: those of its rows in the first layer, or else
     /// in the second, that have the most dimensions.
-    pub fn models_of(&self, cover: CoverId) -> Result<Vec<PartId>> {
-        let Coverage { linework, runtime, .. } = self.coverage;
+    pub fn models_of(&self, cover: CoverId) -> impl Iterator<Item = PartId> {
+        let linework = &self.coverage.linework;
         let [first, second] = self.rows_of(cover);
         let rows = if first.is_empty() { second } else { first };
         let dimensions = |row: RowId| linework.source.dimensions_of(row);
         let most = rows.iter().map(|&row| dimensions(row)).max_by_key(|own| (own.count(), own.z));
-        let richest = rows.iter().filter(|&&row| Some(dimensions(row)) == most);
-        runtime.collect(richest.flat_map(|&row| self.parts_of[row].clone()))
+        let richest = rows.iter().filter(move |&&row| Some(dimensions(row)) == most);
+        richest.flat_map(|&row| self.parts_of[row].clone())
     }
 }

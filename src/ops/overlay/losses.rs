@@ -1,19 +1,19 @@
 //! Finds the rows that lose over half of their area as slivers.
 
 use super::covers::{CoverId, Covers};
-use crate::base::{IdVec, Result, Runtime};
-use crate::layer::{Cause, Layer, Loss, is_over_half};
-use crate::planar::{FaceId, Labels};
+use crate::base::{IdVec, Result};
+use crate::layer::{Cause, Loss, is_over_half};
+use crate::planar::{Coverage, FaceId, Labels};
 
 pub fn between(
     labellings: [&Labels<CoverId>; 2],
     covers: &Covers,
     areas: &IdVec<FaceId, f64>,
-    layer: &Layer,
-    runtime: &Runtime,
 ) -> Result<Vec<Loss>> {
+    let Coverage { linework, runtime, .. } = covers.coverage;
+    let rows = linework.source.rows();
     let areas_under = |labels: &Labels<CoverId>| -> Result<IdVec<_, Option<f64>>> {
-        let mut sums = runtime.per(layer.rows(), |_| None)?;
+        let mut sums = runtime.per(rows.clone(), |_| None)?;
         for (face, &label) in labels.entries() {
             runtime.check()?;
             for &row in label.into_iter().flat_map(|cover| covers.rows_of(cover)).flatten() {
@@ -24,12 +24,12 @@ pub fn between(
     };
     let before = areas_under(labellings[0])?;
     let after = areas_under(labellings[1])?;
-    runtime.collect(layer.rows().filter_map(|row| {
+    runtime.collect(rows.filter_map(|row| {
         let whole = before[row]?;
         let share_left = after[row].map(|left| left / whole);
         after[row].is_none_or(|left| is_over_half(whole - left, whole)).then(|| Loss {
             row,
-            place: layer.place_of(row),
+            place: covers.place_of(row),
             share_left,
             cause: Cause::Slivers,
         })

@@ -15,13 +15,12 @@ define_ids! {
 
 /// The labels afterwards.
 pub fn give_away(
-    coverage: &Coverage,
     covers: &Covers,
     labels: &Labels<CoverId>,
     areas: &IdVec<FaceId, f64>,
     sliver_width: f64,
 ) -> Result<Labels<CoverId>> {
-    let Coverage { faces, runtime, .. } = coverage;
+    let coverage @ Coverage { faces, runtime, .. } = covers.coverage;
     let is_narrow = runtime.per_in_parallel(faces.ids(), faces.graph.coords().len(), |face| {
         Ok(labels[face].is_some() && !width::exceeds(coverage.measured(), face, sliver_width)?)
     })?;

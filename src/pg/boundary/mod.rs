@@ -17,6 +17,8 @@ mod host;
 mod ids;
 mod interrupts;
 mod lock;
+#[cfg(target_os = "linux")]
+mod mappings;
 mod output;
 mod pair_array;
 mod partition;

@@ -1,6 +1,6 @@
 //! The values that a function returns, alone or as the columns of a row.
 
-use std::ffi::CStr;
+use std::ffi::{CStr, c_char};
 
 use pgrx::IntoDatum;
 use pgrx::pg_sys::{self, Datum, HeapTuple, TupleDesc};
@@ -11,6 +11,7 @@ use super::catalog::column_types;
 use super::geometry_type::{Encoded, Geometry};
 use super::signature::mismatch;
 use super::sql_type::{SqlType, are};
+use super::text::c_length;
 use crate::base::{Error, Result};
 use crate::layer::Shape;
 
@@ -61,7 +62,7 @@ output!(i64, SqlType::BuiltIn(pg_sys::INT8OID), |value, _| Ok(IntoDatum::into_da
 output!(f64, SqlType::BuiltIn(pg_sys::FLOAT8OID), |value, _| Ok(IntoDatum::into_datum(value)));
 output!(&str, SqlType::TEXT, |value, _| Ok(IntoDatum::into_datum(value)));
 output!(&[i64], SqlType::BuiltIn(pg_sys::INT8ARRAYOID), |values, call| {
-    call.runtime.ensure(3 * size_of_val(values)).map(|()| IntoDatum::into_datum(values))
+    call.runtime.ensure(3 * size_of_val(values)).map(|()| Some(bigint_array(values)))
 });
 output!(&[u8], SqlType::BYTEA, |bytes, call| varlena(bytes, call));
 output!(StoredTree<'_>, SqlType::Quadtree, |StoredTree(bytes), call| varlena(bytes, call));
@@ -78,6 +79,26 @@ output!(&Shape, SqlType::Geometry, |shape, call| {
     call.geometry_type().parse(Encoded::new(shape, &call.runtime)?, &call.runtime).map(Some)
 });
 output!(NewGeometry<'_>, SqlType::Geometry, |geometry, call| geometry.datum(call).map(Some));
+
+/// pgrx's way makes a memory context for each array.
+fn bigint_array(values: &[i64]) -> Datum {
+    let mut datums: Vec<Datum> =
+        values.iter().filter_map(|&value| IntoDatum::into_datum(value)).collect();
+    let is_by_value = size_of::<Datum>() == size_of::<i64>();
+    let alignment = c_char::from_ne_bytes([pg_sys::TYPALIGN_DOUBLE]);
+    // SAFETY: these are the facts of `bigint`, and the function copies the datums.
+    unsafe {
+        pg_sys::construct_array(
+            datums.as_mut_ptr(),
+            c_length(datums.len()),
+            pg_sys::INT8OID,
+            8,
+            is_by_value,
+            alignment,
+        )
+        .into()
+    }
+}
 
 fn varlena(bytes: &[u8], call: &Call) -> Result<Option<Datum>> {
     call.runtime.ensure(bytes.len()).map(|()| IntoDatum::into_datum(bytes))

@@ -75,7 +75,7 @@ pub fn tell_of_emptied(loss: &Loss) {
     report::notice(
         format!("a geometry{place} was left empty, for want of any area or length"),
         Some(&format!(
-            "Only the first {NAMED_ROWS} of a query are told. Find all with ST_IsEmpty."
+            "Only the first {NAMED_ROWS} of a query are told. Find all with ST_IsEmpty(seam_repair(geom))."
         )),
     );
 }

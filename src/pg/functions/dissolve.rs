@@ -81,6 +81,8 @@ impl Group {
     fn result(&mut self, call: &Call) -> Result<Option<Encoded>> {
         let Self { layer, settings, empty } = self;
         let runtime = &call.runtime;
+        call.reuse_memory();
+        layer.finish_reading();
         let dissolve = match *settings {
             None => Dissolve { gap_width: Distance::ZERO, ruler: Ruler::STORED },
             Some((gap_width, units)) => Dissolve {
@@ -100,6 +102,7 @@ impl Group {
         if has_dropped_heights {
             call.warn_of_dropped_heights_once();
         }
+
         Encoded::new(&shape, runtime).map(Some)
     }
 }

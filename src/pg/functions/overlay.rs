@@ -1,7 +1,7 @@
 //! `seam_overlay`.
 
 use crate::base::{NoOptions, Result};
-use crate::layer::{Distance, Layer, RowId, Units};
+use crate::layer::{Distance, Layer, RowId, Shape, Units};
 use crate::ops::overlay::{Overlay, Piece};
 use crate::pg::boundary::remarks::{Naming, tell_of_arcs, tell_of_losses};
 use crate::pg::boundary::{Call, Encoded, Ids, NewGeometry, Query, Table, sql_function};
@@ -24,13 +24,12 @@ sql_function!(
         runtime.sort_by_key(&mut order, |&row| (ids.is_second(row), ids.of(row)))?;
         let second_layer = other_query.map(|_| ids.second_start);
         let listed = |rows: &[RowId]| runtime.collect(rows.iter().map(|&row| ids.of(row)));
-        let prepare = |Piece { rows, area, shape }: Piece| {
-            Ok((listed(rows[0])?, listed(rows[1])?, area, Encoded::new(&shape, runtime)?))
+        let encode = |shape: &Shape| Encoded::new(shape, runtime);
+        let take = |Piece { rows, area, geometry }: Piece<_>| {
+            table.push((&listed(rows[0])?, &listed(rows[1])?, area, NewGeometry::Encoded(geometry)))
         };
         let losses = Overlay { order, second_layer, sliver_width, ruler }
-            .run(layer, runtime, prepare, |(ids, other_ids, area, geom)| {
-                table.push((&ids, &other_ids, area, NewGeometry::Encoded(geom)))
-            })
+            .run(layer, runtime, encode, take)
             .map_err(|error| error.naming_row(|index| ids.name(RowId::new(index))))?;
         tell_of_losses(losses, &Naming { name: &|row| Ok(ids.name(row)), explanation: "" }, runtime)
     }

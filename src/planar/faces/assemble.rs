@@ -1,7 +1,7 @@
 //! Turns outlines into polygons, keeping all it can of the parts that they come from: the order of the
 //! polygons, each ring's direction and start, and Z and M.
 
-use super::ring_vertices::{RingVertex, collect_ring, first_model_pass, interpolate};
+use super::ring_vertices::{RingVertex, collect_ring, interpolate};
 use super::{Faces, Linework, Outlines, Ring};
 use crate::base::{IdRange, Result, Runtime};
 use crate::geometry::index::hash_segment;
@@ -23,7 +23,7 @@ pub struct Assembler<'a, L> {
 /// What one ring leaves for the next.
 #[derive(Default)]
 pub struct Workbench<'a> {
-    vertices: Vec<RingVertex>,
+    pub(super) vertices: Vec<RingVertex>,
     /// With the models that they are taken from.
     heights: Option<(Vec<PartId>, Heights<'a>)>,
 }
@@ -40,44 +40,6 @@ impl Assembler<'_, PartId> {
 }
 
 impl<'a, L: Copy + Ord> Assembler<'a, L> {
-    /// Adds `polygons`, which are no row of the layer, to `shape` as members of their own. `models` are the
-    /// parts, ascending, that lend them their vertices, and have at least the shape's dimensions.
-    pub fn new_polygons(
-        &self,
-        polygons: impl Iterator<Item = &'a [Ring<L>]>,
-        models: &[PartId],
-        bench: &mut Workbench<'a>,
-        shape: &mut Shape,
-    ) -> Result<()> {
-        let Self { linework, faces, outlines, runtime, .. } = *self;
-        let place = |ring: &Ring<L>| {
-            let passes = outlines.halves_of(ring).iter().map(|half| faces.passes_on(half.edge()));
-            passes
-                .filter_map(|passes| {
-                    Some(first_model_pass(passes, models, linework)?.traversal.start)
-                })
-                .min()
-        };
-        let mut order = Vec::new();
-        let mut vertices = 0;
-        for rings in polygons {
-            let shell = (place(&rings[0]), order.len());
-            for ring in rings {
-                runtime.check()?;
-                let own = if ring.is_hole { (place(ring), order.len()) } else { shell };
-                runtime.push(&mut order, ((shell, ring.is_hole, own), ring, rings.len()))?;
-                vertices += outlines.vertices_of(ring, faces);
-            }
-        }
-        runtime.sort_by_key(&mut order, |&(key, ..)| key)?;
-        runtime.reserve(&mut shape.vertices, vertices)?;
-        for (_, ring, rings) in order {
-            runtime.extend(&mut shape.members, (!ring.is_hole).then(|| Member::polygon(rings)))?;
-            self.draw(ring, models, bench, shape)?;
-        }
-        Ok(())
-    }
-
     /// Adds them to the blank shape `polygons`, as members of their own.
     fn polygons(
         &self,
@@ -86,7 +48,7 @@ impl<'a, L: Copy + Ord> Assembler<'a, L> {
         sound_polygons: &[IdRange<PathId>],
         mut polygons: Shape,
     ) -> Result<Shape> {
-        let Self { linework, outlines, runtime, .. } = *self;
+        let Self { linework, faces, outlines, runtime, .. } = *self;
         let mut drawn = polygons.clone();
         let mut bench = Workbench::default();
         // For each ring: where its shell started in the input, where it did itself, and its path in `drawn`.
@@ -94,7 +56,22 @@ impl<'a, L: Copy + Ord> Assembler<'a, L> {
         for polygon in outlines.polygons_labelled(label) {
             let mut shell = None;
             for ring in polygon {
-                let position = self.draw(ring, models, &mut bench, &mut drawn)?;
+                collect_ring(
+                    outlines.halves_of(ring),
+                    models,
+                    linework,
+                    faces,
+                    &mut bench.vertices,
+                    runtime,
+                )?;
+                let own = bench
+                    .vertices
+                    .iter()
+                    .enumerate()
+                    .filter_map(|(index, own)| Some((own.position?, index)))
+                    .min();
+                self.draw(ring, own, models, &mut bench, &mut drawn)?;
+                let position = own.map(|(position, _)| position);
                 // Rings that start at one position are ordered by their coordinates.
                 let first_segment = [0, 1].map(|index| bench.vertices[index].vertex.xy);
                 let start = (
@@ -160,22 +137,19 @@ impl<'a, L: Copy + Ord> Assembler<'a, L> {
         heights.complete(&mut drawn.vertices[start..], Dimensions::default())
     }
 
-    /// Adds the ring to `drawn`, and returns the position that it starts at if it has a vertex of a model.
-    fn draw(
+    /// Adds the ring that is on the bench to `drawn`. If it has a vertex of a model, it starts at `start`: that
+    /// position, and that index on the bench.
+    pub(super) fn draw(
         &self,
         ring: &Ring<L>,
+        start: Option<(Position, usize)>,
         models: &[PartId],
         bench: &mut Workbench<'a>,
         drawn: &mut Shape,
-    ) -> Result<Option<Position>> {
-        let Self { linework, faces, outlines, runtime, .. } = *self;
+    ) -> Result<()> {
+        let Self { linework, runtime, .. } = *self;
+        let Some((start, index)) = start else { return self.draw_foreign(models, bench, drawn) };
         let vertices = &mut bench.vertices;
-        collect_ring(outlines.halves_of(ring), models, linework, faces, vertices, runtime)?;
-        let own =
-            vertices.iter().enumerate().filter_map(|(index, own)| Some((own.position?, index)));
-        let Some((start, index)) = own.min() else {
-            return self.draw_foreign(models, bench, drawn).map(|()| None);
-        };
         vertices.rotate_left(index);
         // A ring runs as its model did, or the other way if one is a shell and the other a hole.
         let model = linework.layer.path_at(start);
@@ -187,12 +161,11 @@ impl<'a, L: Copy + Ord> Assembler<'a, L> {
             && let Some(original) = linework.origins[model].path
             && follows(vertices, linework.source, original)
         {
-            drawn.push_path(linework.source.vertices_of(original), runtime)?;
+            drawn.push_path(linework.source.vertices_of(original), runtime)
         } else {
             interpolate(vertices);
-            drawn.push_path(closed(vertices), runtime)?;
+            drawn.push_path(closed(vertices), runtime)
         }
-        Ok(Some(start))
     }
 }
 

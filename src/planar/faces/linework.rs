@@ -55,6 +55,7 @@ impl<'a> Linework<'a> {
             runtime.push(&mut copy.parts, part)?;
         }
         copy.layer.drop_repeats(runtime)?;
+        copy.layer.finish_reading();
         Ok(copy)
     }
 
@@ -109,11 +110,13 @@ impl<'a> Linework<'a> {
     ) -> Result<()> {
         let Self { source, layer, origins, .. } = self;
         let kind = source.paths()[path].kind;
-        let vertices = source.vertices_of(path);
-        if kind != PathKind::OpenRing && source.chain(path).iter().all(|&point| is_finite(point)) {
-            layer.push_path(kind, vertices, blank.dimensions, runtime)?;
+
+        if kind != PathKind::OpenRing
+            && source.chain(path).iter().fold(true, |all, &point| all & is_finite(point))
+        {
+            layer.push_copy(source, path, runtime)?;
         } else {
-            let finite = vertices.filter(|vertex: &Vertex| is_finite(vertex.xy));
+            let finite = source.vertices_of(path).filter(|vertex| is_finite(vertex.xy));
             let is_ring = source.paths()[path].bounds_area();
             let closing = finite.clone().next().filter(|_| is_ring);
             let kind = if is_ring { PathKind::Ring } else { kind };

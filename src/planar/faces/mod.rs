@@ -9,6 +9,7 @@ mod coverage;
 mod linework;
 mod measured;
 mod nest;
+mod new_polygons;
 mod outline;
 mod ring_vertices;
 mod rotation;

@@ -18,6 +18,9 @@ define_ids! {
 /// The face that has no bounds.
 pub const OUTSIDE: FaceId = FaceId::new(0);
 
+/// A slope that spans at most this many levels is cheaper to show to each than to keep in order.
+const FEW_LEVELS: usize = 32;
+
 /// The face on the left of each half-edge, then that of each node if it has no edge; and all faces.
 pub fn number_faces(
     graph: &Graph,
@@ -198,7 +201,10 @@ fn find_western_neighbours(
                     .windows(2)
                     .take_while(|ends| ends[0].y.partial_cmp(&ends[1].y) == direction)
                     .count();
-                let to = level(rest[len].y);
+                let y = rest[len].y;
+                let stays = levels[..from].last().is_none_or(|&below| below < y)
+                    && levels.get(from).is_none_or(|&above| y <= above);
+                let to = if stays { from } else { level(y) };
                 if from != to {
                     runtime.push(
                         slopes,
@@ -210,6 +216,19 @@ fn find_western_neighbours(
             }
             Ok(())
         })?;
+    let probe =
+        |index: usize| Slope::new(std::slice::from_ref(&corners[index].point), EdgeId::new(0));
+    let mut nearest = runtime.filled(corners.len(), || None::<Slope>)?;
+    let is_short = |&(start, end, _): &(usize, usize, Slope)| end - start <= FEW_LEVELS;
+    for &(start, end, slope) in starts.iter().filter(|own| is_short(own)) {
+        runtime.check()?;
+        for index in (start..end).filter(|&index| slope.span[0] <= corners[index].point.x) {
+            if nearest[index].is_none_or(|other| other < slope) && slope < probe(index) {
+                nearest[index] = Some(slope);
+            }
+        }
+    }
+    starts.retain(|own| !is_short(own));
     let mut ends = runtime.collect(starts.iter().copied())?;
     runtime.sort_by_key(&mut starts, |&(start, ..)| std::cmp::Reverse(start))?;
     runtime.sort_by_key(&mut ends, |&(_, end, _)| std::cmp::Reverse(end))?;
@@ -225,8 +244,7 @@ fn find_western_neighbours(
             active.insert(slope);
         }
         runtime.check()?;
-        let probe = Slope::new(std::slice::from_ref(&corner.point), EdgeId::new(0));
-        let western = active.range(..probe).next_back();
+        let western = active.range(..probe(index)).next_back().max(nearest[index].as_ref());
         found(corner.shore, western.map(|slope| HalfEdge::along(slope.edge, slope.rises())));
     }
     Ok(())

@@ -1,5 +1,7 @@
 //! Traces the borders between faces that have different labels, as the rings of valid polygons.
 
+use std::ops::Range;
+
 use super::{FaceId, Faces, HalfEdge};
 use crate::base::{DisjointSets, Id, IdVec, Result, Runtime};
 use crate::geometry::{Coord, is_counter_clockwise};
@@ -16,6 +18,18 @@ pub struct Ring<L> {
     pub face: FaceId,
     pub is_hole: bool,
     halves: [u32; 2],
+    vertices: u32,
+}
+
+impl<L> Ring<L> {
+    /// With the one that closes it.
+    pub fn vertices(&self) -> usize {
+        self.vertices.index()
+    }
+
+    fn range(&self) -> Range<usize> {
+        self.halves[0].index()..self.halves[1].index()
+    }
 }
 
 /// Rings have their polygon on the left, and never touch themselves.
@@ -50,10 +64,29 @@ impl<L: Copy + Ord> Outlines<L> {
                 }
             }
         }
-        runtime.sort_by_key(&mut outlines.rings, |ring| {
-            (ring.label, ring.face, ring.is_hole, ring.halves)
-        })?;
+        runtime.sort_by_key(&mut outlines.rings, |ring| (ring.label, ring.face, ring.halves))?;
+        outlines.find_shells(faces, runtime)?;
         Ok(outlines)
+    }
+
+    /// Each polygon has one, so its longest ring need not be looked at.
+    fn find_shells(&mut self, faces: &Faces, runtime: &Runtime) -> Result<()> {
+        let Self { halves, rings } = self;
+        for rings in rings.chunk_by_mut(|a, b| a.face == b.face) {
+            let longest =
+                (0..rings.len()).max_by_key(|&index| rings[index].vertices).unwrap_or_default();
+            let mut shell = longest;
+            for (index, ring) in rings.iter().enumerate().filter(|&(index, _)| index != longest) {
+                runtime.check()?;
+                if is_counter_clockwise(points_round(&halves[ring.range()], faces)) {
+                    shell = index;
+                    break;
+                }
+            }
+            rings[shell].is_hole = false;
+            rings[..=shell].rotate_right(1);
+        }
+        Ok(())
     }
 
     fn add(
@@ -66,8 +99,12 @@ impl<L: Copy + Ord> Outlines<L> {
     ) -> Result<()> {
         let halves = [self.halves.len(), self.halves.len() + ring.len()].map(u32::new);
         runtime.extend(&mut self.halves, ring.iter().copied())?;
-        let is_hole = !is_counter_clockwise(points_round(ring, faces));
-        runtime.push(&mut self.rings, Ring { label, face, is_hole, halves })
+        let segments: usize =
+            ring.iter().map(|half| faces.graph.chain(half.edge()).len() - 1).sum();
+        runtime.push(
+            &mut self.rings,
+            Ring { label, face, is_hole: true, halves, vertices: u32::new(segments + 1) },
+        )
     }
 
     pub fn polygons(&self) -> impl Iterator<Item = &[Ring<L>]> {
@@ -81,16 +118,7 @@ impl<L: Copy + Ord> Outlines<L> {
     }
 
     pub fn halves_of(&self, ring: &Ring<L>) -> &[HalfEdge] {
-        &self.halves[ring.halves[0].index()..ring.halves[1].index()]
-    }
-
-    /// With the one that closes it.
-    pub fn vertices_of(&self, ring: &Ring<L>, faces: &Faces) -> usize {
-        1 + self
-            .halves_of(ring)
-            .iter()
-            .map(|half| faces.graph.chain(half.edge()).len() - 1)
-            .sum::<usize>()
+        &self.halves[ring.range()]
     }
 
     /// Adds one of [`Self::polygons`] to `shape`, with no Z or M.

@@ -29,7 +29,9 @@ impl Graph {
         let first_from = |slot: Slot| splits.partition_point(|split| split.slot < slot);
         for run in self.paths().flat_map(|path| self.runs_of(layer, path)) {
             runtime.check()?;
-            let own = &splits[first_from(run.segments().start)..first_from(run.segments().end)];
+            let later = &splits[first_from(run.segments().start)..];
+            let own =
+                &later[..later.iter().take_while(|split| split.slot < run.segments().end).count()];
             let own = own
                 .iter()
                 .map(|split| Insertion { after: run.start_of(split.slot), point: split.point });
