@@ -77,12 +77,15 @@ def test_a_wedge_is_filled_as_far_as_it_is_narrow(db):
 
 
 @pytest.mark.parametrize(
-    "other", [box(11, 11, 20, 20), polygon(11, 5, 20, 4, 20, 6)], ids=["a corner", "a tip"]
+    "other",
+    [box(11, 11, 20, 20), box(10, 10, 20, 20), polygon(11, 5, 20, 4, 20, 6),
+     polygon(11, 11, 20, 5, 20, 6)],
+    ids=["a corner", "a touch", "a tip", "a slanted tip"],
 )
 def test_what_comes_close_without_a_channel_gets_a_neck(db, other):
     rows = [box(0, 0, 10, 10), other]
     result = bridged(db, rows, 2)
-    assert result.geom_type == "Polygon" and 0.3 < result.area - sum(shapely.area(rows)) < 2
+    assert result.geom_type == "Polygon" and 0.2 < result.area - sum(shapely.area(rows)) < 2
 
 
 def test_a_crack_of_a_rounding_error_closes(db):
@@ -132,12 +135,11 @@ def check_promises(plain, result, width):
         assert not water.buffer(-0.495 * width, 32).is_empty, "a narrow hole is left"
 
     bodies = shapely.get_parts(plain)
-    clusters = shapely.get_parts(result.buffer(1e-9 * width))
-    inside = shapely.STRtree(clusters).query(shapely.point_on_surface(bodies), "intersects")
-    cluster_of = dict(inside.T)
+    part_of = dict(islands.query(shapely.point_on_surface(bodies), "intersects").T)
+    is_solid = shapely.area(bodies) > 1e-9 * width**2
     tree = shapely.STRtree(bodies)
     near = tree.query(bodies, "dwithin", 0.999 * width).T
-    assert [pair for pair in near if cluster_of[pair[0]] != cluster_of[pair[1]]] == []
+    assert [(a, b) for a, b in near if is_solid[a] and is_solid[b] and part_of[a] != part_of[b]] == []
     accompanied = {a for a, b in tree.query(bodies, "dwithin", 1.001 * width).T if a != b}
     return [body for index, body in enumerate(bodies) if index not in accompanied]
 

@@ -1,15 +1,14 @@
-//! Operations one after another on a workspace, and one whose shapes are no rows.
+//! Operations one after another on a workspace.
 
-use pg_seam::base::{Result, Runtime};
-use pg_seam::layer::{Area, Distance, Layer, Ruler, Shape};
+use pg_seam::layer::{Area, Distance, Layer, Ruler};
 use pg_seam::ops::drop_small::DropSmall;
 use pg_seam::ops::simplify::{Method, Settings, Simplify};
 use pg_seam::ops::snap::{Lattice, Snap};
 use pg_seam::ops::{Operation, Workspace};
-use pg_seam::planar::{Coverage, Linework, Outlines};
+
 use pg_seam::reshape::RowRule;
 
-use crate::wkt::{layer_of, rows_of, runtime, wkt_of};
+use crate::wkt::{layer_of, rows_of, runtime};
 
 const NEIGHBOURS: [&str; 3] = [
     "POLYGON((2 0.1,4 0,4.1 2,4.2 4,0 4,0 0,2 0.1))",

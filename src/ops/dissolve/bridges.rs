@@ -10,17 +10,23 @@ use super::waters::Waters;
 use super::{necks, spans};
 use crate::base::{Result, Runtime};
 use crate::geometry::{compare_xy, ordered};
-use crate::layer::{Insertion, Ruler};
+use crate::layer::{Insertion, PathId, Ruler};
 use crate::planar::{FaceId, Linework, MeasuredFaces, OUTSIDE, PointOnSegment, Shores, width};
 
 pub fn build<'a>(land: Land<'a>, width: f64, ruler: &Ruler, runtime: &Runtime) -> Result<Land<'a>> {
     let measured = MeasuredFaces { faces: &land.faces, ruler, runtime };
     let shores = Shores::of(&land.linework, measured, |face| !land.has[face])?;
-    let waters = Waters::new(&shores, &land, width)?;
+    let waters = Waters::new(&shores, &land.faces, width)?;
     let builder = Builder { width, ruler, runtime };
-    let mut rungs = builder.without_twins(spans::find(&waters)?)?;
-    let bridges = builder.keep_useful(&mut rungs, &land, &shores)?;
-    runtime.extend(&mut rungs, necks::find(&waters, &bridges, land.faces.ids())?)?;
+    let mut bodies = land.bodies(runtime)?;
+    let mut rungs = builder.without_twins(spans::find(&waters, &bodies)?)?;
+    if !rungs.is_empty() {
+        let feet = builder.feet(&rungs, &land, &shores)?;
+        let trial = builder.lay(&rungs, &{ feet }, land.linework.try_clone(runtime)?)?;
+        keep_useful(&mut rungs, &trial, land.linework.origins.next_id());
+        bodies = trial.bodies(runtime)?;
+    }
+    runtime.extend(&mut rungs, necks::find(&waters, &{ bodies })?)?;
     let feet = builder.feet(&rungs, &land, &shores)?;
     drop(waters);
     drop(shores);
@@ -30,6 +36,14 @@ pub fn build<'a>(land: Land<'a>, width: f64, ruler: &Ruler, runtime: &Runtime) -
     let Land { linework, faces, .. } = land;
     drop(faces);
     builder.lay(&rungs, &feet, linework)
+}
+
+/// Leaves the rungs that bound new land in the trial, where the first is that path.
+fn keep_useful(rungs: &mut Vec<Rung>, trial: &Land, first: PathId) {
+    let mut paths = first.until(trial.linework.origins.next_id());
+    let is_useful =
+        |path| trial.faces.graph.traversals_of(path).iter().any(|own| trial.touches(own.edge));
+    rungs.retain(|rung| !rung.has_length() || paths.next().is_some_and(is_useful));
 }
 
 struct Builder<'a> {
@@ -48,34 +62,6 @@ impl Builder<'_> {
         })?;
         rungs.dedup_by(|a, b| a.has_length() && ordered(a.segment()) == ordered(b.segment()));
         Ok(rungs)
-    }
-
-    /// Leaves the rungs that bound new land, and returns those that do so from end to end.
-    fn keep_useful(
-        &self,
-        rungs: &mut Vec<Rung>,
-        land: &Land,
-        shores: &Shores,
-    ) -> Result<Vec<Rung>> {
-        let runtime = self.runtime;
-        if rungs.is_empty() {
-            return Ok(Vec::new());
-        }
-        let feet = self.feet(rungs, land, shores)?;
-        let trial = self.lay(rungs, &feet, land.linework.try_clone(runtime)?)?;
-        let mut path = land.linework.origins.next_id();
-        let mut useful = Vec::new();
-        let mut bridges = Vec::new();
-        for rung in rungs.drain(..) {
-            runtime.check()?;
-            let edges = if rung.has_length() { trial.faces.graph.traversals_of(path) } else { &[] };
-            path = path + usize::from(rung.has_length());
-            let bounding = edges.iter().filter(|own| trial.touches(own.edge)).count();
-            runtime.extend(&mut useful, (bounding > 0 || edges.is_empty()).then_some(rung))?;
-            runtime.extend(&mut bridges, (bounding == edges.len()).then_some(rung))?;
-        }
-        *rungs = useful;
-        Ok(bridges)
     }
 
     /// The new vertices that the land's linework needs for the rungs.

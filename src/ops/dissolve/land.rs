@@ -3,8 +3,8 @@
 //! All rings are noded at once and filled by the rule `structure`, as if they were one multipolygon.
 //! That gives the union of the repaired rows, with no look at each row by itself.
 
-use crate::base::{IdVec, Result, Runtime};
-use crate::layer::{Dimensions, PartId, Shape};
+use crate::base::{DisjointSets, IdVec, Result, Runtime};
+use crate::layer::{Dimensions, PartId, PathId, Shape};
 use crate::ops::repair::structure;
 use crate::planar::{
     Assembler, EdgeId, FaceId, Faces, HalfEdge, Linework, Outlines, Workbench, node,
@@ -36,9 +36,32 @@ impl<'a> Land<'a> {
 
     /// Whether it is on either side.
     pub fn touches(&self, edge: EdgeId) -> bool {
-        [false, true]
-            .into_iter()
-            .any(|is_reversed| self.has[self.faces.left_of(HalfEdge::along(edge, is_reversed))])
+        self.face_beside(edge).is_some()
+    }
+
+    fn face_beside(&self, edge: EdgeId) -> Option<FaceId> {
+        let faces =
+            [false, true].map(|is_reversed| self.faces.left_of(HalfEdge::along(edge, is_reversed)));
+        faces.into_iter().find(|&face| self.has[face])
+    }
+
+    /// For each ring of a valid polygon, the first ring of its body: the polygon of the union that it is in.
+    pub fn bodies(&self, runtime: &Runtime) -> Result<IdVec<PathId, PathId>> {
+        let faces = &self.faces;
+        let mut polygons = DisjointSets::new(faces.ids(), runtime)?;
+        for half in faces.rotation.halves().step_by(2) {
+            runtime.check()?;
+            let [left, right] = [faces.left_of(half), faces.right_of(half)];
+            if self.has[left] && self.has[right] {
+                polygons.join(left, right);
+            }
+        }
+        let mut first_rings = runtime.per(faces.ids(), |_| None)?;
+        runtime.per(faces.graph.paths(), |path| {
+            let face =
+                faces.graph.traversals_of(path).iter().find_map(|own| self.face_beside(own.edge));
+            face.map_or(path, |face| *first_rings[polygons.find(face)].get_or_insert(path))
+        })
     }
 
     /// Adds its polygons to the blank `shape`.

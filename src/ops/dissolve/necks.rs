@@ -1,12 +1,13 @@
 //! Joins the bodies of land that come within the gap width, but not along a channel: corner to corner,
 //! or by a tip. Each gets a neck at its shortest way to another, round after round, until none is near.
 
-use super::rung::Rung;
+use super::rung::{Foot, Rung};
 use super::strangers::Strangers;
 use super::waters::{Waters, edges_of};
-use crate::base::{DisjointSets, IdRange, Result};
-use crate::geometry::length;
-use crate::planar::{FaceId, Station};
+use crate::base::{DisjointSets, IdVec, Result};
+use crate::geometry::{Side, length, side};
+use crate::layer::PathId;
+use crate::planar::Station;
 
 /// A neck reaches this share of the gap width along the shore, each way.
 const FLANK_SHARE: f64 = 0.25;
@@ -20,19 +21,23 @@ struct Way {
     segment: Station,
 }
 
-/// `bridges` have joined their bodies already. `faces` are those of the land.
-pub fn find(waters: &Waters, bridges: &[Rung], faces: IdRange<FaceId>) -> Result<Vec<Rung>> {
+pub fn find(waters: &Waters, bodies: &IdVec<PathId, PathId>) -> Result<Vec<Rung>> {
     let runtime = waters.shores.runtime;
-    let mut joined = DisjointSets::new(faces.clone(), runtime)?;
-    for (step, Rung([from, to])) in bridges.iter().enumerate() {
-        runtime.tick(step)?;
-        joined.join(waters.body_at(from.station), waters.body_at(to.station));
+    let body_at = |station| bodies[waters.ring_at(station)];
+    let mut joined = DisjointSets::new(bodies.ids(), runtime)?;
+    let mut rungs = Vec::new();
+    for corner in edges_of(waters.shores).map(|stations| stations.start) {
+        runtime.check()?;
+        let [before, after] = [waters.shores.before(corner), corner].map(body_at);
+        if before != after {
+            joined.join(before, after);
+            runtime.extend(&mut rungs, across_corner(waters, waters.vertex(corner))?)?;
+        }
     }
     let mut vertices = runtime.collect(edges_of(waters.shores).flatten())?;
-    let mut rungs = Vec::new();
     while !vertices.is_empty() {
-        let groups = runtime.per(faces.clone(), |body| joined.find(body))?;
-        let group_at = |station| groups[waters.body_at(station)];
+        let groups = runtime.per(bodies.ids(), |body| joined.find(body))?;
+        let group_at = |station| groups[body_at(station)];
         let strangers = Strangers::by(group_at, waters)?;
         let mut ways =
             runtime.gather(vertices.len(), waters.shores.points.len(), |index, ways| {
@@ -43,7 +48,7 @@ pub fn find(waters: &Waters, bridges: &[Rung], faces: IdRange<FaceId>) -> Result
         vertices = runtime.collect(ways.iter().map(|way| way.vertex))?;
         runtime
             .sort_by(&mut ways, |a, b| a.apart.total_cmp(&b.apart).then(a.vertex.cmp(&b.vertex)))?;
-        let mut has_chosen = runtime.per(faces.clone(), |_| false)?;
+        let mut has_chosen = runtime.per(bodies.ids(), |_| false)?;
         for way in ways {
             runtime.check()?;
             let ends = [way.vertex, way.segment].map(group_at);
@@ -56,32 +61,54 @@ pub fn find(waters: &Waters, bridges: &[Rung], faces: IdRange<FaceId>) -> Result
     Ok(rungs)
 }
 
-/// The way itself, and a flank on either side.
+/// Where two bodies touch.
+fn across_corner(waters: &Waters, corner: Foot) -> Result<Option<Rung>> {
+    first_afloat(waters, |distance| {
+        let [before, _, after] = stretch(waters, corner, distance);
+        Some(Rung([before, after]))
+    })
+}
+
+/// The two sides of the convex hull of a stretch of either shore.
 fn push_neck(
     waters: &Waters,
     Way { vertex, segment, .. }: Way,
     rungs: &mut Vec<Rung>,
 ) -> Result<()> {
-    let runtime = waters.shores.runtime;
     let tip = waters.vertex(vertex);
     let foot = waters.foot(segment, waters.share_at(segment, tip.point), 0.0);
-    runtime.push(rungs, Rung([tip, foot]))?;
-    let step = |from, side: usize, distance: f64| {
-        let station = waters.segments_at(from)[side];
-        let [start, end] = waters.index.segment(station);
-        let share = distance / length(waters.scale_at(station).offset(start, end));
-        let share = if side == 0 { -share } else { share };
-        waters.foot(station, waters.share_at(station, from.point) + share, distance / 2.0)
-    };
-    for side in [0, 1] {
-        for halvings in 0..HALVINGS {
-            let distance = FLANK_SHARE * waters.width * 0.5f64.powi(halvings);
-            let flank = Rung([step(tip, side, distance), step(foot, 1 - side, distance)]);
-            if waters.is_afloat(&flank)? {
-                runtime.push(rungs, flank)?;
-                break;
-            }
-        }
+    for outside in [Side::Left, Side::Right] {
+        let flank = first_afloat(waters, |distance| {
+            let [near, far] = [tip, foot].map(|own| stretch(waters, own, distance));
+            let is_tangent = |&Rung([from, to]): &Rung| {
+                near.iter().chain(&far).all(|own| side(from.point, to.point, own.point) != outside)
+            };
+            let all = near.into_iter().flat_map(|from| far.map(|to| Rung([from, to])));
+            let span = |Rung([from, to]): &Rung| length(to.point - from.point);
+            all.filter(is_tangent).min_by(|a, b| span(a).total_cmp(&span(b)))
+        })?;
+        waters.shores.runtime.extend(rungs, flank)?;
     }
     Ok(())
+}
+
+fn first_afloat(waters: &Waters, rung_at: impl Fn(f64) -> Option<Rung>) -> Result<Option<Rung>> {
+    let distances = (0..HALVINGS).map(|count| FLANK_SHARE * waters.width * 0.5f64.powi(count));
+    for rung in distances.filter_map(rung_at) {
+        if waters.is_afloat(&rung)? {
+            return Ok(Some(rung));
+        }
+    }
+    Ok(None)
+}
+
+/// A foot between the points that are `distance` before and after it, or as far as its segments go.
+fn stretch(waters: &Waters, middle: Foot, distance: f64) -> [Foot; 3] {
+    let step = |station: Station, distance: f64| {
+        let [start, end] = waters.index.segment(station);
+        let share = distance / length(waters.scale_at(station).offset(start, end));
+        waters.foot(station, waters.share_at(station, middle.point) + share, distance.abs() / 2.0)
+    };
+    let [before, after] = waters.segments_at(middle);
+    [step(before, -distance), middle, step(after, distance)]
 }

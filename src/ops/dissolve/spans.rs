@@ -8,10 +8,11 @@
 use super::rung::{Foot, Rung};
 use super::strangers::Strangers;
 use super::waters::{Waters, edges_of};
-use crate::base::{IdRange, Result};
+use crate::base::{IdRange, IdVec, Result};
 use crate::geometry::{
     Bounds, Coord, Scale, Side, cross, dot, is_rounded_onto, length, rounding_margin, side,
 };
+use crate::layer::PathId;
 use crate::planar::Station;
 
 /// Two shores form a channel if the cosine of their angle is above this: up to 41°.
@@ -25,11 +26,11 @@ const BLOCK_STATIONS: usize = 16;
 /// A station costs about as much as other steps spend on this many vertices.
 const VERTICES_PER_STATION: usize = 16;
 
-pub fn find(waters: &Waters) -> Result<Vec<Rung>> {
+pub fn find(waters: &Waters, bodies: &IdVec<PathId, PathId>) -> Result<Vec<Rung>> {
     let shores = waters.shores;
     let runtime = shores.runtime;
     let polygons = Strangers::by(|station| shores.facts[station].polygons, waters)?;
-    let bodies = Strangers::by(|station| waters.body_at(station), waters)?;
+    let bodies = Strangers::by(|station| bodies[waters.ring_at(station)], waters)?;
     let edges = runtime.collect(edges_of(shores))?;
     runtime.gather(edges.len(), VERTICES_PER_STATION * shores.points.len(), |index, rungs| {
         let mut ladder = Ladder { waters, rungs, last_two: [None; 2], is_in_lane: false };

@@ -1,13 +1,13 @@
 //! The shores of the land with an index, and what any rung between them must satisfy.
 
-use super::land::Land;
 use super::rung::{Foot, Rung};
-use crate::base::{DisjointSets, IdRange, IdVec, Result};
+use crate::base::{IdRange, Result};
 use crate::geometry::index::ChainIndex;
 use crate::geometry::{
     Bounds, Chord, Contact, Coord, Scale, Side, contact, length, nudged_from, rounding_margin, side,
 };
-use crate::planar::{FaceId, HalfEdge, Shores, Station};
+use crate::layer::PathId;
+use crate::planar::{Faces, Shores, Station};
 
 /// A channel exactly as wide as the gap width is no wider, whatever the rounding.
 const MARGIN: f64 = 1e-9;
@@ -17,32 +17,20 @@ pub struct Waters<'a> {
     /// Each edge is a chain, named by its first station.
     pub index: ChainIndex<'a, Station, Station>,
     pub width: f64,
-    /// For each half-edge of a shore, the first face of the body of land behind it.
-    bodies: IdVec<HalfEdge, FaceId>,
+    faces: &'a Faces,
 }
 
 impl<'a> Waters<'a> {
-    pub fn new(shores: &'a Shores, Land { faces, has, .. }: &Land, width: f64) -> Result<Self> {
+    pub fn new(shores: &'a Shores, faces: &'a Faces, width: f64) -> Result<Self> {
         let runtime = shores.runtime;
-        let mut bodies = DisjointSets::new(faces.ids(), runtime)?;
-        for node in faces.rotation.nodes() {
-            runtime.check()?;
-            let land = faces.around(node).filter(|&face| has[face]);
-            land.reduce(|first, face| {
-                bodies.join(first, face);
-                first
-            });
-        }
-        let bodies =
-            runtime.per(faces.rotation.halves(), |half| bodies.find(faces.right_of(half)))?;
         let chains = edges_of(shores)
             .map(|stations| (stations.start, stations.start.until(stations.end + 1)));
-        Ok(Self { index: ChainIndex::new(&shores.points, chains, runtime)?, shores, width, bodies })
+        Ok(Self { index: ChainIndex::new(&shores.points, chains, runtime)?, shores, width, faces })
     }
 
-    /// Land that hangs together, if only by a point, is one body.
-    pub fn body_at(&self, station: Station) -> FaceId {
-        self.bodies[self.shores.facts[station].half]
+    /// One of those that run along the segment.
+    pub fn ring_at(&self, station: Station) -> PathId {
+        self.faces.passes_on(self.shores.facts[station].half.edge())[0].path
     }
 
     pub fn scale_at(&self, station: Station) -> Scale {
