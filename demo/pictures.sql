@@ -52,3 +52,20 @@ CALL pg_temp.draw(0, 1, 'The Oconee', 'TABLE river', :'view');
 CALL pg_temp.draw(1, 1, 'seam_centerline', 'TABLE river UNION ALL SELECT id, seam_centerline(geom) FROM river', :'view');
 CALL pg_temp.draw(2, 1, 'With min_branch 50 m', 'TABLE river UNION ALL SELECT id, seam_centerline(geom, 50) FROM river', :'view');
 SELECT pg_temp.picture() \g docs/pictures/generalize.svg
+
+CREATE TEMP TABLE communes AS
+SELECT id, left(name, 2)::int AS department, ST_Transform(geom, 2154) AS geom FROM france_communes
+WHERE left(name, 2) IN ('75', '92', '93', '94');
+SELECT ST_Extent(geom)::geometry AS view FROM communes \gset
+CALL pg_temp.draw(0, 0, 'Communes', 'SELECT id, geom FROM communes', :'view');
+CALL pg_temp.draw(0, 1, 'seam_dissolve by département',
+    'SELECT department, seam_dissolve(geom) FROM communes GROUP BY 1', :'view');
+CREATE TEMP TABLE clusters AS SELECT id, ST_Transform(geom, 32643) AS geom FROM mumbai_slum_clusters;
+\set view 'LINESTRING(274500 2122750,275300 2123400)'
+CALL pg_temp.draw(1, 0, 'Clusters of houses', 'SELECT id, seam_repair(geom) FROM clusters', :'view');
+CALL pg_temp.draw(1, 1, 'seam_dissolve, gap width 30 m', 'SELECT 0, seam_dissolve(geom, 30) FROM clusters', :'view');
+\set pieces 'SELECT CASE WHEN ST_IsEmpty(ST_Buffer(geom, -15)) THEN -1 ELSE coalesce(other_ids[1], 6) END, geom FROM seam_overlay(''SELECT id, geom FROM denver_blocks'', ''SELECT id, geom FROM denver_precincts_2020'', %s)'
+\set view 'LINESTRING(3137500 1699000,3142500 1703000)'
+CALL pg_temp.draw(2, 0, 'seam_overlay of blocks and precincts; slivers in red', format(:'pieces', 0), :'view');
+CALL pg_temp.draw(2, 1, 'With sliver_width 30 feet', format(:'pieces', 30), :'view');
+SELECT pg_temp.picture() \g docs/pictures/combining.svg

@@ -108,7 +108,7 @@ def test_metres_are_those_on_the_ground(db):
     assert [db.value(parts, width, "metres") for width in (27, 29, 55, 57)] == [3, 2, 2, 1]
     assert db.warnings == []
     db.value(parts, 30, "srid")
-    assert "gap_width 30 is in degrees" in db.warnings[0]
+    assert "gap_width 30 is in degrees" in db.warnings[0] and "third argument" in db.warnings[0]
 
 
 def test_a_bridge_takes_z_from_its_shores_and_covers_lines(db):
@@ -126,7 +126,7 @@ def check_promises(plain, result, width):
     """`plain` is the union with no gap width."""
     assert result.is_valid
     assert plain.difference(result).area < 1e-9 * width**2
-    assert plain.buffer(width).covers(result)
+    assert plain.buffer(0.9 * width).covers(result)
     parts = shapely.get_parts(result)
     holes = [shapely.Polygon(ring) for part in parts for ring in part.interiors]
     islands = shapely.STRtree(parts)

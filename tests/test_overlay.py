@@ -47,6 +47,8 @@ def test_a_layer_may_be_empty(db):
 def test_the_members_of_a_collection_count_as_one_row(db):
     both = shapely.GeometryCollection([box(0, 0, 2, 1), box(1, 0, 3, 1)])
     assert overlay(db, [both, box(2.5, 0, 4, 1)]) == [([1], [], 2.5), ([1, 2], [], 0.5), ([2], [], 1)]
+    wide = shapely.GeometryCollection([box(0, 0, 3, 3), box(2, 3, 3, 12)])
+    assert overlay(db, [wide, box(3, 0, 9, 12)], sliver_width=1) == [([1], [], 18), ([2], [], 72)]
 
 
 def test_invalid_rows_are_repaired_and_those_with_no_area_are_named(db):

@@ -85,7 +85,9 @@ fn push_neck(
             };
             let all = near.into_iter().flat_map(|from| far.map(|to| Rung([from, to])));
             let span = |Rung([from, to]): &Rung| length(to.point - from.point);
-            all.filter(is_tangent).min_by(|a, b| span(a).total_cmp(&span(b)))
+            all.filter(Rung::has_length)
+                .filter(is_tangent)
+                .min_by(|a, b| span(a).total_cmp(&span(b)))
         })?;
         waters.shores.runtime.extend(rungs, flank)?;
     }

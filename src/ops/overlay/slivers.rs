@@ -42,8 +42,9 @@ pub fn give_away(
         if let [Some(own), Some(other)] = sides.map(|face| labels[face])
             && covers.may_trade(own, other)
         {
-            runtime
-                .push(&mut borders, (sides.map(|face| ranks[face]), coverage.length_of(half)))?;
+            // The members of a collection part faces that are one piece.
+            let length = if own == other { f64::INFINITY } else { coverage.length_of(half) };
+            runtime.push(&mut borders, (sides.map(|face| ranks[face]), length))?;
         }
     }
     let mut groups = DisjointSets::new(IdRange::below(by_rank.len()), runtime)?;

@@ -172,7 +172,12 @@ impl Call {
         distances: impl IntoIterator<Item = (&'static str, f64)>,
     ) -> Result<Ruler> {
         let Some(srid) = layer.srid() else { return Ok(Ruler::STORED) };
-        let new = || SpatialRefs::in_schema(self.geometry_type().schema().to_owned());
+        let new = || {
+            SpatialRefs::in_schema(
+                self.geometry_type().schema().to_owned(),
+                self.aggregate_memory().is_some(),
+            )
+        };
         self.site().spatial_refs.get_or_init(new).ruler(units, srid, distances)
     }
 }

@@ -14,6 +14,8 @@ const WGS84: i32 = 4326;
 #[derive(Default)]
 pub struct SpatialRefs {
     schema: String,
+    /// Its arguments have no names, so hints must not use any.
+    is_in_aggregate: bool,
     known: RefCell<BTreeMap<i32, Option<Ruler>>>,
     may_read: Cell<Option<bool>>,
     has_warned: Cell<bool>,
@@ -21,8 +23,17 @@ pub struct SpatialRefs {
 
 impl SpatialRefs {
     /// `schema` is that of PostGIS, quoted.
-    pub fn in_schema(schema: String) -> Self {
-        Self { schema, ..Self::default() }
+    pub fn in_schema(schema: String, is_in_aggregate: bool) -> Self {
+        Self { schema, is_in_aggregate, ..Self::default() }
+    }
+
+    /// How to pass those units.
+    fn argument(&self, units: &str) -> String {
+        if self.is_in_aggregate {
+            format!("'{units}' as the third argument")
+        } else {
+            format!("units => '{units}'")
+        }
     }
 
     /// The ruler for `units`. Warns, once a query, if one of `distances` looks like metres given as
@@ -34,7 +45,7 @@ impl SpatialRefs {
         distances: impl IntoIterator<Item = (&'static str, f64)>,
     ) -> Result<Ruler> {
         if units == Units::Metres {
-            return self.in_metres(srid)?.ok_or_else(|| no_metres(srid));
+            return self.in_metres(srid)?.ok_or_else(|| no_metres(srid, &self.argument("srid")));
         }
         // The result needs no definition, so a role that may not read any still gets it.
         let in_metres = match srid {
@@ -59,7 +70,7 @@ impl SpatialRefs {
                     "{argument} {} is in degrees, because SRID {srid} is longitude and latitude",
                     sql_number(large)
                 ),
-                "For a distance on the ground, add units => 'metres'.",
+                &format!("For a distance on the ground, add {}.", self.argument("metres")),
             );
         }
         Ok(ground.in_stored_unit())
@@ -139,18 +150,18 @@ impl SpatialRefs {
     }
 }
 
-fn no_metres(srid: i32) -> Error {
+fn no_metres(srid: i32, stored_units: &str) -> Error {
     if srid == 0 {
         Error::invalid_argument(
             "units 'metres' needs a SRID, but the geometries have SRID 0",
-            "Give them their SRID with ST_SetSRID, or use units => 'srid'.",
+            format!("Give them their SRID with ST_SetSRID, or use {stored_units}."),
         )
     } else {
         Error::invalid_argument(
             format!(
                 "units 'metres' needs the unit of SRID {srid}, which spatial_ref_sys does not give"
             ),
-            "Add the SRID's definition to spatial_ref_sys, or use units => 'srid'.",
+            format!("Add the SRID's definition to spatial_ref_sys, or use {stored_units}."),
         )
     }
 }
