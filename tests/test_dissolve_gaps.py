@@ -180,6 +180,21 @@ def test_scattered_clusters_become_built_up_areas(db):
     assert result.symmetric_difference(closed).area < 0.03 * closed.area
 
 
+def test_scattered_rows_give_the_same_bytes_in_any_order_and_the_same_shape_as_one_row(db):
+    table = db.dataset("mumbai_slum_clusters")
+    db.temp_table("valid", f"SELECT id, seam_repair(geom) AS geom FROM {table}")
+    results = []
+    for threads, order in [(1, "id"), (3, "md5(id::text)")]:
+        db.run(f"SET seam.threads = {threads}")
+        results += db.column(f"SELECT seam_dissolve(geom, 30, 'm' ORDER BY {order}) FROM valid")
+    assert results[0] == results[1]
+    # One part is never cut into lots.
+    whole = "(SELECT ST_Collect(p.geom) AS geom FROM valid, ST_Dump(geom) p) whole"
+    at_once = db.value(f"SELECT seam_dissolve(geom) FROM {whole}")
+    in_lots = db.value("SELECT seam_dissolve(geom) FROM valid")
+    assert shapely.from_wkb(in_lots).normalize() == shapely.from_wkb(at_once).normalize()
+
+
 @pytest.mark.parametrize(("table", "width"), [("navi_mumbai_wards", 3e-4), ("kanpur_wards", 30)])
 def test_dirty_wards_leave_no_pinholes(db, table, width):
     query = f"SELECT ST_AsBinary(ST_Force2D(seam_dissolve(geom, %s))) FROM {db.dataset(table)}"

@@ -16,7 +16,7 @@ pub struct Group<'a> {
 }
 
 impl<'a> Group<'a> {
-    fn parts_of(&self, kind: PartKind) -> impl Iterator<Item = &'a Part> + Clone + use<'a> {
+    pub fn parts_of(&self, kind: PartKind) -> impl Iterator<Item = &'a Part> + Clone + use<'a> {
         self.parts.iter().filter(move |part| part.kind == kind)
     }
 

@@ -6,6 +6,7 @@
 //! 4. The order of the rows changes no byte.
 
 mod bridges;
+mod clusters;
 mod group;
 mod junctions;
 mod land;
@@ -15,14 +16,15 @@ mod rung;
 mod spans;
 mod strands;
 mod strangers;
+mod strip;
 mod uncovered;
 mod waters;
 
 use crate::base::{Result, Runtime};
-
 use crate::layer::{Dimensions, Distance, Layer, Loss, Part, PartKind, Ruler, Shape};
 use crate::ops::repair::{Rule, repair_part};
 use crate::planar::Linework;
+
 use group::Group;
 use land::Land;
 
@@ -88,6 +90,37 @@ impl Dissolve {
     }
 
     fn polygons(&self, group: &mut Group) -> Result<Shape> {
+        let Group { layer, runtime, .. } = *group;
+        let parts = runtime.collect(group.parts_of(PartKind::Polygons))?;
+        // No bridge or neck is that long, so none can reach another lot, or close round it.
+        let apart = 2.0 * self.gap_width.get();
+        let lots = clusters::lots(&{ parts }, apart, layer, &self.ruler, runtime)?;
+        let mut polygons = group.blank.clone();
+        for together in clusters::rounds(&lots) {
+            let vertices = together.iter().map(|lot| lot.vertices).sum();
+            let results = runtime.gather(together.len(), vertices, |index, results| {
+                let mut own = Group {
+                    parts: &together[index].parts,
+                    blank: group.blank.clone(),
+                    losses: Vec::new(),
+                    layer,
+                    runtime,
+                };
+                runtime.push(results, (self.polygons_of_lot(&mut own)?, own.losses))
+            })?;
+            for (shape, losses) in results {
+                if polygons.members.is_empty() {
+                    polygons = shape;
+                } else {
+                    polygons.append(&shape, runtime)?;
+                }
+                runtime.extend(&mut group.losses, losses)?;
+            }
+        }
+        Ok(polygons)
+    }
+
+    fn polygons_of_lot(&self, group: &mut Group) -> Result<Shape> {
         let runtime = group.runtime;
         let is_bridged = self.gap_width > Distance::ZERO;
         // A spike that repairing takes away must not count as a shore.
@@ -96,9 +129,7 @@ impl Dissolve {
             Some(layer) => Linework::of_polygons(layer, runtime)?,
             None => group.linework(PartKind::Polygons)?,
         };
-        if linework.parts.is_empty() {
-            return Ok(group.blank.clone());
-        }
+
         let models = runtime.collect(linework.parts.ids())?;
         let mut land = Land::of(linework, runtime)?;
         if is_bridged {

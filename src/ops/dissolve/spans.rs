@@ -7,18 +7,15 @@
 
 use super::rung::{Foot, Rung};
 use super::strangers::Strangers;
+use super::strip::{FACING, SNAP_SHARE, Strip, unit};
 use super::waters::{Waters, edges_of};
 use crate::base::{IdRange, IdVec, Result};
 use crate::geometry::{
-    Bounds, Coord, Scale, Side, cross, dot, is_rounded_onto, length, rounding_margin, side,
+    Bounds, Coord, Scale, Side, dot, is_rounded_onto, length, rounding_margin, side,
 };
 use crate::layer::PathId;
 use crate::planar::Station;
 
-/// Two shores form a channel if the cosine of their angle is above this: up to 41°.
-const FACING: f64 = 0.75;
-/// A foot goes to a vertex that is within this share of the rung's length.
-const SNAP_SHARE: f64 = 1.0 / 1024.0;
 /// A ray starts this share of its segment from the end, so that it cannot slip past a corner opposite.
 const INSET_SHARE: f64 = 1e-6;
 /// So many stations are passed over together if no other polygon is near.
@@ -196,53 +193,4 @@ fn spans_channel(waters: &Waters, rung: &Rung) -> Result<bool> {
     Ok(rung.has_length()
         && waters.index.nearest((from + to) * 0.5, room, scale, runtime, |_| true)?.is_none()
         && waters.is_afloat(rung)?)
-}
-
-fn unit(vector: Coord) -> Coord {
-    vector / length(vector)
-}
-
-/// The stretch in which two segments face each other. It is the same whichever of them has found it.
-struct Strip<'a> {
-    waters: &'a Waters<'a>,
-    stations: [Station; 2],
-    /// For each segment, how far along it the strip starts and ends. It runs as the first does.
-    shares: [[f64; 2]; 2],
-    widths: [f64; 2],
-}
-
-impl<'a> Strip<'a> {
-    fn between(waters: &'a Waters<'a>, one: Station, other: Station) -> Option<Self> {
-        let stations = [one.min(other), one.max(other)];
-        let origin = waters.shores.points[stations[0]];
-        let scale = waters.scale_at(stations[0]);
-        let sides =
-            stations.map(|own| waters.index.segment(own).map(|end| scale.offset(origin, end)));
-        let [forth, back] = sides.map(|[from, to]| unit(to - from));
-        let axis = unit(forth - back);
-        let [first, second] = sides.map(|side| side.map(|end| dot(axis, end)));
-        let ends = [first[0].max(second[1]), first[1].min(second[0])];
-        let shares = [first, second].map(|[from, to]| ends.map(|end| (end - from) / (to - from)));
-        let height = |side: usize, end: usize| {
-            let [from, to] = sides[side];
-            cross(axis, from + (to - from) * shares[side][end])
-        };
-        let widths = [0, 1].map(|end| height(1, end) - height(0, end));
-        (-dot(forth, back) > FACING && ends[0] < ends[1]).then_some(Self {
-            waters,
-            stations,
-            shares,
-            widths,
-        })
-    }
-
-    /// At `share` of the strip's length, from the segment at `start`.
-    fn rung(&self, share: f64, start: Station) -> Rung {
-        let at = |[first, last]: [f64; 2]| first * (1.0 - share) + last * share;
-        let snap = SNAP_SHARE * at(self.widths).max(0.0);
-        let mut feet =
-            [0, 1].map(|side| self.waters.foot(self.stations[side], at(self.shares[side]), snap));
-        feet.rotate_left(usize::from(self.stations[0] != start));
-        Rung(feet)
-    }
 }

@@ -65,7 +65,6 @@ impl<'a> Covers<'a> {
         let mut labels = runtime.per(faces.ids(), |_| None)?;
         for same in order.chunk_by(|a, b| compare(a, b).is_eq()) {
             runtime.check()?;
-
             let mut bounds = [covers.rows.len(); 3];
             for (parts, end) in
                 <[_; 2]>::from(by_layer(same[0].1)).into_iter().zip(&mut bounds[1..])

@@ -102,7 +102,6 @@ impl Group {
         if has_dropped_heights {
             call.warn_of_dropped_heights_once();
         }
-
         Encoded::new(&shape, runtime).map(Some)
     }
 }
