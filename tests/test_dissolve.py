@@ -247,6 +247,40 @@ def test_any_order_gives_the_same_bytes(db, name, gap):
     assert all(a == b == c for a, b, c in db.rows(f"SELECT {results} FROM layers GROUP BY layer"))
 
 
+def pile(rng):
+    """A coverage under so many discs that they are united a few at a time."""
+    centres = [shapely.Point(rng.uniform(5, 12), rng.uniform(5, 12)) for _ in range(60)]
+    discs = [centre.buffer(rng.uniform(2, 5), 3).wkt for centre in centres]
+    return [*(row for row in random_layers.mosaic(rng) if "POLYGON" in row), *discs]
+
+
+def test_a_pile_gives_what_geos_gives_in_any_order(db):
+    random_layers.fill(db, pile, "pile", 60)
+    for rows, result in groups(db):
+        land = shapely.union_all(members(rows, 2))
+        assert result.is_valid and result.symmetric_difference(land).area < 1e-9
+        rings = shapely.get_rings(shapely.get_parts(result))
+        assert min(shapely.area(shapely.polygons(rings))) > 1e-9, "a hairline is left"
+    results = [f"seam_dissolve(ST_Force3D(geom, id) ORDER BY id {way})" for way in ("", "DESC")]
+    for one, other in db.rows(f"SELECT {', '.join(results)} FROM layers GROUP BY layer"):
+        assert one == other and shapely.from_wkb(one).has_z
+
+
+@pytest.mark.parametrize("call", ["seam_dissolve(geom)", "seam_dissolve(ST_Collect(all_rows), 1)"])
+@pytest.mark.parametrize(
+    "shape", ["ST_Buffer(ST_Point(sin(i), cos(1.7 * i)), 2)", "ST_MakeEnvelope(0, 0, i, 10)"]
+)
+def test_a_pile_needs_no_memory_for_its_inner_crossings(db, shape, call):
+    rows = f"SELECT {shape} AS geom FROM generate_series(1, 2000) i"
+    db.temp_table("pile", f"{rows} UNION ALL SELECT 'POLYGON((1 1,2 2,3 3,1 1))'")
+    db.run("SET seam.memory_limit = '16MB'")
+    source = "pile" if "geom" in call else "(SELECT array_agg(geom) FROM pile) s(all_rows)"
+    assert db.value(f"SELECT ST_Area({call}) FROM {source}") == pytest.approx(
+        db.value("SELECT ST_Area(ST_Union(geom)) FROM pile WHERE ST_Area(geom) > 0")
+    )
+    assert len(db.notices) == (source == "pile")
+
+
 def turn(a, b):
     """In degrees, for two segments that leave one point."""
     first, second = (math.atan2(end[1] - start[1], end[0] - start[0]) for start, end in (a, b))

@@ -88,6 +88,22 @@ def test_what_comes_close_without_a_channel_gets_a_neck(db, other):
     assert result.geom_type == "Polygon" and 0.2 < result.area - sum(shapely.area(rows)) < 2
 
 
+def test_shores_that_hardly_face_each_other_get_a_neck_and_no_thread(db):
+    result = bridged(db, [box(0, 0, 100, 100), box(110, 99.9, 210, 200)], 20)
+    assert result.buffer(-2.5).geom_type == "Polygon"
+
+
+def test_an_islet_does_not_pinch_the_bridge_round_it(db):
+    discs = [shapely.Point(x, 0).buffer(100) for x in (0, 300)]
+    assert bridged(db, [*discs, box(149, -1, 151, 1)], 200).covers(box(0, -15, 300, 15))
+
+
+def test_in_a_pile_a_channel_between_rows_is_bridged_and_an_inlet_stays(db):
+    arms = [box(10, 0, 30, 2), box(20, 0, 22, 10), box(23, 0, 25, 10)]
+    rows = [HOOK, *arms, *(box(0, -9, 9 + i / 8, i / 64) for i in range(80))]
+    assert bridged(db, rows, 2).equals(shapely.union_all([*rows, box(22, 0, 23, 10)]))
+
+
 def test_a_crack_of_a_rounding_error_closes(db):
     rows = [polygon(0, 0, 3, 1, 3, -5), polygon(0, 0, 1, 1 / 3 + 1e-16, 0, 5)]
     assert bridged(db, rows, 0).geom_type == "MultiPolygon"

@@ -114,6 +114,7 @@ def test_the_second_layer_is_aligned_to_the_first(db):
         ("'TABLE layer', 'TABLE layer UNION ALL TABLE layer'", "22023",
          "found the id 1 more than once in other_query"),
         ("'TABLE layer', 'SELECT geom FROM layer'", "22023", "other_query must return an integer"),
+        ("'SELECT id, geom::geography FROM layer'", "22023", "Cast it with ::geometry"),
         ("'TABLE layer', 'layer'", "22023", "other_query must be a SELECT"),
         ("'TABLE layer', 'SELECT NULL::int, geom FROM layer'", "22004", "row 1 of the other_query"),
         ("NULL", "22004", "query must not be NULL"),

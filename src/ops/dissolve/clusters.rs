@@ -29,18 +29,20 @@ pub fn lots(
 ) -> Result<Vec<Lot>> {
     let points = |part: &Part| &layer.coords()[layer.positions_in(part.paths.clone())];
     let vertices: usize = parts.iter().map(|part| points(part).len()).sum();
-    let mut clusters = None;
-    if vertices >= MANY_VERTICES {
-        let corners = |part: &&Part| {
-            let own = Bounds::around_finite(points(part).iter().copied());
-            let Bounds { min, max } = ruler.grown(own, distance / 2.0);
-            [min, max]
-        };
-        clusters = join_boxes(&runtime.collect(parts.iter().flat_map(corners))?.into(), runtime)?;
+    let reach = |part: &&Part| {
+        ruler.grown(Bounds::around_finite(points(part).iter().copied()), distance / 2.0)
+    };
+    let mut order = runtime.collect((0..parts.len()).map(|index| (0, index)))?;
+    if vertices >= MANY_VERTICES
+        && let Some(pairs) = meeting_boxes(&runtime.collect(parts.iter().map(reach))?, runtime)?
+    {
+        let mut clusters = DisjointSets::new(IdRange::below(parts.len()), runtime)?;
+        for (step, [a, b]) in pairs.into_iter().enumerate() {
+            runtime.tick(step)?;
+            clusters.join(a.index(), b.index());
+        }
+        order.iter_mut().for_each(|(cluster, index)| *cluster = clusters.find(*index));
     }
-    let mut order = runtime.collect(
-        (0..parts.len()).map(|index| (clusters.as_mut().map(|sets| sets.find(index)), index)),
-    )?;
     runtime.sort_by(&mut order, Ord::cmp)?;
     let mut lots = Vec::<Lot>::new();
     for cluster in order.chunk_by(|a, b| a.0 == b.0) {
@@ -60,21 +62,19 @@ pub fn rounds(lots: &[Lot]) -> impl Iterator<Item = &[Lot]> {
         .flat_map(|small| small.chunks(LOTS_PER_ROUND))
 }
 
-/// `corners` has two for each box. `None` if they are crowded, or have no bounds.
-fn join_boxes(corners: &Points<usize>, runtime: &Runtime) -> Result<Option<DisjointSets<usize>>> {
+/// The boxes that meet, by their indexes. `None` if they are crowded, or have no bounds.
+pub fn meeting_boxes(boxes: &[Bounds], runtime: &Runtime) -> Result<Option<Vec<[u32; 2]>>> {
+    let corners =
+        Points::<usize>::from(runtime.collect(boxes.iter().flat_map(|own| [own.min, own.max]))?);
     if !corners.iter().all(|&corner| is_finite(corner)) {
         return Ok(None);
     }
     let found =
-        visit_box_pairs(corners, corners.ids().chunks(2), runtime, |pairs: &mut Vec<_>, a, b| {
-            let [one, other] = [a, b].map(|start| Bounds::around(&corners.segment(start)));
-            runtime.extend(pairs, one.meets(&other).then_some([a / 2, b / 2].map(u32::new)))
+        visit_box_pairs(&corners, corners.ids().chunks(2), runtime, |pairs: &mut Vec<_>, a, b| {
+            runtime.extend(
+                pairs,
+                boxes[a / 2].meets(&boxes[b / 2]).then_some([a / 2, b / 2].map(u32::new)),
+            )
         })?;
-    let Some(found) = found else { return Ok(None) };
-    let mut clusters = DisjointSets::new(IdRange::below(corners.len() / 2), runtime)?;
-    for (step, [a, b]) in found.into_iter().flatten().enumerate() {
-        runtime.tick(step)?;
-        clusters.join(a.index(), b.index());
-    }
-    Ok(Some(clusters))
+    found.map(|found| runtime.concat(found)).transpose()
 }

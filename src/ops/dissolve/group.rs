@@ -3,7 +3,8 @@
 use crate::base::{Result, Runtime};
 use crate::geometry::compare_xy;
 use crate::layer::{Cause, Layer, Loss, Member, Part, PartKind, Shape};
-use crate::ops::repair::{Rule, repair_part};
+use crate::ops::repair::{Repair, Rule, repair_part};
+use crate::ops::{Operation, Workspace};
 use crate::planar::{Graph, Linework};
 
 /// The shapes that its methods give have single points, lines or polygons for members.
@@ -24,37 +25,43 @@ impl<'a> Group<'a> {
         Linework::copy(self.layer, self.parts_of(kind).cloned(), |_| true, self.runtime)
     }
 
-    /// `None` if the part is valid. If nothing is left of it, that is a loss.
-    pub fn repair(&mut self, part: &Part) -> Result<Option<Shape>> {
-        let Self { layer, losses, runtime, .. } = self;
-        let repaired = repair_part(layer, part, Rule::Structure, runtime)?;
-        if repaired.as_ref().is_some_and(|shape| shape.vertices.is_empty()) {
-            let place = layer.place_of(part.row);
-            runtime.push(
-                losses,
-                Loss { row: part.row, place, share_left: None, cause: Cause::NoExtent },
-            )?;
+    /// If nothing is left of the part once it is repaired, that is a loss.
+    pub fn note_if_lost(&mut self, part: &Part) -> Result<()> {
+        let repaired = repair_part(self.layer, part, Rule::Structure, self.runtime)?;
+        if repaired.is_some_and(|shape| shape.vertices.is_empty()) {
+            self.lose(part)
+        } else {
+            Ok(())
         }
-        Ok(repaired)
     }
 
-    /// Each part as a row, in order; `None` if all are valid.
-    pub fn repaired_polygons(&mut self) -> Result<Option<Layer>> {
+    fn lose(&mut self, &Part { row, .. }: &Part) -> Result<()> {
+        let place = self.layer.place_of(row);
+        self.runtime
+            .push(&mut self.losses, Loss { row, place, share_left: None, cause: Cause::NoExtent })
+    }
+
+    /// Each polygon as a row, in order, and repaired by itself.
+    pub fn valid_polygons(&mut self) -> Result<Layer> {
         let Self { layer, runtime, .. } = *self;
-        let parts = runtime.collect(self.parts_of(PartKind::Polygons))?;
-        let is_valid = runtime.gather(parts.len(), layer.coords().len(), |index, all| {
-            runtime.push(all, repair_part(layer, parts[index], Rule::Structure, runtime)?.is_none())
-        })?;
-        if !is_valid.contains(&false) {
-            return Ok(None);
+        let mut singles = Layer::admitting_non_finite();
+        let mut shape = self.blank.clone();
+        for rings in self.parts_of(PartKind::Polygons).flat_map(|part| layer.polygons_of(part)) {
+            shape.clear(self.blank.dimensions);
+            layer.copy_into(&mut shape, rings, runtime)?;
+            singles.push_shape(&shape, runtime)?;
         }
-        let mut all = Layer::default();
-        for (part, is_valid) in parts.into_iter().zip(is_valid) {
-            let repaired = if is_valid { None } else { self.repair(part)? };
-            all.push_shape(&repaired.map_or_else(|| layer.shape_of(part, runtime), Ok)?, runtime)?;
+        let mut workspace = Workspace::new(singles);
+        Repair::all(Rule::Structure).run(&mut workspace, runtime)?;
+        let singles = workspace.into_layer(runtime)?;
+        let mut rows = singles.rows();
+        for part in self.parts_of(PartKind::Polygons) {
+            let own = rows.by_ref().take(layer.polygons_of(part).count());
+            if own.map(|row| singles.paths_of(row).len()).sum::<usize>() == 0 {
+                self.lose(part)?;
+            }
         }
-        all.finish_reading();
-        Ok(Some(all))
+        Ok(singles)
     }
 
     /// Where they run along each other, they have the same vertices.
@@ -65,7 +72,7 @@ impl<'a> Group<'a> {
             return Ok(lines);
         }
         let runtime = self.runtime;
-        self.parts_of(PartKind::Lines).try_for_each(|part| self.repair(part).map(drop))?;
+        self.parts_of(PartKind::Lines).try_for_each(|part| self.note_if_lost(part))?;
         let (graph, _) = Graph::of(&layer, runtime)?.with_borders_matched(&mut layer, runtime)?;
         for path in graph.paths().filter(|&path| !graph.traversals_of(path).is_empty()) {
             layer.copy_into(&mut lines, path.until(path + 1), runtime)?;
@@ -78,7 +85,7 @@ impl<'a> Group<'a> {
         let mut points = self.blank.clone();
         let layer = self.linework(PartKind::Points)?.layer;
         let runtime = self.runtime;
-        self.parts_of(PartKind::Points).try_for_each(|part| self.repair(part).map(drop))?;
+        self.parts_of(PartKind::Points).try_for_each(|part| self.note_if_lost(part))?;
         let coords = layer.coords();
         let mut order = runtime.collect(coords.ids())?;
         runtime.sort_by(&mut order, |&a, &b| compare_xy(coords[a], coords[b]).then(a.cmp(&b)))?;

@@ -4,10 +4,11 @@
 //! That gives the union of the repaired rows, with no look at each row by itself.
 
 use crate::base::{DisjointSets, IdVec, Result, Runtime};
-use crate::layer::{Dimensions, PartId, PathId, Shape};
+use crate::layer::{Dimensions, PartId, PathId, Ruler, Shape};
 use crate::ops::repair::structure;
 use crate::planar::{
-    Assembler, EdgeId, FaceId, Faces, HalfEdge, Linework, Outlines, Workbench, node,
+    Assembler, EdgeId, FaceId, Faces, HalfEdge, Linework, MeasuredFaces, OUTSIDE, Outlines,
+    Workbench, node, width,
 };
 
 pub struct Land<'a> {
@@ -31,6 +32,20 @@ impl<'a> Land<'a> {
             let passes = faces.passes_on(first.edge);
             let before = |part| passes.partition_point(|pass| linework.part_of(pass.path) < part);
             before(part + 1) - before(part) == 1
+        })
+    }
+
+    /// The faces that it has once those no wider than `width` are filled.
+    pub fn filled(
+        &self,
+        width: f64,
+        ruler: &Ruler,
+        runtime: &Runtime,
+    ) -> Result<IdVec<FaceId, bool>> {
+        let Self { faces, has, .. } = self;
+        let measured = MeasuredFaces { faces, ruler, runtime };
+        runtime.per_in_parallel(faces.ids(), faces.graph.coords().len(), |face| {
+            Ok(has[face] || (face != OUTSIDE && !width::exceeds(measured, face, width)?))
         })
     }
 

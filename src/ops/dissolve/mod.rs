@@ -6,6 +6,7 @@
 //! 4. The order of the rows changes no byte.
 
 mod bridges;
+mod cascade;
 mod clusters;
 mod group;
 mod junctions;
@@ -17,10 +18,12 @@ mod spans;
 mod strands;
 mod strangers;
 mod strip;
+mod threads;
 mod uncovered;
 mod waters;
 
 use crate::base::{Result, Runtime};
+use crate::geometry::{Bounds, rounding_margin};
 use crate::layer::{Dimensions, Distance, Layer, Loss, Part, PartKind, Ruler, Shape};
 use crate::ops::repair::{Rule, repair_part};
 use crate::planar::Linework;
@@ -123,20 +126,28 @@ impl Dissolve {
     fn polygons_of_lot(&self, group: &mut Group) -> Result<Shape> {
         let runtime = group.runtime;
         let is_bridged = self.gap_width > Distance::ZERO;
+        let is_piled_up = cascade::are_piled_up(group.parts, group.layer, runtime)?;
         // A spike that repairing takes away must not count as a shore.
-        let repaired = if is_bridged { group.repaired_polygons()? } else { None };
-        let linework = match &repaired {
+        let singles = (is_bridged || is_piled_up).then(|| group.valid_polygons()).transpose()?;
+        let pile = singles.as_ref().filter(|_| is_piled_up);
+        let merged = pile.map(|pile| cascade::few_rows(pile, &group.blank, runtime)).transpose()?;
+        let linework = match merged.as_ref().or(singles.as_ref()) {
             Some(layer) => Linework::of_polygons(layer, runtime)?,
             None => group.linework(PartKind::Polygons)?,
         };
-
         let models = runtime.collect(linework.parts.ids())?;
         let mut land = Land::of(linework, runtime)?;
-        if is_bridged {
-            land = bridges::build(land, self.gap_width.get(), &self.ruler, runtime)?;
-        } else {
+        if singles.is_none() {
             let mut doubtful = models.iter().filter(|&&part| !land.plainly_has_area(part));
-            doubtful.try_for_each(|&part| group.repair(&land.linework.parts[part]).map(drop))?;
+            doubtful.try_for_each(|&part| group.note_if_lost(&land.linework.parts[part]))?;
+        }
+        if let Some(pile) = pile {
+            // A crossing bends a shared border in one union, and not in another.
+            let Bounds { min, max } = pile.extent_of_polygons();
+            land.has = land.filled(rounding_margin([min, max]), &Ruler::STORED, runtime)?;
+        }
+        if is_bridged {
+            land = bridges::build(land, pile, self.gap_width.get(), &self.ruler, runtime)?;
         }
         land.polygons(&models, group.blank.clone(), runtime)
     }

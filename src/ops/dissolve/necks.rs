@@ -7,7 +7,7 @@ use super::waters::{Waters, edges_of};
 use crate::base::{DisjointSets, IdVec, Result};
 use crate::geometry::{Side, length, side};
 use crate::layer::PathId;
-use crate::planar::Station;
+use crate::planar::{Shores, Station};
 
 /// A neck reaches this share of the gap width along the shore, each way.
 const FLANK_SHARE: f64 = 0.25;
@@ -54,7 +54,9 @@ pub fn find(waters: &Waters, bodies: &IdVec<PathId, PathId>) -> Result<Vec<Rung>
             let ends = [way.vertex, way.segment].map(group_at);
             let had_chosen = ends.map(|group| std::mem::replace(&mut has_chosen[group], true));
             if had_chosen.contains(&false) && joined.join(ends[0], ends[1]) {
-                push_neck(waters, way, &mut rungs)?;
+                let tip = waters.vertex(way.vertex);
+                let foot = waters.foot(way.segment, waters.share_at(way.segment, tip.point), 0.0);
+                push_neck(waters, Rung([tip, foot]), &mut rungs)?;
             }
         }
     }
@@ -63,23 +65,17 @@ pub fn find(waters: &Waters, bodies: &IdVec<PathId, PathId>) -> Result<Vec<Rung>
 
 /// Where two bodies touch.
 fn across_corner(waters: &Waters, corner: Foot) -> Result<Option<Rung>> {
-    first_afloat(waters, |distance| {
+    first_afloat(waters, &[corner], |distance| {
         let [before, _, after] = stretch(waters, corner, distance);
         Some(Rung([before, after]))
     })
 }
 
-/// The two sides of the convex hull of a stretch of either shore.
-fn push_neck(
-    waters: &Waters,
-    Way { vertex, segment, .. }: Way,
-    rungs: &mut Vec<Rung>,
-) -> Result<()> {
-    let tip = waters.vertex(vertex);
-    let foot = waters.foot(segment, waters.share_at(segment, tip.point), 0.0);
+/// The two sides of the convex hull of a stretch of the shore at either end of a rung.
+pub fn push_neck(waters: &Waters, Rung(ends): Rung, rungs: &mut Vec<Rung>) -> Result<()> {
     for outside in [Side::Left, Side::Right] {
-        let flank = first_afloat(waters, |distance| {
-            let [near, far] = [tip, foot].map(|own| stretch(waters, own, distance));
+        let flank = first_afloat(waters, &ends, |distance| {
+            let [near, far] = ends.map(|own| stretch(waters, own, distance));
             let is_tangent = |&Rung([from, to]): &Rung| {
                 near.iter().chain(&far).all(|own| side(from.point, to.point, own.point) != outside)
             };
@@ -94,8 +90,15 @@ fn push_neck(
     Ok(())
 }
 
-fn first_afloat(waters: &Waters, rung_at: impl Fn(f64) -> Option<Rung>) -> Result<Option<Rung>> {
-    let distances = (0..HALVINGS).map(|count| FLANK_SHARE * waters.width * 0.5f64.powi(count));
+fn first_afloat(
+    waters: &Waters,
+    ends: &[Foot],
+    rung_at: impl Fn(f64) -> Option<Rung>,
+) -> Result<Option<Rung>> {
+    let longest =
+        ends.iter().map(|end| waters.shores.shore_of(end.station).length).fold(0.0, f64::max);
+    let distances =
+        (0..HALVINGS).map(|count| FLANK_SHARE * waters.width.min(longest) * 0.5f64.powi(count));
     for rung in distances.filter_map(rung_at) {
         if waters.is_afloat(&rung)? {
             return Ok(Some(rung));
@@ -104,13 +107,23 @@ fn first_afloat(waters: &Waters, rung_at: impl Fn(f64) -> Option<Rung>) -> Resul
     Ok(None)
 }
 
-/// A foot between the points that are `distance` before and after it, or as far as its segments go.
+/// A foot between the points that are `distance` before and after it, or a quarter of the way round.
 fn stretch(waters: &Waters, middle: Foot, distance: f64) -> [Foot; 3] {
-    let step = |station: Station, distance: f64| {
-        let [start, end] = waters.index.segment(station);
-        let share = distance / length(waters.scale_at(station).offset(start, end));
-        waters.foot(station, waters.share_at(station, middle.point) + share, distance.abs() / 2.0)
+    let Shores { facts, ruler, points, .. } = waters.shores;
+    let shore = waters.shores.shore_of(middle.station);
+    let distance = distance.min(shore.length / 4.0);
+    let here =
+        facts[middle.station].distance + ruler.length(&[points[middle.station], middle.point]);
+    let foot_at = |along: f64| {
+        let along = along.rem_euclid(shore.length);
+        let passed = facts[shore.stations.inner()].partition_point(|own| own.distance <= along);
+        let station = shore.stations.start + passed;
+        let [from, to] = [station, station + 1].map(|own| facts[own].distance);
+        waters.foot(
+            station,
+            if from < to { (along - from) / (to - from) } else { 0.0 },
+            distance / 2.0,
+        )
     };
-    let [before, after] = waters.segments_at(middle);
-    [step(before, -distance), middle, step(after, distance)]
+    [foot_at(here - distance), middle, foot_at(here + distance)]
 }

@@ -18,6 +18,8 @@ use crate::planar::Station;
 
 /// A ray starts this share of its segment from the end, so that it cannot slip past a corner opposite.
 const INSET_SHARE: f64 = 1e-6;
+/// An islet's shore is under this share of those at both ends of a rung.
+const ISLET_SHARE: f64 = 0.125;
 /// So many stations are passed over together if no other polygon is near.
 const BLOCK_STATIONS: usize = 16;
 /// A station costs about as much as other steps spend on this many vertices.
@@ -172,25 +174,29 @@ impl Ladder<'_> {
     }
 }
 
-/// Whether both shores lead straight from one rung to the next, and so near each other that no bend in
-/// such a lane is wider than the gap width.
+/// Whether both shores lead straight from one rung to the next, and the lane is narrow enough for its bend
+/// there to be no wider than the gap width.
 fn is_narrow_lane(waters: &Waters, rungs: [&Rung; 2]) -> bool {
     let [first, second] = rungs.map(|rung| rung.0.map(|foot| foot.station));
-    let is_short = |rung: &Rung| {
-        let [from, to] = rung.segment();
-        2.0 * length(waters.scale_at(first[0]).offset(from, to)) <= waters.width
-    };
-    rungs.into_iter().all(is_short)
+    let [one, other] =
+        rungs.map(|Rung([from, to])| waters.scale_at(first[0]).offset(from.point, to.point));
+    let straightness = dot(unit(one), unit(other)).max(0.0).powi(2);
+    length(one).max(length(other)) <= waters.width * (0.95 * straightness).max(0.5)
         && first.into_iter().zip(second).all(|(a, b)| a.index().abs_diff(b.index()) <= 1)
 }
 
-/// A rung that runs along a shore, or across an inner corner, has land near its middle.
+/// A rung that runs along a shore, or across an inner corner, has land near its middle. So has one that
+/// passes other polygons of its own kind, which keeps rungs from crossing far and wide. Only an islet
+/// between much larger shores is not in the way.
 fn spans_channel(waters: &Waters, rung: &Rung) -> Result<bool> {
     let [from, to] = rung.segment();
     let scale = waters.scale_at(rung.0[0].station);
     let room = FACING * length(scale.offset(from, to)) / 2.0;
     let runtime = waters.shores.runtime;
+    let coast = |station| waters.shores.shore_of(station).length;
+    let least = ISLET_SHARE * coast(rung.0[0].station).min(coast(rung.0[1].station));
+    let is_in_the_way = |station| coast(station) >= least;
     Ok(rung.has_length()
-        && waters.index.nearest((from + to) * 0.5, room, scale, runtime, |_| true)?.is_none()
+        && waters.index.nearest((from + to) * 0.5, room, scale, runtime, is_in_the_way)?.is_none()
         && waters.is_afloat(rung)?)
 }

@@ -102,13 +102,15 @@ impl<'a> Waters<'a> {
     }
 }
 
-/// The segments of each edge of the shores.
+/// The segments of each edge of the shores, or of each stretch of one that bounds the same polygons.
 pub fn edges_of<'a>(shores: &'a Shores) -> impl Iterator<Item = IdRange<Station>> + 'a {
     shores.list.iter().flat_map(|shore| {
         let mut end = shore.stations.start;
-        shores.facts[shore.stations.but_last()].chunk_by(|a, b| a.half == b.half).map(move |edge| {
-            end = end + edge.len();
-            (end - edge.len()).until(end)
-        })
+        shores.facts[shore.stations.but_last()]
+            .chunk_by(|a, b| (a.half, a.polygons) == (b.half, b.polygons))
+            .map(move |edge| {
+                end = end + edge.len();
+                (end - edge.len()).until(end)
+            })
     })
 }

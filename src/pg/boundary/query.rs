@@ -17,6 +17,8 @@ use crate::base::{Error, ErrorKind, Result};
 use crate::layer::Layer;
 
 const SHAPE_HINT: &str = "Write it as SELECT id, geom FROM ..., with an integer id.";
+const GEOGRAPHY_HINT: &str =
+    "Cast it with ::geometry, and give any distance with units => 'metres'.";
 const KEY_HINT: &str = "The id must be an integer. For a text, uuid or other key, number the rows: \
     SELECT row_number() OVER (ORDER BY key), geom FROM ..., and join the result to the same numbering.";
 
@@ -115,7 +117,12 @@ fn id_type_among(types: &[Oid], geometry: Oid, name: &str) -> Result<Oid> {
             let message =
                 format!("{name} must return an integer and a geometry, but returns ({found})");
             let is_other_id = matches!(*types, [_, second] if second == geometry);
-            Err(Error::invalid_argument(message, if is_other_id { KEY_HINT } else { SHAPE_HINT }))
+            let hint = match is_other_id {
+                true => KEY_HINT,
+                false if found.ends_with("geography") => GEOGRAPHY_HINT,
+                false => SHAPE_HINT,
+            };
+            Err(Error::invalid_argument(message, hint))
         }
     }
 }

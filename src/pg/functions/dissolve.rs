@@ -43,10 +43,7 @@ sql_function!(
 );
 
 fn in_group(error: Error) -> Error {
-    error.naming_row(|index| format!("row {} of the group", index + 1)).hinting(
-        ErrorKind::OutOfMemory,
-        "Raise seam.memory_limit, or dissolve smaller groups first and then their results.",
-    )
+    error.naming_row(|index| format!("row {} of the group", index + 1))
 }
 
 impl Group {
