@@ -44,7 +44,9 @@ def races(server: Server, communes: str, clusters: str, denver: list[str]) -> No
     pairs = f"{denver[0]}, generate_series(1, 2) copy GROUP BY id / 2, copy"
     race(job, pairs, DISSOLVE, union[0], union[1], 1)
     job = "Discs of 4,000 feet round denver_blocks"
-    discs = server.table("discs", f"SELECT ST_Buffer(ST_Centroid(geom), 4000) geom FROM {denver[0]}")
+    discs = server.table(
+        "discs", f"SELECT ST_Buffer(ST_Centroid(geom), 4000) geom FROM {denver[0]}"
+    )
     race(job, discs, DISSOLVE, union[0], union[1], 1)
     ours, theirs = (server.seconds(query.format(*denver)) for query in (OVERLAY, JOIN))
     report.race(" × ".join(denver), ours, "Indexed join with `ST_Intersection`", theirs, 6)

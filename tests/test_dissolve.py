@@ -338,7 +338,10 @@ def test_the_groups_of_a_coverage_are_a_coverage_of_the_same_vertices(db):
     db.temp_table("parents", f"SELECT seam_dissolve(geom) FROM {communes} GROUP BY left(name, 2)")
     assert is_valid_coverage(db, "TABLE parents")
     vertices = "SELECT ST_AsBinary(p.geom) FROM {}, ST_DumpPoints({}) p"
-    parents, children = vertices.format("parents", "seam_dissolve"), vertices.format(communes, "c.geom")
+    parents, children = (
+        vertices.format("parents", "seam_dissolve"),
+        vertices.format(communes, "c.geom"),
+    )
     # The one invalid commune crosses itself.
     assert len(db.rows(f"{parents} EXCEPT {children}")) <= 1
 

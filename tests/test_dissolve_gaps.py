@@ -78,8 +78,12 @@ def test_a_wedge_is_filled_as_far_as_it_is_narrow(db):
 
 @pytest.mark.parametrize(
     "other",
-    [box(11, 11, 20, 20), box(10, 10, 20, 20), polygon(11, 5, 20, 4, 20, 6),
-     polygon(11, 11, 20, 5, 20, 6)],
+    [
+        box(11, 11, 20, 20),
+        box(10, 10, 20, 20),
+        polygon(11, 5, 20, 4, 20, 6),
+        polygon(11, 11, 20, 5, 20, 6),
+    ],
     ids=["a corner", "a touch", "a tip", "a slanted tip"],
 )
 def test_what_comes_close_without_a_channel_gets_a_neck(db, other):
@@ -155,7 +159,9 @@ def check_promises(plain, result, width):
     is_solid = shapely.area(bodies) > 1e-9 * width**2
     tree = shapely.STRtree(bodies)
     near = tree.query(bodies, "dwithin", 0.999 * width).T
-    assert [(a, b) for a, b in near if is_solid[a] and is_solid[b] and part_of[a] != part_of[b]] == []
+    assert [
+        (a, b) for a, b in near if is_solid[a] and is_solid[b] and part_of[a] != part_of[b]
+    ] == []
     accompanied = {a for a, b in tree.query(bodies, "dwithin", 1.001 * width).T if a != b}
     return [body for index, body in enumerate(bodies) if index not in accompanied]
 
@@ -186,7 +192,9 @@ def test_random_layers(db, maker, width):
 
 
 def test_scattered_clusters_become_built_up_areas(db):
-    source = f"(SELECT ST_Transform(geom, 32643) AS geom FROM {db.dataset('mumbai_slum_clusters')}) m"
+    source = (
+        f"(SELECT ST_Transform(geom, 32643) AS geom FROM {db.dataset('mumbai_slum_clusters')}) m"
+    )
     query = f"SELECT ST_AsBinary(seam_dissolve(geom, %s)) FROM {source}"
     plain, result = (shapely.from_wkb(db.value(query, width)) for width in (0, 30))
     shells = {part.exterior for part in shapely.get_parts(result)}

@@ -14,14 +14,18 @@ SECOND = "SELECT -id, geom FROM layer WHERE id < 0"
 
 def overlay(db, first, second=None, sliver_width=0, columns="ids, other_ids, area"):
     """The ids of each layer count from 1."""
-    db.layer(*(shape if isinstance(shape, str | None) else shape.wkt for shape in first + (second or [])))
+    db.layer(
+        *(shape if isinstance(shape, str | None) else shape.wkt for shape in first + (second or []))
+    )
     db.run("UPDATE layer SET id = %s - id WHERE id > %s", len(first), len(first))
     other = None if second is None else SECOND
     return db.rows(f"SELECT {columns} FROM seam_overlay(%s, %s, %s)", FIRST, other, sliver_width)
 
 
 def test_one_layer(db):
-    assert overlay(db, [box(0, 0, 4, 4), None, "POINT EMPTY", box(2, 2, 5, 5), box(0, 0, 4, 4)]) == [
+    assert overlay(
+        db, [box(0, 0, 4, 4), None, "POINT EMPTY", box(2, 2, 5, 5), box(0, 0, 4, 4)]
+    ) == [
         ([1, 4, 5], [], 4),
         ([1, 5], [], 12),
         ([4], [], 5),
@@ -46,7 +50,11 @@ def test_a_layer_may_be_empty(db):
 
 def test_the_members_of_a_collection_count_as_one_row(db):
     both = shapely.GeometryCollection([box(0, 0, 2, 1), box(1, 0, 3, 1)])
-    assert overlay(db, [both, box(2.5, 0, 4, 1)]) == [([1], [], 2.5), ([1, 2], [], 0.5), ([2], [], 1)]
+    assert overlay(db, [both, box(2.5, 0, 4, 1)]) == [
+        ([1], [], 2.5),
+        ([1, 2], [], 0.5),
+        ([2], [], 1),
+    ]
     wide = shapely.GeometryCollection([box(0, 0, 3, 3), box(2, 3, 3, 12)])
     assert overlay(db, [wide, box(3, 0, 9, 12)], sliver_width=1) == [([1], [], 18), ([2], [], 72)]
 

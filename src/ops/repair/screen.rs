@@ -4,11 +4,14 @@
 
 use crate::base::{DisjointSets, IdRange, IdVec, Result, Runtime, define_ids};
 use crate::geometry::index::{RingIndex, visit_box_pairs};
-use crate::geometry::{Bounds, Contact, Coord, contact, dot};
+use crate::geometry::{Bounds, Contact, Coord, Side, contact, dot, side, storable};
 use crate::layer::{Layer, Part, Path, PathId, PathKind, Position};
 
 /// With more boxes than this to look at for each ring, the full inspection is the quicker one.
 const BOXES_PER_RING: usize = 256;
+
+/// A longer ring is seldom star-shaped.
+const STAR_VERTICES: usize = 256;
 
 define_ids! {
     /// A ring of one part, counted from its first.
@@ -29,6 +32,9 @@ pub fn sound_polygons(
     if paths != part.paths.len() || !part.paths.clone().all(is_plain) {
         return Ok(Vec::new());
     }
+    if paths == 1 && is_star_shaped(layer.chain(part.paths.start)) {
+        return Ok(polygons);
+    }
     let Some(mut suspects) = touching_rings(layer, part, runtime)? else { return Ok(Vec::new()) };
     if paths == 1 {
         return Ok(if suspects.is_empty() { polygons } else { Vec::new() });
@@ -45,6 +51,18 @@ pub fn sound_polygons(
             .retain(|own| !is_suspect[clusters.find(RingId::new(own.start - part.paths.start))]);
     }
     Ok(polygons)
+}
+
+/// A ring that goes round the middle of its box once, and never back, does not touch itself. Most parcels do.
+fn is_star_shaped(ring: &[Coord]) -> bool {
+    if ring.len() > STAR_VERTICES {
+        return false;
+    }
+    let centre = storable(Bounds::around(ring).centre());
+    let turn = |ends: &[Coord]| side(centre, ends[0], ends[1]);
+    let rises = ring.windows(2).filter(|ends| ends[0].y <= centre.y && centre.y < ends[1].y);
+    let first = turn(ring);
+    first != Side::On && ring.windows(2).all(|ends| turn(ends) == first) && rises.count() == 1
 }
 
 /// A ring of each two segments that meet and are not neighbours.

@@ -41,6 +41,7 @@ mod transactions;
 mod window;
 
 pub use aggregate::State;
+pub use allocator::Reuse;
 pub use argument::{Message, Optional, RawText, StoredTree, Unused};
 pub use call::Call;
 pub use column::PerRow;

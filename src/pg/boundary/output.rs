@@ -137,14 +137,25 @@ unsafe impl<T: Output> Output for Option<T> {
 }
 
 /// A tuple of outputs.
-pub trait Columns {
+pub trait Columns: Sized {
     const TYPES: &'static [SqlType];
+
+    /// Shows `use_them` the datums, which are in the current memory context, and which of them are NULL.
+    fn with_datums<T>(
+        self,
+        call: &Call,
+        use_them: impl FnOnce(*mut Datum, *mut bool) -> T,
+    ) -> Result<T>;
 
     /// In the current memory context.
     ///
     /// # Safety
     /// The columns of `description` have these types.
-    unsafe fn into_tuple(self, description: TupleDesc, call: &Call) -> Result<HeapTuple>;
+    unsafe fn into_tuple(self, description: TupleDesc, call: &Call) -> Result<HeapTuple> {
+        self.with_datums(call, |datums, nulls| unsafe {
+            pg_sys::heap_form_tuple(description, datums, nulls)
+        })
+    }
 }
 
 /// A composite type can be altered after its call site was checked.
@@ -166,13 +177,15 @@ macro_rules! columns {
         impl<$($column: Output),+> Columns for ($($column,)+) {
             const TYPES: &'static [SqlType] = &[$($column::TYPE),+];
 
-            unsafe fn into_tuple(self, description: TupleDesc, call: &Call) -> Result<HeapTuple> {
+            fn with_datums<T>(
+                self,
+                call: &Call,
+                use_them: impl FnOnce(*mut Datum, *mut bool) -> T,
+            ) -> Result<T> {
                 let values = [$(self.$index.into_datum(call)?),+];
                 let mut datums = values.map(|value| value.unwrap_or(Datum::null()));
                 let mut nulls = values.map(|value| value.is_none());
-                Ok(unsafe {
-                    pg_sys::heap_form_tuple(description, datums.as_mut_ptr(), nulls.as_mut_ptr())
-                })
+                Ok(use_them(datums.as_mut_ptr(), nulls.as_mut_ptr()))
             }
         }
 

@@ -53,10 +53,10 @@ impl<'a, C: Columns> Table<'a, C> {
 
     pub fn push(&self, row: C) -> Result<()> {
         self.call.runtime.check()?;
-        // SAFETY: the description was checked, and the store copies the tuple.
-        self.scratch.run(|| unsafe {
-            pg_sys::tuplestore_puttuple(self.store, row.into_tuple(self.description, self.call)?);
-            Ok(())
-        })
+        // SAFETY: the description was checked, and the store copies the values.
+        let put = |datums, nulls| unsafe {
+            pg_sys::tuplestore_putvalues(self.store, self.description, datums, nulls)
+        };
+        self.scratch.run(|| row.with_datums(self.call, put))
     }
 }

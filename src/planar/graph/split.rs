@@ -5,6 +5,8 @@ use crate::base::{Result, Runtime};
 use crate::geometry::{Points, compare_along};
 use crate::layer::{Insertion, Layer};
 
+const BLOCK_SLOTS: usize = 32;
+
 impl Graph {
     /// Inserts `splits` in the layer, which the graph then no longer describes.
     pub fn split_segments(
@@ -26,7 +28,16 @@ impl Graph {
     ) -> Result<Vec<Insertion>> {
         sort_along(&mut splits, self.coords(), runtime)?;
         let mut insertions = Vec::new();
-        let first_from = |slot: Slot| splits.partition_point(|split| split.slot < slot);
+        // For each block of slots, the first split that is not before it.
+        let mut firsts = Vec::new();
+        for (index, split) in splits.iter().enumerate() {
+            runtime.fill_to(&mut firsts, split.slot.index() / BLOCK_SLOTS + 1, || index)?;
+        }
+        let first_from = |slot: Slot| {
+            let first = firsts.get(slot.index() / BLOCK_SLOTS).copied().unwrap_or(splits.len());
+            let end = firsts.get(slot.index() / BLOCK_SLOTS + 1).copied().unwrap_or(splits.len());
+            first + splits[first..end].partition_point(|split| split.slot < slot)
+        };
         for run in self.paths().flat_map(|path| self.runs_of(layer, path)) {
             runtime.check()?;
             let later = &splits[first_from(run.segments().start)..];
