@@ -2,8 +2,8 @@
 //!
 //! Each end of a segment looks straight across. If a segment of another polygon faces it there, a rung
 //! joins the two square to their middle line, and another where they part beyond the gap width. A vertex
-//! that finds none, as on a ragged shore, takes the shortest way to another body of land. No rung is
-//! slanted, so a bridge ends square, and no inner corner is cut.
+//! that finds none, as on a ragged shore, takes the shortest way to another body of land. Each rung is
+//! square to a shore or to that line, so a bridge ends square, and no inner corner is cut.
 
 use super::rung::{Foot, Rung};
 use super::strangers::Strangers;
@@ -11,7 +11,7 @@ use super::strip::{FACING, SNAP_SHARE, Strip, unit};
 use super::waters::{Waters, edges_of};
 use crate::base::{IdRange, IdVec, Result};
 use crate::geometry::{
-    Bounds, Coord, Scale, Side, dot, is_rounded_onto, length, rounding_margin, side,
+    Bounds, Coord, Scale, Side, cross, dot, is_rounded_onto, length, rounding_margin, side,
 };
 use crate::layer::PathId;
 use crate::planar::Station;
@@ -112,10 +112,10 @@ impl Ladder<'_> {
             index.first_hit(start, step, limit / FACING, shores.runtime, |own| own != station)?;
         let is_strange =
             |&other: &Station| shores.facts[other].polygons != shores.facts[station].polygons;
-        let Some(strip) =
-            hit.filter(is_strange).and_then(|other| Strip::between(waters, station, other))
-        else {
-            return Ok(false);
+        let Some(other) = hit.filter(is_strange) else { return Ok(false) };
+        let Some(strip) = Strip::between(waters, station, other) else {
+            let point = if end == End::First { from } else { to };
+            return self.follow_ray(Foot { station, point }, step, other).map(|()| false);
         };
         let near = if (end == End::First) == (strip.stations[0] == station) { 0 } else { 1 };
         let [here, there] = [strip.widths[near], strip.widths[1 - near]];
@@ -126,6 +126,18 @@ impl Ladder<'_> {
             shores.runtime.extend(self.rungs, spans_channel(waters, &rung)?.then_some(rung))?;
         }
         Ok(has_rung)
+    }
+
+    /// Between bulging shores, the segment that a ray meets is seldom square across from its own.
+    fn follow_ray(&mut self, start: Foot, step: Coord, other: Station) -> Result<()> {
+        let waters = self.waters;
+        let [from, to] = waters.index.segment(other);
+        let share = cross(start.point - from, step) / cross(to - from, step);
+        let apart = cross(from - start.point, to - from) / cross(step, to - from);
+        if (0.0..=1.0).contains(&share) && apart <= waters.limit_at(start.station) {
+            self.add(Rung([start, waters.foot(other, share, SNAP_SHARE * apart.max(0.0))]))?;
+        }
+        Ok(())
     }
 
     fn take_shortest_way(&mut self, station: Station, other: Station, apart: f64) -> Result<()> {
@@ -180,9 +192,14 @@ fn is_narrow_lane(waters: &Waters, rungs: [&Rung; 2]) -> bool {
     let [first, second] = rungs.map(|rung| rung.0.map(|foot| foot.station));
     let [one, other] =
         rungs.map(|Rung([from, to])| waters.scale_at(first[0]).offset(from.point, to.point));
+    let facts = &waters.shores.facts;
+    let leads_straight = |(a, b): (Station, Station)| {
+        facts[a].shore == facts[b].shore
+            && facts[a.max(b)].distance - facts[a.min(b) + 1].distance <= waters.width / 8.0
+    };
     let straightness = dot(unit(one), unit(other)).max(0.0).powi(2);
     length(one).max(length(other)) <= waters.width * (0.95 * straightness).max(0.5)
-        && first.into_iter().zip(second).all(|(a, b)| a.index().abs_diff(b.index()) <= 1)
+        && first.into_iter().zip(second).all(leads_straight)
 }
 
 /// A rung that runs along a shore, or across an inner corner, has land near its middle. So has one that
