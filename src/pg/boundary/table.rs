@@ -54,7 +54,7 @@ impl<'a, C: Columns> Table<'a, C> {
     pub fn push(&self, row: C) -> Result<()> {
         self.call.runtime.check()?;
         // SAFETY: the description was checked, and the store copies the values.
-        let put = |datums, nulls| unsafe {
+        let put = |datums: *mut pg_sys::Datum, nulls: *mut bool| unsafe {
             pg_sys::tuplestore_putvalues(self.store, self.description, datums, nulls)
         };
         self.scratch.run(|| row.with_datums(self.call, put))
