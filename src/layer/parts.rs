@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::store::MemberId;
 use super::{Layer, Member, PathId, PathKind, RowId, Shape};
 use crate::base::{Id, IdRange, Result, Runtime, define_ids};
-use crate::geometry::Bounds;
+use crate::geometry::{Bounds, Coord};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PartKind {
@@ -66,6 +66,10 @@ impl Layer {
 
     pub fn parts(&self) -> impl Iterator<Item = Part> {
         self.rows().flat_map(|row| self.parts_of(row))
+    }
+
+    pub fn points_in(&self, part: &Part) -> &[Coord] {
+        &self.coords[self.positions_in(part.paths.clone())]
     }
 
     /// A copy in which every ring is closed, if any is not.

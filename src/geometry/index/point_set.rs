@@ -23,6 +23,12 @@ impl PointSet {
 
     #[inline]
     pub fn has(&self, point: Coord) -> bool {
-        self.table.find(hash_coord(point), |other| self.points[other] == point).is_some()
+        self.index_of(point).is_some()
+    }
+
+    /// Where it first came among the points.
+    #[inline]
+    pub fn index_of(&self, point: Coord) -> Option<usize> {
+        self.table.find(hash_coord(point), |other| self.points[other] == point)
     }
 }

@@ -6,7 +6,7 @@
 use super::clusters::meeting_boxes;
 use super::land::Land;
 use crate::base::{Result, Runtime};
-use crate::geometry::index::{IdTable, PackedTree, hash_coord};
+use crate::geometry::index::{PackedTree, PointSet};
 use crate::geometry::{Bounds, Coord};
 use crate::layer::{Layer, Member, Part, Position, RowId, Shape};
 use crate::planar::{Linework, Shores};
@@ -57,14 +57,9 @@ fn unions(layer: &Layer, rows: &[RowId], blank: &Shape, runtime: &Runtime) -> Re
 /// Lets the shores of the union tell the rows of `layer` apart again, by their vertices.
 pub fn trace_back(shores: &mut Shores, layer: &Layer) -> Result<()> {
     let Shores { points, facts, list, runtime, .. } = shores;
-    let coords = layer.coords();
-    let mut table = IdTable::<Position>::for_count(coords.len(), runtime)?;
-    for (position, &point) in coords.entries() {
-        runtime.tick(position)?;
-        table.intern(hash_coord(point), position, |other| coords[other] == point);
-    }
+    let vertices = PointSet::of(layer.coords().iter().copied(), runtime)?;
     let row_at = |point: Coord| {
-        let position = table.find(hash_coord(point), |own| coords[own] == point)?;
+        let position = Position::new(vertices.index_of(point)?);
         Some(layer.paths()[layer.path_at(position)].row.index())
     };
     for station in list.iter().flat_map(|shore| shore.stations.but_last()) {

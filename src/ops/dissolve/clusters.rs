@@ -27,10 +27,9 @@ pub fn lots(
     ruler: &Ruler,
     runtime: &Runtime,
 ) -> Result<Vec<Lot>> {
-    let points = |part: &Part| &layer.coords()[layer.positions_in(part.paths.clone())];
-    let vertices: usize = parts.iter().map(|part| points(part).len()).sum();
+    let vertices: usize = parts.iter().map(|part| layer.points_in(part).len()).sum();
     let reach = |part: &&Part| {
-        ruler.grown(Bounds::around_finite(points(part).iter().copied()), distance / 2.0)
+        ruler.grown(Bounds::around_finite(layer.points_in(part).iter().copied()), distance / 2.0)
     };
     let mut order = runtime.collect((0..parts.len()).map(|index| (0, index)))?;
     if vertices >= MANY_VERTICES
@@ -49,7 +48,7 @@ pub fn lots(
         runtime.check()?;
         let mut lot = lots.pop_if(|last| last.vertices < LOT_VERTICES).unwrap_or_default();
         let own = cluster.iter().map(|&(_, index)| parts[index]);
-        lot.vertices += own.clone().map(|part| points(part).len()).sum::<usize>();
+        lot.vertices += own.clone().map(|part| layer.points_in(part).len()).sum::<usize>();
         runtime.extend(&mut lot.parts, own.cloned())?;
         runtime.push(&mut lots, lot)?;
     }

@@ -7,10 +7,9 @@ use crate::layer::{Layer, Part, Vertex};
 
 /// Those that have vertices, from west to east.
 pub fn parts_by_place(layer: &Layer, runtime: &Runtime) -> Result<Vec<Part>> {
-    let points = |part: &Part| &layer.coords()[layer.positions_in(part.paths.clone())];
-    let parts = runtime.collect(layer.parts().filter(|part| !points(part).is_empty()))?;
+    let parts = runtime.collect(layer.parts().filter(|part| !layer.points_in(part).is_empty()))?;
     let mut order = runtime.try_collect(parts.iter().map(|part| {
-        let Bounds { min, max } = Bounds::around(points(part));
+        let Bounds { min, max } = Bounds::around(layer.points_in(part));
         Ok(([min, max].map(normalized).map(|corner| [corner.x, corner.y].map(in_order)), part))
     }))?;
     runtime.sort_by_key(&mut order, |&(place, _)| place)?;

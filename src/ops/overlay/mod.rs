@@ -11,7 +11,7 @@ mod slivers;
 
 pub use pieces::Piece;
 
-use crate::base::{Error, ErrorKind, IdRange, Result, Runtime};
+use crate::base::{Error, ErrorKind, Result, Runtime};
 use crate::layer::{Cause, Distance, Layer, Loss, PartKind, RowId, Ruler, Shape};
 use crate::ops::repair::{Repair, Rule};
 use crate::ops::{Operation, Workspace};
@@ -73,9 +73,9 @@ impl Overlay {
 }
 
 fn refuse_lines_and_points(layer: &Layer) -> Result<()> {
-    let has_vertices = |paths: &IdRange<_>| !layer.positions_in(paths.clone()).is_empty();
-    let Some(part) =
-        layer.parts().find(|part| part.kind != PartKind::Polygons && has_vertices(&part.paths))
+    let Some(part) = layer
+        .parts()
+        .find(|part| part.kind != PartKind::Polygons && !layer.points_in(part).is_empty())
     else {
         return Ok(());
     };
