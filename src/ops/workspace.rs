@@ -163,6 +163,18 @@ impl Workspace {
         Ok(())
     }
 
+    /// Lets the rows that are pinned come back as they came. No operation has changed their shapes.
+    pub fn restore(&mut self, is_pinned: impl Fn(RowId) -> bool) {
+        self.is_changed.ids().for_each(|row| self.is_changed[row] &= !is_pinned(row));
+    }
+
+    /// A copy to try an operation on. Its report is empty.
+    pub fn try_clone(&mut self, runtime: &Runtime) -> Result<Self> {
+        let layer = self.layer(runtime)?.try_clone(runtime)?;
+        let is_changed = runtime.collect(self.is_changed.iter().copied())?.into();
+        Ok(Self { is_changed, ..Self::new(layer) })
+    }
+
     /// Lets no row come back curved, so that both sides of an arc have its segments.
     pub fn straighten(&mut self, runtime: &Runtime) -> Result<()> {
         for row in self.layer.rows() {

@@ -1,8 +1,9 @@
 //! The set of chords that a line passes, built up from the main route.
 
 use super::Routes;
-use super::routes::{Banks, Ways};
+use super::routes::Banks;
 use super::skeleton::Gate;
+use super::ways::Ways;
 use crate::base::{IdRange, IdVec, Result};
 use crate::geometry::{Coord, TriangleId};
 use crate::layer::Distance;
@@ -12,6 +13,10 @@ pub struct Style {
     /// If finite, side branches at least this long are kept, and the loops round islands.
     pub min_branch: Distance,
     pub extend: bool,
+}
+
+impl Style {
+    pub const MAIN_CHANNEL: Self = Self { min_branch: Distance::INFINITE, extend: true };
 }
 
 pub struct Choice<'a> {

@@ -29,9 +29,19 @@ impl Skeleton {
         let places =
             self.outline.iter().map(|vertex| dot(self.local(vertex.xy), along / length(along)));
         let extent = places.clone().fold(0.0, f64::max) - places.fold(0.0, f64::min);
-        let area: f64 =
-            self.local_triangles().map(|[a, b, c]| cross(b - a, c - a).abs() / 2.0).sum();
-        if extent > 0.0 { area / extent } else { 0.0 }
+        if extent > 0.0 { self.area() / extent } else { 0.0 }
+    }
+
+    /// The length over the width of a rectangle with the same area and as long an outline.
+    pub fn elongation_of_outline(&self) -> f64 {
+        let sides = self.rings().flat_map(|ring| self.outline[ring].windows(2));
+        let outline: f64 = sides.map(|ends| self.distance(ends[0].xy, ends[1].xy)).sum();
+        let ratio = (outline / 4.0 / self.area().sqrt()).max(1.0);
+        (ratio + (ratio * ratio - 1.0).sqrt()).powi(2)
+    }
+
+    fn area(&self) -> f64 {
+        self.local_triangles().map(|[a, b, c]| cross(b - a, c - a).abs() / 2.0).sum()
     }
 
     /// The second moments of the area about its centroid, in a `unit` that keeps them in range.

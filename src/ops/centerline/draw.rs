@@ -1,12 +1,12 @@
 //! Draws the chosen chords as lines, to their anchors.
 
 use super::choice::Choice;
+use super::locator::Locator;
 use super::{LineJoiner, Routes, Style};
-use crate::base::{IdRange, Result};
-use crate::geometry::index::PackedTree;
+use crate::base::Result;
 use crate::geometry::{
-    Bounds, Chord, Coord, Scale, Segment, Side, TriangleId, compare_xy, cross, in_triangle, length,
-    nudged_from, on_segment, side, storable,
+    Chord, Coord, Segment, Side, TriangleId, compare_xy, length, nudged_from, on_segment, side,
+    storable,
 };
 use crate::layer::{Shape, Vertex};
 
@@ -79,35 +79,15 @@ impl Routes<'_> {
     }
 
     /// Each anchor with the triangle that it is in or nearest to, in order of triangle.
-    fn homes_of(&self, anchors: &[Anchor]) -> Result<Vec<(TriangleId, Anchor)>> {
-        let Self { skeleton, runtime, .. } = self;
-        let count = if anchors.is_empty() { 0 } else { skeleton.triangles.len() };
-        let corners = |triangle: TriangleId| skeleton.corners(triangle).map(|corner| corner.xy);
-        let boxes =
-            runtime.per(IdRange::below(count), |triangle| Bounds::around(&corners(triangle)))?;
-        let tree = PackedTree::of_boxes(&boxes, runtime)?;
-        let mut homes = runtime.try_collect(anchors.iter().map(|&anchor| {
-            let point = anchor.point;
-            let mut best = (f64::INFINITY, TriangleId::new(0));
-            tree.visit_nearest(
-                f64::INFINITY,
-                |bounds| length(bounds.nearest_to(point) - point),
-                |&triangle| {
-                    let [a, b, c] = corners(triangle);
-                    let to_sides = [(a, b), (b, c), (c, a)].map(|(from, to)| {
-                        length(Chord::new(from, to, Scale::ONE).offset_of(point))
-                    });
-                    let distance = if in_triangle([a, b, c], point) {
-                        0.0
-                    } else {
-                        to_sides[0].min(to_sides[1]).min(to_sides[2])
-                    };
-                    best = if (distance, triangle) < best { (distance, triangle) } else { best };
-                    Ok(best.0)
-                },
-            )?;
-            Ok((best.1, anchor))
-        }))?;
+    pub(super) fn homes_of(&self, anchors: &[Anchor]) -> Result<Vec<(TriangleId, Anchor)>> {
+        let runtime = self.runtime;
+        if anchors.is_empty() {
+            return Ok(Vec::new());
+        }
+        let locator = Locator::new(self.skeleton, runtime)?;
+        let mut homes = runtime.try_collect(
+            anchors.iter().map(|&anchor| Ok((locator.home_of(anchor.point)?, anchor))),
+        )?;
         runtime.sort_by(&mut homes, |a, b| a.0.cmp(&b.0).then(compare_xy(a.1.point, b.1.point)))?;
         Ok(homes)
     }
@@ -157,10 +137,6 @@ impl Routes<'_> {
             Side::On => to,
             own => nudged_from(own, [from, to], anchor.point),
         });
-        let [a, b, c] = self.skeleton.corners(triangle);
-        let weight = |from: Vertex, to: Vertex| cross(to.xy - from.xy, xy - from.xy).max(0.0);
-        let [of_a, of_b, of_c] = [weight(b, c), weight(c, a), weight(a, b)];
-        let share = |part: f64, whole: f64| if whole > 0.0 { part / whole } else { 0.0 };
-        a.towards(b, share(of_b, of_a + of_b), xy).towards(c, share(of_c, of_a + of_b + of_c), xy)
+        self.skeleton.vertex_in(triangle, xy)
     }
 }

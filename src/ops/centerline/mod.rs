@@ -5,17 +5,24 @@
 //! 2. Every polygon with area has one.
 //! 3. It does not depend on where the rings start or which way they run.
 
+mod channel;
 mod choice;
 mod compact;
 mod draw;
 mod ends;
+mod guided;
 mod line_joiner;
+mod locator;
+mod network;
 mod refine;
 mod routes;
 mod skeleton;
+mod strokes;
+mod ways;
 
 pub use choice::Style;
 pub use draw::Anchor;
+pub use guided::Guide;
 pub use line_joiner::LineJoiner;
 pub use routes::Routes;
 pub use skeleton::Skeleton;
@@ -77,16 +84,15 @@ pub fn width(layer: &Layer, ruler: &Ruler, runtime: &Runtime) -> Result<f64> {
     let all = runtime.try_collect(
         parts.map(|part| skeletons(&layer.shape_of(&part, runtime)?, ruler, runtime)),
     )?;
-    mean_width(&runtime.concat(all)?, runtime)
+    Ok(mean_width_and_length(&runtime.concat(all)?, runtime)?.0)
 }
 
-pub fn mean_width(skeletons: &[Skeleton], runtime: &Runtime) -> Result<f64> {
+pub fn mean_width_and_length(skeletons: &[Skeleton], runtime: &Runtime) -> Result<(f64, f64)> {
     let measures = runtime.try_collect(
         skeletons.iter().map(|skeleton| Routes::new(skeleton, runtime)?.width_and_length()),
     )?;
     let length: f64 = measures.iter().map(|(_, length)| length).sum();
-    Ok(measures
-        .iter()
-        .filter(|_| length > 0.0)
-        .fold(0.0, |mean, (width, own)| mean + width * (own / length)))
+    let shares =
+        measures.iter().filter(|_| length > 0.0).map(|(width, own)| width * (own / length));
+    Ok((shares.fold(0.0, |mean, share| mean + share), length))
 }

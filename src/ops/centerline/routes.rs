@@ -1,22 +1,23 @@
-//! Chooses the chords that the line passes: the longest route, and on request loops and branches.
+//! The main route through a skeleton, and where it is cut off.
 //!
-//! Towards a blunt end, the longest route turns off into a corner. So each free end is cut back to
+//! Towards a blunt end, the route turns off into a corner. So each free end is cut back to
 //! the last place from which its tip is no farther than the banks are, give or take.
-
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 
 use super::Skeleton;
 use super::skeleton::Gate;
-use crate::base::{IdRange, IdVec, Result, Runtime};
+use crate::base::{IdRange, Result, Runtime};
 use crate::geometry::index::ChainIndex;
-use crate::geometry::{Coord, Points, TriangleId, cross};
+use crate::geometry::{Coord, Points, TriangleId, cross, dot, length};
 use crate::layer::Vertex;
 
 /// In distances to the nearest bank. The corner of a square end is at 1.41.
 const TIP_REACH: f64 = 2.1;
 /// The same along the route, so that a hook is not taken for a corner.
 const TAIL_LENGTH: f64 = 2.9;
+/// A corner may be this much farther, if the route turns off to it and the polygon tapers there.
+const FAR_CORNER: f64 = 1.4;
+/// The cosine of the least such turn.
+const TURN_TO_CORNER: f64 = 0.8;
 /// A chord whose middle is nearer to a bank than this share of the way to its ends runs aslant.
 const SLANT: f64 = 0.85;
 
@@ -28,18 +29,9 @@ pub struct Routes<'a> {
     pub(super) runtime: &'a Runtime,
     pub(super) outline: Points<usize>,
     /// The mean of each triangle's crossings.
-    centres: Points<TriangleId>,
-    /// The longest route, by the gates that it leaves its triangles through. None for one triangle.
+    pub(super) centres: Points<TriangleId>,
+    /// The main channel, by the gates that it leaves its triangles through. None for one triangle.
     pub(super) main: Vec<Gate>,
-}
-
-/// The shortest ways from some triangles to all.
-pub(super) struct Ways {
-    pub distances: IdVec<TriangleId, f64>,
-    /// The first gate of the way back.
-    pub back: IdVec<TriangleId, Option<Gate>>,
-    /// The triangles, nearest first.
-    pub order: Vec<TriangleId>,
 }
 
 impl<'a> Routes<'a> {
@@ -58,58 +50,8 @@ impl<'a> Routes<'a> {
         let centres = runtime.per(skeleton.triangles.ids(), centre)?;
         let outline = runtime.collect(skeleton.outline.iter().map(|vertex| vertex.xy))?.into();
         let mut routes = Self { skeleton, runtime, outline, centres, main: Vec::new() };
-        // Two sweeps find the longest route of a tree; round islands, a third may find a longer one.
-        let mut ways = routes.ways_from([TriangleId::new(0)])?;
-        for _ in 0..1 + usize::from(skeleton.ring_ends.len() > 1) {
-            ways = routes.ways_from([ways.farthest()])?;
-        }
-        routes.main = runtime.collect(routes.way_back(&ways, ways.farthest()))?;
+        routes.main = routes.main_channel()?;
         Ok(routes)
-    }
-
-    pub(super) fn ways_from(&self, starts: impl IntoIterator<Item = TriangleId>) -> Result<Ways> {
-        let Self { skeleton, runtime, centres, .. } = self;
-        let count = self.centres.len();
-        let mut ways = Ways {
-            distances: runtime.per(centres.ids(), |_| f64::INFINITY)?,
-            back: runtime.per(centres.ids(), |_| None)?,
-            order: runtime.with_capacity(count)?,
-        };
-        let mut queue = BinaryHeap::from(runtime.with_capacity(2 * count)?);
-        for start in starts {
-            if std::mem::replace(&mut ways.distances[start], 0.0) != 0.0 {
-                queue.push(Reverse((0, start)));
-            }
-        }
-        while let Some(Reverse((bits, triangle))) = queue.pop() {
-            runtime.check()?;
-            if bits != ways.distances[triangle].to_bits() {
-                continue;
-            }
-            ways.order.push(triangle);
-            let came_by = ways.back[triangle];
-            for back in skeleton
-                .gates(triangle)
-                .filter(|&gate| Some(gate) != came_by)
-                .map(|gate| skeleton.through(gate))
-            {
-                let next = back.triangle();
-                let distance = f64::from_bits(bits)
-                    + skeleton.distance(centres[triangle], centres[back.triangle()]);
-                if distance < ways.distances[next] {
-                    ways.distances[next] = distance;
-                    ways.back[next] = Some(back);
-                    queue.push(Reverse((distance.to_bits(), next)));
-                }
-            }
-        }
-        Ok(ways)
-    }
-
-    pub(super) fn way_back(&self, ways: &Ways, from: TriangleId) -> impl Iterator<Item = Gate> {
-        std::iter::successors(ways.back[from], |&gate| {
-            ways.back[self.skeleton.through(gate).triangle()]
-        })
     }
 
     pub(super) fn banks(&self) -> Result<Banks<'_>> {
@@ -144,6 +86,8 @@ impl<'a> Routes<'a> {
         });
         let mut len = 0;
         let mut gone = 0.0;
+        let mut half_area = 0.0;
+        let mut previous_half_width = 0.0;
         let mut previous = tip;
         let mut is_after_slant = false;
         for (index, (point, most_clearance)) in
@@ -152,21 +96,43 @@ impl<'a> Routes<'a> {
             self.runtime.tick(index + 1)?;
             let step = skeleton.distance(previous, point);
             gone += step;
+            half_area += step * most_clearance.midpoint(previous_half_width);
+            previous_half_width = most_clearance;
             previous = point;
             // A line that ended on such a chord would go on towards the corner.
             if std::mem::take(&mut is_after_slant) && step <= 2.0 * most_clearance {
                 len = index;
             }
             let needed = (gone / TAIL_LENGTH).max(skeleton.distance(tip, point) / TIP_REACH);
-            if needed <= most_clearance {
+            if needed <= FAR_CORNER * most_clearance {
                 let clearance = self.clearance(point, banks)?;
-                if needed <= clearance {
+                let is_tapered = half_area < 0.7 * gone * clearance;
+                if needed <= clearance
+                    || (needed <= FAR_CORNER * clearance
+                        && is_tapered
+                        && self.turns_off(tip, &gates[index..], clearance)?)
+                {
                     len = index;
                     is_after_slant = clearance < SLANT * most_clearance;
                 }
             }
         }
         Ok(len)
+    }
+
+    /// Whether the route turns at the first of the gates, between `tip` and a place `reach` farther on.
+    fn turns_off(&self, tip: Coord, gates: &[Gate], reach: f64) -> Result<bool> {
+        let skeleton = self.skeleton;
+        // Ever longer strides, since a detailed bank has very many gates.
+        let strides = std::iter::successors(Some(0), |index| Some(index + 1 + index / 4));
+        let mut crossings =
+            strides.map_while(|index| Some(skeleton.crossing(*gates.get(index)?).xy));
+        let Some(at) = crossings.next() else { return Ok(false) };
+        self.runtime.check()?;
+        Ok(crossings.find(|&on| skeleton.distance(at, on) >= reach).is_some_and(|on| {
+            let [before, after] = [(tip, at), (at, on)].map(|(a, b)| skeleton.scale.offset(a, b));
+            dot(before, after) < TURN_TO_CORNER * length(before) * length(after)
+        }))
     }
 
     /// The tip of the gate's triangle, if the polygon ends there in a point and not in a corner.
@@ -228,11 +194,5 @@ impl<'a> Routes<'a> {
         // In a sliver the middle is rounded to a corner, and with few vertices it may be off centre.
         let width = skeleton.mean_breadth().max(2.0 * self.clearance(middle.xy, &banks)?);
         Ok((width, width))
-    }
-}
-
-impl Ways {
-    fn farthest(&self) -> TriangleId {
-        self.order.last().copied().unwrap_or_default()
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::refine::{is_thin, refine};
 use crate::base::{IdVec, Result, Runtime, define_ids};
 use crate::geometry::{
-    Beyond, Bounds, Coord, CornerId, Scale, Triangle, TriangleId, Triangulation, compare_xy,
+    Beyond, Bounds, Coord, CornerId, Scale, Triangle, TriangleId, Triangulation, compare_xy, cross,
     length, normalized, storable,
 };
 use crate::layer::{Member, PathId, Ruler, Shape, Vertex};
@@ -115,6 +115,25 @@ impl Skeleton {
         let mut corners = self.corners(gate.triangle());
         corners.rotate_left(gate.index() % 3);
         corners
+    }
+
+    pub(super) fn chord_length(&self, gate: Gate) -> f64 {
+        let corners = self.triangles[gate.triangle()].corners;
+        let [a, b] = [0, 1].map(|step| self.vertices[corners[(gate.index() + step) % 3]].xy);
+        self.distance(a, b)
+    }
+
+    pub(super) fn has_islands(&self) -> bool {
+        self.ring_ends.len() > 1
+    }
+
+    /// A vertex in or near a triangle, with the Z and M that its corners give it.
+    pub(super) fn vertex_in(&self, triangle: TriangleId, xy: Coord) -> Vertex {
+        let [a, b, c] = self.corners(triangle);
+        let weight = |from: Vertex, to: Vertex| cross(to.xy - from.xy, xy - from.xy).max(0.0);
+        let [of_a, of_b, of_c] = [weight(b, c), weight(c, a), weight(a, b)];
+        let share = |part: f64, whole: f64| if whole > 0.0 { part / whole } else { 0.0 };
+        a.towards(b, share(of_b, of_a + of_b), xy).towards(c, share(of_c, of_a + of_b + of_c), xy)
     }
 
     pub(super) fn is_delicate(&self, triangle: TriangleId) -> bool {

@@ -2,14 +2,14 @@
 
 use std::cmp::Ordering;
 
-use crate::base::{IdVec, Result, Runtime};
+use super::units::Units;
+use crate::base::{Result, Runtime};
 use crate::geometry::index::ChainIndex;
 use crate::geometry::{Bounds, Coord, Scale, compare_xy, dot, length, storable};
-use crate::layer::{Layer, PartId, PartKind, Position, RowId, Ruler};
-use crate::ops::centerline::{Anchor, Skeleton};
+use crate::layer::{PartId, Position, Ruler};
+use crate::ops::centerline::Anchor;
 use crate::ops::pieces::{PieceId, Pieces};
-use crate::ops::repair::valid_shape;
-use crate::planar::{Coverage, HalfEdge, Linework, NodeFinder};
+use crate::planar::{Coverage, HalfEdge, NodeFinder};
 
 /// A rounded point counts as on a segment within this many floating-point steps.
 const ROUNDING_STEPS: f64 = 64.0;
@@ -25,58 +25,28 @@ pub struct Meeting {
     pub is_needed: bool,
 }
 
-/// Each part of the coverage is a skeleton's polygon, or a piece that stays.
 struct Finder<'a> {
-    coverage: Coverage<'a>,
-    /// For each part of the coverage: its piece, and its skeleton if it collapses.
-    owners: IdVec<PartId, (PieceId, Option<usize>)>,
+    units: &'a Units<'a>,
     /// Pairs of parts, the first collapsing, with a place and whether it is needed.
     found: Vec<([PartId; 2], Coord, bool)>,
 }
 
-pub fn find(
-    pieces: &Pieces,
-    narrow: &IdVec<PieceId, Vec<Skeleton>>,
-    ruler: &Ruler,
-) -> Result<Vec<Meeting>> {
-    let runtime = pieces.runtime;
-    let mut units = Layer::default();
-    let mut row_owners = IdVec::<RowId, _>::default();
-    for (piece, skeletons) in narrow.entries() {
-        for (number, skeleton) in skeletons.iter().enumerate() {
-            let mut shape = pieces.source.blank_shape(pieces.row_of(piece));
-            skeleton.add_polygon_to(&mut shape, runtime)?;
-            units.push_shape(&shape, runtime)?;
-            runtime.push(&mut row_owners, (piece, Some(number)))?;
-        }
-        if skeletons.is_empty() {
-            let shape = pieces.shape(piece)?;
-            let is_area = pieces.list[piece].kind == PartKind::Polygons;
-            let shape = if is_area { valid_shape(&shape, runtime)? } else { shape };
-            units.push_shape(&shape, runtime)?;
-            runtime.push(&mut row_owners, (piece, None))?;
-        }
-    }
-    let coverage =
-        Coverage::new(Linework::copy(&units, units.parts(), |_| true, runtime)?, ruler, runtime)?;
-    let owners =
-        runtime.collect(coverage.linework.parts.iter().map(|part| row_owners[part.row]))?.into();
-    let mut finder = Finder { coverage, owners, found: Vec::new() };
-    finder.add_borders()?;
+/// With `uses_lines`, polygons are joined where a line crosses their border.
+pub fn find(pieces: &Pieces, units: &Units, uses_lines: bool) -> Result<Vec<Meeting>> {
+    let mut finder = Finder { units, found: Vec::new() };
+    finder.add_borders(uses_lines)?;
     finder.add_nodes()?;
     finder.into_meetings(pieces)
 }
 
 impl Finder<'_> {
-    fn collapses(&self, part: PartId) -> bool {
-        self.owners[part].1.is_some()
-    }
-
     /// The connection point of each unbroken border between a collapsing polygon and another.
-    fn add_borders(&mut self) -> Result<()> {
-        let Coverage { linework, faces, ruler, runtime, .. } = &self.coverage;
-        for path in
-            linework.origins.ids().filter(|&path| self.owners[linework.part_of(path)].1.is_some())
+    fn add_borders(&mut self, uses_lines: bool) -> Result<()> {
+        let Coverage { linework, faces, ruler, runtime, .. } = &self.units.coverage;
+        for path in linework
+            .origins
+            .ids()
+            .filter(|&path| self.units.owners[linework.part_of(path)].1.is_some())
         {
             let part = linework.part_of(path);
             let ring = faces.graph.traversals_of(path);
@@ -101,7 +71,8 @@ impl Finder<'_> {
                     !has(step + ring.len() - 1) || (steps.len() == ring.len() && step == 0)
                 });
                 // Of two that collapse, the first finds the point for both.
-                for start in starts.filter(|_| self.owners[other].1.is_none() || part < other) {
+                for start in starts.filter(|_| self.units.owners[other].1.is_none() || part < other)
+                {
                     let halves = (start..start + ring.len())
                         .take_while(|&step| has(step))
                         .map(|step| HalfEdge::from(ring[step % ring.len()]));
@@ -109,9 +80,13 @@ impl Finder<'_> {
                         .clone()
                         .last()
                         .map(|half| half.twin().first_segment(&faces.graph)[0]);
-                    let mut border = runtime
-                        .collect(halves.flat_map(|half| faces.points_of(half)).chain(end))?;
-                    let point = connection_point(&mut border, ruler);
+                    let mut border = runtime.collect(
+                        halves.clone().flat_map(|half| faces.points_of(half)).chain(end),
+                    )?;
+                    let middle = connection_point(&mut border, ruler);
+                    let crossed =
+                        uses_lines.then(|| crossed_nearest_to(middle, halves, self.units));
+                    let point = crossed.flatten().unwrap_or(middle);
                     runtime.extend(
                         &mut self.found,
                         [([part, other], point, true), ([other, part], point, true)],
@@ -124,7 +99,7 @@ impl Finder<'_> {
 
     /// Every ring and line has a node, so any two that have a point in common have a node in common.
     fn add_nodes(&mut self) -> Result<()> {
-        let Coverage { linework, faces, cover, runtime, .. } = &self.coverage;
+        let Coverage { linework, faces, cover, runtime, .. } = &self.units.coverage;
         let layer = &linework.layer;
         let graph = &faces.graph;
         let finder = NodeFinder::new(graph, runtime)?;
@@ -152,7 +127,7 @@ impl Finder<'_> {
                 faces.around(node).flat_map(|face| cover.of(face)).copied(),
             )?;
             runtime.sort_unique(&mut present)?;
-            for &part in present.iter().filter(|&&part| self.owners[part].1.is_some()) {
+            for &part in present.iter().filter(|&&part| self.units.owners[part].1.is_some()) {
                 runtime.check()?;
                 let meeting = |&other: &PartId| {
                     ([part, other], point, ending.binary_search(&(node, other)).is_ok())
@@ -174,7 +149,7 @@ impl Finder<'_> {
         })?;
         self.found
             .dedup_by(|later, earlier| later.0 == earlier.0 && (!later.2 || later.1 == earlier.1));
-        let staying = self.owners.iter().filter(|owner| owner.1.is_none());
+        let staying = self.units.owners.iter().filter(|owner| owner.1.is_none());
         let chains = staying.flat_map(|&(piece, _)| {
             pieces.list[piece]
                 .paths
@@ -184,9 +159,9 @@ impl Finder<'_> {
         let linework = ChainIndex::new(source.coords(), chains, runtime)?;
         let reach = ROUNDING_STEPS * Bounds::around(source.coords()).step();
         runtime.try_collect(self.found.iter().filter_map(|&([part, other], point, is_needed)| {
-            let (piece, skeleton) = self.owners[part];
-            let other_piece = self.owners[other].0;
-            let anchor = if self.collapses(other) {
+            let (piece, skeleton) = self.units.owners[part];
+            let other_piece = self.units.owners[other].0;
+            let anchor = if self.units.collapses(other) {
                 Ok(Anchor { point, on: None })
             } else {
                 anchor_on(point, other_piece, &linework, reach, runtime)
@@ -201,6 +176,24 @@ impl Finder<'_> {
             }))
         }))
     }
+}
+
+/// Of the nodes within a border, the nearest from which a line leaves it.
+fn crossed_nearest_to(
+    middle: Coord,
+    border: impl Iterator<Item = HalfEdge> + Clone,
+    units: &Units,
+) -> Option<Coord> {
+    let faces = &units.coverage.faces;
+    let crossed = border.clone().zip(border.skip(1)).filter_map(|(arriving, leaving)| {
+        let node = faces.rotation.origin(leaving);
+        let is_line = |&half: &HalfEdge| {
+            half != leaving && half != arriving.twin() && units.has_line_on(half.edge())
+        };
+        faces.rotation.around(node).iter().any(is_line).then(|| faces.graph.nodes()[node])
+    });
+    crossed
+        .min_by(|&a, &b| length(a - middle).total_cmp(&length(b - middle)).then(compare_xy(a, b)))
 }
 
 /// A point that rounding has left beside the piece's linework comes with the segment to reach.

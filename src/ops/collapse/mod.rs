@@ -5,110 +5,147 @@
 
 mod anchors;
 mod contacts;
+mod junctions;
+mod narrow;
+mod options;
+mod units;
+
+pub use options::{CollapseOptions, Elongation};
 
 use crate::base::{Groups, IdVec, Result, Runtime};
 use crate::layer::{Distance, Layer, Member, Part, PartId, PartKind, RowId, Ruler, Shape};
-use crate::ops::centerline::{Anchor, Routes, Skeleton, Style, WEIGHT, mean_width, skeletons};
+use crate::ops::centerline::{Anchor, Guide, Routes, Style};
 use crate::ops::pieces::{PieceId, Pieces};
 use crate::ops::{Operation, Workspace};
 use anchors::Meeting;
 use contacts::Pair;
+use narrow::Narrow;
+use units::Units;
 
-pub struct Collapse {
+pub struct Collapse<'a> {
     pub max_widths: IdVec<RowId, Distance>,
+    pub min_elongation: Elongation,
+    pub line_use: LineUse<'a>,
     pub ruler: Ruler,
 }
 
-impl Operation for Collapse {
+/// What becomes of the lines that run along a collapsing polygon.
+#[derive(Clone, Copy)]
+pub enum LineUse<'a> {
+    Ignored,
+    /// They serve as its centerline.
+    Followed,
+    /// They also get a vertex where that leaves them.
+    Joined {
+        is_pinned: &'a dyn Fn(RowId) -> bool,
+    },
+}
+
+impl Operation for Collapse<'_> {
     type Output = ();
 
     fn run(&self, workspace: &mut Workspace, runtime: &Runtime) -> Result<()> {
         workspace.straighten(runtime)?;
-        workspace
-            .edit(runtime, |layer| collapse(layer, &self.max_widths, &self.ruler, runtime))
-            .map(drop)
+        workspace.edit(runtime, |layer| self.replacements(layer, runtime)).map(drop)
     }
 }
 
-fn collapse(
-    layer: &Layer,
-    max_widths: &IdVec<RowId, Distance>,
-    ruler: &Ruler,
-    runtime: &Runtime,
-) -> Result<Vec<(Part, Shape)>> {
-    ruler.check(layer, runtime)?;
-    let pieces = Pieces::of(layer, runtime)?;
-    let narrow =
-        runtime.per_in_parallel(pieces.list.ids(), WEIGHT * layer.coords().len(), |piece| {
-            skeletons_if_narrow(&pieces, piece, max_widths[pieces.row_of(piece)].get(), ruler)
-        })?;
-    if narrow.iter().all(Vec::is_empty) {
-        return Ok(Vec::new());
-    }
-    let collapses = |piece: PieceId| !narrow[piece].is_empty();
-    let mut lines = runtime.per(narrow.ids(), |_| None)?;
-    let met = contacts::find(&pieces, collapses, &lines, &runtime.collect(narrow.ids())?)?;
-    let mut involved = runtime.collect(met.iter().flatten().copied())?;
-    runtime.sort_unique(&mut involved)?;
-    let mut meetings = anchors::find(&pieces, &narrow, ruler)?;
-    // Rounded crossings make pieces meet that were a rounding error apart.
-    meetings.retain(|meeting| meeting.piece == meeting.other || is_among(meeting, &met));
-    let mut stale = runtime.collect(narrow.ids().filter(|&piece| collapses(piece)))?;
-    let mut lost = Vec::new();
-    // A line that crosses a polygon mostly crosses its centerline too, and then needs no anchor.
-    while !stale.is_empty() {
-        redraw(&stale, &pieces, &narrow, &meetings, &mut lines)?;
-        let kept = contacts::find(&pieces, collapses, &lines, &involved)?;
-        lost = runtime
-            .collect(met.iter().copied().filter(|pair| kept.binary_search(pair).is_err()))?;
-        stale = require(&mut meetings, &lost, runtime)?;
-    }
-    add_bridges(&lost, &pieces, &mut lines)?;
-    let is_changed = |part: &PartId| pieces.of_part(*part).any(|piece| lines[piece].is_some());
-    runtime.try_collect(
-        pieces
-            .parts
-            .ids()
-            .filter(is_changed)
-            .map(|part| Ok((pieces.parts[part].clone(), assemble(&pieces, part, &lines)?))),
-    )
-}
+type Guides = Groups<PieceId, (usize, Guide)>;
 
-/// None for a piece that stays as it is; several for an invalid polygon that falls apart.
-fn skeletons_if_narrow(
-    pieces: &Pieces,
-    piece: PieceId,
-    max_width: f64,
-    ruler: &Ruler,
-) -> Result<Vec<Skeleton>> {
-    if pieces.list[piece].kind != PartKind::Polygons || max_width == 0.0 {
-        return Ok(Vec::new());
+impl Collapse<'_> {
+    fn replacements(&self, layer: &Layer, runtime: &Runtime) -> Result<Vec<(Part, Shape)>> {
+        self.ruler.check(layer, runtime)?;
+        let pieces = Pieces::of(layer, runtime)?;
+        let lines = self.centerlines(&pieces)?;
+        let mut joined = match self.line_use {
+            LineUse::Joined { is_pinned } if lines.iter().any(Option::is_some) => {
+                junctions::lines_with_junctions(&pieces, &lines, is_pinned)?
+            }
+            _ => Vec::new(),
+        }
+        .into_iter()
+        .peekable();
+        runtime.try_collect(pieces.parts.entries().filter_map(|(id, part)| {
+            let shape = if pieces.of_part(id).any(|piece| lines[piece].is_some()) {
+                assemble(&pieces, id, &lines)
+            } else {
+                Ok(joined.next_if(|(part, _)| *part == id)?.1)
+            };
+            Some(shape.map(|shape| (part.clone(), shape)))
+        }))
     }
-    let skeletons = skeletons(&pieces.shape(piece)?, ruler, pieces.runtime)?;
-    // A polygon exactly that wide collapses, whatever the rounding.
-    let is_narrow = mean_width(&skeletons, pieces.runtime)? <= max_width * (1.0 + 1e-9);
-    Ok(if is_narrow { skeletons } else { Vec::new() })
+
+    /// `None` for a piece that stays.
+    fn centerlines(&self, pieces: &Pieces) -> Result<IdVec<PieceId, Option<Shape>>> {
+        let runtime = pieces.runtime;
+        let mut narrow = narrow::find(pieces, self)?;
+        let mut lines = runtime.per(narrow.ids(), |_| None)?;
+        if !narrow.iter().any(Narrow::is_reach) {
+            return Ok(lines);
+        }
+        let all = runtime.collect(narrow.ids())?;
+        let mut met = contacts::find(pieces, |piece| narrow[piece].collapses(), &lines, &all)?;
+        narrow::spare_lakes(&mut narrow, &met, pieces)?;
+        let collapses = |piece: PieceId| narrow[piece].collapses();
+        met.retain(|&[a, b]| collapses(a) || collapses(b));
+        let mut involved = runtime.collect(met.iter().flatten().copied())?;
+        runtime.sort_unique(&mut involved)?;
+        let (mut meetings, guides) = self.surroundings(pieces, &narrow)?;
+        // Rounded crossings make pieces meet that were a rounding error apart.
+        meetings.retain(|meeting| meeting.piece == meeting.other || is_among(meeting, &met));
+        let mut stale = runtime.collect(narrow.ids().filter(|&piece| collapses(piece)))?;
+        let mut lost = Vec::new();
+        // A line that crosses a polygon mostly crosses its centerline too, and then needs no anchor.
+        while !stale.is_empty() {
+            redraw(&stale, pieces, &narrow, &meetings, guides.as_ref(), &mut lines)?;
+            let kept = contacts::find(pieces, collapses, &lines, &involved)?;
+            lost = runtime
+                .collect(met.iter().copied().filter(|pair| kept.binary_search(pair).is_err()))?;
+            stale = require(&mut meetings, &lost, runtime)?;
+        }
+        add_bridges(&lost, pieces, &mut lines).map(|()| lines)
+    }
+
+    fn surroundings(
+        &self,
+        pieces: &Pieces,
+        narrow: &IdVec<PieceId, Narrow>,
+    ) -> Result<(Vec<Meeting>, Option<Guides>)> {
+        let layer = units::layer_of(pieces, narrow)?;
+        let units = Units::new(&layer, pieces, &self.ruler)?;
+        let uses_lines = !matches!(self.line_use, LineUse::Ignored);
+        let guides = uses_lines.then(|| units.guides(pieces)).transpose()?;
+        Ok((anchors::find(pieces, &units, uses_lines)?, guides))
+    }
 }
 
 fn redraw(
     stale: &[PieceId],
     pieces: &Pieces,
-    narrow: &IdVec<PieceId, Vec<Skeleton>>,
+    narrow: &IdVec<PieceId, Narrow>,
     meetings: &[Meeting],
+    guides: Option<&Guides>,
     lines: &mut IdVec<PieceId, Option<Shape>>,
 ) -> Result<()> {
     let runtime = pieces.runtime;
     let needed =
         meetings.iter().filter(|meeting| meeting.is_needed).map(|meeting| (meeting.piece, meeting));
     let by_piece = Groups::new(narrow.ids(), needed, runtime)?;
-    let style = Style { min_branch: Distance::INFINITE, extend: true };
     let drawn = runtime.gather(stale.len(), pieces.source.coords().len(), |index, drawn| {
         let piece = stale[index];
-        let mut shape = pieces.source.blank_shape(pieces.row_of(stale[index]));
-        for (number, skeleton) in narrow[piece].iter().enumerate() {
+        let mut shape = pieces.source.blank_shape(pieces.row_of(piece));
+        for (number, skeleton) in narrow[piece].skeletons.iter().enumerate() {
             let own = by_piece.of(piece).iter().filter(|meeting| meeting.skeleton == number);
             let anchors: Vec<Anchor> = runtime.collect(own.map(|meeting| meeting.anchor))?;
-            Routes::new(skeleton, runtime)?.draw(style, &anchors, &mut shape)?;
+            let own = guides.iter().flat_map(|all| all.of(piece)).filter(|own| own.0 == number);
+            let guides = runtime.collect(own.map(|own| own.1))?;
+            let routes = Routes::new(skeleton, runtime)?;
+            let is_drawn = (narrow[piece].is_short
+                && routes.draw_joint(&guides, &anchors, &mut shape)?)
+                || routes.draw_guided(&guides, &anchors, &mut shape)?;
+            if !is_drawn {
+                routes.draw(Style::MAIN_CHANNEL, &anchors, &mut shape)?;
+            }
         }
         runtime.push(drawn, shape)
     })?;

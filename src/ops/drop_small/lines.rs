@@ -1,7 +1,8 @@
 //! Finds the short lines that link nothing.
 
 use super::network::Network;
-use crate::base::Result;
+use crate::base::{IdVec, Result};
+use crate::layer::{PartKind, PathId, RowId, TieBreaker};
 use crate::ops::pieces::{Piece, PieceId, Pieces};
 use crate::planar::Rotation;
 
@@ -46,4 +47,21 @@ pub fn dispensable(
     }
     short.retain(|&piece| contacts[piece].0 < 2 || contacts[piece].1[1].is_none());
     Ok(short)
+}
+
+/// Of each row that is `wanted` and has no polygon.
+pub fn longest_of_rows(
+    pieces: &Pieces,
+    lengths: &IdVec<PathId, f64>,
+    tie_breakers: &IdVec<PieceId, TieBreaker>,
+    wanted: impl Fn(RowId) -> bool,
+) -> Result<Vec<PieceId>> {
+    let Pieces { list, runtime, .. } = pieces;
+    let is_candidate =
+        |&piece: &PieceId| list[piece].kind != PartKind::Points && wanted(pieces.row_of(piece));
+    let candidates = runtime.collect(list.ids().filter(is_candidate))?;
+    let rows = candidates.chunk_by(|&a, &b| pieces.row_of(a) == pieces.row_of(b));
+    let of_lines = rows.filter(|own| own.iter().all(|&piece| list[piece].kind == PartKind::Lines));
+    let rank = |&piece: &PieceId| (lengths[list[piece].paths.start].to_bits(), tie_breakers[piece]);
+    runtime.collect(of_lines.filter_map(|own| own.iter().copied().max_by_key(rank)))
 }

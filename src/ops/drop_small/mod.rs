@@ -2,14 +2,15 @@
 
 mod lines;
 mod network;
+mod options;
 mod polygons;
 
-use serde::Deserialize;
+pub use options::{DropOptions, RowOptions};
 
 use crate::base::{Groups, IdVec, Result, Runtime};
 use crate::layer::{
-    Area, Cause, Distance, Heights, Layer, Loss, Member, Part, PartKind, PathId, Ruler, Shape,
-    TieBreaker,
+    Area, Cause, Distance, Heights, Layer, Loss, Member, Part, PartKind, PathId, RowId, Ruler,
+    Shape, TieBreaker,
 };
 use crate::ops::pieces::{Piece, PieceId, Pieces};
 use crate::ops::repair::{Rule, repair_part};
@@ -18,26 +19,18 @@ use crate::planar::Graph;
 use network::Network;
 use polygons::Receivers;
 
-#[derive(Clone, Debug, Deserialize, PartialEq)]
-#[serde(deny_unknown_fields)]
-pub struct DropOptions {
-    pub keep_rows: Option<bool>,
-}
-
-impl crate::base::Options for DropOptions {
-    type PerRow = crate::base::NoOptions;
-    const KEYS: &[&str] = &["keep_rows"];
-}
-
-pub struct DropSmall {
+pub struct DropSmall<'a> {
     pub min_area: Area,
     pub min_length: Distance,
     /// Whether each row keeps its largest polygon.
     pub keep_rows: bool,
+    /// Whether a row that has no polygon keeps its longest line.
+    pub keeps_line: &'a dyn Fn(RowId) -> bool,
+    pub rows: &'a IdVec<RowId, RowOptions>,
     pub ruler: Ruler,
 }
 
-impl Operation for DropSmall {
+impl Operation for DropSmall<'_> {
     type Output = ();
 
     fn run(&self, workspace: &mut Workspace, runtime: &Runtime) -> Result<()> {
@@ -46,12 +39,13 @@ impl Operation for DropSmall {
         let mut losses = Vec::new();
         let replaced = self.replacements(layer, graph, &mut losses, runtime)?;
         workspace.edit(runtime, |_| Ok(replaced))?;
+        workspace.restore(|row| self.rows[row].pinned);
         runtime.extend(&mut losses, workspace.take_emptied(Cause::TooSmall, runtime)?)?;
         workspace.report_losses(losses, runtime)
     }
 }
 
-impl DropSmall {
+impl DropSmall<'_> {
     /// Adds to `losses` the rows that stay, but give most of their area to others. Leaves the graph of
     /// the layer in `graph` if it has come to know it, and nothing changes.
     fn replacements(
@@ -61,7 +55,7 @@ impl DropSmall {
         losses: &mut Vec<Loss>,
         runtime: &Runtime,
     ) -> Result<Vec<(Part, Shape)>> {
-        let Self { min_area, min_length, keep_rows, ref ruler } = *self;
+        let Self { min_area, min_length, rows, ref ruler, .. } = *self;
         ruler.check(layer, runtime)?;
         let pieces = Pieces::of(layer, runtime)?;
         // The area of each ring, and the length of each line.
@@ -73,8 +67,10 @@ impl DropSmall {
                 ruler.line_length(chain)
             })
         })?;
+        let is_pinned = |path: PathId| rows[layer.paths()[path].row].pinned;
         let is_short = |piece: &Piece| {
-            piece.kind == PartKind::Lines && sizes[piece.paths.start] < min_length.get()
+            let path = piece.paths.start;
+            piece.kind == PartKind::Lines && sizes[path] < min_length.get() && !is_pinned(path)
         };
         if !pieces
             .list
@@ -85,21 +81,16 @@ impl DropSmall {
         }
         let network = Network::new(&pieces, graph.take())?;
         let tie_breakers = pieces.tie_breakers()?;
-        let mut receivers = polygons::receivers(
-            &pieces,
-            &network,
-            &sizes,
-            &tie_breakers,
-            min_area,
-            keep_rows,
-            ruler,
-        )?;
+        let mut receivers = polygons::receivers(&pieces, &network, &sizes, &tie_breakers, self)?;
         let is_filled = polygons::filled_holes(&pieces, &network, &receivers, |path| {
-            sizes[path] < min_area.get()
+            sizes[path] < min_area.get() && !is_pinned(path)
         })?;
         lines::dispensable(&pieces, &network, is_short)?
             .into_iter()
             .for_each(|piece| receivers[piece] = None);
+        for longest in lines::longest_of_rows(&pieces, &sizes, &tie_breakers, self.keeps_line)? {
+            receivers[longest] = Some(longest);
+        }
         let is_same = receivers.entries().all(|(piece, &receiver)| receiver == Some(piece))
             && !is_filled.contains(&true);
         *graph = network.into_graph_of_layer().filter(|_| is_same);

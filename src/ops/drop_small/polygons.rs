@@ -1,16 +1,18 @@
 //! Decides who receives each small polygon, and which holes are filled.
 //!
 //! The smallest goes first, to the neighbour with the longest border, which thereby grows. So a
-//! cluster of small polygons that is large as a whole survives as one.
+//! cluster of small polygons that is large as a whole survives as one. One whose neighbours are all
+//! pinned or in other groups stays, since dropping it would open a gap.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::DropSmall;
 use super::network::Network;
 use crate::base::{DisjointSets, IdRange, IdVec, Result};
 use crate::geometry::index::RingIndex;
 use crate::geometry::{Bounds, sum_in_any_order};
-use crate::layer::{Area, Cause, Loss, PartKind, PathId, Ruler, TieBreaker, is_over_half};
+use crate::layer::{Area, Cause, Loss, PartKind, PathId, TieBreaker, is_over_half};
 use crate::ops::pieces::{Piece, PieceId, Pieces};
 
 /// For each piece, the one that it ends up in: itself, another, or none.
@@ -70,9 +72,7 @@ pub fn receivers(
     network: &Network,
     ring_areas: &IdVec<PathId, f64>,
     tie_breakers: &IdVec<PieceId, TieBreaker>,
-    min_area: Area,
-    keep_rows: bool,
-    ruler: &Ruler,
+    &DropSmall { min_area, keep_rows, rows, ruler, .. }: &DropSmall,
 ) -> Result<Receivers> {
     let Pieces { list, runtime, .. } = pieces;
     let least = min_area.get();
@@ -80,7 +80,9 @@ pub fn receivers(
         if piece.kind == PartKind::Polygons { area_of(piece, ring_areas) } else { f64::INFINITY }
     };
     let mut areas = runtime.per(list.ids(), |piece| area(&list[piece]))?;
-    let mut is_safe = runtime.per(list.ids(), |piece| areas[piece] >= least)?;
+    let options_of = |piece: PieceId| &rows[pieces.row_of(piece)];
+    let mut is_safe =
+        runtime.per(list.ids(), |piece| areas[piece] >= least || options_of(piece).pinned)?;
     let polygons =
         runtime.collect(list.ids().filter(|&piece| list[piece].kind == PartKind::Polygons))?;
     for row in
@@ -132,6 +134,7 @@ pub fn receivers(
         runtime.sum_by_key(&mut own)?;
         let receiver = own
             .iter()
+            .filter(|border| options_of(piece).trades_with(options_of(border.0)))
             .max_by_key(|&&(other, length)| {
                 (length.to_bits(), areas[other].to_bits(), tie_breakers[other])
             })
@@ -141,6 +144,9 @@ pub fn receivers(
             areas[receiver] += areas[piece];
             runtime
                 .extend(&mut borders[receiver], own.into_iter().filter(|_| !is_safe[receiver]))?;
+        } else if !own.is_empty() {
+            is_safe[piece] = true;
+            continue;
         }
         leaders[groups.find(piece)] = receiver;
     }

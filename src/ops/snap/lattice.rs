@@ -9,6 +9,7 @@ const MOST_CELLS: f64 = (1u64 << 46) as f64;
 /// Up to here, whole numbers are exact.
 const EXACT: f64 = (1u64 << 53) as f64;
 
+#[derive(Clone, Copy)]
 pub struct Lattice {
     size: f64,
     /// A whole number over a power of ten, if the size is a short decimal. Dividing gives the
@@ -35,6 +36,17 @@ impl Lattice {
             .filter(|power| size * power < 1e9 && !is_binary);
         let fraction = power.map_or([size, 1.0], |power| [(size * power).round(), power]);
         Ok((size > 0.0).then_some(Self { size, fraction }))
+    }
+
+    pub fn size(&self) -> f64 {
+        self.size
+    }
+
+    /// One with a tenth of the size, which is a power of ten, if that still fits the layer.
+    pub fn finer(&self, layer: &Layer, runtime: &Runtime) -> Option<Self> {
+        let size = format!("1e{}", self.size.log10().round() - 1.0).parse().ok()?;
+        let finer = Self::new(Distance::new("grid_size", size).ok()?).ok()??;
+        finer.check(layer, runtime).is_ok().then_some(finer)
     }
 
     pub fn check(&self, layer: &Layer, runtime: &Runtime) -> Result<()> {

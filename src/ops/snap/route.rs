@@ -4,6 +4,7 @@
 //! through it. If not, it does so only once some segment's new course would put it on the other side.
 
 use super::Lattice;
+use super::at_rest::AtRest;
 use crate::base::{IdRange, Result, Runtime};
 use crate::geometry::index::{Located, PackedTree};
 use crate::geometry::{
@@ -40,6 +41,7 @@ impl Located<HotCell> for AtItsCell {
 struct Router<'a> {
     graph: &'a Graph,
     lattice: &'a Lattice,
+    at_rest: &'a AtRest,
     tree: PackedTree<HotCell>,
     /// The cells that have come to attract, sorted; `None` if all have.
     woken: Option<Vec<Coord>>,
@@ -57,13 +59,21 @@ struct Found {
     passed: Vec<HotCell>,
 }
 
-pub fn splits(graph: &Graph, lattice: &Lattice, runtime: &Runtime) -> Result<Vec<PointOnSegment>> {
+pub fn splits(
+    graph: &Graph,
+    lattice: &Lattice,
+    at_rest: &AtRest,
+    runtime: &Runtime,
+) -> Result<Vec<PointOnSegment>> {
     let coords = graph.coords();
     let hot = runtime.concat(runtime.map_ranges(coords.len(), coords.len(), |range| {
-        runtime.collect(coords[IdRange::of_indexes(range)].iter().map(|&point| {
-            let cell = lattice.cell_of(point);
-            HotCell { cell, attracts: lattice.centre(cell) != point }
-        }))
+        let mut hot = runtime.with_capacity(range.len())?;
+        let slots = IdRange::of_indexes(range).filter(|&slot| !at_rest.slots.is_raised(slot));
+        let hot_cell = |slot: Slot| {
+            let cell = lattice.cell_of(coords[slot]);
+            HotCell { cell, attracts: lattice.centre(cell) != coords[slot] }
+        };
+        runtime.extend(&mut hot, slots.map(hot_cell)).map(|()| hot)
     })?)?;
     if hot.iter().all(|hot| !hot.attracts) {
         return Ok(Vec::new());
@@ -71,6 +81,7 @@ pub fn splits(graph: &Graph, lattice: &Lattice, runtime: &Runtime) -> Result<Vec
     let mut router = Router {
         graph,
         lattice,
+        at_rest,
         tree: PackedTree::new_in_parallel(hot, &AtItsCell, runtime)?,
         woken: Some(Vec::new()),
         runtime,
@@ -120,6 +131,9 @@ impl Router<'_> {
         let earlier = found.splits.len();
         let mut is_settled = true;
         for (slot, ends) in run.clone().zip(cells.windows(2)) {
+            if self.at_rest.has_end_of(slot) {
+                continue;
+            }
             let ends = [ends[0], ends[1]];
             if is_crowded {
                 self.search(|bounds| is_near(ends, bounds), usize::MAX, &mut found.near)?;

@@ -3,7 +3,7 @@
 use crate::base::{PartitionOptions, Result};
 use crate::layer::{Area, Distance, Layer, Units};
 use crate::ops::Workspace;
-use crate::ops::collapse::Collapse;
+use crate::ops::collapse::{Collapse, CollapseOptions, LineUse};
 use crate::ops::drop_small::{DropOptions, DropSmall};
 use crate::ops::snap::{Lattice, Snap};
 use crate::pg::boundary::{Call, PerRow, sql_function};
@@ -17,12 +17,15 @@ sql_function!(
         geom: Layer,
         max_width: PerRow<Distance>,
         units: Units,
-        _options: PartitionOptions,
+        options: PartitionOptions<CollapseOptions>,
     ) -> Result<Workspace> {
         let max_widths = max_width.or(Distance::ZERO, &call.runtime)?;
         let widths = max_widths.iter().map(|width| ("max_width", width.get()));
         let ruler = call.ruler(units, &geom, widths)?;
-        call.run(&Collapse { max_widths, ruler }, geom)
+        let min_elongation = options.shared.min_elongation.unwrap_or_default();
+        let uses_lines = options.shared.use_lines.unwrap_or(false);
+        let line_use = if uses_lines { LineUse::Followed } else { LineUse::Ignored };
+        call.run(&Collapse { max_widths, min_elongation, line_use, ruler }, geom)
     }
 );
 
@@ -39,7 +42,9 @@ sql_function!(
         let sizes = [("min_area", min_area.get()), ("min_length", min_length.get())];
         let ruler = call.ruler(units, &geom, sizes)?;
         let keep_rows = options.shared.keep_rows.unwrap_or(true);
-        call.run(&DropSmall { min_area, min_length, keep_rows, ruler }, geom)
+        let rows = &options.rows.into();
+        let keeps_line = &|_| false;
+        call.run(&DropSmall { min_area, min_length, keep_rows, keeps_line, rows, ruler }, geom)
     }
 );
 
@@ -51,7 +56,7 @@ sql_function!(
         grid_size: Distance,
         _options: PartitionOptions,
     ) -> Result<Workspace> {
-        call.run(&Snap { lattice: Lattice::new(grid_size)? }, geom)
+        call.run(&Snap { lattice: Lattice::new(grid_size)?, stays: &|_| false }, geom)
     }
 );
 
@@ -67,6 +72,7 @@ sql_function!(
     ) -> Result<Workspace> {
         let may_collapse = collapse.or(false, &call.runtime)?;
         let ruler = call.ruler(units, &geom, [("pixel_size", pixel_size.get())])?;
-        call.run(&Generalize { pixel_size, may_collapse, options: options.shared, ruler }, geom)
+        let PartitionOptions { shared: options, rows } = options;
+        call.run(&Generalize { pixel_size, may_collapse, options, rows: rows.into(), ruler }, geom)
     }
 );
