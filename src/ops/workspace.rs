@@ -95,8 +95,8 @@ impl Workspace {
         change: impl FnOnce(ConstrainedGraph) -> Result<Reshaped>,
     ) -> Result<()> {
         self.layer(runtime)?;
-        let graph = Graph::unless_known(self.graph.take(), &mut self.layer, runtime)?;
-        let edges = ConstrainedGraph::new(&mut self.layer, graph, constraints, runtime)?;
+        let edges =
+            ConstrainedGraph::new(&mut self.layer, self.graph.take(), constraints, runtime)?;
         self.report.ring_crossings += edges.ring_crossings;
         self.pending = Pending::Edges(change(edges)?);
         Ok(())
@@ -207,7 +207,7 @@ impl Workspace {
         layer.shape_without_inserted(row, runtime).map(|shape| Some(Cow::Owned(shape)))
     }
 
-    /// The ends of the shortcuts that the last operation has given the row.
+    /// The ends of the new segments that the last operation has given the row.
     pub fn pins_of(&self, row: RowId, runtime: &Runtime) -> Result<Vec<Coord>> {
         match &self.pending {
             Pending::Edges(reshaped) => reshaped.pins_of(&self.layer, row, runtime),

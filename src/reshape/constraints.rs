@@ -1,7 +1,8 @@
 //! Turns what the rows ask for into what each edge may do.
 
 use crate::base::{Flags, IdVec, Result, Runtime};
-use crate::layer::{Cuts, Distance, Layer, RowId};
+use crate::geometry::{Segment, length};
+use crate::layer::{Cuts, Distance, Layer, RowId, Ruler};
 use crate::planar::{Contacts, EdgeId, Graph, PointOnSegment, Slot};
 
 /// What each row asks for.
@@ -22,7 +23,9 @@ pub struct Constraints<'a> {
     pub rules: &'a IdVec<RowId, RowRule>,
     /// If false, polygon edges that no two rows share stay as they are.
     pub simplify_boundary: bool,
-    pub cuts: Option<Cuts>,
+    /// If false, lines may stop or start crossing themselves and each other.
+    pub keep_crossings: bool,
+    pub ruler: Ruler,
 }
 
 /// The graph of a layer, with what must stay of it.
@@ -36,24 +39,41 @@ pub struct ConstrainedGraph<'a> {
     /// How often the rings cross themselves or each other.
     pub ring_crossings: u64,
     pub(super) touches: Vec<PointOnSegment>,
+    pub(super) keep_crossings: bool,
 }
 
 impl<'a> ConstrainedGraph<'a> {
-    /// `graph` is that of the layer, whose borders are given the vertices of their other sides.
+    /// The layer's borders are given the vertices of their other sides. `known` is its graph.
     pub fn new(
         layer: &'a mut Layer,
-        graph: Graph,
+        known: Option<Graph>,
         constraints: &Constraints,
         runtime: &Runtime,
     ) -> Result<Self> {
-        let (graph, Contacts { holding: kept, touches, ring_crossings, .. }) =
-            graph.with_borders_matched(layer, runtime)?;
-        if let Some(cuts) = constraints.cuts {
+        let Constraints { rules, keep_crossings, ruler, .. } = *constraints;
+        let is_near = |row: RowId, ends: Segment| {
+            length(ruler.scale_over(&ends).offset(ends[0], ends[1])) <= rules[row].tolerance.get()
+        };
+        let (graph, Contacts { holding: kept, touches, ring_crossings, .. }) = if keep_crossings {
+            Graph::unless_known(known, layer, runtime)?.with_borders_matched(layer, runtime)?
+        } else {
+            Graph::with_loose_lines(layer, &is_near, runtime)?
+        };
+        if let Some(cuts) = ruler.cuts() {
             hold_ends_of(cuts, &graph, &kept, runtime)?;
         }
         let edge_rules = EdgeRules::gather(layer, &graph, constraints, &kept, runtime)?;
         let is_pinned = runtime.per(layer.rows(), |row| constraints.rules[row].pinned)?;
-        Ok(Self { layer, graph, kept, edge_rules, is_pinned, ring_crossings, touches })
+        Ok(Self {
+            layer,
+            graph,
+            kept,
+            edge_rules,
+            is_pinned,
+            ring_crossings,
+            touches,
+            keep_crossings,
+        })
     }
 }
 

@@ -2,25 +2,15 @@
 //!
 //! Slots are linked along their edges. The slots that end edges at one node are *siblings*, linked in
 //! a circle. A ring that has no real node is linked in a circle itself, and its last slot left out.
-//! A vertex that is inserted gets a slot after those of the graph. Only the guard changes a mesh.
+//! Only the guard changes a mesh.
 
+use super::freedom::{Freedom, freedoms_of_nodes};
 use super::{ConstrainedGraph, Reshaped};
 use crate::base::{Flags, IdRange, IdVec, Result, Runtime};
 use crate::geometry::Coord;
-use crate::layer::{MAX_POSITIONS, PathKind, too_many_vertices};
-use crate::planar::{Edge, HalfEdge, NodeFinder, NodeId, PointOnSegment, Rotation, Slot};
+use crate::planar::{Edge, Rotation, Slot};
 
 const NONE: Slot = Slot::new(u32::MAX as usize);
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Freedom {
-    Removed,
-    /// It lies inside an edge.
-    Free,
-    /// Edges meet there, or lines end.
-    Junction,
-    Fixed,
-}
 
 #[derive(Clone, Copy)]
 struct Link {
@@ -34,8 +24,6 @@ struct Link {
 
 pub struct Mesh {
     links: IdVec<Slot, Link>,
-    /// For each inserted vertex, a segment of the graph that has its place in the order of the edge.
-    homes: Vec<Slot>,
     has_moved: bool,
 }
 
@@ -84,7 +72,7 @@ impl Mesh {
                 *(if half.is_reversed() { &mut link.next } else { &mut link.previous }) = NONE;
             }
         }
-        Ok(Self { links, homes: Vec::new(), has_moved: false })
+        Ok(Self { links, has_moved: false })
     }
 
     pub fn slots(&self) -> IdRange<Slot> {
@@ -165,35 +153,6 @@ impl Mesh {
         self.links[slot].freedom = Freedom::Removed;
     }
 
-    /// Puts a free vertex into the segment that starts at `previous`.
-    pub(super) fn insert(
-        &mut self,
-        previous: Slot,
-        point: Coord,
-        runtime: &Runtime,
-    ) -> Result<Slot> {
-        if self.homes.len() == MAX_POSITIONS {
-            return Err(too_many_vertices());
-        }
-        let slot = self.links.next_id();
-        let next = self.links[previous].next;
-        let home = self.home_of(previous).unwrap_or(previous);
-        runtime.push(&mut self.homes, home)?;
-        runtime.push(
-            &mut self.links,
-            Link { point, previous, next, sibling: slot, freedom: Freedom::Free },
-        )?;
-        self.links[previous].next = slot;
-        self.links[next].previous = slot;
-        Ok(slot)
-    }
-
-    /// `None` for a slot of the graph.
-    fn home_of(&self, slot: Slot) -> Option<Slot> {
-        let first_inserted = self.links.len() - self.homes.len();
-        Some(self.homes[slot.index().checked_sub(first_inserted)?])
-    }
-
     pub(super) fn move_to(&mut self, slot: Slot, point: Coord) {
         self.has_moved = true;
         self.change_siblings(slot, |link| link.point = point);
@@ -208,7 +167,6 @@ impl Mesh {
     }
 
     pub(super) fn finish(mut self, edges: ConstrainedGraph, runtime: &Runtime) -> Result<Reshaped> {
-        let inserted = self.inserted_in_order(runtime)?;
         for slots in edges.graph.edges().iter().map(Edge::slots) {
             if self.is_removed(slots.end - 1) {
                 self.links[slots.end - 1] = self.links[slots.start];
@@ -227,58 +185,6 @@ impl Mesh {
         } else {
             IdVec::default()
         };
-        Ok(Reshaped { kept, moved, inserted, ..Reshaped::thinned(edges) })
+        Ok(Reshaped { kept, moved, ..Reshaped::thinned(edges) })
     }
-
-    /// The inserted vertices that are left, by their homes and then along the edge.
-    fn inserted_in_order(&self, runtime: &Runtime) -> Result<Vec<PointOnSegment>> {
-        let slots = self.slots();
-        let mut left = runtime.collect(
-            (slots.end - self.homes.len()).until(slots.end).filter(|&slot| !self.is_removed(slot)),
-        )?;
-        let is_first = |slot: Slot| self.home_of(self.links[slot].previous) != self.home_of(slot);
-        // Where all of a ring has one home, none is the first and any will do.
-        runtime.sort_by_key(&mut left, |&slot| (self.home_of(slot), !is_first(slot), slot))?;
-        let mut inserted = Vec::new();
-        for own in left.chunk_by(|&a, &b| self.home_of(a) == self.home_of(b)) {
-            let along =
-                std::iter::successors(Some(own[0]), |&slot| self.next(slot)).take(own.len());
-            let vertex =
-                |slot| Some(PointOnSegment { slot: self.home_of(slot)?, point: self.point(slot) });
-            runtime.extend(&mut inserted, along.filter_map(vertex))?;
-        }
-        Ok(inserted)
-    }
-}
-
-/// Where a line ends or a ring turns back is a junction at least. A vertex under a lone point is fixed.
-fn freedoms_of_nodes(
-    ConstrainedGraph { layer, graph, .. }: &ConstrainedGraph,
-    runtime: &Runtime,
-) -> Result<IdVec<NodeId, Freedom>> {
-    let finder = NodeFinder::new(graph, runtime)?;
-    let mut freedoms = runtime.per(graph.nodes().ids(), |_| Freedom::Free)?;
-    for (id, path) in layer.paths().entries() {
-        runtime.check()?;
-        let freedom = match path.kind {
-            _ if layer.is_lone_point(path) => Freedom::Fixed,
-            PathKind::Ring => {
-                let traversals = graph.traversals_of(id);
-                for (&arriving, &leaving) in
-                    traversals.iter().zip(traversals.iter().cycle().skip(1))
-                {
-                    if HalfEdge::from(arriving).twin() == leaving.into() {
-                        let node = graph.node_before(leaving);
-                        freedoms[node] = freedoms[node].max(Freedom::Junction);
-                    }
-                }
-                continue;
-            }
-            _ => Freedom::Junction,
-        };
-        finder
-            .at_ends_of(layer.chain(id))
-            .for_each(|node| freedoms[node] = freedoms[node].max(freedom));
-    }
-    Ok(freedoms)
 }

@@ -4,13 +4,18 @@
 //! what was allowed as `Reshaped`, from which the rows are put together again.
 
 mod constraints;
+mod freedom;
 mod guard;
+mod loose;
 mod mesh;
 mod queue;
 mod reassemble;
 
 pub use constraints::{ConstrainedGraph, Constraints, EdgeRules, RowRule};
-pub use guard::{Guard, Obstacle, Proposal, Shortcut, admit_shortcuts};
-pub use mesh::{Freedom, Mesh};
+pub use freedom::Freedom;
+pub use guard::{
+    Course, Detour, Guard, Obstacle, Proposal, Refusal, Shortcut, admit_detours, admit_shortcuts,
+};
+pub use mesh::Mesh;
 pub use queue::{LARGE_SLOTS, Step, Stepper, Waiting, edges_in_order};
 pub use reassemble::Reshaped;

@@ -89,12 +89,7 @@ impl<'a> Waiting<'a> {
     }
 
     pub fn add(&mut self, slot: Slot, obstacle: Obstacle) -> Result<()> {
-        let vertices = match &obstacle {
-            Obstacle::Vertex(vertex) => std::slice::from_ref(vertex),
-            Obstacle::Segment(ends) => ends,
-            Obstacle::Lasting => &[],
-        };
-        for &vertex in vertices {
+        if let Obstacle::Vertex(vertex) = obstacle {
             self.runtime.ensure(size_of::<(Slot, Slot)>())?;
             self.runtime.fill_to(&mut self.is_awaited, vertex.index() + 1, || false)?;
             self.is_awaited[vertex] = true;

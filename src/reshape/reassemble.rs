@@ -3,7 +3,7 @@
 use super::ConstrainedGraph;
 use crate::base::{Flags, IdVec, Result, Runtime};
 use crate::geometry::{Chord, Coord, Points, Scale};
-use crate::layer::{Dimensions, Heights, Layer, PathId, PathKind, Position, RowId, Shape, Vertex};
+use crate::layer::{Layer, PathId, PathKind, Position, RowId, Shape, Vertex};
 use crate::planar::{Graph, PathRun, PointOnSegment, Slot};
 
 /// Each method takes the layer whose graph was reshaped.
@@ -15,6 +15,7 @@ pub struct Reshaped {
     /// The new vertices, by the segments that they follow the start of, and then along the edge.
     pub(super) inserted: Vec<PointOnSegment>,
     pub(super) is_pinned: IdVec<RowId, bool>,
+    pub(super) keep_crossings: bool,
 }
 
 /// A vertex of a path as it now is.
@@ -29,8 +30,15 @@ struct PathVertex {
 impl Reshaped {
     /// Keeps the slots that `edges` keeps, and no others.
     pub fn thinned(edges: ConstrainedGraph) -> Self {
-        let ConstrainedGraph { graph, kept, is_pinned, .. } = edges;
-        Self { graph, kept, moved: Points::default(), inserted: Vec::new(), is_pinned }
+        let ConstrainedGraph { graph, kept, is_pinned, keep_crossings, .. } = edges;
+        Self {
+            graph,
+            kept,
+            moved: Points::default(),
+            inserted: Vec::new(),
+            is_pinned,
+            keep_crossings,
+        }
     }
 
     /// `None` if the row stays as it came.
@@ -53,7 +61,8 @@ impl Reshaped {
                         || xy != layer.coords()[position]
                         || borrowed.binary_search(&position).is_ok()
                 });
-                add_vertices(layer, path, &vertices, &mut shape, runtime)?;
+                let own = (0..vertices.len()).map(|index| vertex_of(layer, &vertices, index));
+                runtime.extend(&mut shape.vertices, own)?;
             }
             remaining += shape.open_path().len();
             shape.end_path_like(&layer.paths()[path], runtime)?;
@@ -69,15 +78,16 @@ impl Reshaped {
         Ok(Some(shape))
     }
 
-    /// The ends of the row's shortcuts.
+    /// The ends of the row's new segments.
     pub fn pins_of(&self, layer: &Layer, row: RowId, runtime: &Runtime) -> Result<Vec<Coord>> {
         let mut pins = Vec::new();
         let mut vertices = Vec::new();
         for path in layer.paths_of(row).filter(|&path| !self.graph.traversals_of(path).is_empty()) {
             self.collect_vertices(layer, path, &mut vertices, runtime)?;
-            let shortcuts =
-                vertices.windows(2).filter(|ends| ends[0].position + 1 != ends[1].position);
-            runtime.extend(&mut pins, shortcuts.flatten().map(|end| end.xy))?;
+            let new_segments = vertices.windows(2).filter(|ends| {
+                ends[0].position + 1 != ends[1].position || ends[0].is_new || ends[1].is_new
+            });
+            runtime.extend(&mut pins, new_segments.flatten().map(|end| end.xy))?;
         }
         pins.dedup();
         Ok(pins)
@@ -102,10 +112,10 @@ impl Reshaped {
             )
         })?;
         let changed = runtime.collect(found.iter().filter(|found| found.2).map(|found| found.0))?;
-        let Self { graph, kept, moved, inserted, .. } = self;
+        let Self { graph, kept, moved, inserted, keep_crossings, .. } = self;
         // A ring with no real node may have lost the vertex that it was cut at.
         let has_ends = graph.edges().iter().all(|edge| kept.is_raised(edge.slots().start));
-        let is_thinned = has_ends && moved.is_empty() && inserted.is_empty();
+        let is_thinned = has_ends && keep_crossings && moved.is_empty() && inserted.is_empty();
         let graph = is_thinned.then(|| graph.thinned(&kept, layer, runtime)).transpose()?;
         layer.forget_edits();
         layer.replace_rows(
@@ -205,35 +215,17 @@ impl Reshaped {
     }
 }
 
-/// A new vertex takes Z and M from the nearest point of its path.
-fn add_vertices(
-    layer: &Layer,
-    path: PathId,
-    vertices: &[PathVertex],
-    shape: &mut Shape,
-    runtime: &Runtime,
-) -> Result<()> {
-    let start = shape.vertices.len();
-    runtime.extend(
-        &mut shape.vertices,
-        (0..vertices.len()).map(|index| vertex_of(layer, vertices, index)),
-    )?;
-    if shape.dimensions != Dimensions::default() && vertices.iter().any(|own| own.is_new) {
-        let heights = Heights::along(layer, path.until(path + 1), runtime)?;
-        for (vertex, _) in
-            shape.vertices[start..].chunks_mut(1).zip(vertices).filter(|(_, own)| own.is_new)
-        {
-            heights.complete(vertex, Dimensions::default())?;
-        }
-    }
-    Ok(())
-}
-
-/// A vertex that has moved takes Z and M from the nearest place between its neighbours.
+/// A vertex that has moved takes Z and M from the nearest place between its neighbours, and a new one
+/// from the nearest place on the segment that it comes in.
 fn vertex_of(layer: &Layer, vertices: &[PathVertex], index: usize) -> Vertex {
     let PathVertex { position, is_new, xy } = vertices[index];
+    let chord = |start: Position| Chord::of(&layer.coords().segment(start), Scale::ONE);
+    let on_segment = |start: Position| {
+        let share = chord(start).share_at(xy).clamp(0.0, 1.0);
+        layer.vertex(start).towards(layer.vertex(start + 1), share, xy)
+    };
     if is_new {
-        return Vertex::flat(xy);
+        return on_segment(position);
     } else if layer.coords()[position] == xy {
         return layer.vertex(position);
     }
@@ -242,16 +234,8 @@ fn vertex_of(layer: &Layer, vertices: &[PathVertex], index: usize) -> Vertex {
     let from = index.checked_sub(1).map_or(path.start, |before| vertices[before].position);
     let after = vertices.get(index + 1).map(|after| after.position);
     let to = after.filter(|&after| after > position).unwrap_or(path.end - 1);
-    let chord = |start: Position| Chord::of(&layer.coords().segment(start), Scale::ONE);
     let distances = from.until(to).map(|start| (chord(start).distance_squared(xy), start));
-    distances.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(
-        Vertex { xy, ..layer.vertex(position) },
-        |(_, start)| {
-            layer.vertex(start).towards(
-                layer.vertex(start + 1),
-                chord(start).share_at(xy).clamp(0.0, 1.0),
-                xy,
-            )
-        },
-    )
+    distances
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .map_or(Vertex { xy, ..layer.vertex(position) }, |(_, start)| on_segment(start))
 }

@@ -29,7 +29,8 @@ impl Operation for Contract {
         self.ruler.check(workspace.layer(runtime)?, runtime)?;
         let rules =
             &runtime.per(self.is_pinned.ids(), |row| RowRule::pinned_if(self.is_pinned[row]))?;
-        let constraints = Constraints { rules, simplify_boundary: true, cuts: self.ruler.cuts() };
+        let constraints =
+            Constraints { rules, simplify_boundary: true, keep_crossings: true, ruler: self.ruler };
         workspace
             .reshape(&constraints, runtime, |edges| self.contracted(&edges, runtime)?.finish(edges))
     }

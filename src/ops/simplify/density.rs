@@ -3,7 +3,7 @@
 use super::options::Density;
 use crate::base::{Flags, IdVec, Result, Runtime};
 use crate::geometry::index::{IdTable, hash_coord};
-use crate::geometry::{Coord, Side, side};
+use crate::geometry::{Coord, on_segment};
 use crate::layer::{Distance, Ruler};
 use crate::planar::{Graph, Slot};
 use crate::reshape::EdgeRules;
@@ -61,7 +61,7 @@ pub fn tolerances(
         runtime.tick(slot)?;
         let [before, at, after] = [slot - 1, slot, slot + 1].map(|slot| graph.coords()[slot]);
         if tolerances[slot - 1..=slot + 1] != [Distance::ZERO; 3]
-            || side(before, at, after) != Side::On
+            || !on_segment([before, after], at)
         {
             kept.raise(slot);
         }

@@ -26,7 +26,7 @@ mod within;
 pub use batch::{EdgeRole, SimplifyBatch};
 pub use contract::Contract;
 pub use methods::Method;
-pub use options::Options;
+pub use options::{Options, SizeOptions};
 pub use reduce::{Importance, Reduce, Size, VertexCounts};
 pub use settings::Settings;
 pub use within::Simplify;

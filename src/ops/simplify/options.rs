@@ -1,4 +1,4 @@
-//! The `options` argument of `seam_simplify`.
+//! The `options` argument of `seam_simplify`, and of its forms with a size.
 
 use serde::Deserialize;
 
@@ -15,6 +15,18 @@ pub struct Options {
     pub corner_angle: f64,
     pub drift_angle: f64,
     pub density: Option<Density>,
+    pub keep_crossings: bool,
+}
+
+#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[serde(deny_unknown_fields)]
+pub struct SizeOptions {
+    pub keep_crossings: Option<bool>,
+}
+
+impl crate::base::Options for SizeOptions {
+    type PerRow = crate::base::NoOptions;
+    const KEYS: &[&str] = &["keep_crossings"];
 }
 
 #[derive(Clone, Debug, Deserialize, PartialEq)]
@@ -33,7 +45,7 @@ pub struct Level {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { corner_angle: 175.0, drift_angle: 145.0, density: None }
+        Self { corner_angle: 175.0, drift_angle: 145.0, density: None, keep_crossings: true }
     }
 }
 
@@ -42,6 +54,7 @@ impl crate::base::Options for Options {
     const KEYS: &[&str] = &[
         "corner_angle",
         "drift_angle",
+        "keep_crossings",
         r#"density, as in {"cell_size": 1000, "levels": [{"min_vertices": 500, "tolerance": 5}]}"#,
     ];
 

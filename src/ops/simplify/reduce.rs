@@ -56,6 +56,7 @@ pub struct Reduce {
     pub importance: Importance,
     pub is_pinned: IdVec<RowId, bool>,
     pub simplify_boundary: bool,
+    pub keep_crossings: bool,
     /// Only for its cuts; importance is measured in stored coordinates.
     pub ruler: Ruler,
 }
@@ -87,7 +88,8 @@ impl Operation for Reduce {
         let constraints = Constraints {
             rules,
             simplify_boundary: self.simplify_boundary,
-            cuts: self.ruler.cuts(),
+            keep_crossings: self.keep_crossings,
+            ruler: self.ruler,
         };
         workspace
             .reshape(&constraints, runtime, |edges| self.reduce(edges, &mut counts, runtime))?;
@@ -194,7 +196,7 @@ impl Stepper for Reducer<'_> {
         else {
             return Ok(());
         };
-        if let Some(obstacle) = self.guard.replace([previous, next], &[])? {
+        if let Some(obstacle) = self.guard.remove(slot)? {
             return self.waiting.add(slot, obstacle);
         }
         self.left = left;

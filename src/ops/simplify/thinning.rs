@@ -5,7 +5,7 @@ use super::gauge::Gauge;
 use super::methods::{Task, smallest, split_point};
 use crate::base::{Flags, IdVec, Result, Runtime};
 use crate::geometry::index::ChainIndex;
-use crate::geometry::{Side, side};
+use crate::geometry::on_segment;
 use crate::layer::{Distance, Ruler};
 use crate::planar::{EdgeId, Graph, Slot};
 use crate::reshape::{EdgeRules, Proposal, Shortcut};
@@ -38,7 +38,7 @@ impl Thinner<'_> {
                 let stretch = Shortcut { start, end, edge, refinements: 0 };
                 self.thin_stretch(stretch, proposal, scratch)?;
                 if end + 1 < slots.end {
-                    self.runtime.push(&mut proposal.survivors, self.graph.coords()[end])?;
+                    self.runtime.push(&mut proposal.survivors, end)?;
                 }
                 start = end;
             }
@@ -132,10 +132,9 @@ impl Thinner<'_> {
             // On the ground only a meridian is straight, but a pinned row's neighbours must match it.
             let may_bow = matches!(settings.ruler, Ruler::Ground { .. })
                 && !self.rules.is_pinned(stretch.edge);
-            // An edge never doubles back, so a collinear vertex lies between its neighbours.
             let is_corner = |&index: &usize| {
                 let [before, at, after] = [index - 1, index, index + 1].map(|index| chain[index]);
-                side(before, at, after) != Side::On || (may_bow && before.x != after.x)
+                !on_segment([before, after], at) || (may_bow && before.x != after.x)
             };
             runtime.extend(chosen, (1..chain.len() - 1).filter(is_corner))?;
         }
@@ -171,6 +170,6 @@ impl Thinner<'_> {
 
     fn keep(&self, slot: Slot, proposal: &mut Proposal) -> Result<()> {
         self.kept.raise(slot);
-        self.runtime.push(&mut proposal.survivors, self.graph.coords()[slot])
+        self.runtime.push(&mut proposal.survivors, slot)
     }
 }

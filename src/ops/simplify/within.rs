@@ -25,7 +25,8 @@ impl Operation for Simplify {
 impl Simplify {
     pub(super) fn constraints(&self) -> Constraints<'_> {
         let Settings { simplify_boundary, ruler, .. } = self.settings;
-        Constraints { rules: &self.rules, simplify_boundary, cuts: ruler.cuts() }
+        let keep_crossings = self.settings.options.keep_crossings;
+        Constraints { rules: &self.rules, simplify_boundary, keep_crossings, ruler }
     }
 
     pub(super) fn thin(&self, edges: ConstrainedGraph, runtime: &Runtime) -> Result<Reshaped> {

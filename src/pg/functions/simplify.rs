@@ -5,7 +5,8 @@ use crate::base::{PartitionOptions, Result};
 use crate::layer::{Distance, Layer, Units};
 use crate::ops::Workspace;
 use crate::ops::simplify::{
-    Contract, Importance, Method, Options, Reduce, Settings, Simplify, Size, VertexCounts,
+    Contract, Importance, Method, Options, Reduce, Settings, Simplify, Size, SizeOptions,
+    VertexCounts,
 };
 use crate::pg::boundary::{Call, PerRow, report, sql_function};
 use crate::reshape::RowRule;
@@ -44,9 +45,9 @@ sql_function!(
         simplify_boundary: bool,
         method: Importance,
         pinned: PerRow<bool>,
-        _options: PartitionOptions,
+        options: PartitionOptions<SizeOptions>,
     ) -> Result<Workspace> {
-        reduced(call, geom, Size::Share(ratio.0), simplify_boundary, method, pinned)
+        reduced(call, geom, Size::Share(ratio.0), simplify_boundary, method, pinned, options.shared)
     }
 );
 
@@ -59,9 +60,17 @@ sql_function!(
         simplify_boundary: bool,
         method: Importance,
         pinned: PerRow<bool>,
-        _options: PartitionOptions,
+        options: PartitionOptions<SizeOptions>,
     ) -> Result<Workspace> {
-        reduced(call, geom, Size::Count(vertices.0), simplify_boundary, method, pinned)
+        reduced(
+            call,
+            geom,
+            Size::Count(vertices.0),
+            simplify_boundary,
+            method,
+            pinned,
+            options.shared,
+        )
     }
 );
 
@@ -90,10 +99,12 @@ fn reduced(
     simplify_boundary: bool,
     importance: Importance,
     pinned: PerRow<bool>,
+    options: SizeOptions,
 ) -> Result<Workspace> {
     let ruler = call.ruler(Units::Srid, &layer, [])?;
     let is_pinned = pinned.or(true, &call.runtime)?;
-    let reduce = Reduce { size, importance, is_pinned, simplify_boundary, ruler };
+    let keep_crossings = options.keep_crossings.unwrap_or(true);
+    let reduce = Reduce { size, importance, is_pinned, simplify_boundary, keep_crossings, ruler };
     let (workspace, VertexCounts { target, left }) = call.run_for_output(&reduce, layer)?;
     if left > target {
         report::notice(

@@ -67,7 +67,7 @@ impl TableOptions {
         simplify::Options {
             corner_angle: self.corner_angle.unwrap_or(default.corner_angle),
             drift_angle: self.drift_angle.unwrap_or(default.drift_angle),
-            density: None,
+            ..default
         }
     }
 }

@@ -1,5 +1,7 @@
 //! Builds the graph of a layer.
 
+use super::contacts::LineCrossings;
+use super::knots::{self, IsNear};
 use super::{Contacts, Graph, edges, node_crossings, nodes, vertices};
 use crate::base::{Result, Runtime};
 use crate::layer::Layer;
@@ -26,12 +28,38 @@ impl Graph {
         layer: &mut Layer,
         runtime: &Runtime,
     ) -> Result<(Self, Contacts)> {
+        self.matched(layer, LineCrossings::Held, |layer| Self::of(layer, runtime), runtime)
+    }
+
+    /// As [`Self::with_borders_matched`], but a line's knots make no nodes, and the places where lines
+    /// cross are no contacts.
+    pub fn with_loose_lines(
+        layer: &mut Layer,
+        is_near: IsNear,
+        runtime: &Runtime,
+    ) -> Result<(Self, Contacts)> {
+        let build = |layer: &Layer| {
+            let ids = vertices::identify(layer.coords(), runtime)?;
+            knots::untie(&ids, layer, is_near, runtime)?;
+            edges::cut(layer, &ids, &nodes::find(layer, &ids, runtime)?, runtime)
+        };
+        layer.drop_repeats(runtime)?;
+        build(layer)?.matched(layer, LineCrossings::Ignored, build, runtime)
+    }
+
+    fn matched(
+        self,
+        layer: &mut Layer,
+        crossings: LineCrossings,
+        build: impl Fn(&Layer) -> Result<Self>,
+        runtime: &Runtime,
+    ) -> Result<(Self, Contacts)> {
         let mut graph = self;
-        let mut contacts = Contacts::find(&graph, runtime)?;
+        let mut contacts = Contacts::find(&graph, crossings, runtime)?;
         if !contacts.unmatched.is_empty() {
             graph.split_segments({ contacts }.unmatched, layer, runtime)?;
-            graph = Self::of(layer, runtime)?;
-            contacts = Contacts::find(&graph, runtime)?;
+            graph = build(layer)?;
+            contacts = Contacts::find(&graph, crossings, runtime)?;
         }
         contacts.ring_crossings += node_crossings::count(&graph, layer, runtime)?;
         Ok((graph, contacts))

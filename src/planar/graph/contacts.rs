@@ -23,6 +23,13 @@ pub struct Contacts {
     pub(super) unmatched: Vec<PointOnSegment>,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum LineCrossings {
+    Held,
+    /// Of the places where lines cross or touch, only those count where one ends.
+    Ignored,
+}
+
 #[derive(Default)]
 struct Found {
     touches: Vec<PointOnSegment>,
@@ -31,13 +38,18 @@ struct Found {
 }
 
 impl Contacts {
-    pub(super) fn find(graph: &Graph, runtime: &Runtime) -> Result<Self> {
+    pub(super) fn find(graph: &Graph, crossings: LineCrossings, runtime: &Runtime) -> Result<Self> {
         let holding = Flags::lowered(graph.coords().ids(), runtime)?;
         let found = visit_contacts(
             graph.coords(),
             graph.chains(),
             runtime,
-            |found: &mut Found, kind, slots| found.record(kind, slots, graph, &holding, runtime),
+            |found: &mut Found, kind, slots| {
+                if crossings == LineCrossings::Ignored && is_line_crossing(kind, slots, graph) {
+                    return Ok(());
+                }
+                found.record(kind, slots, graph, &holding, runtime)
+            },
         )?;
         let ring_crossings = found.iter().map(|found| found.ring_crossings).sum();
         let (touches, unmatched): (_, Vec<_>) =
@@ -49,6 +61,16 @@ impl Contacts {
             unmatched: runtime.concat::<PointOnSegment>(unmatched)?,
         })
     }
+}
+
+fn is_line_crossing(kind: Contact, slots: [Slot; 2], graph: &Graph) -> bool {
+    let is_node = |slot: Slot| {
+        let slots = graph.edge_at(slot).map(|edge| graph.edges[edge].slots());
+        slots.is_none_or(|slots| slot == slots.start || slot == slots.end - 1)
+    };
+    kind != Contact::Overlap
+        && slots.iter().all(|&slot| graph.is_of_lines_only(slot))
+        && !ends_inside(graph.coords(), slots).any(|(_, end)| is_node(end))
 }
 
 /// Calls `visit` for each two segments of the chains that have a contact.

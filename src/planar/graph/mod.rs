@@ -7,6 +7,7 @@ mod build;
 mod contacts;
 mod edges;
 mod grazes;
+mod knots;
 mod node_crossings;
 mod node_finder;
 mod nodes;

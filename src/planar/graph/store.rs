@@ -114,6 +114,11 @@ impl Graph {
             .filter(|&edge| edge < self.edges.next_id())
     }
 
+    /// Whether the slot is on an edge that no ring runs along.
+    pub fn is_of_lines_only(&self, slot: Slot) -> bool {
+        self.edge_at(slot).is_some_and(|edge| !self.edges[edge].bounds_area)
+    }
+
     /// The edges of a path, in order; none for a lone point.
     #[inline]
     pub fn traversals_of(&self, path: PathId) -> &[Traversal] {

@@ -26,6 +26,11 @@ impl VertexIds {
     pub fn at(&self, position: Position) -> VertexId {
         VertexId(Position::new(self.0[position].load(Relaxed).index()))
     }
+
+    /// Makes a position a vertex of its own.
+    pub fn set_apart(&self, position: Position) {
+        self.0[position].store(u32::new(position.index()), Relaxed);
+    }
 }
 
 /// Consecutive positions in one strip.

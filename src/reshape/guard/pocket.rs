@@ -1,4 +1,4 @@
-//! The area between a chain and what replaces it.
+//! The area between a chain and its shortcut.
 //!
 //! ```text
 //!       __---__
@@ -16,15 +16,13 @@ const TESTS_WITHOUT_INDEX: u32 = 4;
 pub struct Pocket<'a> {
     hull: Hull,
     old: Loop<'a>,
-    /// `None` for a shortcut.
-    new: Option<Loop<'a>>,
     tests: u32,
 }
 
-/// A box cut down to a strip along the line between the ends. It holds both chains, with a margin
+/// A box cut down to a strip along the line between the ends of a chain. It holds some chains, with a margin
 /// for rounding.
 #[derive(Clone, Copy)]
-struct Hull {
+pub struct Hull {
     bounds: Bounds,
     origin: Coord,
     direction: Coord,
@@ -35,7 +33,7 @@ struct Hull {
 
 impl Hull {
     #[inline]
-    fn new(chains: &[&[Coord]]) -> Self {
+    pub fn new(chains: &[&[Coord]]) -> Self {
         let origin = chains[0][0];
         let direction = chains[0][chains[0].len() - 1] - origin;
         let mut bounds = Bounds::EMPTY;
@@ -62,7 +60,7 @@ impl Hull {
     }
 
     #[inline]
-    fn meets(&self, other: &Bounds) -> bool {
+    pub fn meets(&self, other: &Bounds) -> bool {
         if !self.bounds.meets(other) {
             return false;
         }
@@ -81,7 +79,7 @@ impl Hull {
     }
 
     #[inline]
-    fn contains(&self, point: Coord) -> bool {
+    pub fn contains(&self, point: Coord) -> bool {
         self.bounds.contains(point)
             && (self.rightmost..=self.leftmost)
                 .contains(&cross(self.direction, point - self.origin))
@@ -91,19 +89,14 @@ impl Hull {
 impl<'a> Pocket<'a> {
     #[inline]
     pub fn of_shortcut(old: &'a [Coord]) -> Self {
-        Self { hull: Hull::new(&[old]), old: Loop::new(old), new: None, tests: 0 }
-    }
-
-    /// The two have the same ends.
-    pub fn between(old: &'a [Coord], new: &'a [Coord]) -> Self {
-        Self { hull: Hull::new(&[old, new]), new: Some(Loop::new(new)), ..Self::of_shortcut(old) }
+        Self { hull: Hull::new(&[old]), old: Loop::new(old), tests: 0 }
     }
 
     pub fn holds_any(&mut self, points: &GrowingIndex<Coord>, runtime: &Runtime) -> Result<bool> {
         Ok(self.find(points, |&point| point, |_| true, runtime)?.is_some())
     }
 
-    /// One of the `vertices` that `count` and lie in the pocket or on the new chain, its ends aside.
+    /// One of the `vertices` that `count` and lie in the pocket or on the shortcut, its ends aside.
     /// None that counts is on the old chain.
     #[inline]
     pub fn find<T: Copy + Send>(
@@ -145,21 +138,11 @@ impl<'a> Pocket<'a> {
         runtime.check()?;
         self.tests = self.tests.saturating_add(1);
         if self.tests == TESTS_WITHOUT_INDEX {
-            self.new
-                .iter_mut()
-                .chain([&mut self.old])
-                .try_for_each(|chain| chain.index(runtime))?;
+            self.old.index(runtime)?;
         }
-        Ok(match (&self.new, self.old.chain()) {
-            (None, &[a, b, c]) => in_triangle([a, b, c], point),
-            (None, _) => on_segment(self.ends(), point) || self.old.winding(point) != 0,
-            (Some(new), _) => {
-                let mut is_on = false;
-                let winding = new.survey(point, &mut |piece| {
-                    is_on |= piece.windows(2).any(|ends| on_segment([ends[0], ends[1]], point));
-                });
-                is_on || winding != self.old.winding(point)
-            }
+        Ok(match self.old.chain() {
+            &[a, b, c] => in_triangle([a, b, c], point),
+            _ => on_segment(self.ends(), point) || self.old.winding(point) != 0,
         })
     }
 }

@@ -6,8 +6,10 @@
 
 use super::settled::{Settled, take_wrong};
 use super::{Proposal, Shortcut, twins};
-use crate::base::{Result, Runtime};
+use crate::base::{Result, Runtime, partition};
 use crate::geometry::index::GrowingIndex;
+use crate::geometry::{Coord, Points};
+use crate::planar::Slot;
 use crate::reshape::ConstrainedGraph;
 
 /// Hands the shortcuts that it refuses to `refine`, which keeps a vertex of each and proposes the
@@ -26,18 +28,51 @@ pub fn admit_shortcuts(
         return Ok(());
     }
     let mut newcomers = runtime.concat([proposal.survivors, refined.survivors])?;
-    runtime.extend(&mut newcomers, edges.graph.nodes().iter().copied())?;
-    let mut survivors = GrowingIndex::default();
-    let mut settled = Settled::new(coords);
+    let mut firm = Court::new(runtime.collect(edges.graph.nodes().iter().copied())?, coords);
+    let mut loose = Court::new(edges.firm_nodes(runtime)?, coords);
     loop {
-        let unsettled = settled.take_spoiled_by(&newcomers, runtime)?;
-        survivors.extend(newcomers, &(), runtime)?;
-        let wrong =
-            runtime.concat([unsettled, take_wrong(&mut fresh, &survivors, coords, runtime)?])?;
+        let mut wrong = Vec::new();
+        if !edges.keep_crossings {
+            let count = partition(&mut fresh, runtime, |own| !edges.is_loose(own.edge))?;
+            let own = runtime.collect(fresh.drain(count..))?;
+            let in_the_way = newcomers.iter().filter(|&&slot| !edges.is_on_loose_edge(slot));
+            wrong = loose.judge(own, in_the_way.copied(), runtime)?;
+        }
+        let wrong = runtime.concat([wrong, firm.judge(fresh, newcomers, runtime)?])?;
         if wrong.is_empty() {
             return Ok(());
         }
-        settled.add(fresh, runtime)?;
         Proposal { shortcuts: fresh, survivors: newcomers, .. } = refine(&wrong)?;
+    }
+}
+
+/// Some shortcuts, and the vertices that are in their way.
+struct Court<'a> {
+    coords: &'a Points<Slot>,
+    /// They join the survivors in the first round.
+    nodes: Vec<Coord>,
+    survivors: GrowingIndex<Coord>,
+    settled: Settled<'a>,
+}
+
+impl<'a> Court<'a> {
+    fn new(nodes: Vec<Coord>, coords: &'a Points<Slot>) -> Self {
+        Self { coords, nodes, survivors: GrowingIndex::default(), settled: Settled::new(coords) }
+    }
+
+    /// The shortcuts that are wrong now, of the fresh ones and the earlier ones.
+    fn judge(
+        &mut self,
+        mut fresh: Vec<Shortcut>,
+        newcomers: impl IntoIterator<Item = Slot>,
+        runtime: &Runtime,
+    ) -> Result<Vec<Shortcut>> {
+        let mut points = std::mem::take(&mut self.nodes);
+        runtime.extend(&mut points, newcomers.into_iter().map(|slot| self.coords[slot]))?;
+        let unsettled = self.settled.take_spoiled_by(&points, runtime)?;
+        self.survivors.extend(points, &(), runtime)?;
+        let wrong = take_wrong(&mut fresh, &self.survivors, self.coords, runtime)?;
+        self.settled.add(fresh, runtime)?;
+        runtime.concat([unsettled, wrong])
     }
 }

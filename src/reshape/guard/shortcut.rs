@@ -30,7 +30,7 @@ impl Shortcut {
 pub struct Proposal {
     pub shortcuts: Vec<Shortcut>,
     /// The vertices newly kept, nodes aside.
-    pub survivors: Vec<Coord>,
+    pub survivors: Vec<Slot>,
     /// The segments between two slots that had to stay; their shortcuts are not in `shortcuts`.
     pub spans: Vec<Shortcut>,
 }

@@ -21,8 +21,6 @@ fn pieces_between(
 /// The pieces of the segments that vertices touch. Those never change.
 pub struct TouchedPieces {
     pieces: Vec<Segment>,
-    /// The touched segments, ascending.
-    slots: Vec<Slot>,
     table: IdTable<usize>,
 }
 
@@ -38,11 +36,7 @@ impl TouchedPieces {
             runtime.tick(index)?;
             table.intern(hash_segment(piece), index, |other| pieces[other] == piece);
         }
-        Ok(Self { pieces, table, slots: runtime.collect(touches.iter().map(|touch| touch.slot))? })
-    }
-
-    pub fn has_touches_on(&self, segment: Slot) -> bool {
-        self.slots.binary_search(&segment).is_ok()
+        Ok(Self { pieces, table })
     }
 
     #[inline]
