@@ -4,7 +4,7 @@
 
 use std::f64::consts::PI;
 
-use crate::geometry::Coord;
+use crate::geometry::{Bounds, Coord};
 
 /// Published maps miss a cut by up to a millionth of a degree. This is a share of half a turn.
 const NEAR_SHARE: f64 = 1e-8;
@@ -31,6 +31,20 @@ impl Cuts {
 
     pub fn has(self, point: Coord) -> bool {
         self.lines_at(point) != 0
+    }
+
+    /// Where new vertices may go: up to the nearest cuts that what lies in `bounds` does not cross.
+    pub fn room_around(self, bounds: Bounds) -> Bounds {
+        let near = NEAR_SHARE * self.half_turn;
+        let above = |value: f64, cut: f64| {
+            let next = [-cut, cut].into_iter().find(|&cut| value <= cut + near);
+            next.map_or(f64::INFINITY, |cut| cut - 2.0 * near)
+        };
+        let corner = |Coord { x, y }| Coord {
+            x: above(x, self.half_turn),
+            y: above(y, self.half_turn / 2.0),
+        };
+        Bounds { min: -corner(-bounds.min), max: corner(bounds.max) }
     }
 
     /// The indexes of the vertices at which a chain reaches or leaves a cut.

@@ -75,6 +75,13 @@ impl<'a> ConstrainedGraph<'a> {
             keep_crossings,
         })
     }
+
+    /// The first and last slot of each part of an edge that lies between two slots which stay.
+    pub fn stretches_of(&self, edge: EdgeId) -> impl Iterator<Item = [Slot; 2]> {
+        let slots = self.graph.edges()[edge].slots();
+        let ends = self.kept.raised_in(slots.inner()).chain([slots.end - 1]);
+        ends.scan(slots.start, |start, end| Some([std::mem::replace(start, end), end]))
+    }
 }
 
 #[derive(Clone, Copy)]

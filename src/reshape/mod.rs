@@ -4,6 +4,7 @@
 //! what was allowed as `Reshaped`, from which the rows are put together again.
 
 mod constraints;
+mod frame;
 mod freedom;
 mod guard;
 mod loose;
@@ -12,6 +13,7 @@ mod queue;
 mod reassemble;
 
 pub use constraints::{ConstrainedGraph, Constraints, EdgeRules, RowRule};
+pub use frame::Frame;
 pub use freedom::Freedom;
 pub use guard::{
     Course, Detour, Guard, Obstacle, Proposal, Refusal, Shortcut, admit_detours, admit_shortcuts,

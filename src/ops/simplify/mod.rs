@@ -3,7 +3,7 @@
 //! Whatever the method:
 //!
 //! 1. No part of the result is farther than the tolerance from the original, nor the other way
-//!    round, and every vertex of the result is a vertex of the layer.
+//!    round. But for `equal_area`, every vertex of the result is a vertex of the layer.
 //! 2. Rows that shared a border share it still, vertex for vertex.
 //! 3. Every ring and part survives, inside or outside whatever it was inside or outside of.
 //! 4. Nothing comes to meet that was apart, and what met still meets at the same place.
@@ -13,8 +13,11 @@
 //! The methods see to the first, the graph to the second, and the guard to the rest.
 
 mod batch;
+mod chooser;
 mod contract;
 mod density;
+mod equal_area;
+mod few_corners;
 mod gauge;
 mod methods;
 mod options;

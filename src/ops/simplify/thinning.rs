@@ -1,46 +1,45 @@
 //! Runs the method over the edges, and over the pieces of shortcuts that the guard sends back.
 
-use super::Settings;
-use super::gauge::Gauge;
-use super::methods::{Task, smallest, split_point};
-use crate::base::{Flags, IdVec, Result, Runtime};
-use crate::geometry::index::ChainIndex;
-use crate::geometry::on_segment;
-use crate::layer::{Distance, Ruler};
+use super::chooser::Chooser;
+use super::few_corners;
+use super::methods::split_point;
+use crate::base::{Flags, Result, Runtime};
 use crate::planar::{EdgeId, Graph, Slot};
-use crate::reshape::{EdgeRules, Proposal, Shortcut};
+use crate::reshape::{Proposal, Shortcut};
 
 /// After this many refinements of one shortcut, further splits are balanced.
-const FREE_REFINEMENTS: u32 = 12;
+pub const FREE_REFINEMENTS: u32 = 12;
 
 pub struct Thinner<'a> {
-    pub graph: &'a Graph,
-    pub rules: &'a EdgeRules,
-    pub kept: &'a Flags<Slot>,
-    /// For each slot, or empty if each edge has one tolerance.
-    pub tolerances: &'a IdVec<Slot, Distance>,
-    pub surroundings: Option<&'a ChainIndex<'a, Slot, EdgeId>>,
-    pub settings: &'a Settings,
-    pub runtime: &'a Runtime,
+    chooser: Chooser<'a>,
+    graph: &'a Graph,
+    kept: &'a Flags<Slot>,
+    /// The edges of the rings that may come down to a few corners.
+    is_of_small_ring: Flags<EdgeId>,
+    runtime: &'a Runtime,
 }
 
-impl Thinner<'_> {
+impl<'a> Thinner<'a> {
+    pub fn new(chooser: Chooser<'a>) -> Result<Self> {
+        let Chooser { edges, runtime, .. } = chooser;
+        let is_of_small_ring = few_corners::edges_of_small_rings(edges, runtime)?;
+        Ok(Self { chooser, graph: &edges.graph, kept: &edges.kept, is_of_small_ring, runtime })
+    }
+
     /// Simplifies every stretch between two slots that are kept already.
     pub fn thin_edges(&self) -> Result<Proposal> {
         let edges = self.graph.edges();
         self.gather(edges.len(), self.graph.coords().len(), |index, proposal, scratch| {
             let edge = EdgeId::new(index);
             let slots = edges[edge].slots();
-            let mut start = slots.start;
-            self.kept.raise(start);
+            self.kept.raise(slots.start);
             self.kept.raise(slots.end - 1);
-            for end in self.kept.raised_in((slots.start + 1).until(slots.end)) {
+            for [start, end] in self.chooser.edges.stretches_of(edge) {
                 let stretch = Shortcut { start, end, edge, refinements: 0 };
                 self.thin_stretch(stretch, proposal, scratch)?;
                 if end + 1 < slots.end {
                     self.runtime.push(&mut proposal.survivors, end)?;
                 }
-                start = end;
             }
             Ok(())
         })
@@ -51,7 +50,7 @@ impl Thinner<'_> {
         let vertices = wrong.iter().map(|shortcut| shortcut.end - shortcut.start).sum();
         self.gather(wrong.len(), vertices, |index, proposal, scratch| {
             for half in self.split(wrong[index], proposal)? {
-                self.choose(half, scratch)?;
+                self.chooser.choose(half, scratch)?;
                 self.accept(half, scratch, proposal)?;
             }
             Ok(())
@@ -87,8 +86,14 @@ impl Thinner<'_> {
         proposal: &mut Proposal,
         chosen: &mut Vec<usize>,
     ) -> Result<()> {
-        self.choose(stretch, chosen)?;
+        let task = self.chooser.choose(stretch, chosen)?;
         let chain = stretch.chain(self.graph.coords());
+        let is_whole = chain.len() == self.graph.chain(stretch.edge).len();
+        if let Some(task) =
+            task.filter(|_| is_whole && self.is_of_small_ring.is_raised(stretch.edge))
+        {
+            few_corners::keep_most_area(&task, chosen)?;
+        }
         if chain[0] == chain[chain.len() - 1] && chosen.len() < 3 {
             // A loop needs three vertices. Its far end is one; the guard finds the other, since the
             // two halves would lie on each other.
@@ -102,43 +107,6 @@ impl Thinner<'_> {
         } else {
             self.accept(stretch, chosen, proposal)
         }
-    }
-
-    /// Fills `chosen` with the indexes into the stretch that the method keeps.
-    fn choose(&self, stretch: Shortcut, chosen: &mut Vec<usize>) -> Result<()> {
-        let Self { runtime, settings, .. } = *self;
-        runtime.check()?;
-        chosen.clear();
-        let chain = stretch.chain(self.graph.coords());
-        if stretch.skips_vertices() {
-            let tolerances = if self.tolerances.is_empty() {
-                &[]
-            } else {
-                &self.tolerances[stretch.start..=stretch.end]
-            };
-            let least = tolerances
-                .get(1..chain.len() - 1)
-                .and_then(smallest)
-                .unwrap_or(self.rules.tolerance(stretch.edge));
-            if let Some(gauge) = Gauge::for_chain(chain, least, &settings.ruler) {
-                let edge = stretch.edge;
-                let options = &settings.options;
-                let surroundings = self.surroundings;
-                return settings.method.thin(
-                    &Task { chain, edge, gauge, tolerances, options, surroundings, runtime },
-                    chosen,
-                );
-            }
-            // On the ground only a meridian is straight, but a pinned row's neighbours must match it.
-            let may_bow = matches!(settings.ruler, Ruler::Ground { .. })
-                && !self.rules.is_pinned(stretch.edge);
-            let is_corner = |&index: &usize| {
-                let [before, at, after] = [index - 1, index, index + 1].map(|index| chain[index]);
-                !on_segment([before, after], at) || (may_bow && before.x != after.x)
-            };
-            runtime.extend(chosen, (1..chain.len() - 1).filter(is_corner))?;
-        }
-        runtime.push(chosen, chain.len() - 1)
     }
 
     fn accept(&self, stretch: Shortcut, chosen: &[usize], proposal: &mut Proposal) -> Result<()> {
@@ -162,7 +130,7 @@ impl Thinner<'_> {
     fn split(&self, shortcut: Shortcut, proposal: &mut Proposal) -> Result<[Shortcut; 2]> {
         let chain = shortcut.chain(self.graph.coords());
         let is_balanced = shortcut.refinements >= FREE_REFINEMENTS;
-        let slot = shortcut.start + split_point(chain, &self.settings.ruler, is_balanced);
+        let slot = shortcut.start + split_point(chain, &self.chooser.settings.ruler, is_balanced);
         self.keep(slot, proposal)?;
         let refined = Shortcut { refinements: shortcut.refinements + 1, ..shortcut };
         Ok([Shortcut { end: slot, ..refined }, Shortcut { start: slot, ..refined }])

@@ -1,7 +1,8 @@
 //! Simplifies within a tolerance.
 
+use super::chooser::Chooser;
 use super::thinning::Thinner;
-use super::{Settings, density};
+use super::{Settings, density, equal_area};
 use crate::base::{IdVec, Result, Runtime};
 use crate::geometry::index::ChainIndex;
 use crate::layer::RowId;
@@ -38,21 +39,18 @@ impl Simplify {
             }
             None => IdVec::default(),
         };
+        if settings.method.moves_vertices() {
+            return equal_area::reshape(edges, tolerances, settings, runtime);
+        }
         let chains = graph.edges().entries().map(|(id, edge)| (id, edge.slots()));
         let index = settings
             .method
             .sees_all_edges()
             .then(|| ChainIndex::new(graph.coords(), chains, runtime))
             .transpose()?;
-        let thinner = Thinner {
-            graph,
-            rules,
-            kept,
-            tolerances,
-            surroundings: index.as_ref(),
-            settings,
-            runtime,
-        };
+        let surroundings = index.as_ref();
+        let thinner =
+            Thinner::new(Chooser { edges: &edges, tolerances, surroundings, settings, runtime })?;
         admit_shortcuts(thinner.thin_edges()?, &edges, |wrong| thinner.refine(wrong), runtime)?;
         Ok(Reshaped::thinned(edges))
     }

@@ -28,9 +28,11 @@ impl TableOperation for SimplifyTable {
         vec![("tolerance", self.tolerance.get())]
     }
 
-    /// A shortcut and its pocket lie within the box of its edge.
+    /// A shortcut and its pocket lie within the box of its edge. New vertices may leave it by the
+    /// tolerance, and so may those of a row nearby.
     fn reach(&self, _: &Overview) -> Distance {
-        Distance::ZERO
+        let reach = if self.method.moves_vertices() { 3.0 * self.tolerance.get() } else { 0.0 };
+        Distance::try_from(reach).unwrap_or(Distance::INFINITE)
     }
 
     fn step(

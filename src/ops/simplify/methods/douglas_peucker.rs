@@ -2,11 +2,23 @@
 
 use super::Task;
 use crate::base::Result;
-use crate::geometry::{Chord, Coord};
+use crate::geometry::{Bounds, Chord, Coord, length};
 use crate::layer::Ruler;
+use crate::ops::simplify::gauge::Gauge;
 
 /// Real maps stay well above this depth; a spiral or a zigzag would go as deep as it is long.
 const FREE_DEPTH: u32 = 64;
+
+/// The shares of the tolerance, and of the chain's size, that a fine thinning may be off by.
+const FINE_SHARE: f64 = 1.0 / 3.0;
+const FINE_SHARE_OF_SIZE: f64 = 1.0 / 12.0;
+
+pub fn thin_finely(task: &Task, kept: &mut Vec<usize>) -> Result<()> {
+    let Bounds { min, max } = Bounds::around(task.chain);
+    let size = length(task.gauge.scale_over(&[min, max]).offset(min, max));
+    let tolerance = (FINE_SHARE * task.gauge.tolerance).min(FINE_SHARE_OF_SIZE * size);
+    thin(&Task { gauge: Gauge { tolerance, ..task.gauge }, tolerances: &[], ..*task }, kept)
+}
 
 pub fn thin(task: &Task, kept: &mut Vec<usize>) -> Result<()> {
     let mut start = 0;

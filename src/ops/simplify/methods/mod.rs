@@ -19,19 +19,22 @@ use crate::base::{Result, position_of};
 type Thin = fn(&Task, &mut Vec<usize>) -> Result<()>;
 
 #[derive(PartialEq)]
-enum Sees {
-    ItsChain,
-    AllEdges,
+enum Kind {
+    Plain,
+    SeesAllEdges,
+    /// The vertices that it keeps are only where `equal_area` starts from.
+    MovesVertices,
 }
 
-const METHODS: &[(&str, Thin, Sees)] = &[
-    ("sleeve", sleeve::thin, Sees::ItsChain),
-    ("douglas_peucker", douglas_peucker::thin, Sees::ItsChain),
-    ("optimal", optimal::thin, Sees::ItsChain),
-    ("voronoi", voronoi::thin, Sees::AllEdges),
-    ("rectangle", rectangle::thin, Sees::ItsChain),
-    ("angle", angle::thin, Sees::ItsChain),
-    ("visvalingam", visvalingam::thin, Sees::ItsChain),
+const METHODS: &[(&str, Thin, Kind)] = &[
+    ("sleeve", sleeve::thin, Kind::Plain),
+    ("douglas_peucker", douglas_peucker::thin, Kind::Plain),
+    ("optimal", optimal::thin, Kind::Plain),
+    ("voronoi", voronoi::thin, Kind::SeesAllEdges),
+    ("rectangle", rectangle::thin, Kind::Plain),
+    ("angle", angle::thin, Kind::Plain),
+    ("visvalingam", visvalingam::thin, Kind::Plain),
+    ("equal_area", douglas_peucker::thin_finely, Kind::MovesVertices),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,7 +56,11 @@ impl Method {
     }
 
     pub fn sees_all_edges(self) -> bool {
-        METHODS[self.0].2 == Sees::AllEdges
+        METHODS[self.0].2 == Kind::SeesAllEdges
+    }
+
+    pub fn moves_vertices(self) -> bool {
+        METHODS[self.0].2 == Kind::MovesVertices
     }
 
     pub(super) fn thin(self, task: &Task, kept: &mut Vec<usize>) -> Result<()> {

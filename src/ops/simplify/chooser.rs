@@ -1,0 +1,56 @@
+//! Puts a stretch of an edge to the method.
+
+use super::Settings;
+use super::gauge::Gauge;
+use super::methods::{Task, smallest};
+use crate::base::{IdVec, Result, Runtime};
+use crate::geometry::index::ChainIndex;
+use crate::geometry::on_segment;
+use crate::layer::{Distance, Ruler};
+use crate::planar::{EdgeId, Slot};
+use crate::reshape::{ConstrainedGraph, Shortcut};
+
+#[derive(Clone, Copy)]
+pub struct Chooser<'a> {
+    pub edges: &'a ConstrainedGraph<'a>,
+    /// For each slot, or empty if each edge has one tolerance.
+    pub tolerances: &'a IdVec<Slot, Distance>,
+    pub surroundings: Option<&'a ChainIndex<'a, Slot, EdgeId>>,
+    pub settings: &'a Settings,
+    pub runtime: &'a Runtime,
+}
+
+impl<'a> Chooser<'a> {
+    /// `None` if the stretch skips nothing, or its tolerance is lost in rounding.
+    pub fn task(&self, stretch: Shortcut) -> Option<Task<'a>> {
+        let Self { edges, tolerances, surroundings, settings, runtime } = *self;
+        let Shortcut { start, end, edge, .. } = Some(stretch).filter(|own| own.skips_vertices())?;
+        let chain = stretch.chain(edges.graph.coords());
+        let tolerances = if tolerances.is_empty() { &[] } else { &tolerances[start..=end] };
+        let inner = tolerances.get(1..chain.len() - 1);
+        let least = inner.and_then(smallest).unwrap_or(edges.edge_rules.tolerance(edge));
+        let gauge = Gauge::for_chain(chain, least, &settings.ruler)?;
+        let options = &settings.options;
+        Some(Task { chain, edge, gauge, tolerances, options, surroundings, runtime })
+    }
+
+    /// Fills `chosen` with the indexes into the stretch that the method keeps. Returns its task.
+    pub fn choose(&self, stretch: Shortcut, chosen: &mut Vec<usize>) -> Result<Option<Task<'a>>> {
+        let Self { edges, settings, runtime, .. } = *self;
+        runtime.check()?;
+        chosen.clear();
+        if let Some(task) = self.task(stretch) {
+            return settings.method.thin(&task, chosen).map(|()| Some(task));
+        }
+        let chain = stretch.chain(edges.graph.coords());
+        // On the ground only a meridian is straight, but a pinned row's neighbours must match it.
+        let may_bow = matches!(settings.ruler, Ruler::Ground { .. })
+            && !edges.edge_rules.is_pinned(stretch.edge);
+        let is_corner = |&index: &usize| {
+            let [before, at, after] = [index - 1, index, index + 1].map(|index| chain[index]);
+            !on_segment([before, after], at) || (may_bow && before.x != after.x)
+        };
+        runtime.extend(chosen, (1..chain.len() - 1).filter(is_corner).chain([chain.len() - 1]))?;
+        Ok(None)
+    }
+}
