@@ -99,3 +99,15 @@ AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL UNSAFE COST 5000;
 
 COMMENT ON FUNCTION seam_overlay IS
     'Cuts the (id, geom) polygons of one or two queries into pieces, each with the ids that cover it.';
+
+CREATE FUNCTION seam_smooth(
+    geom geometry,
+    max_distance float8,
+    units text DEFAULT 'srid',
+    pinned boolean DEFAULT false,
+    options jsonb DEFAULT '{}'
+) RETURNS geometry
+AS 'MODULE_PATHNAME' LANGUAGE c WINDOW STABLE PARALLEL SAFE COST 5000;
+
+COMMENT ON FUNCTION seam_smooth IS
+    'Rounds the corners of a window partition within a distance, keeping its topology and areas.';

@@ -15,6 +15,7 @@ mod pieces;
 pub mod quadtree;
 pub mod repair;
 pub mod simplify;
+pub mod smooth;
 pub mod snap;
 mod workspace;
 

@@ -1,12 +1,13 @@
 //! How SQL values become the engine's validated types.
 
-use crate::base::{Error, Result, sql_number};
-use crate::layer::{Area, Distance, Units};
+use crate::base::{Error, IdVec, Result, Runtime, sql_number};
+use crate::layer::{Area, Distance, RowId, Units};
 use crate::ops::clean::OverlapRule;
 use crate::ops::quadtree::Grid;
 use crate::ops::repair::{Orientation, Rule};
 use crate::ops::simplify::{Importance, Method};
-use crate::pg::boundary::Meaning;
+use crate::pg::boundary::{Meaning, PerRow};
+use crate::reshape::RowRule;
 
 macro_rules! meaning {
     ($meaning:ty, $sql:ty, $parse:expr) => {
@@ -54,3 +55,14 @@ meaning!(Count, i64, |&value, name| {
         .map(Count)
         .map_err(|_| Error::invalid_argument(message(), "Give a number of vertices."))
 });
+
+/// A NULL in either argument errs on the side of keeping the row.
+pub fn row_rules(
+    tolerance: PerRow<Distance>,
+    pinned: PerRow<bool>,
+    runtime: &Runtime,
+) -> Result<IdVec<RowId, RowRule>> {
+    let tolerance = tolerance.or(Distance::ZERO, runtime)?;
+    let pinned = pinned.or(true, runtime)?;
+    runtime.per(pinned.ids(), |row| RowRule { tolerance: tolerance[row], pinned: pinned[row] })
+}

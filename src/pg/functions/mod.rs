@@ -13,4 +13,5 @@ mod quadtree;
 mod repair;
 mod simplify;
 mod simplify_table;
+mod smooth;
 mod topology;

@@ -1,6 +1,6 @@
 //! `seam_simplify`, its two forms with a size, and `seam_contract`.
 
-use super::arguments::{Count, Ratio};
+use super::arguments::{Count, Ratio, row_rules};
 use crate::base::{PartitionOptions, Result};
 use crate::layer::{Distance, Layer, Units};
 use crate::ops::Workspace;
@@ -9,7 +9,6 @@ use crate::ops::simplify::{
     VertexCounts,
 };
 use crate::pg::boundary::{Call, PerRow, report, sql_function};
-use crate::reshape::RowRule;
 
 sql_function!(
     #[window]
@@ -23,12 +22,7 @@ sql_function!(
         pinned: PerRow<bool>,
         options: PartitionOptions<Options>,
     ) -> Result<Workspace> {
-        let runtime = &call.runtime;
-        let tolerance = tolerance.or(Distance::ZERO, runtime)?;
-        let pinned = pinned.or(true, runtime)?;
-        let rule = |row| RowRule { tolerance: tolerance[row], pinned: pinned[row] };
-        let rules = runtime.per(geom.rows(), rule)?;
-        drop((tolerance, pinned));
+        let rules = row_rules(tolerance, pinned, &call.runtime)?;
         let tolerances = rules.iter().map(|rule| ("tolerance", rule.tolerance.get()));
         let ruler = call.ruler(units, &geom, tolerances)?;
         let settings = Settings { method, simplify_boundary, ruler, options: options.shared };
