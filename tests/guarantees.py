@@ -2,7 +2,10 @@
 
 import shapely
 
-METHODS = ["sleeve", "douglas_peucker", "optimal", "voronoi", "rectangle", "angle", "visvalingam"]
+THINNING_METHODS = [
+    "sleeve", "douglas_peucker", "optimal", "voronoi", "rectangle", "angle", "visvalingam",
+]  # fmt: skip
+METHODS = [*THINNING_METHODS, "equal_area"]
 
 PATHS = """
     SELECT id, part.path || line.path AS path, ST_Dimension(part.geom) AS dimension, line.geom
@@ -57,6 +60,22 @@ $$"""
 
 PAIRS = "SELECT a.id FROM pair JOIN shape a ON a.id = pair.a JOIN shape b ON b.id = pair.b"
 
+# The first vertex of each other path that meets a condition is on the same side as before.
+SIDES = """
+        SELECT id FROM (
+            SELECT id, dimension, before, after, (
+                SELECT array_agg(ST_GeometryN(ST_Points(other.after), 1)) FROM path other
+                WHERE other.before && path.before AND other.ctid <> path.ctid AND {}) AS probes
+            FROM path WHERE ST_Length(after) > 0 AND NOT before = after OFFSET 0) p,
+            LATERAL (SELECT CASE dimension WHEN 2 THEN ST_MakePolygon(before) ELSE ST_MakePolygon(
+                         ST_MakeLine(ARRAY[before, ST_Reverse(after), ST_StartPoint(before)])) END,
+                         CASE dimension WHEN 2 THEN ST_MakePolygon(after) END
+                     OFFSET 0) areas(first, second)
+        WHERE EXISTS (SELECT FROM unnest(probes) probe
+                      WHERE ST_Contains(first, probe)
+                            <> coalesce(ST_Contains(second, probe), false))"""
+
+CONTACTS = "2 and 4 contacts stay in place"
 RELATIONS = "2, 4 and 5 relations stay"
 # Each query returns the ids of the rows that break its rule.
 RULES = {
@@ -76,7 +95,7 @@ RULES = {
         WHERE CASE WHEN ST_Distance(ST_LineSubstring(a.geom, 1e-6, 1 - 1e-6), ST_Points(b.geom))
                         < 1e-7 * ST_Length(a.geom)
                    THEN ST_Relate(a.geom, b.geom, '1********') END""",
-    "2 and 4 contacts stay in place": f"""{PAIRS}
+    CONTACTS: f"""{PAIRS}
         WHERE CASE WHEN pg_temp.meeting(a.lines_before, b.lines_before)
                         IS DISTINCT FROM pg_temp.meeting(a.lines_after, b.lines_after)
               THEN (pg_temp.segments_meeting(a.lines_before, b.lines_before)
@@ -98,19 +117,7 @@ RULES = {
             WHEN dimension = 2 AND ST_NPoints(after) > 3 AND ST_IsRing(after) THEN
                 ST_IsPolygonCW(ST_MakePolygon(before)) <> ST_IsPolygonCW(ST_MakePolygon(after))
             END""",
-    "3 and 5 sides stay": """
-        SELECT id FROM (
-            SELECT id, dimension, before, after, (
-                SELECT array_agg(ST_GeometryN(ST_Points(other.after), 1)) FROM path other
-                WHERE other.before && path.before AND other.ctid <> path.ctid) AS probes
-            FROM path WHERE ST_Length(after) > 0 AND NOT before = after OFFSET 0) p,
-            LATERAL (SELECT CASE dimension WHEN 2 THEN ST_MakePolygon(before) ELSE ST_MakePolygon(
-                         ST_MakeLine(ARRAY[before, ST_Reverse(after), ST_StartPoint(before)])) END,
-                         CASE dimension WHEN 2 THEN ST_MakePolygon(after) END
-                     OFFSET 0) areas(first, second)
-        WHERE EXISTS (SELECT FROM unnest(probes) probe
-                      WHERE ST_Contains(first, probe)
-                            <> coalesce(ST_Contains(second, probe), false))""",
+    "3 and 5 sides stay": SIDES.format("true"),
     "4 simple stays simple": """
         SELECT id FROM path WHERE CASE WHEN NOT ST_IsSimple(after) THEN ST_IsSimple(before) END
         UNION SELECT id FROM shape WHERE ST_Dimension(before) = 1
@@ -130,17 +137,65 @@ RULES = {
         SELECT id FROM result WHERE pinned AND ST_AsEWKB(before) <> ST_AsEWKB(after)""",
 }
 
+# For `equal_area` and seam_smooth. A ring's first vertex may move, so each map has its own probe.
+WITH_NEW_VERTICES = {
+    **{name: query for name, query in RULES.items() if name != "1 original vertices"},
+    "3 and 5 sides stay": SIDES.format("other.dimension < 2"),
+    "3 rings stay inside or outside of rings": """
+        SELECT own.id FROM path own JOIN path other ON own.before && other.before
+        WHERE CASE WHEN own.dimension = 2 AND other.dimension = 2 AND ST_NPoints(own.after) > 3
+                    AND NOT ST_Intersects(own.before, other.before)
+              THEN ST_Contains(ST_MakePolygon(own.before), ST_StartPoint(other.before))
+                   <> ST_Contains(ST_MakePolygon(own.after), ST_StartPoint(other.after)) END""",
+    "every ring keeps its area": """
+        SELECT id FROM path WHERE CASE WHEN dimension = 2 AND ST_NPoints(after) > 3 THEN
+            abs(ST_Area(ST_MakePolygon(before)) - ST_Area(ST_MakePolygon(after)))
+            > 1e-14 * ST_Length(before) * (abs(ST_XMax(before)) + abs(ST_YMax(before))
+                                           + ST_Length(before)) END""",
+}
 
-def has_another_relation(db, row):
+NOT_BOTH_LINES = "NOT (ST_Dimension(a.before) = 1 AND ST_Dimension(b.before) = 1)"
+
+
+def with_free_crossings(rules):
+    """The same rules, for `keep_crossings` false."""
+    probes = "other.dimension < 2" if rules is WITH_NEW_VERTICES else "true"
+    return {
+        **rules,
+        **{name: f"{rules[name]} AND {NOT_BOTH_LINES}" for name in [CONTACTS, RELATIONS]},
+        "2 vertex for vertex": rules["2 vertex for vertex"]
+        + " AND EXISTS (SELECT FROM path WHERE id IN (a.id, b.id) AND dimension = 2)",
+        "3 and 5 sides stay": SIDES.format(
+            f"{probes} AND (path.dimension, other.dimension) <> (1, 1)"
+        ),
+        "4 simple stays simple": """
+            SELECT id FROM path WHERE CASE WHEN dimension = 2 AND NOT ST_IsSimple(after)
+                                      THEN ST_IsSimple(before) END""",
+        "2 shared ends and stretches stay": """
+            SELECT a.id FROM path a JOIN path b ON a.before && b.before AND a.ctid <> b.ctid,
+                ST_LineMerge(ST_CollectionExtract(ST_Intersection(a.before, b.before), 2)) shared,
+                ST_Dump(ST_Collect(ARRAY[ST_StartPoint(a.before), ST_EndPoint(a.before),
+                                         ST_Boundary(shared)])) place
+            WHERE a.dimension = 1 AND b.dimension = 1 AND ST_Intersects(place.geom, b.before)
+              AND (NOT ST_Intersects(place.geom, b.after)
+                   OR (ST_Length(shared) > 0 AND NOT ST_Relate(a.after, b.after, '1********')))""",
+    }
+
+
+def rules_of(method):
+    return WITH_NEW_VERTICES if method == "equal_area" else RULES
+
+
+def has_another_relation(db, row, condition):
     """GEOS 3.11 misjudges lines that cross themselves, so a later GEOS confirms what it finds."""
     shapes = ", ".join(
         f"ST_AsBinary({side}.{when})" for when in ["before", "after"] for side in "ab"
     )
-    pairs = db.rows(f"{PAIRS.replace('a.id', shapes, 1)} WHERE a.id = %s AND b.was_valid", row)
+    pairs = db.rows(f"{PAIRS.replace('a.id', shapes, 1)} WHERE a.id = %s AND b.was_valid AND {condition}", row)
     return any(a.relate(b) != c.relate(d) for a, b, c, d in shapely.from_wkb(pairs))
 
 
-def broken_guarantees(db, source, call, tolerance, pinned="false", measured="{}"):
+def broken_guarantees(db, source, call, tolerance, pinned="false", measured="{}", rules=RULES):
     """Evaluates `call` over `source` (id, geom) into the table result (id, before, after), and
     returns the rules that it breaks, each with some of the rows. `measured` wraps both sides."""
     db.temp_table(
@@ -155,8 +210,9 @@ def broken_guarantees(db, source, call, tolerance, pinned="false", measured="{}"
         if name in INDEXES:
             db.run(f"CREATE INDEX ON {name} USING gist ({INDEXES[name]})")
         db.run(f"ANALYZE {name}")
-    broken = {rule: db.column(query) for rule, query in RULES.items()}
-    broken[RELATIONS] = [row for row in broken[RELATIONS] if has_another_relation(db, row)]
+    broken = {rule: db.column(query) for rule, query in rules.items()}
+    pairs = NOT_BOTH_LINES if NOT_BOTH_LINES in rules[RELATIONS] else "true"
+    broken[RELATIONS] = [row for row in broken[RELATIONS] if has_another_relation(db, row, pairs)]
     return {rule: sorted(set(ids))[:5] for rule, ids in broken.items() if ids}
 
 
@@ -165,5 +221,5 @@ def simplify_checked(db, source, tolerance, method="sleeve", pinned="false", ove
     call = (
         f"seam_simplify(geom, {tolerance}, method => '{method}', pinned => {pinned}) OVER ({over})"
     )
-    assert broken_guarantees(db, source, call, tolerance, pinned) == {}
+    assert broken_guarantees(db, source, call, tolerance, pinned, rules=rules_of(method)) == {}
     return db.rows("SELECT sum(ST_NPoints(before)), sum(ST_NPoints(after)) FROM result")[0]

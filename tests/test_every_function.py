@@ -15,6 +15,7 @@ WINDOWS = {
     "seam_simplify_ratio": "(geom, 0.6)",
     "seam_simplify_count": "(geom, 25)",
     "seam_contract": "(geom, 4, false, true)",
+    "seam_smooth": "(geom, 2)",
     "seam_clean": "(geom, 1, 0.4)",
     "seam_snap": "(geom, 1.5)",
     "seam_drop_small": """(geom, 30, 5, options => '{"keep_rows": false}')""",
@@ -33,6 +34,15 @@ SHAPES = {
         for name, call in WINDOWS.items()
     },
     **SCALARS,
+}
+# Options that bring in a way of their own.
+VARIANTS = {
+    "equal_area": "seam_simplify(geom, 2, method => 'equal_area')",
+    "free crossings": """seam_simplify(geom, 2, options => '{"keep_crossings": false}')""",
+    "lines used": """seam_collapse(geom, 4, options => '{"use_lines": true}')""",
+}
+SHAPES |= {
+    name: f"{call} OVER (PARTITION BY layer ORDER BY place)" for name, call in VARIANTS.items()
 }
 ROWS = "'SELECT id, geom FROM given ORDER BY place'"
 COVERAGE = "'SELECT id, geom FROM given WHERE is_coverage ORDER BY place'"
@@ -148,7 +158,7 @@ def results(db, name):
 
 
 def test_every_function_is_here():
-    assert SHAPES.keys() | ANSWERS.keys() == calls.QUERIES.keys()
+    assert (SHAPES.keys() - VARIANTS.keys()) | ANSWERS.keys() == calls.QUERIES.keys()
 
 
 @pytest.mark.parametrize("name", SHAPES)

@@ -33,7 +33,10 @@ def vertices(db, expression, source="layer"):
 def test_the_ends_of_a_cut_stay(db, call):
     db.layer(ASTRIDE, AT_POLE)
     ends = {(180, 60), (180, 65), (-180, 60), (-180, 65), (10, -90), (12, -90)}
-    assert ends <= vertices(db, f"{call} OVER ()") < vertices(db, "geom")
+    after = vertices(db, f"{call} OVER ()")
+    assert ends <= after and len(after) < len(vertices(db, "geom"))
+    assert after < vertices(db, "geom") or "equal_area" in call
+    assert all(abs(x) <= 180 and abs(y) <= 90 for x, y in after)
 
 
 def test_the_ends_of_a_cut_stay_in_a_table_job_and_where_rounding_missed_the_meridian(db):

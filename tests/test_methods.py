@@ -6,7 +6,7 @@ import math
 import pytest
 import random_layers
 import shapely
-from guarantees import METHODS, broken_guarantees, simplify_checked
+from guarantees import METHODS, THINNING_METHODS, broken_guarantees, simplify_checked
 from random_layers import eastward_walks
 
 
@@ -126,7 +126,7 @@ def test_visvalingam_removes_the_smallest_triangle_that_the_tolerance_allows(db)
     assert simplified(db, walks, 1, "visvalingam") == [by_hand(points) for points in walks]
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", THINNING_METHODS)
 def test_a_shortcut_obeys_the_smallest_tolerance_that_density_gives(db, method):
     levels = [{"min_vertices": 9, "tolerance": 0}, {"min_vertices": 3, "tolerance": 3}]
     levels += [{"min_vertices": 5, "tolerance": 0.5}]
@@ -162,7 +162,7 @@ def test_density_in_metres(db):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"corner": 1}, "corner_angle, drift_angle, density"),
+        ({"corner": 1}, "corner_angle, drift_angle, keep_crossings, density"),
         ({"corner_angle": 181}, "between 0 and 180, but is 181"),
         ({"density": {"levels": []}}, "cell_size"),
         ({"density": {"cell_size": 0, "levels": []}}, "more than zero"),

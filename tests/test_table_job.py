@@ -8,7 +8,7 @@ import pytest
 import random_layers
 from cluster import Cluster
 from database import PROJECT, Database
-from guarantees import METHODS, broken_guarantees
+from guarantees import METHODS, broken_guarantees, rules_of
 
 CALL = "CALL seam_simplify_table(%s, %s, %s, batch_vertices => %s, options => %s)"
 DIGEST = "SELECT md5(string_agg(ST_AsEWKB(geom), '' ORDER BY id)) FROM {}"
@@ -62,7 +62,7 @@ def failure(db, source, tolerance=1, batch=1000, target="small", **options):
 def check(db, source, tolerance, method="sleeve"):
     """Asserts the guarantees on the table small, and returns its size over the window's."""
     both = f"(SELECT id, s.geom, small.geom AS result FROM {source} s FULL JOIN small USING (id)) j"
-    assert broken_guarantees(db, both, "result", tolerance) == {}
+    assert broken_guarantees(db, both, "result", tolerance, rules=rules_of(method)) == {}
     whole = f"seam_simplify(geom, {tolerance}, method => '{method}') OVER ()"
     whole = sum(db.column(f"SELECT ST_NPoints({whole}) FROM {source}"))
     return db.value("SELECT sum(ST_NPoints(geom)) FROM small") / whole

@@ -1,7 +1,8 @@
 //! Operations one after another on a workspace.
 
-use pg_seam::layer::{Area, Distance, Layer, Ruler};
-use pg_seam::ops::drop_small::DropSmall;
+use pg_seam::base::IdVec;
+use pg_seam::layer::{Area, Distance, Layer, RowId, Ruler};
+use pg_seam::ops::drop_small::{DropSmall, RowOptions};
 use pg_seam::ops::simplify::{Method, Settings, Simplify};
 use pg_seam::ops::snap::{Lattice, Snap};
 use pg_seam::ops::{Operation, Workspace};
@@ -20,9 +21,16 @@ fn distance(value: f64) -> Distance {
     Distance::new("distance", value).unwrap()
 }
 
-fn drop_small(keep_rows: bool) -> DropSmall {
+fn drop_small(keep_rows: bool, rows: &IdVec<RowId, RowOptions>) -> DropSmall<'_> {
     let min_area = Area::of_square(distance(1.0));
-    DropSmall { min_area, min_length: Distance::ZERO, keep_rows, ruler: Ruler::STORED }
+    DropSmall {
+        min_area,
+        min_length: Distance::ZERO,
+        keep_rows,
+        keeps_line: &|_| false,
+        rows,
+        ruler: Ruler::STORED,
+    }
 }
 
 fn simplify(pinned: &[bool]) -> Simplify {
@@ -37,8 +45,8 @@ fn simplify(pinned: &[bool]) -> Simplify {
     Simplify { rules: Vec::from_iter(rules).into(), settings }
 }
 
-fn snap() -> Snap {
-    Snap { lattice: Lattice::new(distance(1.0)).unwrap() }
+fn snap() -> Snap<'static> {
+    Snap { lattice: Lattice::new(distance(1.0)).unwrap(), stays: &|_| false }
 }
 
 /// Whether the graph is known after the operation.
@@ -50,9 +58,10 @@ fn keeps_graph(operation: &impl Operation, workspace: &mut Workspace) -> bool {
 #[test]
 fn the_graph_is_kept_until_a_step_makes_it_untrue() {
     let workspace = &mut Workspace::new(layer_of(&NEIGHBOURS));
-    assert!(keeps_graph(&drop_small(true), workspace));
+    let rows = &vec![RowOptions::default(); NEIGHBOURS.len()].into();
+    assert!(keeps_graph(&drop_small(true, rows), workspace));
     assert!(keeps_graph(&simplify(&[false; 3]), workspace));
-    assert!(!keeps_graph(&drop_small(false), workspace));
+    assert!(!keeps_graph(&drop_small(false, rows), workspace));
     assert!(keeps_graph(&simplify(&[false; 3]), workspace));
     assert!(!keeps_graph(&snap(), workspace));
     assert!(keeps_graph(&snap(), workspace));

@@ -3,7 +3,7 @@
 
 use std::cell::Cell;
 
-use pg_seam::base::{ErrorKind, Host, IdVec, Result, Runtime};
+use pg_seam::base::{ErrorKind, Host, IdVec, Options as _, Result, Runtime};
 use pg_seam::geometry::{Coord, length, rounding_margin};
 use pg_seam::layer::codec::lenient::{parse_wkb, parse_wkt};
 use pg_seam::layer::{
@@ -11,24 +11,28 @@ use pg_seam::layer::{
 };
 use pg_seam::ops::centerline::{Centerline, Style, width};
 use pg_seam::ops::clean::{Check, Clean, CrumbSize, FaultKind, OverlapRule, Rank};
-use pg_seam::ops::collapse::Collapse;
+use pg_seam::ops::collapse::{Collapse, Elongation, LineUse};
 use pg_seam::ops::deviation::deviation;
 use pg_seam::ops::dissolve::Dissolve;
-use pg_seam::ops::drop_small::DropSmall;
+use pg_seam::ops::drop_small::{DropSmall, RowOptions};
 use pg_seam::ops::gaps::Gaps;
 use pg_seam::ops::overlap::overlaps;
 use pg_seam::ops::overlay::{Overlay, Piece};
 use pg_seam::ops::quadtree::{Grid, Leaves, Tree, may_overlap};
 use pg_seam::ops::repair::{Repair, Rule, defects};
-use pg_seam::ops::simplify::{Contract, Importance, Method, Reduce, Settings, Simplify, Size};
+use pg_seam::ops::simplify::{
+    Contract, Importance, Method, Options, Reduce, Settings, Simplify, Size,
+};
+use pg_seam::ops::smooth::Smooth;
 use pg_seam::ops::snap::{Lattice, Snap};
 use pg_seam::ops::{Operation, Workspace};
+use pg_seam::pipeline::generalize::{self, Generalize};
 use pg_seam::planar::Graph;
 use pg_seam::reshape::RowRule;
 
-pub const OPERATIONS: u8 = 10;
-/// Snapping, and the quadtree.
-pub const WITH_GRID: [u8; 2] = [4, 8];
+pub const OPERATIONS: u8 = 12;
+/// Snapping, the quadtree and generalizing.
+pub const WITH_GRID: [u8; 3] = [4, 8, 11];
 const RULES: [Rule; 4] = [Rule::Structure, Rule::EvenOdd, Rule::NonZero, Rule::Nesting];
 /// The origin and step of the grid that vertices lie on.
 const PLACINGS: [(f64, f64); 6] =
@@ -128,21 +132,22 @@ fn operate(
     let ruler = Ruler::STORED;
     let flag = |bit: usize| variant >> bit & 1 == 1;
     let is_pinned = runtime.per(layer.rows(), |row| row.index() == 2 && flag(6))?;
+    let rules =
+        runtime.per(layer.rows(), |row| RowRule { tolerance: distance, pinned: is_pinned[row] })?;
+    let keep_crossings = !flag(5);
     let workspace = &mut Workspace::new(layer.try_clone(runtime)?);
     match operation % OPERATIONS {
         0 => {
             let method = Method::named(Method::names().cycle().nth(variant).unwrap_or_default())?;
-            let settings =
-                Settings { method, simplify_boundary: true, ruler, options: Default::default() };
-            let rules = runtime
-                .per(layer.rows(), |row| RowRule { tolerance: distance, pinned: is_pinned[row] })?;
+            let options = Options { keep_crossings, ..Options::default() };
+            let settings = Settings { method, simplify_boundary: true, ruler, options };
             Simplify { rules, settings }.run(workspace, runtime)?;
         }
         1 => {
             let importance =
                 [Importance::Distance, Importance::Angle, Importance::Area][variant % 3];
             let size = Size::Count(variant as u64 % 32);
-            Reduce { size, importance, is_pinned, simplify_boundary: true, ruler }
+            Reduce { size, importance, is_pinned, simplify_boundary: true, keep_crossings, ruler }
                 .run(workspace, runtime)?;
         }
         2 => Contract {
@@ -154,7 +159,9 @@ fn operate(
         }
         .run(workspace, runtime)?,
         3 => clean(&layer, variant, distance, workspace, runtime)?,
-        4 => Snap { lattice: Lattice::new(distance)? }.run(workspace, runtime)?,
+        4 => {
+            Snap { lattice: Lattice::new(distance)?, stays: &|_| false }.run(workspace, runtime)?
+        }
         5 => {
             let min_branch = if flag(0) { distance } else { Distance::INFINITE };
             assert!(width(&layer, &ruler, runtime)?.is_finite());
@@ -163,7 +170,10 @@ fn operate(
         }
         6 => {
             let max_widths = IdVec::from(vec![distance; layer.row_count()]);
-            Collapse { max_widths, ruler }.run(workspace, runtime)?;
+            let min_elongation =
+                if flag(0) { Elongation::OF_A_RIVER } else { Elongation::default() };
+            let line_use = if flag(1) { LineUse::Followed } else { LineUse::Ignored };
+            Collapse { max_widths, min_elongation, line_use, ruler }.run(workspace, runtime)?;
             let after = pairs_in(workspace.layer(runtime)?, runtime)?;
             let before = pairs_in(&layer, runtime)?;
             // The rings of an invalid multipolygon cancel each other out, but its pieces do not.
@@ -177,10 +187,33 @@ fn operate(
             min_area: Area::of_square(distance),
             min_length: distance,
             keep_rows: flag(0),
+            keeps_line: &|_| false,
+            rows: &runtime.per(layer.rows(), |row| RowOptions {
+                pinned: is_pinned[row],
+                ..Default::default()
+            })?,
             ruler,
         }
         .run(workspace, runtime)?,
         8 => compare_with_quadtrees(layer, Grid::new(distance.get())?, runtime)?,
+        10 => Smooth { rules, ruler }.run(workspace, runtime)?,
+        11 => {
+            let method = ["sleeve", "equal_area"][variant % 2];
+            let options = generalize::Options::parse(&format!(r#"{{"method": "{method}"}}"#))?;
+            let may_collapse = runtime.per(layer.rows(), |row| flag(1 + row.index() % 2))?;
+            let rows = runtime.per(layer.rows(), |row| RowOptions {
+                pinned: is_pinned[row],
+                ..Default::default()
+            })?;
+            Generalize { pixel_size: distance, may_collapse, options, rows, ruler }
+                .run(workspace, runtime)?;
+            let left = workspace.layer(runtime)?;
+            let is_valid = validity(&layer, runtime)?;
+            let had_area =
+                |row: RowId| is_valid[row.index()] && layer.polygons_in(row).next().is_some();
+            let is_lost = |row| had_area(row) && left.points_of(row).is_empty();
+            assert!(!layer.rows().any(is_lost), "a row is lost");
+        }
         _ => {
             combine(&layer, flag(0), distance, runtime)?;
             assert!(

@@ -16,7 +16,7 @@ const SPREAD_RADIUS: usize = 8;
 const FADING: f64 = 12.0;
 /// The new vertices turn by about this many radians at most, and stray from the curve by this share of
 /// the reach.
-const MOST_TURN: f64 = 0.44;
+const MOST_TURN: f64 = 0.38;
 const MOST_SAG: f64 = 0.05;
 const AREA_ROUNDS: usize = 4;
 

@@ -66,14 +66,16 @@ fn revise(
     let &Detour { mut start, end, .. } = detour;
     let Notes { edge, refinements } = *notes;
     let nearest = |own: &[Refusal]| {
-        let [from, to] = [0, 1].map(|end| detour.vertex(own[0].segment + end, coords).slot);
-        let distance = |&slot: &Slot| length(coords[slot] - own[0].place);
+        let [from, to] =
+            [0, 1].map(|end| detour.vertex(own[own.len() / 2].segment + end, coords).slot);
+        let distance = |&slot: &Slot| length(coords[slot] - own[own.len() / 2].place);
         let inner = from.max(start + 1).until(end.min(to + 2));
         inner.min_by(|a, b| distance(a).total_cmp(&distance(b)))
     };
-    let by_segment = refusals.chunk_by(|a, b| a.segment == b.segment);
+    // One vertex mostly frees the segments beside it too.
+    let by_place = refusals.chunk_by(|a, b| b.segment - a.segment <= 1);
     let middle = (refinements >= FREE_REFINEMENTS).then(|| start + (end - start) / 2);
-    let mut held = runtime.collect(by_segment.filter_map(nearest).chain(middle).chain([end]))?;
+    let mut held = runtime.collect(by_place.filter_map(nearest).chain(middle).chain([end]))?;
     runtime.sort_by(&mut held, Slot::cmp)?;
     held.dedup();
     let mut drafts = Vec::new();
@@ -88,7 +90,7 @@ fn revise(
 fn draft(chooser: Chooser, stretch: Shortcut, drafts: &mut Drafts) -> Result<()> {
     let Chooser { edges, runtime, .. } = chooser;
     let Shortcut { edge, refinements, .. } = stretch;
-    let mut add = |Shortcut { start, end, .. }, points: Option<Vec<PointOnSegment>>| {
+    let add = |Shortcut { start, end, .. }, points: Option<Vec<_>>, drafts: &mut Drafts| {
         let fewer = points.filter(|points| points.len() + 1 < end - start);
         let course = fewer.map_or(Course::Unchanged, Course::Between);
         runtime.push(drafts, (Detour { start, end, course }, Notes { edge, refinements }))
@@ -97,7 +99,7 @@ fn draft(chooser: Chooser, stretch: Shortcut, drafts: &mut Drafts) -> Result<()>
     if chooser.choose(stretch, &mut chosen)?.is_none() {
         let slots = chosen[..chosen.len() - 1].iter().map(|&index| stretch.start + index);
         let old = slots.map(|slot| PointOnSegment { slot, point: edges.graph.coords()[slot] });
-        return add(stretch, Some(runtime.collect(old)?));
+        return add(stretch, Some(runtime.collect(old)?), drafts);
     }
     let mut first = 0;
     for corners in chosen.chunks(chosen.len().div_ceil(chosen.len().div_ceil(CORNERS_PER_PIECE))) {
@@ -105,7 +107,14 @@ fn draft(chooser: Chooser, stretch: Shortcut, drafts: &mut Drafts) -> Result<()>
         let piece = Shortcut { start: stretch.start + first, end: stretch.start + last, ..stretch };
         let corners = corners.iter().map(|corner| corner - first);
         let sketch = chooser.task(piece).map(|task| Sketch::draw(&task, corners, piece.start));
-        add(piece, sketch.transpose()?.flatten())?;
+        match sketch.transpose()? {
+            Some(None) => {
+                let middle = piece.start + (last - first) / 2;
+                draft(chooser, Shortcut { end: middle, ..piece }, drafts)?;
+                draft(chooser, Shortcut { start: middle, ..piece }, drafts)?;
+            }
+            points => add(piece, points.flatten(), drafts)?,
+        }
         first = last;
     }
     Ok(())

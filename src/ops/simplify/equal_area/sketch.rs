@@ -9,19 +9,35 @@
 //! The sketch starts from some old vertices, so each of its segments *owes* the area between itself and
 //! the old chain. A step pays what the segments that it replaces owe.
 
-use super::trace::{Placed, Trace};
+use std::ops::Range;
+
+use super::trace::{Placed, Step, Trace};
 use crate::base::{Result, Runtime};
-use crate::geometry::{Coord, cross, dot, is_finite, length};
+use crate::geometry::{Coord, cross, dot, length};
 use crate::ops::simplify::methods::Task;
 use crate::planar::{PointOnSegment, Slot};
+
+const QUICK_PLACES: usize = 3;
+/// A thorough search walks along the line from a place that is this near to being allowed. Both are
+/// shares of the tolerance.
+const NEAR_MISS: f64 = 1.3;
+const FIRST_STRIDE: f64 = 0.5;
+const STRIDES: usize = 3;
+
+/// The quick search keeps nearer to the old chain on average, and the thorough one finds more steps.
+#[derive(Clone, Copy, PartialEq)]
+enum Search {
+    Quick,
+    Thorough,
+}
 
 #[derive(Clone, Copy)]
 struct Corner {
     at: Placed,
     /// Twice the area that the segment from here owes.
     debt: f64,
-    /// What would replace the next two corners, and how far that is from the old chain.
-    collapse: Option<(f64, Placed)>,
+    /// What would replace the next two corners.
+    collapse: Option<Step>,
 }
 
 pub struct Sketch<'a> {
@@ -39,12 +55,9 @@ impl<'a> Sketch<'a> {
         start: Slot,
     ) -> Result<Option<Vec<PointOnSegment>>> {
         let mut sketch = Self::through(corners, task)?;
-        sketch.collapse()?;
-        let count = sketch.corners.len();
+        sketch.collapse(Search::Quick)?;
         sketch.pay_debts()?;
-        if sketch.corners.len() > count {
-            sketch.collapse()?;
-        }
+        sketch.collapse(Search::Thorough)?;
         sketch.drop_flat_corners();
         let Self { trace, corners, runtime } = &sketch;
         let stored = |Corner { at, .. }: &Corner| PointOnSegment {
@@ -73,23 +86,24 @@ impl<'a> Sketch<'a> {
     }
 
     /// Takes the step that keeps nearest to the old chain, until none is within the tolerance.
-    fn collapse(&mut self) -> Result<()> {
-        self.plan(0..self.corners.len())?;
+    fn collapse(&mut self, search: Search) -> Result<()> {
+        self.plan(0..self.corners.len(), search)?;
         loop {
             let steps = self.corners.iter().enumerate();
             let steps = steps.filter_map(|(index, own)| Some((own.collapse.as_ref()?, index)));
-            let Some((&(_, new), index)) = steps.min_by(|a, b| a.0.0.total_cmp(&b.0.0)) else {
+            let Some((&step, index)) = steps.min_by(|a, b| a.0.distance.total_cmp(&b.0.distance))
+            else {
                 return Ok(());
             };
-            self.replace(index, 2, new);
-            self.plan(index.saturating_sub(2)..index + 2)?;
+            self.replace(index, 2, step.new);
+            self.plan(index.saturating_sub(2)..index + 2, search)?;
         }
     }
 
-    fn plan(&mut self, corners: std::ops::Range<usize>) -> Result<()> {
+    fn plan(&mut self, corners: Range<usize>, search: Search) -> Result<()> {
         for index in corners {
             self.runtime.check()?;
-            self.corners[index].collapse = self.one_in_place_of(index, 2);
+            self.corners[index].collapse = self.one_in_place_of(index, 2, search);
         }
         Ok(())
     }
@@ -100,14 +114,15 @@ impl<'a> Sketch<'a> {
         while index + 1 < self.corners.len() {
             self.runtime.check()?;
             if self.owes(index) {
+                let step = |first, count| self.one_in_place_of(first, count, Search::Thorough);
                 let firsts = [Some(index), index.checked_sub(1)].into_iter().flatten();
-                let moves =
-                    firsts.filter_map(|first| Some((self.one_in_place_of(first, 1)?, first)));
-                if let Some(((_, new), first)) = moves.min_by(|a, b| a.0.0.total_cmp(&b.0.0)) {
-                    self.replace(first, 1, new);
-                } else if let Some((_, new)) = self.one_in_place_of(index, 0) {
+                let moves = firsts.filter_map(|first| Some((step(first, 1)?, first)));
+                let best = moves.min_by(|a, b| a.0.distance.total_cmp(&b.0.distance));
+                if let Some((step, first)) = best {
+                    self.replace(first, 1, step.new);
+                } else if let Some(step) = step(index, 0) {
                     self.runtime.reserve(&mut self.corners, 1)?;
-                    self.replace(index, 0, new);
+                    self.replace(index, 0, step.new);
                 }
             }
             index += 1;
@@ -137,9 +152,9 @@ impl<'a> Sketch<'a> {
     }
 
     /// The best vertex to replace `count` corners after the one at `index`.
-    fn one_in_place_of(&self, index: usize, count: usize) -> Option<(f64, Placed)> {
+    fn one_in_place_of(&self, index: usize, count: usize, search: Search) -> Option<Step> {
         let own = self.corners.get(index..index + count + 2)?;
-        let [from, second, last_but_one, to] = [0, 1, count, count + 1].map(|index| own[index].at);
+        let [from, second, last_but_one, to] = [0, 1, count, count + 1].map(|index| &own[index].at);
         let chord = to.point - from.point;
         let squared = dot(chord, chord);
         let area = area_of(own);
@@ -151,15 +166,30 @@ impl<'a> Sketch<'a> {
         };
         let [first, last] = [second.point, last_but_one.point].map(share_of);
         let shares = [
+            (first + last) / 2.0,
             reached(from.point, second.point),
             reached(to.point, last_but_one.point),
-            (first + last) / 2.0,
             first,
             last,
         ];
-        let shares = shares.into_iter().take(if count == 2 { 5 } else { 3 });
-        let places = shares.map(|share| beside + chord * share).filter(|&place| is_finite(place));
-        self.trace.best_between(&from, places, &to)
+        let places = shares.into_iter().map(|share| beside + chord * share);
+        let limit = self.trace.limit_between(from, to);
+        if search == Search::Quick {
+            return self.trace.best_between([from, to], places.take(QUICK_PLACES), limit);
+        }
+        let mut best = self.trace.best_between([from, to], places, NEAR_MISS * limit)?;
+        let mut stride = chord * (FIRST_STRIDE * limit / squared.sqrt());
+        for _ in 0..STRIDES {
+            if best.distance < limit {
+                break;
+            }
+            let places = [best.new.point - stride, best.new.point + stride].into_iter();
+            match self.trace.best_between([from, to], places, best.distance) {
+                Some(better) => best = better,
+                None => stride = stride * 0.5,
+            }
+        }
+        Some(best).filter(|best| best.distance < limit)
     }
 
     fn replace(&mut self, index: usize, count: usize, at: Placed) {

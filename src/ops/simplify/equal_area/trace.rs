@@ -5,10 +5,13 @@
 //! point of either chain from the other.
 
 use crate::base::Result;
-use crate::geometry::{Chord, Coord, Scale, cross, dot};
+use crate::geometry::{Coord, cross, dot};
 use crate::layer::Distance;
 use crate::ops::simplify::methods::{Task, smallest};
 use crate::reshape::Frame;
+
+/// Among more, the foot is sought only beside the nearest vertex.
+const FEW_SEGMENTS: usize = 6;
 
 /// A new vertex, in the frame.
 #[derive(Clone, Copy)]
@@ -24,6 +27,13 @@ impl Placed {
     fn gap(&self) -> f64 {
         dot(self.point - self.foot, self.point - self.foot)
     }
+}
+
+/// A new vertex between two others, and how far its two segments are from the old chain.
+#[derive(Clone, Copy)]
+pub struct Step {
+    pub distance: f64,
+    pub new: Placed,
 }
 
 pub struct Trace<'a> {
@@ -73,36 +83,34 @@ impl<'a> Trace<'a> {
     }
 
     /// Of the `places` for one vertex between two others, the one that keeps nearest to the old chain,
-    /// with the squared distance. `None` if that is beyond the limit.
+    /// if that is nearer than `bound`.
     pub fn best_between(
         &self,
-        from: &Placed,
+        [from, to]: [&Placed; 2],
         places: impl Iterator<Item = Coord>,
-        to: &Placed,
-    ) -> Option<(f64, Placed)> {
-        let limit = self.limit_between(from, to);
-        let mut bound = limit * limit.abs();
+        mut bound: f64,
+    ) -> Option<Step> {
         let mut best = None;
         for point in places {
-            let Some(new) = self.placed(point, from, to, bound) else { continue };
+            let Some(new) = self.placed(point, from, to, bound * bound) else { continue };
             let before = self.distance(from, &new).max(new.gap());
-            if before >= bound {
+            if before >= bound * bound {
                 continue;
             }
-            let distance = before.max(self.distance(&new, to));
-            let bow = || self.frame.bow(from.point, point).max(self.frame.bow(point, to.point));
-            if distance < bound
-                && distance.max(from.gap()).max(to.gap()).sqrt() + bow() <= limit
-                && self.frame.has_room_for(point)
-            {
+            let mut distance = before.max(self.distance(&new, to)).sqrt();
+            let bow = self.frame.bow(from.point, point).max(self.frame.bow(point, to.point));
+            if bow > 0.0 {
+                distance = distance.max(from.gap().max(to.gap()).sqrt()) + bow;
+            }
+            if distance < bound && self.frame.has_room_for(point) {
                 bound = distance;
-                best = Some((distance, new));
+                best = Some(Step { distance, new });
             }
         }
         best
     }
 
-    fn limit_between(&self, from: &Placed, to: &Placed) -> f64 {
+    pub fn limit_between(&self, from: &Placed, to: &Placed) -> f64 {
         let inner = from.home.max(1)..(to.home + 2).min(self.points.len() - 1);
         let own = self.tolerances.get(inner).and_then(smallest);
         own.map_or(self.limit, |tolerance| self.frame.limit_of(tolerance))
@@ -112,33 +120,59 @@ impl<'a> Trace<'a> {
     #[inline]
     fn distance(&self, from: &Placed, to: &Placed) -> f64 {
         let between = &self.points[from.home + 1..to.home + 1];
-        let chord = Chord::new(from.point, to.point, Scale::ONE);
-        let distances = between.iter().map(|&point| chord.distance_squared(point));
-        distances.fold(0.0, |most, own| if own > most { own } else { most })
+        let along = to.point - from.point;
+        let inverse = 1.0 / dot(along, along);
+        let larger = |a: f64, b: f64| if a > b { a } else { b };
+        let distance_of = |point: Coord| {
+            let offset = point - from.point;
+            let share = larger(dot(offset, along) * inverse, 0.0);
+            let rest = offset - along * if share < 1.0 { share } else { 1.0 };
+            dot(rest, rest)
+        };
+        // Two at a time, as the processor can.
+        let (pairs, odd) = between.as_chunks::<2>();
+        let first = [odd.first().map_or(0.0, |&point| distance_of(point)); 2];
+        let [a, b] = pairs.iter().fold(first, |most, pair| {
+            [larger(distance_of(pair[0]), most[0]), larger(distance_of(pair[1]), most[1])]
+        });
+        larger(a, b)
     }
 
-    /// With the nearest foot between those of its neighbours, if one is nearer than `bound`.
+    /// With a foot between those of its neighbours, if one is nearer than `bound`.
     #[inline]
-    fn placed(&self, point: Coord, from: &Placed, to: &Placed, mut bound: f64) -> Option<Placed> {
-        let mut best = None;
+    fn placed(&self, point: Coord, from: &Placed, to: &Placed, bound: f64) -> Option<Placed> {
         let last = to.home.min(self.inverses.len() - 1);
-        for home in from.home..=last {
+        let mut homes = from.home..last + 1;
+        if homes.len() > FEW_SEGMENTS {
+            let nearest = from.home + 1 + nearest_of(&self.points[from.home + 1..=last], point);
+            homes = nearest - 1..nearest + 1;
+        }
+        let mut best = (bound, None);
+        for home in homes {
             let start = self.points[home];
             let along = self.points[home + 1] - start;
             let share_of = |point: Coord| dot(point - start, along) * self.inverses[home];
-            let mut share = share_of(point);
-            if home == to.home {
-                share = share.min(share_of(to.foot));
-            }
-            if home == from.home {
-                share = share.max(share_of(from.foot));
-            }
-            let new = Placed { point, foot: start + along * share.clamp(0.0, 1.0), home };
-            if new.gap() < bound {
-                bound = new.gap();
-                best = Some(new);
+            let most = if home == to.home { share_of(to.foot) } else { 1.0 };
+            let least = if home == from.home { share_of(from.foot) } else { 0.0 };
+            let share = share_of(point);
+            let share = if share < most { share } else { most };
+            let foot = start + along * if share > least { share } else { least };
+            let new = Placed { point, foot, home };
+            if new.gap() < best.0 {
+                best = (new.gap(), Some(new));
             }
         }
-        best
+        best.1
     }
+}
+
+#[inline]
+fn nearest_of(points: &[Coord], to: Coord) -> usize {
+    // The index takes the place of the last bits of the distance, so that no step branches.
+    let mask = (points.len() as u64).next_power_of_two() - 1;
+    let keys = points
+        .iter()
+        .zip(0..)
+        .map(|(&point, index)| dot(point - to, point - to).to_bits() & !mask | index);
+    (keys.fold(u64::MAX, u64::min) & mask) as usize
 }

@@ -10,7 +10,7 @@ use crate::ops::simplify::gauge::Gauge;
 const FREE_DEPTH: u32 = 64;
 
 /// The shares of the tolerance, and of the chain's size, that a fine thinning may be off by.
-const FINE_SHARE: f64 = 1.0 / 3.0;
+const FINE_SHARE: f64 = 0.65;
 const FINE_SHARE_OF_SIZE: f64 = 1.0 / 12.0;
 
 pub fn thin_finely(task: &Task, kept: &mut Vec<usize>) -> Result<()> {

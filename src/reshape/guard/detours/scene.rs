@@ -5,7 +5,9 @@ use std::ops::Range;
 use super::detour::{Course, Detour, DetourId, Refusal};
 use crate::base::{Id, IdVec, Result, Runtime, define_ids};
 use crate::geometry::index::{IdTable, Located, hash_coord, visit_close_pairs};
-use crate::geometry::{Bounds, Contact, Coord, Points, Segment, contact, cross, on_segment};
+use crate::geometry::{
+    Bounds, Chord, Contact, Coord, Points, Scale, Segment, contact, cross, on_segment,
+};
 use crate::layer::{MAX_POSITIONS, too_many_vertices};
 use crate::reshape::ConstrainedGraph;
 
@@ -121,11 +123,7 @@ impl<'a> Scene<'a> {
         let mut found = visit_close_pairs(&self.points, chains, runtime, |found, a, b| {
             let kind = contact(self.points.segment(a), self.points.segment(b));
             if kind != Contact::None && !self.allows(kind, [a, b]) {
-                let refusal = |own, other| {
-                    let place = place_on(self.points.segment(own), self.points.segment(other));
-                    self.member(own).refusal(place)
-                };
-                runtime.extend(found, refusal(a, b).into_iter().chain(refusal(b, a)))?;
+                runtime.extend(found, self.blamed([a, b]))?;
             }
             Ok(())
         })?;
@@ -161,6 +159,26 @@ impl<'a> Scene<'a> {
             || (are_loose && kind != Contact::Overlap)
             || (kind == Contact::Touch
                 && (rests_on(a, spots[0], b, spots[1]) || rests_on(b, spots[1], a, spots[0])))
+    }
+
+    /// Of two segments that meet, the one that is farther from its old chain there. An islet thus keeps
+    /// its few corners when a coast sweeps over it.
+    #[cold]
+    fn blamed(&self, spots: [Spot; 2]) -> impl Iterator<Item = Refusal> {
+        let [a, b] = [spots, [spots[1], spots[0]]].map(|[own, other]| {
+            let place = place_on(self.points.segment(own), self.points.segment(other));
+            let refusal = self.member(own).refusal(place)?;
+            let coords = self.edges.graph.coords();
+            let detour = &self.detours[refusal.detour];
+            let [from, to] = [0, 1].map(|end| detour.vertex(refusal.segment + end, coords).slot);
+            let old = coords[from..=detour.end.min(to + 1)].windows(2);
+            let distances = old.map(|ends| Chord::of(ends, Scale::ONE).distance_squared(place));
+            Some((distances.fold(f64::INFINITY, f64::min), refusal))
+        });
+        let has_tether = spots.iter().any(|&spot| self.member(spot).index.is_none());
+        let farthest = a.into_iter().chain(b).fold(0.0, |most, own| own.0.max(most));
+        let least = if has_tether { 0.0 } else { farthest };
+        a.into_iter().chain(b).filter(move |own| own.0 >= least).map(|own| own.1)
     }
 
     /// Refuses the new vertices that lie on others.
