@@ -14,6 +14,7 @@ WINDOWS = {
     "seam_simplify_ratio": "(geom, 0.5)",
     "seam_simplify_count": "(geom, 3000000)",
     "seam_contract": "(geom, 0.0002, false)",
+    "seam_smooth": "(geom, 0.0001)",
     "seam_clean": "(geom, 0.0001)",
     "seam_snap": "(geom, 0.0001)",
     "seam_drop_small": "(geom, 1e-6)",
@@ -27,6 +28,9 @@ ONE_ROW = """SELECT ST_Collect(p.geom) AS geom, ST_AsText(ST_Collect(p.geom)) AS
              FROM (SELECT geom FROM japan_honshu ORDER BY id LIMIT 150) first, ST_Dump(geom) p"""
 QUERIES = {
     **{name: counted(f"{name}{call} OVER ()", "japan_honshu") for name, call in WINDOWS.items()},
+    "equal_area": counted(
+        "seam_simplify(geom, 0.0005, method => 'equal_area') OVER ()", "japan_honshu"
+    ),
     "seam_collapse": counted("seam_collapse(geom, 0.01) OVER ()", "shimane"),
     "seam_repair": counted("seam_repair(geom)", "one_row"),
     "seam_repair_wkb": counted("seam_repair_wkb(wkb)", "one_row"),

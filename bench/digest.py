@@ -27,7 +27,9 @@ def window_calls(step: float) -> Iterator[tuple[bool, str]]:
     yield True, f"seam_snap(geom, {step / 5})"
     yield True, f"seam_drop_small(geom, {100 * step**2}, {10 * step})"
     yield True, f"seam_generalize(geom, {step})"
-    for method in METHODS:
+    yield True, f"seam_smooth(geom, {step})"
+    yield False, f"""seam_simplify(geom, {step}, options => '{{"keep_crossings": false}}')"""
+    for method in [*METHODS, "equal_area"]:
         yield False, f"seam_simplify(geom, {step}, method => '{method}')"
     yield False, f"seam_simplify(geom, {step * 5}, false)"
     yield False, "seam_simplify(geom, 30, units => 'metres')"

@@ -1,5 +1,7 @@
 """Centerlines beside pygeoops, the grid beside ST_ReducePrecision, and the chain beside GEOS."""
 
+from pathlib import Path
+
 import pygeoops
 import shapely
 
@@ -21,7 +23,31 @@ def run(server: Server) -> None:
     theirs = peers.library_seconds(server, table, lambda g: shapely.coverage_simplify(g, 0.0005))
     job = f"`seam_generalize` of {table}, 0.0005, to {server.value(query):,} vertices"
     report.race(job, server.seconds(query), "GEOS `coverage_simplify`", theirs, 8)
+    for table, distance in [("nlcd_pixels", 30), ("shimane", 0.0005)]:
+        smoothing(server, server.dataset(table), distance)
+    rivers(server)
     orders(server)
+
+
+def smoothing(server: Server, table: str, distance: float) -> None:
+    query = counted(f"seam_smooth(geom, {distance}) OVER ()", table)
+    theirs = peers.library_seconds(server, table, lambda g: shapely.coverage_simplify(g, distance))
+    job = f"`seam_smooth` of {table}, {distance}, to {server.value(query):,} vertices"
+    report.race(job, server.seconds(query), "GEOS `coverage_simplify`", theirs, 1)
+
+
+def rivers(server: Server) -> None:
+    server.dataset("london_water_areas")
+    server.dataset("london_waterways")
+    server.run((Path(__file__).parent / "rivers.sql").read_text())
+    report.heading(
+        "London's water areas and waterways, at a pixel of 50 m",
+        *("Options", "Compact lakes that become lines", "Centerline beside a waterway"),
+        "Loops under a pixel",
+    )
+    for options in ["{}", '{"min_elongation": 0, "use_lines": false}']:
+        lakes, as_lines, km, loops = server.row(f"SELECT * FROM pg_temp.river_figures('{options}')")
+        report.row(f"`{options}`", f"{as_lines} of {lakes}", f"{km:.0f} km", loops)
 
 
 def orders(server: Server) -> None:

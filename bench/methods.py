@@ -6,7 +6,7 @@ import psycopg
 import shapely
 
 from . import peers, report
-from .server import Server, counted
+from .server import Server, counted, peak_memory
 
 METHODS = ["sleeve", "douglas_peucker", "optimal", "voronoi", "rectangle", "angle", "visvalingam"]
 PEER_SECONDS = 60
@@ -51,11 +51,28 @@ def run(server: Server) -> None:
     report.race_heading("The other methods, on japan_honshu")
     exact = [(f"`{method}`", method) for method in ["optimal", "voronoi"]]
     jobs = [(f"`{method}`", simplify(0.0005, method), 3.0) for method in METHODS[4:]]
+    jobs.append(("`equal_area`", simplify(0.0005, "equal_area"), 8))
     jobs.append(("Ratio 0.1 (GEOS's size)", "seam_simplify_ratio(geom, 0.1) OVER ()", 3))
     jobs.append(("`seam_contract`", "seam_contract(geom, 0.0005) OVER ()", 3))
     race_geos(server, 0.0005, jobs + [(name, simplify(0.0005, m), 1) for name, m in exact])
     race_geos(server, 0.005, [(name, simplify(0.005, method), 1) for name, method in exact])
     race_postgis_topology(server)
+    report.heading("Peak memory on japan_honshu, 0.0005", "Method", "Bytes per vertex")
+    for method in ["sleeve", "equal_area"]:
+        peak = peak_memory(counted(simplify(0.0005, method), "japan_honshu"))
+        report.row(f"`{method}`", round(peak / server.vertices("japan_honshu")))
+
+
+def area_errors(server: Server, table: str, call: str) -> list[str]:
+    """The worst row's, and what the median polygon keeps. Areas are in stored coordinates."""
+    worst, median = server.row(f"""
+        WITH s AS (SELECT geom, {call} AS g FROM {table} WHERE ST_Area(geom) > 0)
+        SELECT max(abs(ST_Area(g) / ST_Area(geom) - 1)), (
+            SELECT percentile_cont(0.5) WITHIN GROUP (ORDER BY after.area / before.area)
+            FROM s, LATERAL (SELECT path, ST_Area(p.geom) area FROM ST_Dump(s.geom) p) before
+            JOIN LATERAL (SELECT path, ST_Area(p.geom) area FROM ST_Dump(g) p) after USING (path))
+        FROM s""")
+    return [] if worst is None else [f"{worst:.2%}", f"{median:.0%}"]
 
 
 def compare(server: Server) -> None:
@@ -63,9 +80,11 @@ def compare(server: Server) -> None:
         report.heading(
             f"{table} ({server.vertices(server.dataset(table)):,} vertices) at {metres} m",
             *("Method", "Vertices", "Largest distance", "Mean distance", "Total distance"),
-            *("Area between", "Time"),
+            "Area between",
+            *(["Worst row's area error", "Median polygon keeps"] if table == "shimane" else []),
+            "Time",
         )
-        calls = {f"`{method}`": simplify(metres, method, "m") for method in METHODS}
+        calls = {f"`{method}`": simplify(metres, method, "m") for method in [*METHODS, "equal_area"]}
         size = server.value(counted(calls["`sleeve`"], table))
         for method in ["distance", "angle", "area"]:
             call = f"seam_simplify_count(geom, {size}, method => '{method}') OVER ()"
@@ -81,6 +100,7 @@ def compare(server: Server) -> None:
                 f"{mean:.1f} m",
                 f"{total / 1000:,.0f} km",
                 f"{area / 1e6:.2f} km²",
+                *area_errors(server, table, call),
             ]
             report.row(
                 name, vertices, *measures, report.duration(server.seconds(counted(call, table)))

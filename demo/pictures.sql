@@ -20,9 +20,10 @@ SELECT pg_temp.picture() \g docs/pictures/repair.svg
 CREATE TEMP TABLE coast AS SELECT id, ST_Transform(geom, 6671) AS geom FROM shimane;
 CREATE TEMP TABLE subway AS SELECT id, ST_Transform(geom, 6677) AS geom FROM tokyo_subway;
 CREATE TEMP VIEW method AS
-SELECT (place - 1) % 4 AS x, (place - 1) / 4 AS y, name,
+SELECT (place - 1) % 3 AS x, (place - 1) / 3 AS y, name,
        CASE name WHEN 'input' THEN 'geom' ELSE format('seam_simplify(geom, %%s, method => %L) OVER ()', name) END AS call
-FROM unnest(ARRAY['input', 'sleeve', 'douglas_peucker', 'optimal', 'voronoi', 'rectangle', 'angle', 'visvalingam'])
+FROM unnest(ARRAY['input', 'sleeve', 'douglas_peucker', 'optimal', 'voronoi', 'rectangle', 'angle', 'visvalingam',
+                  'equal_area'])
      WITH ORDINALITY m(name, place);
 SELECT format('CALL pg_temp.draw(%s, %s, %L, %L, %L)', x, y, name, 'SELECT id, ' || format(call, 50) || ' FROM coast',
               ST_Expand(ST_Transform(ST_Point(133.095, 35.583, 6668), 6671), 700)) FROM method \gexec
@@ -52,6 +53,13 @@ CALL pg_temp.draw(0, 1, 'The Oconee', 'TABLE river', :'view');
 CALL pg_temp.draw(1, 1, 'seam_centerline', 'TABLE river UNION ALL SELECT id, seam_centerline(geom) FROM river', :'view');
 CALL pg_temp.draw(2, 1, 'With min_branch 50 m', 'TABLE river UNION ALL SELECT id, seam_centerline(geom, 50) FROM river', :'view');
 SELECT pg_temp.picture() \g docs/pictures/generalize.svg
+
+CREATE TEMP VIEW cover AS SELECT name::int AS class, geom FROM nlcd_pixels;
+\set view 'LINESTRING(317700 4132300,319500 4133750)'
+CALL pg_temp.draw(0, 0, 'Land cover in pixels of 30 m', 'TABLE cover', :'view');
+CALL pg_temp.draw(1, 0, 'seam_smooth, max_distance 30 m',
+    'SELECT class, seam_smooth(geom, 30) OVER () FROM cover', :'view');
+SELECT pg_temp.picture() \g docs/pictures/smooth.svg
 
 CREATE TEMP TABLE communes AS
 SELECT id, left(name, 2)::int AS department, ST_Transform(geom, 2154) AS geom FROM france_communes

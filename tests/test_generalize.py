@@ -106,15 +106,17 @@ def test_no_network_is_cut(db):
 
 def test_generalize_is_the_chain(db):
     db.temp_table("step", f"SELECT id, geom FROM {db.dataset('london_water_areas')}")
-    for call in ["collapse(geom, 50 * (id % 2), 'm')", "drop_small(geom, 100, 10, 'm')",
+    for call in ["collapse(geom, 50 * (id % 2), 'm')",
+                 f"drop_small(geom, 100, 10, 'm', {NO_KEEPING})",
                  "simplify(geom, 10, units => 'm')", "snap(geom, 0.00001)"]:  # fmt: skip
         db.run(
             "UPDATE step SET geom = s.geom "
             f"FROM (SELECT id, seam_{call} OVER () geom FROM step) s WHERE s.id = step.id"
         )
+    plain = {"min_elongation": 0, "use_lines": False, "keep_rows": False}
     chain = (
-        "SELECT ST_AsEWKB(seam_generalize(geom, 10, id % 2 = 1, 'm') OVER ()) "
-        "FROM london_water_areas ORDER BY id"
+        f"SELECT ST_AsEWKB(seam_generalize(geom, 10, id % 2 = 1, 'm', '{json.dumps(plain)}') "
+        "OVER ()) FROM london_water_areas ORDER BY id"
     )
     assert db.column(chain) == db.column("SELECT ST_AsEWKB(geom) FROM step ORDER BY id")
 
@@ -145,3 +147,63 @@ def test_options_override_each_threshold(db):
         assert (
             db.apply(call.format(json.dumps({key: 0 for key in off if key != name})), *rows) != rows
         )
+
+
+def test_a_small_polygon_goes_only_to_a_row_of_its_group(db):
+    db.layer(*(f"POLYGON({box(*own)})" for own in [(0, 0, 9, 9), (9, 0, 10, 3), (10, 0, 19, 1)]))
+    query = """SELECT ST_Area(seam_drop_small(geom, 5, options => jsonb_build_object(
+                   'keep_rows', false, 'group', %s::jsonb -> id - 1)) OVER ()) FROM layer ORDER BY id"""
+    assert db.column(query, "[null, null, null]") == [84, 0, 9]
+    assert db.column(query, '["a", {"b": [1]}, {"b": [1.0]}]') == [81, 0, 12]
+    assert db.column(query, "[1, 2, 3]") == [81, 3, 9]
+
+
+def test_departments_keep_their_shape_when_communes_merge(db):
+    options = "jsonb_build_object('keep_rows', false, 'group', left(name, 2))"
+    db.temp_table(
+        "merged",
+        f"""SELECT left(name, 2) AS department, geom,
+                   seam_drop_small(geom, 0.001, options => {options}) OVER () AS after
+            FROM {db.dataset("france_communes")} WHERE left(name, 2) IN ('75', '91', '92', '94')""",
+    )
+    assert db.value("SELECT count(*) FROM merged WHERE ST_IsEmpty(after)") > 50
+    same = "SELECT ST_Equals(ST_Union(geom), ST_Union(after)) FROM merged GROUP BY department"
+    assert db.column(same) == [True] * 4
+
+
+@pytest.mark.parametrize("call", ["seam_drop_small(geom, 60, {})", "seam_generalize(geom, 6, {})"])
+def test_pinned_rows_stay_and_the_coverage_holds(db, call):
+    random_layers.fill(db, random_layers.mosaic, call, 200, "ST_UnaryUnion(geom)")
+    db.run("DELETE FROM layers WHERE ST_Dimension(geom) < 2")
+    db.run("UPDATE layers SET geom = ST_Translate(geom, 0.375, 0.125)")
+    options = "options => jsonb_build_object('pinned', nullif(id % 3 = 0, false))"
+    db.temp_table(
+        "result", f"SELECT *, {call.format(options)} OVER (PARTITION BY layer) AS after FROM layers"
+    )
+    same = "SELECT bool_and(geom::bytea = after::bytea) FROM result GROUP BY id % 3 = 0 ORDER BY 1"
+    assert db.column(same) == [False, True] and is_valid_coverage(db, "SELECT after FROM result")
+
+
+def test_only_a_grid_that_was_asked_for_empties_a_row(db):
+    speck = f"POLYGON({box(1, 1, 4, 4)})"
+    assert db.apply("ST_Force2D(seam_generalize(geom, 20) OVER ())", speck)[0].startswith("POLYGON((")
+    assert db.notices == []
+    call = """seam_generalize(geom, 20, options => '{"grid_size": 10}') OVER ()"""
+    assert db.apply(call, speck) == ["POLYGON EMPTY"] and "grid_size" in db.notices[0]
+
+
+@pytest.mark.parametrize("collapse", ["false", "true"])
+def test_no_row_of_a_coverage_is_lost_at_any_pixel_size(db, collapse):
+    random_layers.fill(db, random_layers.mosaic, collapse, 200, "ST_UnaryUnion(geom)")
+    db.run("DELETE FROM layers WHERE ST_Dimension(geom) < 2")
+    call = f"seam_generalize(geom, 3 ^ (layer % 6), {collapse}) OVER (PARTITION BY layer)"
+    db.temp_table("result", f"SELECT {call} AS after FROM layers")
+    assert db.value("SELECT bool_and(ST_IsValid(after) AND NOT ST_IsEmpty(after)) FROM result")
+    assert is_valid_coverage(db, "SELECT after FROM result WHERE GeometryType(after) ~ 'POLYGON'")
+
+
+@pytest.mark.parametrize("zoom", [5, 6, 7])
+def test_no_municipality_flickers(db, zoom):
+    call = f"seam_generalize(ST_Transform(geom, 3857), 156543 / 2 ^ {zoom}) OVER ()"
+    ishikawa = f"{db.dataset('japan_honshu')} WHERE id / 1000 = 17"
+    assert min(db.column(f"SELECT ST_Area({call}) FROM {ishikawa}")) > 0
