@@ -12,7 +12,7 @@ WINDOWS = {
     "seam_simplify_ratio": "(geom, 0.5)",
     "seam_simplify_count": "(geom, 20000)",
     "seam_contract": "(geom, 0.02)",
-    "seam_smooth": "(ST_SnapToGrid(geom, 0.01), 0.1)",
+    "seam_smooth": "(geom, 0.1)",
     "seam_clean": "(geom, 1)",
     "seam_snap": "(geom, 0.01)",
     "seam_drop_small": "(geom, 400)",

@@ -178,7 +178,9 @@ def with_free_crossings(rules):
                                          ST_Boundary(shared)])) place
             WHERE a.dimension = 1 AND b.dimension = 1 AND ST_Intersects(place.geom, b.before)
               AND (NOT ST_Intersects(place.geom, b.after)
-                   OR (ST_Length(shared) > 0 AND NOT ST_Relate(a.after, b.after, '1********')))""",
+                   OR (ST_Length(shared) > 0 AND NOT EXISTS (
+                       SELECT ST_Normalize(geom) FROM ST_DumpSegments(a.after)
+                       INTERSECT SELECT ST_Normalize(geom) FROM ST_DumpSegments(b.after))))""",
     }
 
 

@@ -118,7 +118,7 @@ def test_a_small_island_keeps_nearly_the_most_that_three_corners_can(db, method)
         triangles = itertools.combinations(hull.exterior.coords[1:], 3)
         most = max(shapely.Polygon(corners).area for corners in triangles)
         after = shapely.from_wkt(after)
-        assert len(after.exterior.coords) == 4 and after.area >= 0.8 * most
+        assert len(after.exterior.coords) == 4 and after.area >= 0.9 * most
 
 
 def test_a_building_with_a_notch_becomes_its_rectangle(db):

@@ -15,9 +15,14 @@ const LEAST_WIDTH: f64 = 1e-3;
 impl Routes<'_> {
     pub(super) fn main_channel(&self) -> Result<Vec<Gate>> {
         let skeleton = self.skeleton;
+        let breadths = self.runtime.per(skeleton.triangles.ids(), |own| skeleton.breadth(own))?;
+        let width = |gate: Gate| {
+            let [here, there] = [gate, skeleton.through(gate)].map(|own| breadths[own.triangle()]);
+            skeleton.chord_length(gate).min(here).min(there)
+        };
         let gates = skeleton.triangles.ids().flat_map(|triangle| skeleton.gates(triangle));
-        let widest = gates.map(|gate| skeleton.chord_length(gate)).fold(0.0, f64::max);
-        let width = |gate: Gate| (skeleton.chord_length(gate) / widest).max(LEAST_WIDTH);
+        let widest = gates.map(width).fold(0.0, f64::max);
+        let width = |gate: Gate| (width(gate) / widest).max(LEAST_WIDTH);
         // Two sweeps find the best route of a tree; round islands, a third may find a better one.
         let (mut ways, mut end) = self.sweep(TriangleId::new(0), width)?;
         for _ in 0..1 + usize::from(skeleton.has_islands()) {

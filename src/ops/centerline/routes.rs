@@ -152,15 +152,26 @@ impl<'a> Routes<'a> {
             .collect(self.main.iter().rev().map(|&gate| self.skeleton.through(gate)))?;
         let start = self.tail_len(&self.main, None, banks)?;
         let end = self.main.len() - self.tail_len(&backwards, None, banks)?;
-        if start < end || self.main.is_empty() {
+        if self.main.is_empty() || (start < end && !self.is_no_route(&self.main[start..end])) {
             return Ok(&self.main[start..end]);
         }
         let mut best = (f64::NEG_INFINITY, start);
-        for index in end - 1..=start {
+        for index in start.min(end - 1)..=start.max(end - 1) {
+            self.runtime.tick(index)?;
             let clearance = self.clearance(self.skeleton.crossing(self.main[index]).xy, banks)?;
             best = if clearance > best.0 { (clearance, index) } else { best };
         }
         Ok(&self.main[best.1..=best.1])
+    }
+
+    /// Whether some gates lead less than half as far as the polygon is broad.
+    fn is_no_route(&self, gates: &[Gate]) -> bool {
+        let skeleton = self.skeleton;
+        let crossing = |gate: Gate| skeleton.crossing(gate).xy;
+        let steps =
+            gates.windows(2).map(|own| skeleton.distance(crossing(own[0]), crossing(own[1])));
+        let length: f64 = steps.sum();
+        length < skeleton.chord_length(gates[0]) && length < skeleton.mean_breadth() / 2.0
     }
 
     /// The mean distance from bank to bank, and the length that it is the mean over.

@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::refine::{is_thin, refine};
 use crate::base::{IdVec, Result, Runtime, define_ids};
 use crate::geometry::{
-    Beyond, Bounds, Coord, CornerId, Scale, Triangle, TriangleId, Triangulation, compare_xy, cross,
-    length, normalized, storable,
+    Beyond, Bounds, Chord, Coord, CornerId, Scale, Triangle, TriangleId, Triangulation, compare_xy,
+    cross, length, normalized, storable,
 };
 use crate::layer::{Member, PathId, Ruler, Shape, Vertex};
 use crate::planar::Linework;
@@ -121,6 +121,18 @@ impl Skeleton {
         let corners = self.triangles[gate.triangle()].corners;
         let [a, b] = [0, 1].map(|step| self.vertices[corners[(gate.index() + step) % 3]].xy);
         self.distance(a, b)
+    }
+
+    /// How far a triangle reaches from its banks; infinite if it has none. Between long banks the
+    /// chords run aslant, and are far longer than this.
+    pub(super) fn breadth(&self, triangle: TriangleId) -> f64 {
+        let Triangle { corners, beyond, .. } = &self.triangles[triangle];
+        let banks = (0..3).filter(|&side| !matches!(beyond[side], Beyond::Triangle(_)));
+        let heights = banks.map(|side| {
+            let [a, b, apex] = [0, 1, 2].map(|step| self.vertices[corners[(side + step) % 3]].xy);
+            Chord::new(a, b, self.scale).distance_squared(apex)
+        });
+        heights.fold(f64::INFINITY, f64::min).sqrt()
     }
 
     pub(super) fn has_islands(&self) -> bool {

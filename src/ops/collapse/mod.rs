@@ -78,7 +78,7 @@ impl Collapse<'_> {
     /// `None` for a piece that stays.
     fn centerlines(&self, pieces: &Pieces) -> Result<IdVec<PieceId, Option<Shape>>> {
         let runtime = pieces.runtime;
-        let mut narrow = narrow::find(pieces, self)?;
+        let mut narrow = narrow::find(pieces, &self.max_widths, self.min_elongation, &self.ruler)?;
         let mut lines = runtime.per(narrow.ids(), |_| None)?;
         if !narrow.iter().any(Narrow::is_reach) {
             return Ok(lines);

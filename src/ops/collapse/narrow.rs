@@ -3,10 +3,10 @@
 //! A *reach* is narrow and long enough. A polygon that is narrow but too short is a *joint* if it lies
 //! between reaches and is hardly wider than they are; else it is a lake, and stays.
 
-use super::Collapse;
+use super::Elongation;
 use super::contacts::Pair;
 use crate::base::{DisjointSets, IdVec, Result};
-use crate::layer::PartKind;
+use crate::layer::{Distance, PartKind, RowId, Ruler};
 use crate::ops::centerline::{Skeleton, WEIGHT, mean_width_and_length, skeletons};
 use crate::ops::pieces::{PieceId, Pieces};
 
@@ -34,8 +34,12 @@ impl Narrow {
 }
 
 /// The short ones are all among them still.
-pub fn find(pieces: &Pieces, collapse: &Collapse) -> Result<IdVec<PieceId, Narrow>> {
-    let Collapse { max_widths, min_elongation, ruler, .. } = collapse;
+pub fn find(
+    pieces: &Pieces,
+    max_widths: &IdVec<RowId, Distance>,
+    min_elongation: Elongation,
+    ruler: &Ruler,
+) -> Result<IdVec<PieceId, Narrow>> {
     let Pieces { source, list, runtime, .. } = pieces;
     runtime.per_in_parallel(list.ids(), WEIGHT * source.coords().len(), |piece| {
         let max_width = max_widths[pieces.row_of(piece)].get();

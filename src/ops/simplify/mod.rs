@@ -22,6 +22,7 @@ mod gauge;
 mod methods;
 mod options;
 mod reduce;
+mod ring_starts;
 mod settings;
 mod thinning;
 mod within;

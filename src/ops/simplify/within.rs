@@ -2,7 +2,7 @@
 
 use super::chooser::Chooser;
 use super::thinning::Thinner;
-use super::{Settings, density, equal_area};
+use super::{Settings, density, equal_area, ring_starts};
 use crate::base::{IdVec, Result, Runtime};
 use crate::geometry::index::ChainIndex;
 use crate::layer::RowId;
@@ -30,8 +30,11 @@ impl Simplify {
         Constraints { rules: &self.rules, simplify_boundary, keep_crossings, ruler }
     }
 
-    pub(super) fn thin(&self, edges: ConstrainedGraph, runtime: &Runtime) -> Result<Reshaped> {
+    pub(super) fn thin(&self, mut edges: ConstrainedGraph, runtime: &Runtime) -> Result<Reshaped> {
         let settings = &self.settings;
+        if !settings.method.moves_vertices() {
+            ring_starts::move_to_corners(&mut edges, &settings.ruler, runtime)?;
+        }
         let ConstrainedGraph { graph, kept, edge_rules: rules, .. } = &edges;
         let tolerances = &match &settings.options.density {
             Some(density) => {

@@ -137,10 +137,12 @@ impl Curve {
             sum
         })))?;
         let count = (needs[last].ceil() as usize).clamp(2, 8 * last);
-        let empty = || runtime.with_capacity(count + 1);
-        let (points_left, places_left) = (runtime.with_capacity(count + 1)?, empty()?);
-        let mut thin =
-            Self { points: points_left, places: places_left, freedoms: empty()?, ends: *ends };
+        let mut thin = Self {
+            points: runtime.with_capacity(count + 1)?,
+            places: runtime.with_capacity(count + 1)?,
+            freedoms: runtime.with_capacity(count + 1)?,
+            ends: *ends,
+        };
         let mut add = |from: usize, to: usize, share: f64| {
             thin.points.push(points[from] + (points[to] - points[from]) * share);
             thin.places.push(places[from] + (places[to] - places[from]) * share);

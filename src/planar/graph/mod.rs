@@ -11,6 +11,7 @@ mod knots;
 mod node_crossings;
 mod node_finder;
 mod nodes;
+mod recut;
 mod split;
 mod store;
 mod thin;

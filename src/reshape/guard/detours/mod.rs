@@ -114,8 +114,7 @@ impl<'a> Judge<'a> {
 
     /// By detour, and then along it. An earlier detour is refused too where a fresh one meets it.
     fn refusals(&mut self, fresh: IdRange<DetourId>) -> Result<Vec<Refusal>> {
-        let Self { edges, detours, runtime, .. } = &*self;
-        let (edges, runtime) = (*edges, *runtime);
+        let Self { edges, ref detours, runtime, .. } = *self;
         let runs = runtime.collect(fresh.clone().flat_map(|id| Run::all_of(id, detours, edges)))?;
         let size = fresh.clone().map(|id| detours[id].end - detours[id].start).sum();
         let swept = runtime.gather_over(fresh, size, |id, found| {

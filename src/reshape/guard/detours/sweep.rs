@@ -77,7 +77,7 @@ impl Nodes {
 /// Of the loop that goes along `old`, over to the end of `new`, and back along that.
 fn winding_between(old: &Loop, new: &[Coord], point: Coord) -> i32 {
     let ends = |chain: &[Coord]| [chain[0], chain[chain.len() - 1]];
-    let ([old_start, old_end], [new_start, new_end]) = (ends(old.chain()), ends(new));
+    let [[old_start, old_end], [new_start, new_end]] = [old.chain(), new].map(ends);
     let frame = [old_start, old_end, new_end, new_start];
     old.winding(point) + Loop::new(&frame).winding(point) - Loop::new(new).winding(point)
 }
