@@ -27,6 +27,14 @@ def test_the_line_takes_the_wide_side_of_an_island(db):
     assert sorted(x for x, _ in shapely.get_coordinates(line.boundary)) == [0, 1000]
 
 
+@pytest.mark.parametrize("head", [400, 550, 700])
+def test_the_line_passes_an_island_near_the_end(db, head):
+    island = f"({head} 80,{head + 50} 60,950 60,950 125,{head + 50} 125,{head} 80)"
+    river = f"POLYGON((-1000 0,1000 0,1000 200,-1000 200,-1000 0),{island})"
+    (line,) = shapely.from_wkt(db.apply("seam_centerline(geom)", river))
+    assert line.bounds[2] == 1000 and line.bounds[3] > 125
+
+
 def test_a_ditch_across_a_bend_does_not_make_a_river_narrow(db):
     db.layer("""POLYGON((0 0,1000 0,1000 1000,800 1000,800 700,300 200,0 200,0 0),
                         (320 200,800 200,800 680,320 200))""")
@@ -44,6 +52,21 @@ def test_the_line_ends_where_the_river_does_and_not_up_a_ditch(db):
 def test_the_vistula_is_measured_in_its_main_channel(db, row, least):
     source = db.dataset("warsaw_water")
     assert db.value(f"SELECT seam_width(geom, 'm') FROM {source} WHERE id = {row}") > least
+
+
+@pytest.mark.parametrize("units", ["srid", "m"])
+@pytest.mark.parametrize("row", [524, 546, 572, 580])
+def test_the_vistula_ends_on_no_bank(db, row, units):
+    """Its rows are cut off across the river, so each line ends well away from the outer banks."""
+    source = db.dataset("warsaw_water")
+    distances = db.column(f"""
+        SELECT ST_Distance(tip.geom::geography, ST_Boundary(ST_Union(own.geom, ST_Union(
+                   ST_Buffer(other.geom, 1e-6))))::geography)
+        FROM {source} own, {source} other,
+             ST_Dump(ST_Boundary(seam_centerline(own.geom, units => '{units}'))) tip
+        WHERE own.id = {row} AND other.id <> own.id AND ST_DWithin(other.geom, tip.geom, 1e-6)
+        GROUP BY tip.geom, own.geom""")
+    assert distances and min(distances) > 50
 
 
 @pytest.mark.parametrize(("length", "dimension"), [(20, 2), (79, 2), (80, 1), (400, 1)])

@@ -95,6 +95,12 @@ def test_a_staircase_becomes_its_slope(db, tread):
     assert numpy.abs(y - x / tread + 0.5).max() < 0.06
 
 
+@pytest.mark.parametrize("distance", [1, 30, 50, "'Infinity'"])
+def test_spikes_are_rounded_at_any_distance(db, distance):
+    (line,) = smoothed(db, distance, "LINESTRING(0 50,50 150,60 50,70 150)")
+    assert line.is_simple and max(turns(line)) < 100
+
+
 def test_a_pixel_becomes_a_disc_of_its_area(db):
     (disc,) = smoothed(db, 30, "POLYGON((0 0,30 0,30 30,0 30,0 0))")
     radii = shapely.distance(shapely.points(disc.exterior.coords), shapely.Point(15, 15))

@@ -41,7 +41,7 @@ impl Skeleton {
     }
 
     fn area(&self) -> f64 {
-        self.local_triangles().map(|[a, b, c]| cross(b - a, c - a).abs() / 2.0).sum()
+        self.triangles.ids().map(|triangle| self.area_of(triangle)).sum()
     }
 
     /// The second moments of the area about its centroid, in a `unit` that keeps them in range.

@@ -14,12 +14,24 @@ use crate::layer::Vertex;
 const TIP_REACH: f64 = 2.1;
 /// The same along the route, so that a hook is not taken for a corner.
 const TAIL_LENGTH: f64 = 2.9;
-/// A corner may be this much farther, if the route turns off to it and the polygon tapers there.
-const FAR_CORNER: f64 = 1.4;
-/// The cosine of the least such turn.
-const TURN_TO_CORNER: f64 = 0.8;
+/// A tail may be longer where the route turns off into it, or where it is a horn.
+const LONG_TAILS: [LongTail; 2] = [
+    LongTail { excess: 1.2, fullness: f64::INFINITY, straightness: 0.8 },
+    LongTail { excess: MOST_EXCESS, fullness: 0.42, straightness: f64::INFINITY },
+];
+const MOST_EXCESS: f64 = 2.2;
 /// A chord whose middle is nearer to a bank than this share of the way to its ends runs aslant.
 const SLANT: f64 = 0.85;
+
+/// The limits within which a longer tail is cut off too.
+struct LongTail {
+    /// Its length, over that of the longest plain tail.
+    excess: f64,
+    /// Its mean width, over the width where it starts. That of a wedge is a half.
+    fullness: f64,
+    /// The cosine of the turn into it.
+    straightness: f64,
+}
 
 /// An index of the polygon's outline.
 pub type Banks<'a> = ChainIndex<'a, usize>;
@@ -86,8 +98,8 @@ impl<'a> Routes<'a> {
         });
         let mut len = 0;
         let mut gone = 0.0;
-        let mut half_area = 0.0;
-        let mut previous_half_width = 0.0;
+        let mut area = 0.0;
+        let mut has_island = false;
         let mut previous = tip;
         let mut is_after_slant = false;
         for (index, (point, most_clearance)) in
@@ -96,22 +108,24 @@ impl<'a> Routes<'a> {
             self.runtime.tick(index + 1)?;
             let step = skeleton.distance(previous, point);
             gone += step;
-            half_area += step * most_clearance.midpoint(previous_half_width);
-            previous_half_width = most_clearance;
+            // Beside an island, the water is only a part of the river, which goes on.
+            let triangle = gates.get(index).map(|gate| gate.triangle());
+            has_island |= triangle.is_some_and(|own| skeleton.touches_island(own));
+            area += triangle.map_or(f64::INFINITY, |own| skeleton.area_of(own));
             previous = point;
             // A line that ended on such a chord would go on towards the corner.
             if std::mem::take(&mut is_after_slant) && step <= 2.0 * most_clearance {
                 len = index;
             }
             let needed = (gone / TAIL_LENGTH).max(skeleton.distance(tip, point) / TIP_REACH);
-            if needed <= FAR_CORNER * most_clearance {
+            if needed <= MOST_EXCESS * most_clearance {
                 let clearance = self.clearance(point, banks)?;
-                let is_tapered = half_area < 0.7 * gone * clearance;
-                if needed <= clearance
-                    || (needed <= FAR_CORNER * clearance
-                        && is_tapered
-                        && self.turns_off(tip, &gates[index..], clearance)?)
-                {
+                let fits = |tail: &LongTail| {
+                    needed <= tail.excess * clearance
+                        && area < tail.fullness * gone * 2.0 * clearance
+                        && self.straightness(tip, &gates[index..], clearance) < tail.straightness
+                };
+                if needed <= clearance || (!has_island && LONG_TAILS.iter().any(fits)) {
                     len = index;
                     is_after_slant = clearance < SLANT * most_clearance;
                 }
@@ -120,19 +134,19 @@ impl<'a> Routes<'a> {
         Ok(len)
     }
 
-    /// Whether the route turns at the first of the gates, between `tip` and a place `reach` farther on.
-    fn turns_off(&self, tip: Coord, gates: &[Gate], reach: f64) -> Result<bool> {
+    /// The cosine of the route's turn at the first of the gates, between `tip` and a place `reach`
+    /// farther on. Infinite if the route does not go that far.
+    fn straightness(&self, tip: Coord, gates: &[Gate], reach: f64) -> f64 {
         let skeleton = self.skeleton;
         // Ever longer strides, since a detailed bank has very many gates.
         let strides = std::iter::successors(Some(0), |index| Some(index + 1 + index / 4));
         let mut crossings =
             strides.map_while(|index| Some(skeleton.crossing(*gates.get(index)?).xy));
-        let Some(at) = crossings.next() else { return Ok(false) };
-        self.runtime.check()?;
-        Ok(crossings.find(|&on| skeleton.distance(at, on) >= reach).is_some_and(|on| {
+        let Some(at) = crossings.next() else { return f64::INFINITY };
+        crossings.find(|&on| skeleton.distance(at, on) >= reach).map_or(f64::INFINITY, |on| {
             let [before, after] = [(tip, at), (at, on)].map(|(a, b)| skeleton.scale.offset(a, b));
-            dot(before, after) < TURN_TO_CORNER * length(before) * length(after)
-        }))
+            dot(before, after) / (length(before) * length(after))
+        })
     }
 
     /// The tip of the gate's triangle, if the polygon ends there in a point and not in a corner.

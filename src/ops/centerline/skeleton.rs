@@ -139,6 +139,17 @@ impl Skeleton {
         self.ring_ends.len() > 1
     }
 
+    /// Whether one of its corners is a vertex that a hole came with.
+    pub(super) fn touches_island(&self, triangle: TriangleId) -> bool {
+        let of_holes = self.ring_ends[0] - 1..self.outline.len() - self.ring_ends.len();
+        self.triangles[triangle].corners.iter().any(|corner| of_holes.contains(&corner.index()))
+    }
+
+    pub(super) fn area_of(&self, triangle: TriangleId) -> f64 {
+        let [a, b, c] = self.triangles[triangle].corners.map(|corner| self.vertices[corner].xy);
+        cross(self.scale.offset(a, b), self.scale.offset(a, c)).abs() / 2.0
+    }
+
     /// A vertex in or near a triangle, with the Z and M that its corners give it.
     pub(super) fn vertex_in(&self, triangle: TriangleId, xy: Coord) -> Vertex {
         let [a, b, c] = self.corners(triangle);

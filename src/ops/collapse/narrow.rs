@@ -1,7 +1,7 @@
 //! Decides which polygons collapse.
 //!
 //! A *reach* is narrow and long enough. A polygon that is narrow but too short is a *joint* if it lies
-//! between reaches and is hardly wider than they are; else it is a lake, and stays.
+//! between reaches alone and is hardly wider than they are; else it is a lake, and stays.
 
 use super::Elongation;
 use super::contacts::Pair;
@@ -82,10 +82,17 @@ pub fn spare_lakes(
         own.are_several |= *own.first.get_or_insert(reach) != reach;
         own.width = own.width.max(narrow[reach].width);
     }
+    let is_wide = |piece: PieceId| {
+        pieces.list[piece].kind == PartKind::Polygons && !narrow[piece].collapses()
+    };
+    for (piece, _) in both_ways().filter(|&(a, b)| is_short(a) && is_wide(b)) {
+        runtime.check()?;
+        beside[runs.find(piece)].has_wide_water = true;
+    }
     let lakes =
         runtime.collect(narrow.ids().filter(|&piece| is_short(piece)).filter(|&piece| {
             let reaches = &beside[runs.find(piece)];
-            !reaches.are_several || !is_alike(piece, reaches.width)
+            !reaches.are_several || reaches.has_wide_water || !is_alike(piece, reaches.width)
         }))?;
     lakes.into_iter().for_each(|lake| narrow[lake] = Narrow::default());
     Ok(())
@@ -95,6 +102,8 @@ pub fn spare_lakes(
 struct Reaches {
     first: Option<PieceId>,
     are_several: bool,
+    /// Whether a polygon that stays lies there too.
+    has_wide_water: bool,
     /// Of the widest.
     width: f64,
 }

@@ -5,12 +5,11 @@ mod network;
 mod options;
 mod polygons;
 
-pub use options::{DropOptions, RowOptions};
+pub use options::{DropOptions, DropSmall, RowOptions};
 
 use crate::base::{Groups, IdVec, Result, Runtime};
 use crate::layer::{
-    Area, Cause, Distance, Heights, Layer, Loss, Member, Part, PartKind, PathId, RowId, Ruler,
-    Shape, TieBreaker,
+    Cause, Heights, Layer, Loss, Member, Part, PartKind, PathId, Shape, TieBreaker,
 };
 use crate::ops::pieces::{Piece, PieceId, Pieces};
 use crate::ops::repair::{Rule, repair_part};
@@ -18,17 +17,6 @@ use crate::ops::{Operation, Workspace};
 use crate::planar::Graph;
 use network::Network;
 use polygons::Receivers;
-
-pub struct DropSmall<'a> {
-    pub min_area: Area,
-    pub min_length: Distance,
-    /// Whether each row keeps its largest polygon.
-    pub keep_rows: bool,
-    /// Whether a row that has no polygon keeps its longest line.
-    pub keeps_line: &'a dyn Fn(RowId) -> bool,
-    pub rows: &'a IdVec<RowId, RowOptions>,
-    pub ruler: Ruler,
-}
 
 impl Operation for DropSmall<'_> {
     type Output = ();

@@ -1,11 +1,23 @@
-//! The `options` argument of `seam_drop_small`.
+//! The arguments of `seam_drop_small`.
 
 use std::sync::Arc;
 
 use serde::Deserialize;
 use serde_json::Value;
 
-use crate::base::{NoOptions, Options};
+use crate::base::{IdVec, NoOptions, Options};
+use crate::layer::{Area, Distance, RowId, Ruler};
+
+pub struct DropSmall<'a> {
+    pub min_area: Area,
+    pub min_length: Distance,
+    /// Whether each row keeps its largest polygon.
+    pub keep_rows: bool,
+    /// Whether a row that has no polygon keeps its longest line.
+    pub keeps_line: &'a dyn Fn(RowId) -> bool,
+    pub rows: &'a IdVec<RowId, RowOptions>,
+    pub ruler: Ruler,
+}
 
 #[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]

@@ -3,8 +3,9 @@
 use super::outline::{Ends, Outline};
 use crate::base::{Result, Runtime};
 
-/// How fast the reach grows again on both sides of a narrow place.
-const SLOPE: f64 = 0.3;
+/// How fast the reach grows again on both sides of a narrow place, by the number of halvings. Where two
+/// of them have not helped, the trouble lies beside the place too, as at a spike.
+const SLOPES: [f64; 6] = [0.3, 0.3, 0.3, 0.15, 0.08, 0.04];
 /// Of the whole reach. It keeps the number of samples in bounds.
 const LEAST_SHARE: f64 = 1.0 / 1024.0;
 
@@ -12,6 +13,7 @@ const LEAST_SHARE: f64 = 1.0 / 1024.0;
 pub struct Reach {
     /// Places, ascending, each with the reach there.
     narrows: Vec<(f64, f64)>,
+    halvings: usize,
 }
 
 impl Reach {
@@ -20,7 +22,8 @@ impl Reach {
         let place = outline.wrapped(place);
         let next = self.narrows.partition_point(|narrow| narrow.0 < place);
         let beside = &self.narrows[next.saturating_sub(1)..self.narrows.len().min(next + 1)];
-        let from_each = beside.iter().map(|&(at, reach)| reach + SLOPE * (place - at).abs());
+        let from_each =
+            beside.iter().map(|&(at, reach)| reach + SLOPES[self.halvings] * (place - at).abs());
         from_each.fold(outline.reach(), f64::min)
     }
 
@@ -32,13 +35,14 @@ impl Reach {
         });
         let mut narrows = runtime.collect(self.narrows.iter().copied().chain(halved))?;
         runtime.sort_by(&mut narrows, |a, b| a.0.total_cmp(&b.0))?;
+        let halvings = (self.halvings + 1).min(SLOPES.len() - 1);
         // Afterwards, the two narrows beside a place say all.
         let forth = (1..narrows.len()).map(|index| (index - 1, index));
         for (from, to) in forth.clone().chain(forth.rev().map(|(from, to)| (to, from))) {
             runtime.tick(to)?;
             let distance = (narrows[to].0 - narrows[from].0).abs();
-            narrows[to].1 = narrows[to].1.min(narrows[from].1 + SLOPE * distance);
+            narrows[to].1 = narrows[to].1.min(narrows[from].1 + SLOPES[halvings] * distance);
         }
-        Ok(Self { narrows })
+        Ok(Self { narrows, halvings })
     }
 }
