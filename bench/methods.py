@@ -84,7 +84,9 @@ def compare(server: Server) -> None:
             *(["Worst row's area error", "Median polygon keeps"] if table == "shimane" else []),
             "Time",
         )
-        calls = {f"`{method}`": simplify(metres, method, "m") for method in [*METHODS, "equal_area"]}
+        calls = {
+            f"`{method}`": simplify(metres, method, "m") for method in [*METHODS, "equal_area"]
+        }
         size = server.value(counted(calls["`sleeve`"], table))
         for method in ["distance", "angle", "area"]:
             call = f"seam_simplify_count(geom, {size}, method => '{method}') OVER ()"

@@ -193,7 +193,9 @@ def has_another_relation(db, row, condition):
     shapes = ", ".join(
         f"ST_AsBinary({side}.{when})" for when in ["before", "after"] for side in "ab"
     )
-    pairs = db.rows(f"{PAIRS.replace('a.id', shapes, 1)} WHERE a.id = %s AND b.was_valid AND {condition}", row)
+    pairs = db.rows(
+        f"{PAIRS.replace('a.id', shapes, 1)} WHERE a.id = %s AND b.was_valid AND {condition}", row
+    )
     return any(a.relate(b) != c.relate(d) for a, b, c, d in shapely.from_wkb(pairs))
 
 

@@ -47,8 +47,9 @@ def test_a_zigzag_becomes_one_segment(db):
     assert db.apply(CALL.format(2, "", ""), line) == ["LINESTRING(0 0,8 0)"]
 
 
-def test_a_row_that_cannot_lose_a_vertex_comes_back_as_it_is(db):
+def test_a_triangle_a_rectangle_and_a_single_bend_come_back_as_they_are(db):
     rows = ["POLYGON((0 0,9 0,0 9,0 0))", "LINESTRING(20 0,25 1,30 0)"]
+    rows.append("POLYGON((40 0,44 0,44 12,40 12,40 0))")
     assert db.apply(CALL.format(99, "", ""), *rows) == rows
 
 

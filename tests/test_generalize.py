@@ -186,7 +186,9 @@ def test_pinned_rows_stay_and_the_coverage_holds(db, call):
 
 def test_only_a_grid_that_was_asked_for_empties_a_row(db):
     speck = f"POLYGON({box(1, 1, 4, 4)})"
-    assert db.apply("ST_Force2D(seam_generalize(geom, 20) OVER ())", speck)[0].startswith("POLYGON((")
+    assert db.apply("ST_Force2D(seam_generalize(geom, 20) OVER ())", speck)[0].startswith(
+        "POLYGON(("
+    )
     assert db.notices == []
     call = """seam_generalize(geom, 20, options => '{"grid_size": 10}') OVER ()"""
     assert db.apply(call, speck) == ["POLYGON EMPTY"] and "grid_size" in db.notices[0]
@@ -207,3 +209,9 @@ def test_no_municipality_flickers(db, zoom):
     call = f"seam_generalize(ST_Transform(geom, 3857), 156543 / 2 ^ {zoom}) OVER ()"
     ishikawa = f"{db.dataset('japan_honshu')} WHERE id / 1000 = 17"
     assert min(db.column(f"SELECT ST_Area({call}) FROM {ishikawa}")) > 0
+
+
+def test_many_rows_within_one_pixel_all_stay(db):
+    squares = """SELECT seam_generalize(ST_MakeEnvelope(x, y, x + 1, y + 1), 4000) OVER () AS after
+                 FROM generate_series(1, 100) x, generate_series(1, 100) y"""
+    assert db.value(f"SELECT count(*) FROM ({squares}) s WHERE ST_Area(after) > 0") == 10_000

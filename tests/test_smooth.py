@@ -132,7 +132,11 @@ def test_metres_hold_and_nothing_passes_the_antimeridian(db):
 
 @pytest.mark.parametrize(
     ("arguments", "words"),
-    [("-1", "max_distance"), ("'NaN'", "max_distance"), ("1, options => '{\"a\": 1}'", "no options")],
+    [
+        ("-1", "max_distance"),
+        ("'NaN'", "max_distance"),
+        ("1, options => '{\"a\": 1}'", "no options"),
+    ],
 )
 def test_unusable_arguments(db, arguments, words):
     state, message = db.error(f"SELECT seam_smooth('LINESTRING(0 0,1 1)', {arguments}) OVER ()")

@@ -25,6 +25,14 @@ def test_a_track_that_stands_still_loses_its_jitter_but_a_spur_stays_shared(db):
     assert db.apply(CALLS[0], spur) == ["LINESTRING(0 0,500 0,500 300,500 0,1000 0)"]
 
 
+def test_a_common_vertex_is_a_crossing_but_a_stretch_needs_no_common_vertex(db):
+    rows = ["LINESTRING(0 0,500 9,1000 0)", "LINESTRING(0 2,500 9,1000 2)"]
+    assert db.apply(CALLS[0], *rows) == [STRAIGHT, "LINESTRING(0 2,1000 2)"]
+    rows = ["LINESTRING(0 0,9 3,300 9,600 12,990 3,1000 0)",
+            "LINESTRING(0 30,9 20,400 10,700 13,990 20,1000 30)"]  # fmt: skip
+    assert all("400 10,600 12" in line for line in db.apply(CALLS[0], *rows))
+
+
 def test_lines_stop_crossing_but_keep_what_they_share(db):
     weaving = ["LINESTRING(0 0,300 9,600 -9,1000 0)", "LINESTRING(0 2,300 -9,600 9,1000 2)"]
     assert db.apply(CALLS[0], *weaving) == [STRAIGHT, "LINESTRING(0 2,1000 2)"]

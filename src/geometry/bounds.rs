@@ -26,8 +26,6 @@ impl Bounds {
     };
     pub const EMPTY: Self = Self { min: Self::EVERYTHING.max, max: Self::EVERYTHING.min };
 
-    pub const ALL: Self = Self { min: Self::EMPTY.max, max: Self::EMPTY.min };
-
     #[inline]
     pub fn at(point: Coord) -> Self {
         Self { min: point, max: point }

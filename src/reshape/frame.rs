@@ -1,6 +1,6 @@
 //! The plane in which new vertices are placed for one chain.
 
-use crate::geometry::{Bounds, Coord, Scale, is_in_range, length, storable};
+use crate::geometry::{Bounds, COORDINATE_RANGE, Coord, Scale, is_in_range, length, storable};
 use crate::layer::{Distance, Ruler};
 
 /// Storing a point and measuring to it is wrong by fewer floating-point steps than this.
@@ -28,8 +28,8 @@ impl<'a> Frame<'a> {
         let unit = reach.get().min(size);
         let latitudes = bounds.grown(unit, ruler.scale_over(&[Coord::zero()]));
         let scale = ruler.scale_over(&[latitudes.min, latitudes.max]);
-        let room = ruler.cuts().map_or(Bounds::ALL, |cuts| cuts.room_around(bounds));
-        let step = bounds.step() * scale.x.max(scale.y) / unit;
+        let room = ruler.cuts().map_or(Bounds::EVERYTHING, |cuts| cuts.room_around(bounds));
+        let step = step_in(bounds) * scale.x.max(scale.y) / unit;
         Self { origin: chain[0], scale, unit, step, room, ruler }
     }
 
@@ -70,4 +70,9 @@ impl<'a> Frame<'a> {
             }
         }
     }
+}
+
+/// How far storing may move a point.
+pub(super) fn step_in(bounds: Bounds) -> f64 {
+    bounds.step().max(*COORDINATE_RANGE.start())
 }

@@ -63,6 +63,18 @@ impl<'a, P: Id, C: Copy + Send> ChainIndex<'a, P, C> {
         Ok(Self { points, tree: PackedTree::new_in_parallel(runs, points, runtime)? })
     }
 
+    /// Offers the runs whose boxes may meet `region`, passing over the ranges of [`Self::runs`] that are
+    /// not `of_interest`.
+    pub fn visit_among(
+        &self,
+        of_interest: impl Fn(Range<usize>) -> bool,
+        region: Bounds,
+        mut offer: impl FnMut(&Run<P, C>) -> Result<()>,
+    ) -> Result<()> {
+        let distance = |bounds: &Bounds| f64::from(u8::from(!bounds.meets(&region)));
+        self.tree.visit_nearest_among(of_interest, 0.0, distance, |run| offer(run).map(|()| 0.0))
+    }
+
     pub fn runs(&self) -> &[Run<P, C>] {
         self.tree.items()
     }

@@ -17,7 +17,7 @@ const TAIL_LENGTH: f64 = 2.9;
 /// A tail may be longer where the route turns off into it, or where it is a horn.
 const LONG_TAILS: [LongTail; 2] = [
     LongTail { excess: 1.2, fullness: f64::INFINITY, straightness: 0.8 },
-    LongTail { excess: MOST_EXCESS, fullness: 0.42, straightness: f64::INFINITY },
+    LongTail { excess: MOST_EXCESS, fullness: 0.48, straightness: f64::INFINITY },
 ];
 const MOST_EXCESS: f64 = 2.2;
 /// A chord whose middle is nearer to a bank than this share of the way to its ends runs aslant.

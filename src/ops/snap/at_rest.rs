@@ -4,7 +4,10 @@
 //! is over a diagonal away, nor one if both are at rest. A segment with an end at rest is not routed,
 //! and so all that is nearer to it stays at rest too.
 
-use crate::base::{Flags, Result, Runtime};
+use std::cell::Cell;
+use std::ops::Range;
+
+use crate::base::{Flags, Id, IdRange, Result, Runtime};
 use crate::geometry::index::{ChainIndex, PointSet};
 use crate::geometry::{Bounds, Chord, Coord, Scale};
 use crate::layer::{Layer, RowId};
@@ -38,7 +41,7 @@ impl AtRest {
         let given = PointSet::of(given, runtime)?;
         let chains = graph.chains().map(|chain| ([chain.start, chain.end - 1], chain));
         let index = ChainIndex::new(coords, chains, runtime)?;
-        let mut spread = Spread { slots: &slots, pending: Vec::new(), runtime };
+        let mut spread = Spread { slots: &slots, all: coords.ids(), pending: Vec::new(), runtime };
         for chain in graph.chains() {
             for slot in chain.clone() {
                 runtime.tick(slot)?;
@@ -68,6 +71,7 @@ type Ends = [Slot; 2];
 
 struct Spread<'a> {
     slots: &'a Flags<Slot>,
+    all: IdRange<Slot>,
     /// The segments that have a new end at rest.
     pending: Vec<(Slot, Ends)>,
     runtime: &'a Runtime,
@@ -84,15 +88,30 @@ impl Spread<'_> {
     }
 
     fn finish(mut self, index: &ChainIndex<Slot, Ends>, reach: f64) -> Result<()> {
+        // Many segments may lie within one cell, so the runs that are all at rest are passed over.
+        let runs = index.runs();
+        let unfinished = Unfinished::all(runs.len(), self.runtime)?;
+        let mut numbers = self.runtime.per(self.all.clone(), |_| 0)?;
+        for (number, run) in runs.iter().enumerate() {
+            self.runtime.tick(number)?;
+            numbers[run.starts().start] = u32::new(number);
+        }
         while let Some(own) = self.pending.pop() {
             self.runtime.check()?;
             let region = Bounds::around(&index.segment(own.0)).grown(reach, Scale::ONE);
-            index.any_near(region, self.runtime, |run| {
-                for other in run.starts() {
-                    self.compare(own, (other, run.chain), index, reach)?;
-                    self.compare((other, run.chain), own, index, reach)?;
+            let is_open = |runs: Range<usize>| unfinished.first_from(runs.start) < runs.end;
+            index.visit_among(is_open, region, |run| {
+                self.runtime.check()?;
+                let starts = run.starts();
+                if starts.start.until(starts.end + 1).all(|slot| self.slots.is_raised(slot)) {
+                    unfinished.finish(numbers[starts.start].index());
+                } else if index.bounds(run).meets(&region) {
+                    for other in starts {
+                        self.compare(own, (other, run.chain), index, reach)?;
+                        self.compare((other, run.chain), own, index, reach)?;
+                    }
                 }
-                Ok(false)
+                Ok(())
             })?;
         }
         Ok(())
@@ -122,5 +141,26 @@ impl Spread<'_> {
             }
         }
         Ok(())
+    }
+}
+
+/// For each number, a later one with only finished numbers between, or itself if it is unfinished.
+struct Unfinished(Vec<Cell<usize>>);
+
+impl Unfinished {
+    fn all(count: usize, runtime: &Runtime) -> Result<Self> {
+        runtime.collect((0..=count).map(Cell::new)).map(Self)
+    }
+
+    fn finish(&self, number: usize) {
+        self.0[number].set(self.0[number].get().max(number + 1));
+    }
+
+    fn first_from(&self, mut number: usize) -> usize {
+        while self.0[number].get() != number {
+            self.0[number].set(self.0[self.0[number].get()].get());
+            number = self.0[number].get();
+        }
+        number
     }
 }

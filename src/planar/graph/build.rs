@@ -31,8 +31,7 @@ impl Graph {
         self.matched(layer, LineCrossings::Held, |layer| Self::of(layer, runtime), runtime)
     }
 
-    /// As [`Self::with_borders_matched`], but a line's knots make no nodes, and the places where lines
-    /// cross are no contacts.
+    /// As [`Self::with_borders_matched`], but the places where lines cross are no nodes and no contacts.
     pub fn with_loose_lines(
         layer: &mut Layer,
         is_near: IsNear,

@@ -1,5 +1,6 @@
 //! The places where edges meet without having a node there.
 
+use super::loose_pairs::{outer_chains, visit_with_inner};
 use super::{Graph, Slot};
 use crate::base::{Flags, IdRange, Result, Runtime};
 use crate::geometry::index::visit_close_pairs;
@@ -40,17 +41,26 @@ struct Found {
 impl Contacts {
     pub(super) fn find(graph: &Graph, crossings: LineCrossings, runtime: &Runtime) -> Result<Self> {
         let holding = Flags::lowered(graph.coords().ids(), runtime)?;
-        let found = visit_contacts(
-            graph.coords(),
-            graph.chains(),
-            runtime,
-            |found: &mut Found, kind, slots| {
-                if crossings == LineCrossings::Ignored && is_line_crossing(kind, slots, graph) {
-                    return Ok(());
+        let record = |found: &mut Found, kind, slots| {
+            if crossings == LineCrossings::Ignored && is_line_crossing(kind, slots, graph) {
+                return Ok(());
+            }
+            found.record(kind, slots, graph, &holding, runtime)
+        };
+        let found = if crossings == LineCrossings::Held {
+            visit_contacts(graph.coords(), graph.chains(), runtime, record)?
+        } else {
+            let mut found = visit_contacts(graph.coords(), outer_chains(graph), runtime, record)?;
+            let mut inner = Found::default();
+            visit_with_inner(graph, runtime, |[a, b]| {
+                match contact(graph.segment(a), graph.segment(b)) {
+                    Contact::None => Ok(()),
+                    kind => record(&mut inner, kind, [a, b]),
                 }
-                found.record(kind, slots, graph, &holding, runtime)
-            },
-        )?;
+            })?;
+            found.push(inner);
+            found
+        };
         let ring_crossings = found.iter().map(|found| found.ring_crossings).sum();
         let (touches, unmatched): (_, Vec<_>) =
             found.into_iter().map(|found| (found.touches, found.unmatched)).unzip();

@@ -8,6 +8,7 @@ mod contacts;
 mod edges;
 mod grazes;
 mod knots;
+mod loose_pairs;
 mod node_crossings;
 mod node_finder;
 mod nodes;

@@ -27,9 +27,8 @@ impl VertexIds {
         VertexId(Position::new(self.0[position].load(Relaxed).index()))
     }
 
-    /// Makes a position a vertex of its own.
-    pub fn set_apart(&self, position: Position) {
-        self.0[position].store(u32::new(position.index()), Relaxed);
+    pub fn set(&self, position: Position, VertexId(first): VertexId) {
+        self.0[position].store(u32::new(first.index()), Relaxed);
     }
 }
 

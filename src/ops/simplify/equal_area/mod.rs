@@ -90,15 +90,18 @@ fn revise(
 fn draft(chooser: Chooser, stretch: Shortcut, drafts: &mut Drafts) -> Result<()> {
     let Chooser { edges, runtime, .. } = chooser;
     let Shortcut { edge, refinements, .. } = stretch;
+    let coords = edges.graph.coords();
     let add = |Shortcut { start, end, .. }, points: Option<Vec<_>>, drafts: &mut Drafts| {
-        let fewer = points.filter(|points| points.len() + 1 < end - start);
+        // One vertex less is not worth making a triangle of a rectangle.
+        let is_quadrangle = end - start == 4 && coords[start] == coords[end];
+        let fewer = points.filter(|points| points.len() + 1 < end - start && !is_quadrangle);
         let course = fewer.map_or(Course::Unchanged, Course::Between);
         runtime.push(drafts, (Detour { start, end, course }, Notes { edge, refinements }))
     };
     let mut chosen = Vec::new();
     if chooser.choose(stretch, &mut chosen)?.is_none() {
         let slots = chosen[..chosen.len() - 1].iter().map(|&index| stretch.start + index);
-        let old = slots.map(|slot| PointOnSegment { slot, point: edges.graph.coords()[slot] });
+        let old = slots.map(|slot| PointOnSegment { slot, point: coords[slot] });
         return add(stretch, Some(runtime.collect(old)?), drafts);
     }
     let mut first = 0;

@@ -21,6 +21,7 @@ use crate::geometry::index::GrowingIndex;
 use crate::geometry::{Bounds, compare_xy};
 use crate::layer::{PathKind, Ruler};
 use crate::planar::{PointOnSegment, Slot};
+use crate::reshape::frame::step_in;
 use crate::reshape::{ConstrainedGraph, Reshaped};
 use detour::DetourId;
 use scene::{Run, Runs, Scene};
@@ -77,7 +78,7 @@ fn hold_flat_rings(edges: &ConstrainedGraph, runtime: &Runtime) -> Result<()> {
             return Ok(());
         }
         let ruler = Ruler::STORED;
-        let rounding = ROUNDING_STEPS * Bounds::around(ring).step();
+        let rounding = ROUNDING_STEPS * step_in(Bounds::around(ring));
         if ruler.ring_area(ring) <= rounding * ruler.line_length(ring) {
             let own = graph.traversals_of(path).iter();
             own.flat_map(|own| graph.edges()[own.edge].slots()).for_each(|slot| kept.raise(slot));
