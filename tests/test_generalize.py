@@ -152,7 +152,8 @@ def test_options_override_each_threshold(db):
 def test_a_small_polygon_goes_only_to_a_row_of_its_group(db):
     db.layer(*(f"POLYGON({box(*own)})" for own in [(0, 0, 9, 9), (9, 0, 10, 3), (10, 0, 19, 1)]))
     query = """SELECT ST_Area(seam_drop_small(geom, 5, options => jsonb_build_object(
-                   'keep_rows', false, 'group', %s::jsonb -> id - 1)) OVER ()) FROM layer ORDER BY id"""
+                   'keep_rows', false, 'group', %s::jsonb -> id - 1)) OVER ())
+               FROM layer ORDER BY id"""
     assert db.column(query, "[null, null, null]") == [84, 0, 9]
     assert db.column(query, '["a", {"b": [1]}, {"b": [1.0]}]') == [81, 0, 12]
     assert db.column(query, "[1, 2, 3]") == [81, 3, 9]

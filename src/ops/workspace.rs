@@ -46,7 +46,7 @@ enum Pending {
     Nothing,
     /// In order of row.
     Rows(Vec<(RowId, Shape)>),
-    Edges(Reshaped),
+    Edges(Box<Reshaped>),
 }
 
 impl Workspace {
@@ -98,7 +98,7 @@ impl Workspace {
         let edges =
             ConstrainedGraph::new(&mut self.layer, self.graph.take(), constraints, runtime)?;
         self.report.ring_crossings += edges.ring_crossings;
-        self.pending = Pending::Edges(change(edges)?);
+        self.pending = Pending::Edges(Box::new(change(edges)?));
         Ok(())
     }
 
