@@ -1,4 +1,4 @@
--- Simplifies the table input (id, geom) in two ways, and measures and draws the results.
+-- Simplifies the table input (id, geom) in three ways, and measures and draws the results.
 
 -- One stored unit in metres; for degrees, along a meridian. A layer with no SRID keeps its own unit.
 SELECT coalesce(srtext ~ '^(COMPD_CS\[[^[]*)?GEOG', false) AS is_lon_lat,
@@ -17,7 +17,8 @@ SELECT coalesce(nullif(:'tolerance', ''), to_char(:width * :unit / 500, '9EEEE')
 CREATE TEMP TABLE version AS
 SELECT 0 AS version, id, geom FROM input
 UNION ALL SELECT 1, id, seam_simplify(geom, :tolerance, units => :'units') OVER () FROM input
-UNION ALL SELECT 2, id, ST_SimplifyPreserveTopology(geom, :tolerance / :unit::float8) FROM input;
+UNION ALL SELECT 2, id, seam_simplify(geom, :tolerance, method => 'equal_area', units => :'units') OVER () FROM input
+UNION ALL SELECT 3, id, ST_SimplifyPreserveTopology(geom, :tolerance / :unit::float8) FROM input;
 
 CREATE TEMP TABLE area AS
 SELECT version, id, ST_CollectionExtract(ST_MakeValid(geom), 3) AS geom FROM version WHERE ST_Dimension(geom) = 2;
@@ -44,7 +45,7 @@ RETURN ST_Scale(lines, :unit, :unit);
 \endif
 
 \pset footer off
-SELECT (ARRAY['input', 'seam_simplify', 'ST_SimplifyPreserveTopology'])[version + 1] AS " ",
+SELECT (ARRAY['input', 'seam_simplify', 'with equal_area', 'ST_SimplifyPreserveTopology'])[version + 1] AS " ",
        sum(ST_NPoints(v.geom)) AS vertices,
        to_char(coalesce(max(pg_temp.deviation(
            pg_temp.on_ground(pg_temp.linework(input.geom), input.geom),
@@ -58,13 +59,13 @@ FROM version v JOIN input USING (id) GROUP BY version ORDER BY version;
 -- The close-up shows the largest overlap that the row-by-row function left, if there is one.
 SELECT ST_Extent(geom)::geometry AS whole FROM input \gset
 SELECT ST_Expand(ST_PointOnSurface(geom), greatest(12 * :tolerance / :unit::float8, :width / 1e4)) AS detail
-FROM (SELECT geom, ST_Area(geom) FROM fault WHERE version = 2 AND kind = 'overlap' AND NOT ST_IsEmpty(geom)
+FROM (SELECT geom, ST_Area(geom) FROM fault WHERE version = 3 AND kind = 'overlap' AND NOT ST_IsEmpty(geom)
       UNION ALL SELECT pg_temp.linework(geom), 0 FROM (SELECT * FROM input WHERE ST_Dimension(geom) > 0 LIMIT 1) one
       ORDER BY 2 DESC LIMIT 1) place \gset
 SELECT format('CALL pg_temp.draw(%s, %s, %L, %L, %L)', version, place_y, title || suffix,
               format('SELECT id, geom FROM version WHERE version = %s
                       UNION ALL SELECT -1, geom FROM fault WHERE version = %1$s', version), view)
-FROM (VALUES (0, 'Input'), (1, 'seam_simplify'), (2, 'ST_SimplifyPreserveTopology')) v(version, title),
+FROM (VALUES (0, 'Input'), (1, 'seam_simplify'), (2, 'With equal_area'), (3, 'ST_SimplifyPreserveTopology')) v(version, title),
      (VALUES (0, :'whole', ''), (1, :'detail', ', close up')) p(place_y, view, suffix) \gexec
 SELECT pg_temp.picture() \g (format=unaligned tuples_only) :picture
 \echo 'Gaps are the holes in the union of the polygons. Gaps and overlaps are drawn in red.'

@@ -38,6 +38,7 @@ def test_the_sample_map(tmp_path):
     run = demo(tmp_path)
     vertices, deviation, *faults = figures(run, "seam_simplify")
     assert vertices < figures(run, "input")[0] / 10 and 30 < deviation <= 60 and faults == [0, 0, 0]
+    assert figures(run, "with equal_area")[2:] == [0, 0, 0]
     assert min(figures(run, "ST_SimplifyPreserveTopology")[3:]) > 0
     assert min(figures(run, "damaged")) > 0 and figures(run, "cleaned") == [0, 0, 0]
     assert len(ElementTree.parse(tmp_path / "demo.svg").findall(".//{*}path")) > 200

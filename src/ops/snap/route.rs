@@ -6,7 +6,7 @@
 use super::Lattice;
 use super::at_rest::AtRest;
 use crate::base::{IdRange, Result, Runtime};
-use crate::geometry::index::{Located, PackedTree};
+use crate::geometry::index::{IdTable, Located, PackedTree, hash_coord};
 use crate::geometry::{
     Bounds, Coord, Segment, Side, compare_along, compare_xy, cross, ordered, passes_through, side,
 };
@@ -18,7 +18,7 @@ const CROWDED: usize = 96;
 /// A chain of cells that wake each other is cut short after this many rounds, by waking all.
 const PATIENT_ROUNDS: usize = 32;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct HotCell {
     cell: Coord,
     attracts: bool,
@@ -82,7 +82,7 @@ pub fn splits(
         graph,
         lattice,
         at_rest,
-        tree: PackedTree::new_in_parallel(hot, &AtItsCell, runtime)?,
+        tree: PackedTree::new_in_parallel(distinct(hot, runtime)?, &AtItsCell, runtime)?,
         woken: Some(Vec::new()),
         runtime,
     };
@@ -116,6 +116,22 @@ pub fn splits(
             .map_or(Ok(()), |all| runtime.sort_by(all, |a, b| compare_xy(*a, *b)))?;
     }
     Ok(splits)
+}
+
+/// On a coarse grid, thousands of vertices share a cell, and each search would meet them all.
+fn distinct(mut hot: Vec<HotCell>, runtime: &Runtime) -> Result<Vec<HotCell>> {
+    hot.dedup();
+    let mut table = IdTable::<usize>::for_count(hot.len(), runtime)?;
+    let mut count = 0;
+    for index in 0..hot.len() {
+        runtime.tick(index)?;
+        let own = hot[index];
+        hot[count] = own;
+        count +=
+            usize::from(table.intern(hash_coord(own.cell), count, |at| hot[at] == own) == count);
+    }
+    hot.truncate(count);
+    Ok(hot)
 }
 
 impl Router<'_> {

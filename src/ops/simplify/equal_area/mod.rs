@@ -11,7 +11,7 @@ use super::Settings;
 use super::chooser::Chooser;
 use super::thinning::FREE_REFINEMENTS;
 use crate::base::{IdVec, Result, Runtime};
-use crate::geometry::length;
+use crate::geometry::{Coord, length};
 use crate::layer::Distance;
 use crate::planar::{EdgeId, PointOnSegment, Slot};
 use crate::reshape::{
@@ -21,6 +21,8 @@ use sketch::Sketch;
 
 /// Each cut costs a part of a vertex, and each refusal the work on one piece.
 const CORNERS_PER_PIECE: usize = 128;
+/// Opposite sides may differ by this share of the shorter side.
+const PARALLEL_SHARE: f64 = 0.1;
 
 #[derive(Default)]
 struct Notes {
@@ -92,9 +94,8 @@ fn draft(chooser: Chooser, stretch: Shortcut, drafts: &mut Drafts) -> Result<()>
     let Shortcut { edge, refinements, .. } = stretch;
     let coords = edges.graph.coords();
     let add = |Shortcut { start, end, .. }, points: Option<Vec<_>>, drafts: &mut Drafts| {
-        // One vertex less is not worth making a triangle of a rectangle.
-        let is_quadrangle = end - start == 4 && coords[start] == coords[end];
-        let fewer = points.filter(|points| points.len() + 1 < end - start && !is_quadrangle);
+        let is_kept = is_parallelogram(&coords[start..=end]);
+        let fewer = points.filter(|points| points.len() + 1 < end - start && !is_kept);
         let course = fewer.map_or(Course::Unchanged, Course::Between);
         runtime.push(drafts, (Detour { start, end, course }, Notes { edge, refinements }))
     };
@@ -121,4 +122,10 @@ fn draft(chooser: Chooser, stretch: Shortcut, drafts: &mut Drafts) -> Result<()>
         first = last;
     }
     Ok(())
+}
+
+/// To the eye. One vertex less is not worth making a triangle of a building or a basin.
+fn is_parallelogram(chain: &[Coord]) -> bool {
+    let &[a, b, c, d, end] = chain else { return false };
+    a == end && length((a - b) + (c - d)) <= PARALLEL_SHARE * length(b - a).min(length(c - b))
 }
