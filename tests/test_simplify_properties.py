@@ -53,20 +53,6 @@ def test_tolerances_by_row_and_pinned_rows(db):
     assert after < before
 
 
-@pytest.mark.parametrize(
-    "call",
-    [
-        "seam_simplify(geom, 0.1, pinned => id = 1)",
-        "seam_simplify(geom, 0.1, method => 'equal_area', pinned => id = 1)",
-        "seam_smooth(geom, 0, pinned => id = 1)",
-        "seam_generalize(geom, 0.1, options => jsonb_build_object('pinned', id = 1))",
-    ],
-)
-def test_the_neighbour_of_a_pinned_row_takes_no_vertex_from_a_line(db, call):
-    squares = ["POLYGON((0 0,1 0,1 1,0 1,0 0))", "POLYGON((1 0,2 0,2 1,1 1,1 0))"]
-    assert db.apply(f"{call} OVER ()", *squares, "LINESTRING(1 0.5,1 2)")[:2] == squares
-
-
 def test_nearly_collinear_vertices_at_large_coordinates(db):
     random_layers.fill_with_coverages(db, 2, 300)
     db.run("UPDATE layers SET geom = ST_Affine(geom, 0.1, 0.03, -0.07, 0.1, 1e7, 3e6)")

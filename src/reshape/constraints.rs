@@ -1,7 +1,6 @@
 //! Turns what the rows ask for into what each edge may do.
 
 use crate::base::{Flags, IdVec, Result, Runtime};
-use crate::geometry::index::PointSet;
 use crate::geometry::{Segment, length};
 use crate::layer::{Cuts, Distance, Layer, RowId, Ruler};
 use crate::planar::{Contacts, EdgeId, Graph, PointOnSegment, Slot};
@@ -41,8 +40,6 @@ pub struct ConstrainedGraph<'a> {
     pub ring_crossings: u64,
     pub(super) touches: Vec<PointOnSegment>,
     pub(super) keep_crossings: bool,
-    /// The vertices on the borders of pinned polygons that those do not have.
-    pub(super) lacking: PointSet,
 }
 
 impl<'a> ConstrainedGraph<'a> {
@@ -67,12 +64,7 @@ impl<'a> ConstrainedGraph<'a> {
         }
         let edge_rules = EdgeRules::gather(layer, &graph, constraints, &kept, runtime)?;
         let is_pinned = runtime.per(layer.rows(), |row| constraints.rules[row].pinned)?;
-        let pinned = layer.rows().filter(|&row| is_pinned[row]);
-        let borrowed = pinned.flat_map(|row| layer.inserted_in(row));
-        let of_rings = borrowed.filter(|&&at| layer.paths()[layer.path_at(at)].bounds_area());
-        let lacking = PointSet::of(of_rings.map(|&at| layer.coords()[at]), runtime)?;
         Ok(Self {
-            lacking,
             layer,
             graph,
             kept,

@@ -2,8 +2,7 @@
 
 use super::ConstrainedGraph;
 use crate::base::{Flags, IdVec, Result, Runtime};
-use crate::geometry::index::PointSet;
-use crate::geometry::{Chord, Coord, Points, Scale, on_segment};
+use crate::geometry::{Chord, Coord, Points, Scale};
 use crate::layer::{Layer, PathId, PathKind, Position, RowId, Shape, Vertex};
 use crate::planar::{Graph, PathRun, PointOnSegment, Slot};
 
@@ -17,7 +16,6 @@ pub struct Reshaped {
     pub(super) inserted: Vec<PointOnSegment>,
     pub(super) is_pinned: IdVec<RowId, bool>,
     pub(super) keep_crossings: bool,
-    pub(super) lacking: PointSet,
 }
 
 /// A vertex of a path as it now is.
@@ -32,7 +30,7 @@ struct PathVertex {
 impl Reshaped {
     /// Keeps the slots that `edges` keeps, and no others.
     pub fn thinned(edges: ConstrainedGraph) -> Self {
-        let ConstrainedGraph { graph, kept, is_pinned, keep_crossings, lacking, .. } = edges;
+        let ConstrainedGraph { graph, kept, is_pinned, keep_crossings, .. } = edges;
         Self {
             graph,
             kept,
@@ -40,7 +38,6 @@ impl Reshaped {
             inserted: Vec::new(),
             is_pinned,
             keep_crossings,
-            lacking,
         }
     }
 
@@ -59,9 +56,6 @@ impl Reshaped {
                 runtime.extend(&mut shape.vertices, layer.vertices_of(path))?;
             } else {
                 self.collect_vertices(layer, path, &mut vertices, runtime)?;
-                if !borrowed.is_empty() && layer.paths()[path].kind == PathKind::Ring {
-                    self.drop_lacking(&mut vertices, layer);
-                }
                 has_new_vertex |= vertices.iter().any(|&PathVertex { position, is_new, xy }| {
                     is_new
                         || xy != layer.coords()[position]
@@ -82,22 +76,6 @@ impl Reshaped {
         }
         runtime.extend(&mut shape.members, layer.members_of(row).iter().copied())?;
         Ok(Some(shape))
-    }
-
-    /// A ring takes no vertex from a line or a point that its pinned neighbour cannot take too.
-    fn drop_lacking(&self, ring: &mut Vec<PathVertex>, layer: &Layer) {
-        let mut count = 1;
-        for index in 1..ring.len() {
-            let own = ring[index];
-            let is_spare = self.lacking.has(own.xy)
-                && layer.is_inserted(own.position)
-                && ring
-                    .get(index + 1)
-                    .is_some_and(|next| on_segment([ring[count - 1].xy, next.xy], own.xy));
-            ring[count] = own;
-            count += usize::from(!is_spare);
-        }
-        ring.truncate(count);
     }
 
     /// The ends of the row's new segments.
