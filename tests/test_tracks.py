@@ -47,6 +47,12 @@ def test_points_and_polygons_stay_on_their_side(db, call, firm):
     assert db.apply(call, *rows) == rows
 
 
+@pytest.mark.parametrize("call", CALLS)
+def test_a_track_does_not_come_to_lie_on_a_ring_that_another_one_touches(db, call):
+    rows = ["LINESTRING(0 0,2 -1,4 0)", "LINESTRING(1 5,2 0,3 5)", "POLYGON((0 0,9 0,9 9,0 9,0 0))"]
+    assert db.apply(call, *rows)[0] == rows[0]
+
+
 def tracks_among_shapes(rng):
     walks = [random_layers.walk(rng, 8) for _ in range(3)]
     shared = walks[0][rng.randrange(len(walks[0])) :] + walks[1]

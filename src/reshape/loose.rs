@@ -4,6 +4,7 @@
 use super::ConstrainedGraph;
 use crate::base::{Flags, Result, Runtime};
 use crate::geometry::Coord;
+use crate::geometry::index::PointSet;
 use crate::planar::{EdgeId, NodeFinder, NodeId, Slot};
 
 impl ConstrainedGraph<'_> {
@@ -24,23 +25,35 @@ impl ConstrainedGraph<'_> {
             return Ok(loose);
         }
         let is_firm = self.firm_node_flags(runtime)?;
+        let on_rings = PointSet::of(self.vertices_on_rings(), runtime)?;
         for (_, edge) in self.graph.edges().entries().filter(|&(id, _)| self.is_loose(id)) {
             runtime.check()?;
             let slots = edge.slots();
             let [first, last] = edge.nodes.map(|node| usize::from(is_firm.is_raised(node)));
-            (slots.start + first).until(slots.end - last).for_each(|slot| loose.raise(slot));
+            for slot in (slots.start + first).until(slots.end - last) {
+                runtime.tick(slot)?;
+                if !(self.kept.is_raised(slot) && on_rings.has(self.graph.coords()[slot])) {
+                    loose.raise(slot);
+                }
+            }
         }
         Ok(loose)
     }
 
-    /// The nodes that are in the way of loose edges. None if there are no such edges.
+    /// The nodes and touching vertices that are in the way of loose edges. None if there are no such edges.
     pub(super) fn firm_nodes(&self, runtime: &Runtime) -> Result<Vec<Coord>> {
         if self.keep_crossings {
             return Ok(Vec::new());
         }
         let nodes = self.graph.nodes();
         let is_firm = self.firm_node_flags(runtime)?;
-        runtime.collect(is_firm.raised_in(nodes.ids()).map(|node| nodes[node]))
+        let firm = is_firm.raised_in(nodes.ids()).map(|node| nodes[node]);
+        runtime.collect(firm.chain(self.vertices_on_rings()))
+    }
+
+    /// Those inside a ring's segment. They are firm, or a shortcut through one could lie on the ring.
+    fn vertices_on_rings(&self) -> impl Iterator<Item = Coord> {
+        self.touches.iter().filter(|own| !self.is_on_loose_edge(own.slot)).map(|own| own.point)
     }
 
     fn firm_node_flags(&self, runtime: &Runtime) -> Result<Flags<NodeId>> {
