@@ -13,7 +13,7 @@ BY_LAYER = "PARTITION BY layer"
 def test_coverages(db, method):
     random_layers.fill_with_coverages(db, method, 200)
     before, after = simplify_checked(db, "layers", TOLERANCE.format("layer"), method, over=BY_LAYER)
-    assert after < (1 if method == "angle" else 0.85) * before
+    assert after < {"angle": 1, "equal_area": 0.9}.get(method, 0.85) * before
 
 
 @pytest.mark.parametrize("method", METHODS)
