@@ -42,3 +42,11 @@ impl<I: Id> Points<I> {
         [self[start], self[I::new(start.index() + 1)]]
     }
 }
+
+/// Twice the area that a chain sweeps, seen from `origin`; positive if it goes counter-clockwise.
+#[inline]
+pub fn swept_area(chain: impl Iterator<Item = Coord>, origin: Coord) -> f64 {
+    let mut offsets = chain.map(|point| point - origin);
+    let mut earlier = offsets.next().unwrap_or_default();
+    offsets.map(|offset| cross(std::mem::replace(&mut earlier, offset), offset)).sum()
+}

@@ -87,6 +87,13 @@ impl Ruler {
         (curving * (1.0 + 4.0 * flattening) / (8.0 * slack)).min(half_way_round)
     }
 
+    /// The diagonal of the box round `points`, never underestimated.
+    #[inline]
+    pub fn size_of(&self, points: &[Coord]) -> f64 {
+        let Bounds { min, max } = Bounds::around(points);
+        length(self.scale_over(&[min, max]).offset(min, max))
+    }
+
     /// The length of a chain. On the ground, each segment is measured at its middle.
     #[inline]
     pub fn length(&self, chain: &[Coord]) -> f64 {
@@ -95,8 +102,7 @@ impl Ruler {
 
     /// [`Self::length`], to the last bit the same in either direction.
     pub fn line_length(&self, line: &[Coord]) -> f64 {
-        let Bounds { min, max } = Bounds::around(line);
-        sum_in_any_order(self.lengths(line), length(self.scale_over(&[min, max]).offset(min, max)))
+        sum_in_any_order(self.lengths(line), self.size_of(line))
     }
 
     #[inline]

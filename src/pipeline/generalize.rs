@@ -15,7 +15,7 @@ use crate::reshape::RowRule;
 const COLLAPSE_PIXELS: f64 = 5.0;
 
 /// Each overrides what the pixel size gives. `grid_size` is in the unit of the coordinates.
-#[derive(Clone, Debug, Default, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Options {
     max_width: Option<Distance>,

@@ -1,7 +1,7 @@
 //! Turns what the rows ask for into what each edge may do.
 
 use crate::base::{Flags, IdVec, Result, Runtime};
-use crate::geometry::{Segment, length};
+use crate::geometry::Segment;
 use crate::layer::{Cuts, Distance, Layer, RowId, Ruler};
 use crate::planar::{Contacts, EdgeId, Graph, PointOnSegment, Slot};
 
@@ -51,9 +51,8 @@ impl<'a> ConstrainedGraph<'a> {
         runtime: &Runtime,
     ) -> Result<Self> {
         let Constraints { rules, keep_crossings, ruler, .. } = *constraints;
-        let is_near = |row: RowId, ends: Segment| {
-            length(ruler.scale_over(&ends).offset(ends[0], ends[1])) <= rules[row].tolerance.get()
-        };
+        let is_near =
+            |row: RowId, ends: Segment| ruler.size_of(&ends) <= rules[row].tolerance.get();
         let (graph, Contacts { holding: kept, touches, ring_crossings, .. }) = if keep_crossings {
             Graph::unless_known(known, layer, runtime)?.with_borders_matched(layer, runtime)?
         } else {

@@ -1,6 +1,6 @@
 //! The plane in which new vertices are placed for one chain.
 
-use crate::geometry::{Bounds, COORDINATE_RANGE, Coord, Scale, is_in_range, length, storable};
+use crate::geometry::{Bounds, COORDINATE_RANGE, Coord, Scale, is_in_range, storable};
 use crate::layer::{Distance, Ruler};
 
 /// Storing a point and measuring to it is wrong by fewer floating-point steps than this.
@@ -23,9 +23,7 @@ impl<'a> Frame<'a> {
     /// For points within `reach` of the chain. That, or else its smaller size, counts as 1.
     pub fn around(chain: &[Coord], reach: Distance, ruler: &'a Ruler) -> Self {
         let bounds = Bounds::around(chain);
-        let size =
-            length(ruler.scale_over(&[bounds.min, bounds.max]).offset(bounds.min, bounds.max));
-        let unit = reach.get().min(size);
+        let unit = reach.get().min(ruler.size_of(&[bounds.min, bounds.max]));
         let latitudes = bounds.grown(unit, ruler.scale_over(&[Coord::zero()]));
         let scale = ruler.scale_over(&[latitudes.min, latitudes.max]);
         let room = ruler.cuts().map_or(Bounds::EVERYTHING, |cuts| cuts.room_around(bounds));

@@ -43,10 +43,8 @@ impl Finder<'_> {
     /// The connection point of each unbroken border between a collapsing polygon and another.
     fn add_borders(&mut self, uses_lines: bool) -> Result<()> {
         let Coverage { linework, faces, ruler, runtime, .. } = &self.units.coverage;
-        for path in linework
-            .origins
-            .ids()
-            .filter(|&path| self.units.owners[linework.part_of(path)].1.is_some())
+        for path in
+            linework.origins.ids().filter(|&path| self.units.collapses(linework.part_of(path)))
         {
             let part = linework.part_of(path);
             let ring = faces.graph.traversals_of(path);
@@ -71,8 +69,7 @@ impl Finder<'_> {
                     !has(step + ring.len() - 1) || (steps.len() == ring.len() && step == 0)
                 });
                 // Of two that collapse, the first finds the point for both.
-                for start in starts.filter(|_| self.units.owners[other].1.is_none() || part < other)
-                {
+                for start in starts.filter(|_| !self.units.collapses(other) || part < other) {
                     let halves = (start..start + ring.len())
                         .take_while(|&step| has(step))
                         .map(|step| HalfEdge::from(ring[step % ring.len()]));
@@ -127,7 +124,7 @@ impl Finder<'_> {
                 faces.around(node).flat_map(|face| cover.of(face)).copied(),
             )?;
             runtime.sort_unique(&mut present)?;
-            for &part in present.iter().filter(|&&part| self.units.owners[part].1.is_some()) {
+            for &part in present.iter().filter(|&&part| self.units.collapses(part)) {
                 runtime.check()?;
                 let meeting = |&other: &PartId| {
                     ([part, other], point, ending.binary_search(&(node, other)).is_ok())

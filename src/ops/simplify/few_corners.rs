@@ -4,7 +4,7 @@
 
 use super::methods::Task;
 use crate::base::{Flags, Result, Runtime};
-use crate::geometry::{Bounds, Chord, Coord, Scale, cross, length};
+use crate::geometry::{Bounds, Chord, Coord, Scale, cross, length, swept_area};
 use crate::planar::EdgeId;
 use crate::reshape::ConstrainedGraph;
 
@@ -42,7 +42,7 @@ pub fn keep_most_area(task: &Task, chosen: &mut Vec<usize>) -> Result<()> {
     if count == 0 || count > MOST_CORNERS || count >= last - 1 {
         return Ok(());
     }
-    let whole = chain.windows(2).map(|ends| cross(ends[0] - chain[0], ends[1] - chain[0])).sum();
+    let whole = swept_area(chain.iter().copied(), chain[0]);
     let mut search = Search::new(task, whole);
     let share = search.share_of(chosen);
     if !share.is_finite() || share >= GOOD_SHARE {

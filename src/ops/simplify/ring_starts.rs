@@ -1,7 +1,7 @@
 //! A ring keeps the vertex that it is cut at. So a small one is cut at a corner of its largest triangle.
 
 use crate::base::{Result, Runtime};
-use crate::geometry::{Bounds, Coord, cross, dot, length};
+use crate::geometry::{Coord, cross, dot};
 use crate::layer::Ruler;
 use crate::reshape::ConstrainedGraph;
 
@@ -23,9 +23,7 @@ pub fn move_to_corners(
         if edge.nodes[0] != edge.nodes[1] || !edge.bounds_area || ring.len() <= 4 {
             return Ok(());
         }
-        let Bounds { min, max } = Bounds::around(ring);
-        let size = length(ruler.scale_over(&[min, max]).offset(min, max));
-        let is_small = size <= LARGEST_SIZE * edge_rules.tolerance(id).get();
+        let is_small = ruler.size_of(ring) <= LARGEST_SIZE * edge_rules.tolerance(id).get();
         let corners = is_small.then(|| largest_triangle(&ring[..ring.len() - 1]));
         let start = corners.map(|[a, b, c]| a.min(b).min(c)).filter(|&start| start > 0);
         runtime.extend(cuts, start.map(|start| (id, start)))

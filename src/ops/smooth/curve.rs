@@ -6,7 +6,7 @@ use super::ramps::Ramps;
 use super::reach::Reach;
 use super::zones::Zone;
 use crate::base::{Result, Runtime};
-use crate::geometry::{Coord, cross, length};
+use crate::geometry::{Coord, cross, length, swept_area};
 
 const SAMPLES_PER_REACH: f64 = 5.6;
 /// In samples. The first gives a standard deviation of 0.8 reaches.
@@ -160,7 +160,7 @@ impl Curve {
         Ok(thin)
     }
 
-    /// Moves the vertices sideways until the curve has `area`, as [`area_of`] gives it from its start.
+    /// Moves the vertices sideways until the curve has `area`, as [`swept_area`] gives it from its start.
     /// Tells whether that is met to within `precision` times its length.
     pub fn restore_area(&mut self, area: f64, precision: f64, runtime: &Runtime) -> Result<bool> {
         let last = self.points.len() - 1;
@@ -170,7 +170,7 @@ impl Curve {
         let whole = self.places[last] - self.places[0];
         for _ in 0..AREA_ROUNDS {
             runtime.check()?;
-            let missing = area - area_of(self.points.iter().copied(), origin);
+            let missing = area - swept_area(self.points.iter().copied(), origin);
             if missing.abs() <= precision * whole {
                 return Ok(true);
             }
@@ -192,13 +192,6 @@ impl Curve {
         }
         Ok(false)
     }
-}
-
-/// Twice the area that a chain sweeps, seen from `origin`.
-pub fn area_of(chain: impl Iterator<Item = Coord>, origin: Coord) -> f64 {
-    let mut offsets = chain.map(|point| point - origin);
-    let mut earlier = offsets.next().unwrap_or_default();
-    offsets.map(|offset| cross(std::mem::replace(&mut earlier, offset), offset)).sum()
 }
 
 #[inline]

@@ -3,13 +3,13 @@
 //! A new vertex is within the limit of its place, and the old vertices between two places are within it
 //! of the new segment. Then so is every point of either chain from the other.
 
-use super::curve::{Curve, area_of};
+use super::curve::Curve;
 use super::outline::{Ends, Outline};
 use super::ramps::Ramps;
 use super::reach::Reach;
 use super::zones::{Zone, zones};
 use crate::base::{Result, Runtime};
-use crate::geometry::{Chord, Coord, Scale, length};
+use crate::geometry::{Chord, Coord, Scale, length, swept_area};
 use crate::planar::{PointOnSegment, Slot};
 use crate::reshape::Course;
 
@@ -50,7 +50,10 @@ pub fn course(
 
 fn old_area(Zone { from, to, .. }: Zone, outline: &Outline) -> f64 {
     let inner = outline.vertices_between(from, to).map(|(_, index)| outline.points[index]);
-    area_of([outline.at(from)].into_iter().chain(inner).chain([outline.at(to)]), outline.at(from))
+    swept_area(
+        [outline.at(from)].into_iter().chain(inner).chain([outline.at(to)]),
+        outline.at(from),
+    )
 }
 
 fn places_astray(curve: &Curve, outline: &Outline) -> impl Iterator<Item = f64> {

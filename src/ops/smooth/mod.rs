@@ -157,8 +157,7 @@ impl Smooth {
     ) -> Result<Vec<Draft>> {
         let mut held =
             runtime.collect(segments.flat_map(|at| [at, at + 1]).chain(stretch.slots))?;
-        runtime.sort_by(&mut held, Slot::cmp)?;
-        held.dedup();
+        runtime.sort_unique(&mut held)?;
         runtime.try_collect(held.windows(2).map(|ends| {
             let slots = [ends[0], ends[1]];
             let part = Stretch { slots, ends: Ends::Apart, cuts: stretch.cuts + 1, ..stretch };

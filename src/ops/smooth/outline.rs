@@ -100,6 +100,12 @@ impl<'a> Outline<'a> {
         }
     }
 
+    /// What may be added to a place without moving it.
+    pub fn laps(&self) -> impl Iterator<Item = f64> {
+        let laps: &[f64] = if self.ends == Ends::Apart { &[0.0] } else { &[-1.0, 0.0, 1.0] };
+        laps.iter().map(|lap| lap * self.length())
+    }
+
     /// The segment that has a place.
     #[inline]
     pub fn home_of(&self, place: f64) -> usize {
@@ -127,9 +133,8 @@ impl<'a> Outline<'a> {
 
     /// The place and index of each vertex strictly between two places.
     pub fn vertices_between(&self, from: f64, to: f64) -> impl Iterator<Item = (f64, usize)> {
-        let laps: &[f64] = if self.ends == Ends::Apart { &[0.0] } else { &[-1.0, 0.0, 1.0] };
         let starts = &self.places[..self.places.len() - 1];
-        let laps = laps.iter().map(|lap| lap * self.length());
+        let laps = self.laps();
         laps.filter(move |&lap| lap < to && lap + self.length() > from).flat_map(move |lap| {
             let first = starts.partition_point(|&own| own + lap <= from);
             let own = (first..starts.len()).map(move |index| (starts[index] + lap, index));

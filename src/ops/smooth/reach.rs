@@ -1,6 +1,6 @@
 //! How far the rounding reaches at each place of a chain. It narrows where something is in the way.
 
-use super::outline::{Ends, Outline};
+use super::outline::Outline;
 use crate::base::{Result, Runtime};
 
 /// How fast the reach grows again on both sides of a narrow place, by the number of halvings. Where two
@@ -28,10 +28,9 @@ impl Reach {
     }
 
     pub fn halved_at(&self, places: &[f64], outline: &Outline, runtime: &Runtime) -> Result<Self> {
-        let laps: &[f64] = if outline.ends == Ends::Apart { &[0.0] } else { &[-1.0, 0.0, 1.0] };
         let halved = places.iter().flat_map(|&place| {
             let reach = (self.at(place, outline) / 2.0).max(LEAST_SHARE * outline.reach());
-            laps.iter().map(move |lap| (outline.wrapped(place) + lap * outline.length(), reach))
+            outline.laps().map(move |lap| (outline.wrapped(place) + lap, reach))
         });
         let mut narrows = runtime.collect(self.narrows.iter().copied().chain(halved))?;
         runtime.sort_by(&mut narrows, |a, b| a.0.total_cmp(&b.0))?;

@@ -78,8 +78,7 @@ fn revise(
     let by_place = refusals.chunk_by(|a, b| b.segment - a.segment <= 1);
     let middle = (refinements >= FREE_REFINEMENTS).then(|| start + (end - start) / 2);
     let mut held = runtime.collect(by_place.filter_map(nearest).chain(middle).chain([end]))?;
-    runtime.sort_by(&mut held, Slot::cmp)?;
-    held.dedup();
+    runtime.sort_unique(&mut held)?;
     let mut drafts = Vec::new();
     for end in held {
         draft(chooser, Shortcut { start, end, edge, refinements: refinements + 1 }, &mut drafts)?;

@@ -5,7 +5,7 @@
 //! point of either chain from the other.
 
 use crate::base::Result;
-use crate::geometry::{Coord, cross, dot};
+use crate::geometry::{Coord, dot, swept_area};
 use crate::layer::Distance;
 use crate::ops::simplify::methods::{Task, smallest};
 use crate::reshape::Frame;
@@ -69,11 +69,7 @@ impl<'a> Trace<'a> {
 
     /// Twice the area between some old segments and their chord; positive if they lie on its right.
     pub fn area_between(&self, from: usize, to: usize) -> f64 {
-        let origin = self.points[from];
-        self.points[from..=to]
-            .windows(2)
-            .map(|ends| cross(ends[0] - origin, ends[1] - origin))
-            .sum()
+        swept_area(self.points[from..=to].iter().copied(), self.points[from])
     }
 
     /// Whether one segment may join two new vertices.

@@ -2,7 +2,7 @@
 
 use super::Task;
 use crate::base::Result;
-use crate::geometry::{Bounds, Chord, Coord, length};
+use crate::geometry::{Chord, Coord};
 use crate::layer::Ruler;
 use crate::ops::simplify::gauge::Gauge;
 
@@ -14,8 +14,7 @@ const FINE_SHARE: f64 = 0.65;
 const FINE_SHARE_OF_SIZE: f64 = 1.0 / 12.0;
 
 pub fn thin_finely(task: &Task, kept: &mut Vec<usize>) -> Result<()> {
-    let Bounds { min, max } = Bounds::around(task.chain);
-    let size = length(task.gauge.scale_over(&[min, max]).offset(min, max));
+    let size = task.gauge.ruler.size_of(task.chain);
     let tolerance = (FINE_SHARE * task.gauge.tolerance).min(FINE_SHARE_OF_SIZE * size);
     thin(&Task { gauge: Gauge { tolerance, ..task.gauge }, tolerances: &[], ..*task }, kept)
 }
