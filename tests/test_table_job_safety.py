@@ -56,10 +56,12 @@ def stop_a_job(db, other):
 
 
 def wait_until_blocked(observer, count=1):
-    """Until that many sessions of the observer's database wait for a lock."""
-    waiting = """SELECT count(*) FROM pg_stat_activity
-                 WHERE datname = current_database() AND cardinality(pg_blocking_pids(pid)) > 0
-                   AND backend_type = 'client backend'"""
+    """Until that many sessions of the observer's database wait for another session."""
+    # Autovacuum also holds sessions up for a moment, before they are where the test wants them.
+    waiting = """WITH client AS (SELECT pid FROM pg_stat_activity
+                     WHERE datname = current_database() AND backend_type = 'client backend')
+                 SELECT count(*) FROM client
+                 WHERE pg_blocking_pids(pid) && ARRAY(SELECT pid FROM client)"""
     for _ in range(6000):
         if observer.value(waiting) >= count:
             return
