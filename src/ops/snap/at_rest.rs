@@ -4,10 +4,10 @@
 //! is over a diagonal away, nor one if both are at rest. A segment with an end at rest is not routed,
 //! and so all that is nearer to it stays at rest too.
 
-use std::cell::Cell;
+use std::cell::RefCell;
 use std::ops::Range;
 
-use crate::base::{Flags, Id, IdRange, Result, Runtime};
+use crate::base::{DisjointSets, Flags, Id, IdRange, Result, Runtime};
 use crate::geometry::index::{ChainIndex, PointSet};
 use crate::geometry::{Bounds, Chord, Coord, Scale};
 use crate::layer::{Layer, RowId};
@@ -90,7 +90,9 @@ impl Spread<'_> {
     fn finish(mut self, index: &ChainIndex<Slot, Ends>, reach: f64) -> Result<()> {
         // Many segments may lie within one cell, so the runs that are all at rest are passed over.
         let runs = index.runs();
-        let unfinished = Unfinished::all(runs.len(), self.runtime)?;
+        // Run `n` lies between the gaps `n` and `n + 1`, and joins them once it is at rest.
+        let gaps = IdRange::<usize>::of_indexes(0..runs.len() + 1);
+        let gaps = RefCell::new(DisjointSets::new(gaps, self.runtime)?);
         let mut numbers = self.runtime.per(self.all.clone(), |_| 0)?;
         for (number, run) in runs.iter().enumerate() {
             self.runtime.tick(number)?;
@@ -99,12 +101,13 @@ impl Spread<'_> {
         while let Some(own) = self.pending.pop() {
             self.runtime.check()?;
             let region = Bounds::around(&index.segment(own.0)).grown(reach, Scale::ONE);
-            let is_open = |runs: Range<usize>| unfinished.first_from(runs.start) < runs.end;
+            let is_open = |runs: Range<usize>| gaps.borrow_mut().find(runs.end) > runs.start;
             index.visit_among(is_open, region, |run| {
                 self.runtime.check()?;
                 let starts = run.starts();
                 if starts.start.until(starts.end + 1).all(|slot| self.slots.is_raised(slot)) {
-                    unfinished.finish(numbers[starts.start].index());
+                    let number = numbers[starts.start].index();
+                    gaps.borrow_mut().join(number, number + 1);
                 } else if index.bounds(run).meets(&region) {
                     for other in starts {
                         self.compare(own, (other, run.chain), index, reach)?;
@@ -141,26 +144,5 @@ impl Spread<'_> {
             }
         }
         Ok(())
-    }
-}
-
-/// For each number, a later one with only finished numbers between, or itself if it is unfinished.
-struct Unfinished(Vec<Cell<usize>>);
-
-impl Unfinished {
-    fn all(count: usize, runtime: &Runtime) -> Result<Self> {
-        runtime.collect((0..=count).map(Cell::new)).map(Self)
-    }
-
-    fn finish(&self, number: usize) {
-        self.0[number].set(self.0[number].get().max(number + 1));
-    }
-
-    fn first_from(&self, mut number: usize) -> usize {
-        while self.0[number].get() != number {
-            self.0[number].set(self.0[self.0[number].get()].get());
-            number = self.0[number].get();
-        }
-        number
     }
 }
