@@ -111,3 +111,29 @@ AS 'MODULE_PATHNAME' LANGUAGE c WINDOW STABLE PARALLEL SAFE COST 5000;
 
 COMMENT ON FUNCTION seam_smooth IS
     'Rounds the corners of a window partition within a distance, keeping its topology and areas.';
+
+CREATE PROCEDURE seam_pyramid(
+    source regclass,
+    target text,
+    min_zoom integer DEFAULT 0,
+    max_zoom integer DEFAULT 12,
+    parents text[] DEFAULT '{}',
+    batch_vertices bigint DEFAULT 5000000,
+    options jsonb DEFAULT '{}'
+)
+AS 'MODULE_PATHNAME' LANGUAGE c;
+
+COMMENT ON PROCEDURE seam_pyramid IS
+    'Builds or refreshes all zoom levels of a table, its parents and its borders, with a function for vector tiles.';
+
+CREATE FUNCTION seam_stale_tiles(target regclass) RETURNS TABLE (z integer, x integer, y integer)
+AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE STRICT PARALLEL UNSAFE COST 5000;
+
+COMMENT ON FUNCTION seam_stale_tiles IS
+    'Lists the tiles that the last call of seam_pyramid changed.';
+
+CREATE FUNCTION seam_tile_part(geom geometry, z integer, x integer, y integer) RETURNS geometry
+AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 250;
+
+COMMENT ON FUNCTION seam_tile_part IS
+    'Part of the tile functions that seam_pyramid makes: cuts a geometry of a pyramid to a tile.';

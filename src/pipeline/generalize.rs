@@ -12,7 +12,7 @@ use crate::ops::snap::{Lattice, Snap, SnapKeepingRows};
 use crate::ops::{Operation, Workspace};
 use crate::reshape::RowRule;
 
-const COLLAPSE_PIXELS: f64 = 5.0;
+pub(super) const COLLAPSE_PIXELS: f64 = 5.0;
 
 /// Each overrides what the pixel size gives. `grid_size` is in the unit of the coordinates.
 #[derive(Clone, Debug, Deserialize, PartialEq)]

@@ -1,4 +1,5 @@
-//! Chains of operations, and the batches of a table job.
+//! Chains of operations, the batches of a table job, and the tile pyramid.
 
 pub mod batches;
 pub mod generalize;
+pub mod pyramid;

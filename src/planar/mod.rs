@@ -12,4 +12,4 @@ pub use faces::{
 pub use graph::{
     Contacts, Edge, EdgeId, Graph, NodeFinder, NodeId, PathRun, PointOnSegment, Slot, Traversal,
 };
-pub use noder::{Noded, node, node_graph};
+pub use noder::{Noded, node, node_graph, node_known};

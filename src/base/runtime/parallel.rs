@@ -2,6 +2,7 @@
 
 use std::any::Any;
 use std::ops::Range;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
@@ -87,6 +88,20 @@ impl Runtime {
             }
             Ok(found)
         })?)
+    }
+
+    /// What `task` makes of each item, in order.
+    pub fn map_owned<T: Send, U: Send>(
+        &self,
+        items: Vec<T>,
+        vertices: usize,
+        task: impl Fn(T) -> Result<U> + Sync,
+    ) -> Result<Vec<U>> {
+        let items = self.collect(items.into_iter().map(|item| Mutex::new(Some(item))))?;
+        self.gather(items.len(), vertices, |index, results| {
+            let item = items[index].lock().ok().and_then(|mut item| item.take());
+            self.push(results, task(item.ok_or_else(|| Error::internal("a task ran twice"))?)?)
+        })
     }
 
     /// [`Self::gather`] over ids.

@@ -60,6 +60,22 @@ impl Runtime {
         Ok(())
     }
 
+    /// [`Self::sort_by`] for items that cannot be copied.
+    pub fn sorted<T>(
+        &self,
+        mut items: Vec<T>,
+        compare: impl Fn(&T, &T) -> Ordering,
+    ) -> Result<Vec<T>> {
+        if items.len() <= UNINTERRUPTED_LEN / 4 {
+            items.sort_unstable_by(compare);
+            return Ok(items);
+        }
+        let mut order = self.collect(0..items.len())?;
+        self.sort_by(&mut order, |&a, &b| compare(&items[a], &items[b]))?;
+        let mut items = self.collect(items.into_iter().map(Some))?;
+        self.collect(order.into_iter().filter_map(|index| items[index].take()))
+    }
+
     /// Leaves one item for each key, in order. The sums round the same way for any order of the items.
     pub fn sum_by_key<K: Copy + Ord>(&self, items: &mut Vec<(K, f64)>) -> Result<()> {
         self.sort_by(items, |a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)))?;

@@ -13,7 +13,7 @@ mod units;
 pub use options::{CollapseOptions, Elongation};
 
 use crate::base::{Groups, IdVec, Result, Runtime};
-use crate::layer::{Distance, Layer, Member, Part, PartId, PartKind, RowId, Ruler, Shape};
+use crate::layer::{Distance, Layer, Member, Part, PartId, PartKind, PathId, RowId, Ruler, Shape};
 use crate::ops::centerline::{Anchor, Guide, Routes, Style};
 use crate::ops::pieces::{PieceId, Pieces};
 use crate::ops::{Operation, Workspace};
@@ -50,13 +50,23 @@ impl Operation for Collapse<'_> {
     }
 }
 
+pub struct Centerline {
+    /// Of the polygon that it stands for.
+    pub shell: PathId,
+    /// The polygon's mean.
+    pub width: f64,
+    pub lines: Shape,
+}
+
+/// `None` for a piece that stays.
+type Lines = IdVec<PieceId, Option<Shape>>;
 type Guides = Groups<PieceId, (usize, Guide)>;
 
 impl Collapse<'_> {
     fn replacements(&self, layer: &Layer, runtime: &Runtime) -> Result<Vec<(Part, Shape)>> {
         self.ruler.check(layer, runtime)?;
         let pieces = Pieces::of(layer, runtime)?;
-        let lines = self.centerlines(&pieces)?;
+        let (lines, _) = self.centerlines(&pieces)?;
         let mut joined = match self.line_use {
             LineUse::Joined { is_pinned } if lines.iter().any(Option::is_some) => {
                 junctions::lines_with_junctions(&pieces, &lines, is_pinned)?
@@ -75,13 +85,22 @@ impl Collapse<'_> {
         }))
     }
 
-    /// `None` for a piece that stays.
-    fn centerlines(&self, pieces: &Pieces) -> Result<IdVec<PieceId, Option<Shape>>> {
+    /// Those of the polygons that would collapse, in order. The layer stays as it is.
+    pub fn centerlines_in(&self, layer: &Layer, runtime: &Runtime) -> Result<Vec<Centerline>> {
+        let pieces = Pieces::of(layer, runtime)?;
+        let (lines, narrow) = self.centerlines(&pieces)?;
+        runtime.collect(pieces.list.ids().zip(lines.into_vec()).filter_map(|(piece, lines)| {
+            let shell = pieces.list[piece].paths.start;
+            Some(Centerline { shell, width: narrow[piece].width, lines: lines? })
+        }))
+    }
+
+    fn centerlines(&self, pieces: &Pieces) -> Result<(Lines, IdVec<PieceId, Narrow>)> {
         let runtime = pieces.runtime;
         let mut narrow = narrow::find(pieces, &self.max_widths, self.min_elongation, &self.ruler)?;
         let mut lines = runtime.per(narrow.ids(), |_| None)?;
         if !narrow.iter().any(Narrow::is_reach) {
-            return Ok(lines);
+            return Ok((lines, narrow));
         }
         let all = runtime.collect(narrow.ids())?;
         let mut met = contacts::find(pieces, |piece| narrow[piece].collapses(), &lines, &all)?;
@@ -103,7 +122,7 @@ impl Collapse<'_> {
                 .collect(met.iter().copied().filter(|pair| kept.binary_search(pair).is_err()))?;
             stale = require(&mut meetings, &lost, runtime)?;
         }
-        add_bridges(&lost, pieces, &mut lines).map(|()| lines)
+        add_bridges(&lost, pieces, &mut lines).map(|()| (lines, narrow))
     }
 
     fn surroundings(
@@ -125,7 +144,7 @@ fn redraw(
     narrow: &IdVec<PieceId, Narrow>,
     meetings: &[Meeting],
     guides: Option<&Guides>,
-    lines: &mut IdVec<PieceId, Option<Shape>>,
+    lines: &mut Lines,
 ) -> Result<()> {
     let runtime = pieces.runtime;
     let needed =
@@ -169,11 +188,7 @@ fn require(meetings: &mut [Meeting], lost: &[Pair], runtime: &Runtime) -> Result
 }
 
 /// A stroke takes nothing away, so it cannot part another pair.
-fn add_bridges(
-    lost: &[Pair],
-    pieces: &Pieces,
-    lines: &mut IdVec<PieceId, Option<Shape>>,
-) -> Result<()> {
+fn add_bridges(lost: &[Pair], pieces: &Pieces, lines: &mut Lines) -> Result<()> {
     if lost.is_empty() {
         return Ok(());
     }
@@ -194,11 +209,7 @@ fn add_bridges(
 }
 
 /// Lines if all of the part's polygons collapsed, else a collection of the polygons and the lines.
-fn assemble(
-    pieces: &Pieces,
-    index: PartId,
-    lines: &IdVec<PieceId, Option<Shape>>,
-) -> Result<Shape> {
+fn assemble(pieces: &Pieces, index: PartId, lines: &Lines) -> Result<Shape> {
     let Pieces { source, runtime, .. } = pieces;
     let part = &pieces.parts[index];
     let mut polygons = source.blank_shape(part.row);

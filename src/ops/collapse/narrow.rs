@@ -20,7 +20,7 @@ pub struct Narrow {
     /// None for a piece that stays as it is; several for an invalid polygon that falls apart.
     pub skeletons: Vec<Skeleton>,
     pub is_short: bool,
-    width: f64,
+    pub width: f64,
 }
 
 impl Narrow {

@@ -18,6 +18,8 @@ pub struct Lattice {
 }
 
 impl Lattice {
+    pub const WHOLE_NUMBERS: Self = Self { size: 1.0, fraction: [1.0, 1.0] };
+
     /// `None` for a size of zero.
     pub fn new(size: Distance) -> Result<Option<Self>> {
         let size = size.get();

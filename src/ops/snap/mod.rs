@@ -47,6 +47,24 @@ impl Operation for Snap<'_> {
     }
 }
 
+/// Snaps the paths of a noded layer, whose graph that is, and repairs nothing. Each path stays, if only as
+/// a point, and they meet only at their vertices still.
+pub fn snap_paths(
+    layer: &mut Layer,
+    graph: Graph,
+    lattice: &Lattice,
+    runtime: &Runtime,
+) -> Result<()> {
+    let at_rest = AtRest::find(layer, &graph, |_| false, lattice.size(), runtime)?;
+    let splits = route::splits(&graph, lattice, &at_rest, runtime)?;
+    graph.split_segments(splits, layer, runtime)?;
+    for (step, point) in layer.coords_mut().iter_mut().enumerate() {
+        runtime.tick(step)?;
+        *point = lattice.nearest(*point);
+    }
+    layer.drop_repeats(runtime)
+}
+
 /// Tells whether all vertices are in their places then.
 fn snap_once(
     workspace: &mut Workspace,

@@ -46,6 +46,12 @@ pub(super) unsafe fn column_types(description: pg_sys::TupleDesc) -> Vec<Oid> {
     }
 }
 
+/// # Safety
+/// `description` is one.
+pub(super) unsafe fn base_types_of(description: pg_sys::TupleDesc) -> Vec<Oid> {
+    unsafe { column_types(description) }.into_iter().map(base_type).collect()
+}
+
 /// Those of its inputs; empty where one has none, and none if no argument has any.
 pub(super) fn argument_names(function: Oid) -> Vec<String> {
     let mut types = null_mut();

@@ -96,7 +96,7 @@ impl Query<'_> {
             let id = id_in(row, id_type.get())?.ok_or_else(|| null_id(position, name))?;
             ids.push(id, &call.runtime)?;
             call.push_geometry(row.geometry(1, postgis)?, layer)
-                .map(drop)
+                .map(|_| true)
                 .map_err(|error| ids.name_in(error.in_row(position)))
         };
         // SAFETY: the text is a C string in the server's encoding.

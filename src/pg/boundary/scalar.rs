@@ -109,6 +109,31 @@ impl Scalar for Json {
     }
 }
 
+impl Scalar for Vec<String> {
+    const TYPE: SqlType = SqlType::BuiltIn(pg_sys::TEXTARRAYOID);
+
+    unsafe fn read(datum: Datum, name: &str) -> Result<Self> {
+        unsafe {
+            let text = pg_sys::OidOutputFunctionCall(pg_sys::F_ARRAY_OUT.into(), datum);
+            short_text(text, name)?;
+            let array = pg_sys::pg_detoast_datum(datum.cast_mut_ptr()).cast();
+            let iterator = pg_sys::array_create_iterator(array, 0, std::ptr::null_mut());
+            let mut element = Datum::null();
+            let mut is_null = false;
+            let mut elements = Vec::new();
+            while pg_sys::array_iterate(iterator, &mut element, &mut is_null) {
+                let given = (!is_null).then_some(element);
+                elements.push(read_not_null(given, &format!("an element of {name}"))?);
+            }
+            Ok(elements)
+        }
+    }
+
+    fn show(&self) -> String {
+        format!("'{{{}}}'", self.join(", "))
+    }
+}
+
 unsafe fn short_text(text: *const c_char, name: &str) -> Result<String> {
     let text = unsafe { CStr::from_ptr(text) };
     if text.count_bytes() <= MAX_TEXT_BYTES {
@@ -132,4 +157,4 @@ macro_rules! means_itself {
     )*};
 }
 
-means_itself!(bool, i32, i64, String, RegClass);
+means_itself!(bool, i32, i64, String, Vec<String>, RegClass);

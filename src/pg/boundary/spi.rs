@@ -6,7 +6,7 @@ use std::ptr::null_mut;
 
 use pgrx::pg_sys::{self, Oid};
 
-use super::catalog::{base_type, column_types};
+use super::catalog::base_types_of;
 use super::row::Row;
 use super::scratch::Scratch;
 use super::text::{length, to_server};
@@ -51,7 +51,16 @@ impl Connection {
         Ok(rows)
     }
 
-    pub fn each_row(&self, query: &str, visit: impl FnMut(&Row) -> Result<()>) -> Result<()> {
+    pub fn each_row(&self, query: &str, mut visit: impl FnMut(&Row) -> Result<()>) -> Result<()> {
+        self.each_row_while(query, |row| visit(row).map(|()| true))
+    }
+
+    /// Stops after the first row for which `visit` is false.
+    pub fn each_row_while(
+        &self,
+        query: &str,
+        visit: impl FnMut(&Row) -> Result<bool>,
+    ) -> Result<()> {
         // SAFETY: the text is a C string in the server's encoding.
         unsafe { self.each_row_of(to_server(query), false, |_| Ok(()), visit) }
     }
@@ -60,8 +69,9 @@ impl Connection {
     pub fn each_row_read_only(
         &self,
         query: &str,
-        visit: impl FnMut(&Row) -> Result<()>,
+        mut visit: impl FnMut(&Row) -> Result<()>,
     ) -> Result<()> {
+        let visit = |row: &Row| visit(row).map(|()| true);
         // SAFETY: as above.
         unsafe { self.each_row_of(to_server(query), true, |_| Ok(()), visit) }
     }
@@ -71,8 +81,8 @@ impl Connection {
         Ok(self.rows(query, |row| Ok(row.text(0)))?.into_iter().flatten().collect())
     }
 
-    /// Reads through a cursor, after `inspect` has seen the base types of the columns. What `visit`
-    /// allocates in PostgreSQL's memory is freed after each row.
+    /// Reads through a cursor, after `inspect` has seen the base types of the columns, while `visit` is true.
+    /// What that allocates in PostgreSQL's memory is freed after each row.
     ///
     /// # Safety
     /// `query` is a C string in the server's encoding.
@@ -81,7 +91,7 @@ impl Connection {
         query: *const c_char,
         is_read_only: bool,
         inspect: impl FnOnce(&[Oid]) -> Result<()>,
-        mut visit: impl FnMut(&Row) -> Result<()>,
+        mut visit: impl FnMut(&Row) -> Result<bool>,
     ) -> Result<()> {
         unsafe {
             let cursor = pg_sys::SPI_cursor_open_with_args(
@@ -94,22 +104,20 @@ impl Connection {
                 is_read_only,
                 pg_sys::CURSOR_OPT_NO_SCROLL.cast_signed(),
             );
-            let types: Vec<_> =
-                column_types((*cursor).tupDesc).into_iter().map(base_type).collect();
+            let types = base_types_of((*cursor).tupDesc);
             inspect(&types)?;
             let scratch = Scratch::new();
-            loop {
+            let mut goes_on = true;
+            while goes_on {
                 pg_sys::SPI_cursor_fetch(cursor, true, ROWS_PER_FETCH);
                 let table = pg_sys::SPI_tuptable;
                 let count = length(pg_sys::SPI_processed);
                 for index in 0..count {
                     let row = Row::new(*(*table).vals.add(index), (*table).tupdesc, &types);
-                    scratch.run(|| visit(&row))?;
+                    goes_on = goes_on && scratch.run(|| visit(&row))?;
                 }
                 pg_sys::SPI_freetuptable(table);
-                if count == 0 {
-                    break;
-                }
+                goes_on &= count > 0;
             }
             pg_sys::SPI_cursor_close(cursor);
         }

@@ -6,14 +6,17 @@ use std::marker::PhantomData;
 use pgrx::pg_sys::{self, Datum, Oid};
 
 use super::call::Call;
-use super::catalog::base_type;
+use super::catalog::{base_type, base_types_of};
 use super::output::Output;
-use super::row::{Value, changed_type};
+use super::row::{Row, Value, changed_type};
 use super::scratch::Scratch;
 use super::spi::Connection;
-use super::text::{c_length, to_server};
+use super::text::{c_length, length, to_server};
 use crate::base::{Error, Result};
 use crate::layer::Shape;
+
+/// Enough to spread the cost of a statement, and little enough to be cancelled in time.
+const BYTES_PER_RUN: usize = 1 << 20;
 
 #[derive(Clone, Copy)]
 pub enum Parameter<'a> {
@@ -25,6 +28,7 @@ pub enum Parameter<'a> {
     Text(&'a str),
     Geometry(&'a Shape),
     Copied(Value<'a>),
+    Array(&'a [Parameter<'a>]),
 }
 
 impl<'a> From<Option<Value<'a>>> for Parameter<'a> {
@@ -34,6 +38,14 @@ impl<'a> From<Option<Value<'a>>> for Parameter<'a> {
 }
 
 impl Parameter<'_> {
+    /// Roughly, in bytes.
+    fn size(&self) -> usize {
+        match self {
+            Self::Bytes(bytes) => size_of::<Self>() + bytes.len(),
+            _ => size_of::<Self>(),
+        }
+    }
+
     fn datum_of_type(self, expected: Oid, call: &Call) -> Result<Option<Datum>> {
         fn checked<T: Output>(value: T, expected: Oid, call: &Call) -> Result<Option<Datum>> {
             if T::TYPE.is(expected, call) { value.into_datum(call) } else { Err(changed_type()) }
@@ -47,7 +59,37 @@ impl Parameter<'_> {
             Self::Bytes(value) => checked(value, expected, call),
             Self::Geometry(value) => checked(value, expected, call),
             Self::Copied(value) => value.datum_of_type(expected).map(Some),
+            Self::Array(elements) => array_of(elements, expected, call).map(Some),
         }
+    }
+}
+
+fn array_of(elements: &[Parameter], expected: Oid, call: &Call) -> Result<Datum> {
+    let runtime = &call.runtime;
+    // SAFETY: any number can be looked up.
+    let element_type = unsafe { pg_sys::get_element_type(expected) };
+    let values =
+        runtime.try_collect(elements.iter().map(|own| own.datum_of_type(element_type, call)))?;
+    let mut datums = runtime.collect(values.iter().map(|value| value.unwrap_or(Datum::null())))?;
+    let mut nulls = runtime.collect(values.iter().map(Option::is_none))?;
+    let mut len = 0;
+    let mut is_by_value = false;
+    let mut alignment = 0;
+    // SAFETY: the datums have the element type, whose facts are looked up; an invalid one is an error.
+    unsafe {
+        pg_sys::get_typlenbyvalalign(element_type, &mut len, &mut is_by_value, &mut alignment);
+        let array = pg_sys::construct_md_array(
+            datums.as_mut_ptr(),
+            nulls.as_mut_ptr(),
+            1,
+            &mut c_length(elements.len()),
+            &mut 1,
+            element_type,
+            len.into(),
+            is_by_value,
+            alignment,
+        );
+        Ok(array.into())
     }
 }
 
@@ -78,6 +120,36 @@ impl<'a> Statement<'a> {
     }
 
     pub fn run(&mut self, parameters: &[Parameter]) -> Result<()> {
+        self.each_row(parameters, |_| Ok(()))
+    }
+
+    /// Runs once for many rows, with an array for each of their columns.
+    pub fn run_on_columns<const N: usize>(&mut self, rows: &[[Parameter; N]]) -> Result<()> {
+        let runtime = &self.call.runtime;
+        let mut rest = rows;
+        while !rest.is_empty() {
+            let mut bytes = 0;
+            let fitting = rest.iter().take_while(|row| {
+                bytes += row.iter().map(Parameter::size).sum::<usize>();
+                bytes < BYTES_PER_RUN
+            });
+            let own;
+            (own, rest) = rest.split_at(fitting.count().max(1));
+            // PostgreSQL holds each value, its array, and the rows that it takes from that.
+            runtime.ensure(3 * bytes)?;
+            let column = |index: usize| runtime.collect(own.iter().map(|row| row[index]));
+            let columns = runtime.try_collect((0..N).map(column))?;
+            self.run(&columns.iter().map(|own| Parameter::Array(own)).collect::<Vec<_>>())?;
+        }
+        Ok(())
+    }
+
+    /// For a statement with few rows.
+    pub fn each_row(
+        &mut self,
+        parameters: &[Parameter],
+        mut visit: impl FnMut(&Row) -> Result<()>,
+    ) -> Result<()> {
         if parameters.len() != self.base_types.len() {
             return Err(Error::internal("a statement has the wrong number of parameters"));
         }
@@ -90,9 +162,19 @@ impl<'a> Statement<'a> {
                 nulls.push(c_char::from_ne_bytes(if datum.is_some() { *b" " } else { *b"n" }));
             }
             // SAFETY: the parameters have the number and the types that were prepared.
+            // Its rows live until they are freed here.
             unsafe {
-                pg_sys::SPI_execute_plan(self.plan, datums.as_mut_ptr(), nulls.as_ptr(), false, 0)
-            };
+                pg_sys::SPI_execute_plan(self.plan, datums.as_mut_ptr(), nulls.as_ptr(), false, 0);
+                let table = pg_sys::SPI_tuptable;
+                if !table.is_null() {
+                    let types = base_types_of((*table).tupdesc);
+                    for index in 0..length(pg_sys::SPI_processed) {
+                        let row = Row::new(*(*table).vals.add(index), (*table).tupdesc, &types);
+                        Scratch::new().run(|| visit(&row))?;
+                    }
+                    pg_sys::SPI_freetuptable(table);
+                }
+            }
             Ok(())
         })
     }

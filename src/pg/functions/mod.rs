@@ -9,6 +9,7 @@ mod dissolve;
 mod generalize;
 mod overlap;
 mod overlay;
+mod pyramid;
 mod quadtree;
 mod repair;
 mod simplify;

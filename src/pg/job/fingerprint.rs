@@ -9,7 +9,7 @@ use crate::base::{Result, Runtime};
 use crate::pg::boundary::{Content, ContentReader, Form, Row, settings};
 
 /// All that the text of a value can depend on.
-const FIXED_SETTINGS: [(&CStr, &CStr); 8] = [
+pub const FIXED_SETTINGS: [(&CStr, &CStr); 8] = [
     (c"DateStyle", c"ISO, YMD"),
     (c"IntervalStyle", c"postgres"),
     (c"TimeZone", c"UTC0"),
@@ -101,7 +101,7 @@ impl Hasher {
     }
 }
 
-fn hash_of(content: Content, runtime: &Runtime) -> Result<u64> {
+pub fn hash_of(content: Content, runtime: &Runtime) -> Result<u64> {
     let bytes = match content {
         Content::Word(word) => return Ok(word),
         Content::Bytes(bytes) => bytes,
@@ -119,7 +119,7 @@ pub fn hash_name(name: &str) -> u64 {
     name.bytes().fold(0, |hash, byte| mix(hash, byte.into()))
 }
 
-fn mix(hash: u64, word: u64) -> u64 {
+pub fn mix(hash: u64, word: u64) -> u64 {
     let product = (hash ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(1);
     product ^ product >> 32
 }

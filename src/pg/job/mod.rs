@@ -12,6 +12,7 @@ mod layout;
 mod loading;
 mod planning;
 mod progress;
+pub mod pyramid;
 mod record;
 mod relation;
 mod request;

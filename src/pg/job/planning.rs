@@ -110,11 +110,7 @@ fn index_rows(source: &Source, rows: &str, sql: &Connection) -> Result<()> {
     let repeated =
         format!("SELECT min(number) FROM {rows} GROUP BY {keys} HAVING count(*) > 1 LIMIT 1");
     let Some(number) = sql.texts(&repeated)?.pop() else { return Ok(()) };
-    let id = source.id_of(number, rows, sql)?;
-    Err(Error::invalid_argument(
-        format!("source {} has the id {id} more than once", source.name()),
-        "Name a unique column as id_column.",
-    ))
+    Err(source.repeated_id(&source.id_of(number, rows, sql)?))
 }
 
 /// From a sample of bounded size. Rows are drawn by their vertices over a number that their boxes

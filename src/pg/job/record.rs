@@ -104,7 +104,7 @@ impl Record {
 }
 
 /// An option that is null was not given, so a later release may add options.
-fn in_words(value: Value) -> String {
+pub fn in_words(value: Value) -> String {
     match value {
         Value::String(text) => text,
         Value::Object(mut keys) => {

@@ -6,13 +6,13 @@ use super::fingerprint::{Fingerprint, Hasher};
 use super::key::{Key, shown};
 use super::record::{Identity, to_json};
 use super::relation::{Column, Kind, Relation};
-use super::request::{Product, Request};
+use super::request::{ColumnNames, Product, Request};
 use super::version::Version;
 use crate::base::{Error, ErrorKind, Result};
 use crate::layer::Units;
 use crate::pg::boundary::{Call, Connection, RegClass, Row};
 
-const NUMBER_TYPES: [Oid; 6] = [
+pub const NUMBER_TYPES: [Oid; 6] = [
     pg_sys::INT2OID,
     pg_sys::INT4OID,
     pg_sys::INT8OID,
@@ -39,8 +39,19 @@ pub struct Source {
 
 impl Source {
     pub fn look_up(request: &Request, version: Version, sql: &Connection) -> Result<Self> {
-        let Request { call, source: RegClass(oid), columns: given, .. } = request;
-        let Some(relation) = Relation::lock(*oid, call.geometry_type().oid(), sql)? else {
+        let Request { call, source, ref columns, product, .. } = *request;
+        Self::open(source, columns, product == Product::Copy, version, call, sql)
+    }
+
+    pub fn open(
+        RegClass(oid): RegClass,
+        given: &ColumnNames,
+        is_copied: bool,
+        version: Version,
+        call: &Call,
+        sql: &Connection,
+    ) -> Result<Self> {
+        let Some(relation) = Relation::lock(oid, call.geometry_type().oid(), sql)? else {
             let name = sql.texts(&format!("SELECT {}::oid::regclass", oid.to_u32()))?.concat();
             return Err(Error::invalid_argument(
                 format!("source {name} is no table"),
@@ -84,7 +95,7 @@ impl Source {
             defer: optional(["defer_column", "type boolean"], given.defer, is_boolean)?,
             pinned: optional(["pinned_column", "type boolean"], given.pinned, is_boolean)?,
             priority: optional(["priority_column", "a numeric type"], given.priority, is_number)?,
-            is_copied: request.product == Product::Copy,
+            is_copied,
             relation,
             version,
             keys,
@@ -114,6 +125,21 @@ impl Source {
 
     pub fn name(&self) -> &str {
         &self.relation.name
+    }
+
+    pub fn null_id(&self) -> Error {
+        Error::new(
+            ErrorKind::NullArgument,
+            format!("source {} has a row whose id is NULL", self.name()),
+            "Name another id_column.",
+        )
+    }
+
+    pub fn repeated_id(&self, id: &str) -> Error {
+        Error::invalid_argument(
+            format!("source {} has the id {id} more than once", self.name()),
+            "Name a unique column as id_column.",
+        )
     }
 
     /// Distances on a geography are metres, as they are in PostGIS.
@@ -234,7 +260,7 @@ impl Source {
 }
 
 /// The place of the column that an option names, or of the only one that `fits`.
-fn choose(
+pub fn choose(
     relation: &Relation,
     [option, kind]: [&str; 2],
     given: Option<&str>,

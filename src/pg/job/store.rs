@@ -23,10 +23,10 @@
 //! - The fingerprint is of all columns as they are stored, and there is no `other_columns`.
 
 use super::record::{Identity, Record, Stage};
-use super::target::{MAX_NAME_BYTES, Occupant, Target, in_the_way};
+use super::target::{Occupant, Target, in_the_way};
 use super::version::Version;
 use crate::base::{Error, ErrorKind, Result};
-use crate::pg::boundary::{Connection, identifier, literal};
+use crate::pg::boundary::{Connection, literal};
 
 /// The names are qualified and quoted.
 pub struct Store {
@@ -36,19 +36,8 @@ pub struct Store {
 }
 
 impl Store {
-    pub fn of(Target { schema, table, .. }: &Target) -> Self {
-        let room = MAX_NAME_BYTES - "_seam_rows".len();
-        // A name that must be cut short stays apart from others by a hash of all of it.
-        let hash =
-            table.bytes().fold(0u32, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into()));
-        let stem = if table.len() <= room {
-            table.clone()
-        } else {
-            format!("{}_{hash:08x}", &table[..table.floor_char_boundary(room - 9)])
-        };
-        let [batches, rows, done] = ["job", "rows", "done"].map(|part| {
-            format!("{}.{}", identifier(schema), identifier(&format!("{stem}_seam_{part}")))
-        });
+    pub fn of(target: &Target) -> Self {
+        let [batches, rows, done] = ["job", "rows", "done"].map(|part| target.name_beside(part));
         Self { batches, rows, done }
     }
 

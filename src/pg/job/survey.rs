@@ -5,7 +5,7 @@ use super::fingerprint::Fingerprint;
 use super::geometry_column::GeometryColumn;
 use super::request::Request;
 use super::source::Source;
-use crate::base::{Error, ErrorKind, Result};
+use crate::base::{Error, Result};
 use crate::geometry::{Bounds, Coord};
 use crate::layer::{Layer, RowId, Ruler, agree_on_srid};
 use crate::ops::clean::Detail;
@@ -80,11 +80,7 @@ pub fn survey(
     };
     let fingerprint = source.scan(&extras, "", call, sql, |row| {
         if source.keys.iter().any(|key| row.value(key.place).is_none()) {
-            return Err(Error::new(
-                ErrorKind::NullArgument,
-                format!("source {} has a row whose id is NULL", source.name()),
-                "Name another id_column.",
-            ));
+            return Err(source.null_id());
         }
         let layer = read(row).map_err(|error| {
             let id: Vec<_> = source.keys.iter().filter_map(|key| row.text(key.place)).collect();

@@ -45,7 +45,26 @@ impl Target {
                 "Write it as schema.table.",
             )
         })?;
-        Ok(Self { name: format!("{}.{}", identifier(&schema), identifier(&table)), schema, table })
+        Ok(Self::new(schema, table))
+    }
+
+    pub fn new(schema: String, table: String) -> Self {
+        Self { name: format!("{}.{}", identifier(&schema), identifier(&table)), schema, table }
+    }
+
+    /// `TARGET_seam_PART`, qualified and quoted. `part` has four letters at most.
+    pub fn name_beside(&self, part: &str) -> String {
+        let Self { schema, table, .. } = self;
+        let room = MAX_NAME_BYTES - "_seam_part".len();
+        // A name that must be cut short stays apart from others by a hash of all of it.
+        let hash =
+            table.bytes().fold(0u32, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into()));
+        let stem = if table.len() <= room {
+            table.clone()
+        } else {
+            format!("{}_{hash:08x}", &table[..table.floor_char_boundary(room - 9)])
+        };
+        format!("{}.{}", identifier(schema), identifier(&format!("{stem}_seam_{part}")))
     }
 
     /// Makes the calls for one target take turns.

@@ -25,7 +25,11 @@ pub struct Noded {
 
 /// Gives the layer a vertex wherever its paths meet. It must have no repeated vertices.
 pub fn node(layer: &mut Layer, runtime: &Runtime) -> Result<Noded> {
-    let graph = Graph::of(layer, runtime)?;
+    node_known(Graph::of(layer, runtime)?, layer, runtime)
+}
+
+/// [`node`] for a layer whose graph is known.
+pub fn node_known(graph: Graph, layer: &mut Layer, runtime: &Runtime) -> Result<Noded> {
     let Meetings { splits, crossings } = meetings(graph.coords(), graph.chains(), 0, runtime)?;
     let graph = if splits.is_empty() { graph } else { split(graph, splits, layer, runtime)? };
     Ok(Noded { graph, crossings })

@@ -1,0 +1,189 @@
+//! Puts the changed features of a zoom together from their cells, as the target's next rows.
+
+use std::collections::BTreeMap;
+
+use pgrx::pg_sys::{BYTEAARRAYOID, INT8ARRAYOID};
+
+use super::columns::{BORDERS, OUTER, ROWS};
+use super::job::Job;
+use super::remarks::NamedRows;
+use super::store::Store;
+use crate::base::Result;
+use crate::pg::boundary::{Connection, Parameter, Statement, literal, report, settings};
+use crate::pipeline::pyramid::{self, Feature, FeatureId, Label, Sheet, Zoom};
+
+const VERTICES_PER_WRITE: usize = 1 << 19;
+/// Fewer rows are searched sooner than they are indexed.
+const ROWS_WORTH_AN_INDEX: usize = 1000;
+
+pub fn assemble(job: &Job, zoom: Zoom, sql: &Connection) -> Result<()> {
+    let Job { runtime, store: Store { next, .. }, .. } = job;
+    if let Some(index) = Store::index_of(next, zoom, sql)? {
+        sql.run(&format!("DROP INDEX {index}"));
+    }
+    sql.run(&format!("DELETE FROM {next} WHERE zoom = {zoom}"));
+    let mut insert = prepare_insert(job, zoom, sql);
+    let mut open = BTreeMap::<FeatureId, Feature>::new();
+    let mut whole = Vec::new();
+    let mut vertices = 0;
+    let mut count = 0;
+    with_hash_joins(|| {
+        sql.each_row(&cells_query(job, zoom), |row| {
+            let wanted = ids_in(&row.bytes(1, runtime)?, job)?;
+            let is_wanted = |label: &Label| {
+                label.is_shown_at(zoom) && wanted.binary_search(&label.feature()).is_ok()
+            };
+            for entry in Sheet::read_where(&row.bytes(0, runtime)?, is_wanted, runtime)?.entries {
+                open.entry(entry.label.feature()).or_default().add(entry, runtime)?;
+            }
+            for own in
+                ids_in(&row.bytes(2, runtime)?, job)?.iter().filter_map(|id| open.remove_entry(id))
+            {
+                vertices += own.1.vertices;
+                count += 1;
+                runtime.push(&mut whole, own)?;
+            }
+            if vertices >= VERTICES_PER_WRITE.min(job.request.batch_size()) {
+                write(
+                    std::mem::take(&mut whole),
+                    std::mem::take(&mut vertices),
+                    zoom,
+                    &mut insert,
+                    job,
+                )?;
+            }
+            Ok(())
+        })
+    })?;
+    write(whole, vertices, zoom, &mut insert, job)?;
+    if !job.state.is_whole {
+        with_hash_joins(|| Ok(sql.update(&removals(job, zoom))))?;
+    }
+    if job.state.published.is_none() || count >= ROWS_WORTH_AN_INDEX {
+        sql.run(&format!("CREATE INDEX ON {next} USING gist (geom) WHERE zoom = {zoom}"));
+    }
+    Ok(())
+}
+
+/// The planner cannot tell how many rows the lists of ids have, nor the table of next rows.
+pub fn with_hash_joins<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    settings::with(&[(c"enable_nestloop", c"off")], work)
+}
+
+/// The features that may differ from the target's. A row whose properties have changed is in no cell's list.
+fn changed_ids(job: &Job, zoom: Zoom) -> String {
+    let Store { cell, copy, .. } = &job.store;
+    format!(
+        "SELECT unnest(changed) AS id FROM {cell} WHERE zoom = {zoom} UNION SELECT id FROM {copy} WHERE generation > {}",
+        job.state.published.unwrap_or_default()
+    )
+}
+
+/// The cells in order, each with the changed features that it has, and those that no later cell has.
+fn cells_query(job: &Job, zoom: Zoom) -> String {
+    let cell = &job.store.cell;
+    let changed = match job.state.is_whole {
+        true => String::new(),
+        false => format!("JOIN ({}) changed USING (id)", changed_ids(job, zoom)),
+    };
+    format!(
+        "SELECT (SELECT linework FROM {cell} WHERE zoom = {zoom} AND x = own.x AND y = own.y), wanted, ending
+         FROM (SELECT x, y, string_agg(int8send(id), '') AS wanted, string_agg(int8send(id), '') FILTER (WHERE is_last) AS ending
+               FROM (SELECT x, y, id, lead(id) OVER (PARTITION BY id ORDER BY x, y) IS NULL AS is_last
+                     FROM (SELECT x, y, unnest(features) AS id FROM {cell} WHERE zoom = {zoom}) uses {changed}) uses
+               GROUP BY x, y ORDER BY x, y) own"
+    )
+}
+
+/// Ascending.
+fn ids_in(bytes: &[u8], job: &Job) -> Result<Vec<FeatureId>> {
+    let mut ids =
+        job.runtime.collect(bytes.as_chunks().0.iter().copied().map(FeatureId::from_be_bytes))?;
+    job.runtime.sort_unique(&mut ids).map(|()| ids)
+}
+
+/// SQL for the name of a level, of the number `level`.
+fn name_of(level: &str, job: &Job) -> String {
+    let names: Vec<_> = job.layers.iter().map(|name| literal(name)).collect();
+    format!("(ARRAY[{}])[{level} + 1]", names.join(", "))
+}
+
+/// SQL for the layer and the key of the feature `f`, whose row in the copy is `c`.
+fn layer_and_key(job: &Job) -> String {
+    format!(
+        "CASE WHEN f.id < 0 THEN '{BORDERS}' ELSE {} END AS layer, CASE WHEN f.id < 0 THEN to_hex(f.id) ELSE c.key END AS key",
+        name_of("c.level", job)
+    )
+}
+
+fn prepare_insert<'a>(job: &Job<'a>, zoom: Zoom, sql: &'a Connection) -> Statement<'a> {
+    let Job { postgis, store: Store { next, copy, .. }, .. } = job;
+    let command = format!(
+        "INSERT INTO {next}
+         SELECT {zoom}, {}, coalesce(c.properties, jsonb_build_object('level', CASE f.level WHEN {} THEN '{OUTER}' ELSE {} END)),
+                CASE WHEN NOT c.is_multi THEN f.geom ELSE {postgis}.ST_Multi(f.geom) END
+         FROM (SELECT unnest($1) AS id, unnest($2) AS level, unnest($3)::{postgis}.geometry AS geom OFFSET 0) f
+         LEFT JOIN LATERAL (SELECT level, key, properties, is_multi FROM {copy} WHERE id = f.id AND gone = 0 OFFSET 0) c ON true",
+        layer_and_key(job),
+        pyramid::OUTER,
+        name_of("f.level", job),
+    );
+    job.prepare(&command, &[INT8ARRAYOID, INT8ARRAYOID, BYTEAARRAYOID], sql)
+}
+
+fn write(
+    features: Vec<(FeatureId, Feature)>,
+    vertices: usize,
+    zoom: Zoom,
+    insert: &mut Statement,
+    job: &Job,
+) -> Result<()> {
+    let runtime = job.runtime;
+    let written = runtime.map_owned(features, vertices, |(id, feature)| {
+        let level = feature.level as i64;
+        feature
+            .into_shape(zoom, runtime)?
+            .map(|shape| Ok((id, level, shape.to_ewkb(runtime)?)))
+            .transpose()
+    })?;
+    let rows = written.iter().flatten().map(|(id, level, ewkb)| {
+        [Parameter::BigInt(*id), Parameter::BigInt(*level), Parameter::Bytes(ewkb)]
+    });
+    insert.run_on_columns(&runtime.collect(rows)?)
+}
+
+/// Adds a row with no geometry for each changed feature of which nothing is left.
+fn removals(job: &Job, zoom: Zoom) -> String {
+    let Store { next, copy, .. } = &job.store;
+    format!(
+        "INSERT INTO {next} (zoom, layer, key)
+         SELECT {zoom}, * FROM (
+             SELECT {} FROM ({}) f LEFT JOIN LATERAL (SELECT level, key FROM {copy} WHERE id = f.id LIMIT 1) c ON true
+             WHERE f.id < 0 OR c.level IS NOT NULL
+             EXCEPT SELECT layer, key FROM {next} WHERE zoom = {zoom}) gone",
+        layer_and_key(job),
+        changed_ids(job, zoom),
+    )
+}
+
+/// Of the rows that this call has read.
+pub fn tell_of_missing_rows(job: &Job, sql: &Connection) -> Result<()> {
+    let Store { next, copy, .. } = &job.store;
+    let zoom = job.wishes.max_zoom;
+    let mut missing = NamedRows::default();
+    let query = format!(
+        "SELECT key FROM {copy} WHERE generation > {} AND gone = 0 AND vertices > 0
+         EXCEPT SELECT key FROM {next} WHERE zoom = {zoom} AND layer = '{ROWS}' AND geom IS NOT NULL ORDER BY 1",
+        job.state.published.unwrap_or_default()
+    );
+    sql.each_row(&query, |row| {
+        missing.add_if(true, &row.text(0).unwrap_or_default());
+        Ok(())
+    })?;
+    let [one, several] = ["row is", "rows are"]
+        .map(|rows| format!("{rows} too small for zoom {zoom}, and so in no tile"));
+    if let Some(message) = missing.described(&one, &several)? {
+        report::notice(message, Some("A higher max_zoom has room for more."));
+    }
+    Ok(())
+}

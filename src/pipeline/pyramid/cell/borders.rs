@@ -1,0 +1,66 @@
+//! The borders of a cell: each edge once, grouped by the highest level that it divides and by tile.
+
+use super::sides::{Sides, chain_of};
+use crate::base::{Result, Runtime};
+use crate::geometry::index::{hash_coord, hash_pair};
+use crate::geometry::{Bounds, Coord};
+use crate::pipeline::pyramid::grid::EXTENT;
+use crate::pipeline::pyramid::label::{FeatureId, Label, Level, OUTER};
+use crate::pipeline::pyramid::sheet::Entry;
+use crate::planar::{EdgeId, Graph, HalfEdge};
+
+/// `level_count` counts the rows too. Groups of a tile's size are cheap to store, and to cut a tile from.
+pub fn borders(
+    sides: &Sides,
+    graph: &Graph,
+    level_count: usize,
+    cell: Bounds,
+    runtime: &Runtime,
+) -> Result<Vec<Entry>> {
+    let mut edges = Vec::new();
+    let mut sums = Vec::new();
+    for edge in graph.edges().ids() {
+        runtime.check()?;
+        let Some(level) = level_of(edge, sides, level_count, &mut sums, runtime)? else { continue };
+        let Coord { x, y } = graph.chain(edge)[0] / EXTENT;
+        let place =
+            hash_pair(hash_coord(cell.min), hash_coord(Coord { x: x.floor(), y: y.floor() }));
+        let id = hash_pair(place, level as u64).cast_signed() | FeatureId::MIN;
+        runtime.push(&mut edges, (id, level, edge))?;
+    }
+    runtime.sort_unique(&mut edges)?;
+    runtime.try_collect(edges.chunk_by(|a, b| a.0 == b.0).map(|own| {
+        let chains = own.iter().map(|own| chain_of(HalfEdge::along(own.2, false), graph, runtime));
+        Ok(Entry {
+            label: Label::of_border(own[0].0, own[0].1),
+            chains: runtime.try_collect(chains)?,
+        })
+    }))
+}
+
+fn level_of(
+    edge: EdgeId,
+    sides: &Sides,
+    level_count: usize,
+    sums: &mut Vec<(FeatureId, f64)>,
+    runtime: &Runtime,
+) -> Result<Option<Level>> {
+    let jump = &sides.jumps[edge];
+    let Some(finest) = jump.first().map(|own| sides.labels[own.0].level) else { return Ok(None) };
+    if jump.iter().map(|own| own.1).sum::<i32>() != 0 {
+        return Ok(Some(OUTER));
+    }
+    for level in (finest..level_count).rev() {
+        sums.clear();
+        let parent = |label: &Label| label.ids[level - finest];
+        runtime.extend(
+            sums,
+            jump.iter().map(|&(id, count)| (parent(&sides.labels[id]), count.into())),
+        )?;
+        runtime.sum_by_key(sums)?;
+        if sums.iter().any(|sum| sum.1 != 0.0) {
+            return Ok(Some(level));
+        }
+    }
+    Ok(None)
+}
