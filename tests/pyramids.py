@@ -144,8 +144,12 @@ def check_parents(children, parents, family, is_coverage):
 
 def check_coverage(layers, there, family):
     finest = {key: shape for key, (_, shape) in layers[there[0]].items()}
-    areas = [shapely.MultiPolygon(list(members([shape], 2))) for shape in finest.values()]
-    assert shapely.coverage_is_valid(areas)
+    areas = members(finest.values(), 2)
+    # GEOS's own test also refuses a sound coverage in which a hole touches its shell at a node.
+    if not shapely.coverage_is_valid(areas):
+        assert shapely.union_all(areas).area == sum(shapely.area(areas))
+        noded = shapely.get_parts(shapely.union_all(shapely.get_rings(areas)))
+        assert set(segments(noded)) == set(edges(areas))
     sides = defaultdict(list)
     for key, shape in finest.items():
         for segment in edges([shape]):

@@ -125,6 +125,15 @@ impl<'a> Statement<'a> {
 
     /// Runs once for many rows, with an array for each of their columns.
     pub fn run_on_columns<const N: usize>(&mut self, rows: &[[Parameter; N]]) -> Result<()> {
+        self.each_row_of_columns(rows, |_| Ok(()))
+    }
+
+    /// [`Self::run_on_columns`] for a statement that returns rows.
+    pub fn each_row_of_columns<const N: usize>(
+        &mut self,
+        rows: &[[Parameter; N]],
+        mut visit: impl FnMut(&Row) -> Result<()>,
+    ) -> Result<()> {
         let runtime = &self.call.runtime;
         let mut rest = rows;
         while !rest.is_empty() {
@@ -139,7 +148,8 @@ impl<'a> Statement<'a> {
             runtime.ensure(3 * bytes)?;
             let column = |index: usize| runtime.collect(own.iter().map(|row| row[index]));
             let columns = runtime.try_collect((0..N).map(column))?;
-            self.run(&columns.iter().map(|own| Parameter::Array(own)).collect::<Vec<_>>())?;
+            let arrays: Vec<_> = columns.iter().map(|own| Parameter::Array(own)).collect();
+            self.each_row(&arrays, &mut visit)?;
         }
         Ok(())
     }
@@ -168,9 +178,10 @@ impl<'a> Statement<'a> {
                 let table = pg_sys::SPI_tuptable;
                 if !table.is_null() {
                     let types = base_types_of((*table).tupdesc);
+                    let scratch = Scratch::new();
                     for index in 0..length(pg_sys::SPI_processed) {
                         let row = Row::new(*(*table).vals.add(index), (*table).tupdesc, &types);
-                        Scratch::new().run(|| visit(&row))?;
+                        scratch.run(|| visit(&row))?;
                     }
                     pg_sys::SPI_freetuptable(table);
                 }

@@ -7,6 +7,7 @@ use super::label::{Kind, Label};
 use super::polygons::within_unrounded;
 use super::sheet::{Entry, Sheet};
 use crate::base::{Result, Runtime};
+use crate::geometry::Coord;
 use crate::layer::{Distance, Layer, Member, RowId, Ruler, Shape};
 use crate::ops::collapse::{Collapse, Elongation, LineUse};
 use crate::pipeline::generalize::COLLAPSE_PIXELS;
@@ -84,5 +85,6 @@ fn shape_of(sheet: Sheet, runtime: &Runtime) -> Result<Shape> {
 
 fn lines_of(shape: &Shape, runtime: &Runtime) -> Result<Vec<Chain>> {
     let layer = Layer::of_shape(shape, runtime)?;
-    Ok(Figure::of_parts(&layer, layer.parts(), rounded, runtime)?.lines)
+    let on_grid = |line: &[Coord]| runtime.collect(line.iter().copied().map(rounded));
+    Ok(Figure::redrawn(&layer, layer.parts(), on_grid, runtime)?.lines)
 }

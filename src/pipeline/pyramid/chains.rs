@@ -13,21 +13,16 @@ pub fn is_closed(chain: &[Coord]) -> bool {
 }
 
 pub fn compare_chains(a: &[Coord], b: &[Coord]) -> Ordering {
-    compare_points(a.iter(), b.iter())
-}
-
-fn compare_points<'a>(
-    a: impl ExactSizeIterator<Item = &'a Coord>,
-    b: impl ExactSizeIterator<Item = &'a Coord>,
-) -> Ordering {
-    let by_length = a.len().cmp(&b.len());
-    a.zip(b).map(|(&a, &b)| compare_xy(a, b)).find(|order| order.is_ne()).unwrap_or(by_length)
+    let [a, b] = [a, b].map(|points| Strand { points, is_reversed: false });
+    a.compare(&b)
 }
 
 /// Lets a closed chain start at its least vertex.
 pub fn start_at_least(ring: &mut Chain) {
-    let turn = |&index: &usize| [ring[index], ring[index + 1]];
-    let least = (0..ring.len() - 1).min_by(|a, b| compare_chains(&turn(a), &turn(b)));
+    let compare = |&a: &usize, &b: &usize| {
+        compare_xy(ring[a], ring[b]).then_with(|| compare_xy(ring[a + 1], ring[b + 1]))
+    };
+    let least = (0..ring.len() - 1).min_by(compare);
     if let Some(start @ 1..) = least {
         ring.pop();
         ring.rotate_left(start);
@@ -35,50 +30,120 @@ pub fn start_at_least(ring: &mut Chain) {
     }
 }
 
-/// Where several chains meet, the pairs follow from those chains alone. So an edit in one place changes
-/// no choice in another. The result is sorted.
+/// A chain that is borrowed, and may be read backwards.
+#[derive(Clone, Copy)]
+pub struct Strand<'a> {
+    pub points: &'a [Coord],
+    pub is_reversed: bool,
+}
+
+impl Strand<'_> {
+    #[inline]
+    fn at(&self, index: usize) -> Coord {
+        self.points[if self.is_reversed { self.points.len() - 1 - index } else { index }]
+    }
+
+    fn reversed(self) -> Self {
+        Self { is_reversed: !self.is_reversed, ..self }
+    }
+
+    fn compare(&self, other: &Self) -> Ordering {
+        let [own, others] = [self, other].map(|strand| strand.points.len());
+        let orders = (0..own.min(others)).map(|index| compare_xy(self.at(index), other.at(index)));
+        orders.into_iter().find(|order| order.is_ne()).unwrap_or(own.cmp(&others))
+    }
+}
+
+/// [`link_strands`] for chains of one's own.
 pub fn link(chains: Vec<Chain>, runtime: &Runtime) -> Result<Vec<Chain>> {
-    let mut linked = if chains.len() > 1 { joined(chains, runtime)? } else { chains };
-    linked.iter_mut().filter(|chain| is_closed(chain)).for_each(start_at_least);
-    runtime.sorted(linked, |a, b| compare_chains(a, b))
+    if chains.len() <= 1 {
+        return in_order(chains, runtime);
+    }
+    link_strands(chains.iter().map(|points| Strand { points, is_reversed: false }), runtime)
 }
 
-fn joined(mut chains: Vec<Chain>, runtime: &Runtime) -> Result<Vec<Chain>> {
-    let (mut next, is_follower) = followers(&chains, runtime)?;
+/// Where several meet, the pairs follow from those strands alone. So an edit in one place changes no
+/// choice in another. The result is sorted.
+pub fn link_strands<'a>(
+    strands: impl Iterator<Item = Strand<'a>>,
+    runtime: &Runtime,
+) -> Result<Vec<Chain>> {
+    let mut strands = runtime.collect(strands.map(|strand| Linked {
+        strand,
+        start: strand.at(0),
+        next: None,
+        is_follower: false,
+        is_taken: false,
+    }))?;
+    pair_up(&mut strands, runtime)?;
     let mut linked = Vec::new();
-    let heads = (0..chains.len()).filter(|&index| !is_follower[index]);
     // What the heads leave are loops.
-    for first in heads.chain(0..chains.len()) {
-        runtime.check()?;
-        let mut chain = std::mem::take(&mut chains[first]);
-        let mut last = first;
-        while let Some(follower) = next[last].take().filter(|&follower| follower != first) {
-            runtime.extend(&mut chain, std::mem::take(&mut chains[follower]).drain(1..))?;
-            last = follower;
+    for are_loops in [false, true] {
+        for first in 0..strands.len() {
+            if strands[first].is_taken || strands[first].is_follower != are_loops {
+                continue;
+            }
+            let later = |&index: &usize| strands[index].next.filter(|&next| next != first);
+            let steps = std::iter::successors(Some(first), later);
+            let count: usize = steps.map(|index| strands[index].strand.points.len() - 1).sum();
+            let mut chain = runtime.with_capacity(count + 1)?;
+            chain.push(strands[first].start);
+            let mut next = Some(first);
+            while let Some(own) = next.map(|index| &mut strands[index]).filter(|own| !own.is_taken)
+            {
+                runtime.check()?;
+                match own.strand {
+                    Strand { points, is_reversed: true } => {
+                        chain.extend(points.iter().rev().skip(1))
+                    }
+                    Strand { points, .. } => chain.extend_from_slice(&points[1..]),
+                }
+                own.is_taken = true;
+                next = own.next;
+            }
+            runtime.push(&mut linked, chain)?;
         }
-        runtime.extend(&mut linked, (!chain.is_empty()).then_some(chain))?;
     }
-    Ok(linked)
+    in_order(linked, runtime)
 }
 
-/// For each chain, the one that follows it, and whether it follows one.
-fn followers(chains: &[Chain], runtime: &Runtime) -> Result<(Vec<Option<usize>>, Vec<bool>)> {
-    let mut by_start = runtime.collect(0..chains.len())?;
-    let mut by_end = runtime.collect(0..chains.len())?;
-    runtime.sort_by(&mut by_start, |&a, &b| compare_chains(&chains[a], &chains[b]))?;
-    let backwards = |index: usize| chains[index].iter().rev();
-    runtime.sort_by(&mut by_end, |&a, &b| compare_points(backwards(a), backwards(b)))?;
-    let mut next = runtime.filled(chains.len(), || None)?;
-    let mut is_follower = runtime.filled(chains.len(), || false)?;
-    let mut starts = by_start.into_iter().peekable();
-    for (step, index) in by_end.into_iter().enumerate() {
+fn in_order(mut chains: Vec<Chain>, runtime: &Runtime) -> Result<Vec<Chain>> {
+    chains.iter_mut().filter(|chain| is_closed(chain)).for_each(start_at_least);
+    runtime.sorted(chains, |a, b| compare_chains(a, b))
+}
+
+#[derive(Clone, Copy)]
+struct Linked<'a> {
+    strand: Strand<'a>,
+    start: Coord,
+    next: Option<usize>,
+    is_follower: bool,
+    is_taken: bool,
+}
+
+/// Sorts them, and gives each the one that follows it.
+fn pair_up(strands: &mut [Linked], runtime: &Runtime) -> Result<()> {
+    runtime.sort_by(strands, |a, b| {
+        compare_xy(a.start, b.start).then_with(|| a.strand.compare(&b.strand))
+    })?;
+    let backwards = |index: usize| strands[index].strand.reversed();
+    let mut ends =
+        runtime.collect((0..strands.len()).map(|index| (backwards(index).at(0), index)))?;
+    runtime.sort_by(&mut ends, |a, b| {
+        compare_xy(a.0, b.0).then_with(|| backwards(a.1).compare(&backwards(b.1)))
+    })?;
+    let mut other = 0;
+    for (step, (end, index)) in ends.into_iter().enumerate() {
         runtime.tick(step)?;
-        let end = chains[index][chains[index].len() - 1];
-        while starts.next_if(|&other| compare_xy(chains[other][0], end).is_lt()).is_some() {}
-        next[index] = starts.next_if(|&other| chains[other][0] == end);
-        next[index].into_iter().for_each(|follower| is_follower[follower] = true);
+        other +=
+            strands[other..].iter().take_while(|own| compare_xy(own.start, end).is_lt()).count();
+        if let Some(follower) = strands.get_mut(other).filter(|own| own.start == end) {
+            follower.is_follower = true;
+            strands[index].next = Some(other);
+            other += 1;
+        }
     }
-    Ok((next, is_follower))
+    Ok(())
 }
 
 /// Adds `point` unless the chain ends there.

@@ -2,15 +2,11 @@
 
 use super::chains::{Chain, is_closed, link};
 use super::figure::Figure;
-use super::grid::{Zoom, steps_at, to_metres};
 use super::label::{Kind, Level};
 use super::polygons::{in_order, within_noded};
 use super::sheet::Entry;
 use crate::base::{Error, Result, Runtime};
 use crate::geometry::compare_xy;
-use crate::layer::Shape;
-
-const WEB_MERCATOR: i32 = 3857;
 
 #[derive(Default)]
 pub struct Feature {
@@ -34,13 +30,7 @@ impl Feature {
         runtime.extend(own, chains)
     }
 
-    /// In EPSG:3857; `None` if nothing is left of it.
-    pub fn into_shape(self, zoom: Zoom, runtime: &Runtime) -> Result<Option<Shape>> {
-        let steps = steps_at(zoom);
-        self.into_figure(runtime)?.to_shape(WEB_MERCATOR, |point| to_metres(point, steps), runtime)
-    }
-
-    fn into_figure(self, runtime: &Runtime) -> Result<Figure> {
+    pub fn into_figure(self, runtime: &Runtime) -> Result<Figure> {
         let rings = link(self.outlines, runtime)?;
         if !rings.iter().all(|ring| is_closed(ring)) {
             return Err(Error::internal("the cells of the pyramid do not fit together"));

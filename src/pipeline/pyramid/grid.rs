@@ -2,6 +2,8 @@
 //!
 //! Coordinates count the steps of a zoom's grid from the north-west corner of the world, as tiles do.
 
+use std::ops::RangeInclusive;
+
 use crate::geometry::{Bounds, Coord};
 
 pub type Zoom = i32;
@@ -18,6 +20,7 @@ pub const EXTENT: f64 = 4096.0;
 pub const PIXEL: f64 = 8.0;
 /// The steps that a tile shows beyond its edges, for the width of strokes.
 pub const BUFFER: f64 = 64.0;
+pub const WEB_MERCATOR: i32 = 3857;
 /// The width of the world in EPSG:3857.
 pub const WORLD_METRES: f64 = 2.0 * 20_037_508.342_789_244;
 
@@ -45,7 +48,7 @@ pub fn rounded(point: Coord) -> Coord {
 /// From a grid with that many `steps` to EPSG:3857.
 #[inline]
 pub fn to_metres(point: Coord, steps: f64) -> Coord {
-    Coord { x: point.x / steps - 0.5, y: 0.5 - point.y / steps } * WORLD_METRES
+    Coord { x: point.x - steps / 2.0, y: steps / 2.0 - point.y } * (WORLD_METRES / steps)
 }
 
 /// From the source's grid to longitude and latitude.
@@ -57,13 +60,20 @@ pub fn to_degrees(point: Coord) -> Coord {
 /// From EPSG:3857 to the nearest point of a grid with that many `steps`.
 #[inline]
 pub fn from_metres(point: Coord, steps: f64) -> Coord {
-    let share = point / WORLD_METRES;
-    rounded(Coord { x: share.x + 0.5, y: 0.5 - share.y } * steps)
+    let own = point * (steps / WORLD_METRES);
+    rounded(Coord { x: steps / 2.0 + own.x, y: steps / 2.0 - own.y })
 }
 
 /// From EPSG:3857 to a zoom's grid.
 pub fn grid_bounds(Bounds { min, max }: Bounds, zoom: Zoom) -> Bounds {
     Bounds::between(from_metres(min, steps_at(zoom)), from_metres(max, steps_at(zoom)))
+}
+
+/// The rows or columns of tiles that show some of a range of coordinates.
+pub fn tiles_near(from: f64, to: f64, zoom: Zoom) -> RangeInclusive<i64> {
+    let first = ((from - BUFFER) / EXTENT).ceil() as i64 - 1;
+    let last = ((to + BUFFER) / EXTENT).floor() as i64;
+    first.max(0)..=last.min((1 << zoom) - 1)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,6 +84,12 @@ pub struct Tile {
 }
 
 impl Tile {
+    /// The first and the last that show some of a box on the zoom's grid.
+    pub fn round(Bounds { min, max }: Bounds, zoom: Zoom) -> [Self; 2] {
+        let [x, y] = [tiles_near(min.x, max.x, zoom), tiles_near(min.y, max.y, zoom)];
+        [Self { zoom, x: *x.start(), y: *y.start() }, Self { zoom, x: *x.end(), y: *y.end() }]
+    }
+
     pub fn corner(self) -> Coord {
         Coord { x: self.x as f64, y: self.y as f64 } * EXTENT
     }

@@ -62,8 +62,8 @@ pub fn project(
                 let repaired = repair_part(layer, &part, Rule::Structure, runtime)?;
                 projected.was_invalid |= repaired.is_some();
                 match repaired.map(|shape| Layer::of_shape(&shape, runtime)).transpose()? {
-                    Some(own) => Figure::of_parts(&own, own.parts(), |point| point, runtime)?,
-                    None => Figure::of_parts(layer, [part], |point| point, runtime)?,
+                    Some(own) => Figure::of_parts(&own, own.parts(), runtime)?,
+                    None => Figure::of_parts(layer, [part], runtime)?,
                 }
             };
         let rings = polygons.into_iter().flatten().map(|ring| (Kind::Area, ring));
@@ -194,7 +194,10 @@ fn unwrapped(layer: &Layer, part: &Part, runtime: &Runtime) -> Result<Figure> {
         let paths = piece.clone().filter(|&path| !layer.chain(path).is_empty());
         let mut chains = runtime.try_collect(paths.map(unwrap))?;
         if layer.paths()[piece.start].bounds_area() {
-            turn_to_left(&mut chains);
+            for (index, ring) in chains.iter_mut().enumerate() {
+                let model = runtime.collect(ring.iter().copied())?;
+                turn_to_left(ring, &model, index == 0);
+            }
             runtime.push(&mut figure.polygons, chains)?;
         } else {
             runtime.extend(&mut figure.lines, chains)?;

@@ -22,9 +22,10 @@ pub use cell::{Drawn, Style, draw_cells};
 pub use centerlines::{Neighbour, with_centerlines};
 pub use cutter::Cutter;
 pub use feature::Feature;
+pub use figure::Figure;
 pub use grid::{
-    BUFFER, Cell, CellGrid, EXTENT, HIGHEST_TILE_ZOOM, MAX_ZOOM, SOURCE_ZOOM, Tile, WORLD_METRES,
-    Zoom, grid_bounds, to_degrees,
+    BUFFER, Cell, CellGrid, EXTENT, HIGHEST_TILE_ZOOM, MAX_ZOOM, SOURCE_ZOOM, Tile, WEB_MERCATOR,
+    WORLD_METRES, Zoom, grid_bounds, to_degrees,
 };
 pub use intake::{Coordinates, Projected, project};
 pub use label::{FeatureId, Ids, Label, Level, MOST_LEVELS, OUTER};

@@ -14,7 +14,7 @@
 use super::chains::{Chain, compare_chains, link};
 use super::grid::Zoom;
 use super::label::{FeatureId, Ids, Kind, Label, MOST_LEVELS, OUTER};
-use crate::base::{Error, ErrorKind, Result, Runtime};
+use crate::base::{Error, ErrorKind, Result, Runtime, STEPS_PER_CHECK};
 use crate::geometry::{Bounds, Coord};
 
 const KINDS: [Kind; 4] = [Kind::Area, Kind::Line, Kind::Point, Kind::Border];
@@ -35,15 +35,8 @@ pub struct Sheet {
 impl Sheet {
     /// Links the chains of each label.
     pub fn of(entries: Vec<Entry>, runtime: &Runtime) -> Result<Self> {
-        let mut merged = Vec::<Entry>::new();
-        for entry in runtime.sorted(entries, |a, b| a.label.cmp(&b.label))? {
-            match merged.last_mut().filter(|last| last.label == entry.label) {
-                Some(last) => runtime.extend(&mut last.chains, entry.chains)?,
-                None => runtime.push(&mut merged, entry)?,
-            }
-        }
-        merged.retain(|entry| !entry.chains.is_empty());
-        for Entry { label, chains } in &mut merged {
+        let mut sheet = Self::unlinked(entries, runtime)?;
+        for Entry { label, chains } in &mut sheet.entries {
             runtime.check()?;
             let own = std::mem::take(chains);
             if label.kind == Kind::Point {
@@ -51,6 +44,27 @@ impl Sheet {
                 chains.dedup();
             } else {
                 *chains = link(own, runtime)?;
+            }
+        }
+        Ok(sheet)
+    }
+
+    /// Only brings the chains of each label together.
+    pub fn unlinked(mut entries: Vec<Entry>, runtime: &Runtime) -> Result<Self> {
+        // An entry is large, so only its key is moved about.
+        let key = |label: &Label| (label.level, label.feature());
+        let mut order =
+            runtime.collect(entries.iter().map(|own| key(&own.label)).zip(0..entries.len()))?;
+        runtime.sort_by(&mut order, |a, b| {
+            a.0.cmp(&b.0).then_with(|| entries[a.1].label.cmp(&entries[b.1].label))
+        })?;
+        let mut merged = runtime.with_capacity::<Entry>(entries.len())?;
+        for (_, index) in order {
+            let Entry { label, ref mut chains } = entries[index];
+            match merged.last_mut().filter(|last| last.label == label) {
+                Some(last) => runtime.extend(&mut last.chains, std::mem::take(chains))?,
+                None if chains.is_empty() => {}
+                None => merged.push(Entry { label, chains: std::mem::take(chains) }),
             }
         }
         Ok(Self { entries: merged })
@@ -90,12 +104,13 @@ impl Sheet {
             for chain in chains {
                 runtime.reserve(&mut bytes, LONGEST_NUMBER)?;
                 put(chain.len() as u64, &mut bytes);
-                for (index, &point) in chain.iter().enumerate() {
-                    runtime.tick(index)?;
-                    runtime.reserve(&mut bytes, 2 * LONGEST_NUMBER)?;
-                    let step = point - std::mem::replace(&mut earlier, point);
-                    for signed in [step.x as i64, step.y as i64] {
-                        put(((signed << 1) ^ (signed >> 63)).cast_unsigned(), &mut bytes);
+                for block in chain.chunks(STEPS_PER_CHECK) {
+                    runtime.check()?;
+                    runtime.reserve(&mut bytes, 2 * LONGEST_NUMBER * block.len())?;
+                    for &point in block {
+                        let step = point - std::mem::replace(&mut earlier, point);
+                        put(zigzag(step.x as i64), &mut bytes);
+                        put(zigzag(step.y as i64), &mut bytes);
                     }
                 }
             }
@@ -117,16 +132,17 @@ impl Sheet {
         while !reader.0.is_empty() {
             let label = reader.label().ok_or_else(damaged)?;
             let is_wanted = is_wanted(&label);
-            let mut chains = Vec::new();
+            let count = reader.count().ok_or_else(damaged)?;
+            let mut chains = runtime.with_capacity(if is_wanted { count } else { 0 })?;
             let mut point = [0; 2];
-            for _ in 0..reader.count().ok_or_else(damaged)? {
+            for _ in 0..count {
                 let count = reader.count().ok_or_else(damaged)?;
                 let mut chain = runtime.with_capacity(if is_wanted { count } else { 0 })?;
                 for index in 0..count {
                     runtime.tick(index)?;
                     point = reader.point_after(point).ok_or_else(damaged)?;
                     if is_wanted {
-                        chain.push(Coord { x: point[0] as f64, y: point[1] as f64 });
+                        chain.push(point.map(|own| own.cast_signed() as f64).into());
                     }
                 }
                 runtime.extend(&mut chains, is_wanted.then_some(chain))?;
@@ -135,6 +151,11 @@ impl Sheet {
         }
         Ok(Self { entries })
     }
+}
+
+#[inline]
+fn zigzag(signed: i64) -> u64 {
+    ((signed << 1) ^ (signed >> 63)).cast_unsigned()
 }
 
 #[inline]
@@ -160,6 +181,10 @@ struct Reader<'a>(&'a [u8]);
 impl Reader<'_> {
     #[inline]
     fn number(&mut self) -> Option<u64> {
+        if let [byte @ ..0x80, ref rest @ ..] = *self.0 {
+            self.0 = rest;
+            return Some(byte.into());
+        }
         let mut number = 0;
         for (index, &byte) in self.0.iter().take(LONGEST_NUMBER).enumerate() {
             number |= u64::from(byte & 0x7f) << (7 * index);

@@ -6,27 +6,35 @@ use pgrx::pg_sys::{BYTEAARRAYOID, INT8ARRAYOID};
 
 use super::columns::{BORDERS, OUTER, ROWS};
 use super::job::Job;
+use super::planner::{with_hash_joins, with_indexes};
 use super::remarks::NamedRows;
 use super::store::Store;
 use crate::base::Result;
-use crate::pg::boundary::{Connection, Parameter, Statement, literal, report, settings};
-use crate::pipeline::pyramid::{self, Feature, FeatureId, Label, Sheet, Zoom};
+use crate::pg::boundary::{Connection, Parameter, Statement, literal, report};
+use crate::pipeline::pyramid::{self, Feature, FeatureId, Label, Scales, Sheet, Zoom};
 
 const VERTICES_PER_WRITE: usize = 1 << 19;
-/// Fewer rows are searched sooner than they are indexed.
-const ROWS_WORTH_AN_INDEX: usize = 1000;
+/// More rows than this are indexed sooner all at once than one by one.
+const ROWS_WORTH_A_NEW_INDEX: i64 = 10_000;
 
-pub fn assemble(job: &Job, zoom: Zoom, sql: &Connection) -> Result<()> {
-    let Job { runtime, store: Store { next, .. }, .. } = job;
-    if let Some(index) = Store::index_of(next, zoom, sql)? {
-        sql.run(&format!("DROP INDEX {index}"));
-    }
-    sql.run(&format!("DELETE FROM {next} WHERE zoom = {zoom}"));
+/// Adds each feature to `scales`.
+pub fn assemble(
+    job: &Job,
+    zoom: Zoom,
+    mut scales: Option<&mut Scales>,
+    sql: &Connection,
+) -> Result<()> {
+    let Job { runtime, store: Store { next, cell, .. }, .. } = job;
+    // Those of an earlier try.
+    with_indexes(|| Ok(sql.update(&format!("DELETE FROM {next} WHERE zoom = {zoom}"))))?;
+    let count = format!("SELECT sum(cardinality(changed)) FROM {cell} WHERE zoom = {zoom}");
+    let is_bulk = sql.rows(&count, |row| row.bigint(0))?[0] > ROWS_WORTH_A_NEW_INDEX;
+    let index = Store::index_of(next, zoom, sql)?.filter(|_| is_bulk);
+    index.iter().for_each(|index| sql.run(&format!("DROP INDEX {index}")));
     let mut insert = prepare_insert(job, zoom, sql);
     let mut open = BTreeMap::<FeatureId, Feature>::new();
     let mut whole = Vec::new();
     let mut vertices = 0;
-    let mut count = 0;
     with_hash_joins(|| {
         sql.each_row(&cells_query(job, zoom), |row| {
             let wanted = ids_in(&row.bytes(1, runtime)?, job)?;
@@ -40,7 +48,6 @@ pub fn assemble(job: &Job, zoom: Zoom, sql: &Connection) -> Result<()> {
                 ids_in(&row.bytes(2, runtime)?, job)?.iter().filter_map(|id| open.remove_entry(id))
             {
                 vertices += own.1.vertices;
-                count += 1;
                 runtime.push(&mut whole, own)?;
             }
             if vertices >= VERTICES_PER_WRITE.min(job.request.batch_size()) {
@@ -49,25 +56,21 @@ pub fn assemble(job: &Job, zoom: Zoom, sql: &Connection) -> Result<()> {
                     std::mem::take(&mut vertices),
                     zoom,
                     &mut insert,
+                    scales.as_deref_mut(),
                     job,
                 )?;
             }
             Ok(())
         })
     })?;
-    write(whole, vertices, zoom, &mut insert, job)?;
+    write(whole, vertices, zoom, &mut insert, scales, job)?;
     if !job.state.is_whole {
         with_hash_joins(|| Ok(sql.update(&removals(job, zoom))))?;
     }
-    if job.state.published.is_none() || count >= ROWS_WORTH_AN_INDEX {
-        sql.run(&format!("CREATE INDEX ON {next} USING gist (geom) WHERE zoom = {zoom}"));
+    if is_bulk {
+        Store::create_index(next, zoom, sql);
     }
     Ok(())
-}
-
-/// The planner cannot tell how many rows the lists of ids have, nor the table of next rows.
-pub fn with_hash_joins<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-    settings::with(&[(c"enable_nestloop", c"off")], work)
 }
 
 /// The features that may differ from the target's. A row whose properties have changed is in no cell's list.
@@ -123,10 +126,12 @@ fn prepare_insert<'a>(job: &Job<'a>, zoom: Zoom, sql: &'a Connection) -> Stateme
          SELECT {zoom}, {}, coalesce(c.properties, jsonb_build_object('level', CASE f.level WHEN {} THEN '{OUTER}' ELSE {} END)),
                 CASE WHEN NOT c.is_multi THEN f.geom ELSE {postgis}.ST_Multi(f.geom) END
          FROM (SELECT unnest($1) AS id, unnest($2) AS level, unnest($3)::{postgis}.geometry AS geom OFFSET 0) f
-         LEFT JOIN LATERAL (SELECT level, key, properties, is_multi FROM {copy} WHERE id = f.id AND gone = 0 OFFSET 0) c ON true",
+         LEFT JOIN LATERAL (SELECT level, key, properties, is_multi FROM {copy} WHERE id = f.id AND gone = 0 OFFSET 0) c ON true
+         RETURNING {}",
         layer_and_key(job),
         pyramid::OUTER,
         name_of("f.level", job),
+        job.tile_query.property_bytes(),
     );
     job.prepare(&command, &[INT8ARRAYOID, INT8ARRAYOID, BYTEAARRAYOID], sql)
 }
@@ -136,20 +141,26 @@ fn write(
     vertices: usize,
     zoom: Zoom,
     insert: &mut Statement,
+    mut scales: Option<&mut Scales>,
     job: &Job,
 ) -> Result<()> {
     let runtime = job.runtime;
-    let written = runtime.map_owned(features, vertices, |(id, feature)| {
+    let mut written = runtime.map_owned(features, vertices, |(id, feature)| {
         let level = feature.level as i64;
-        feature
-            .into_shape(zoom, runtime)?
-            .map(|shape| Ok((id, level, shape.to_ewkb(runtime)?)))
-            .transpose()
+        let figure = feature.into_figure(runtime)?;
+        let ewkb =
+            figure.in_metres(zoom, runtime)?.map(|shape| shape.to_ewkb(runtime)).transpose()?;
+        Ok((id, level, ewkb.unwrap_or_default(), figure))
     })?;
-    let rows = written.iter().flatten().map(|(id, level, ewkb)| {
+    written.retain(|(_, _, ewkb, _)| !ewkb.is_empty());
+    let rows = runtime.collect(written.iter().map(|(id, level, ewkb, _)| {
         [Parameter::BigInt(*id), Parameter::BigInt(*level), Parameter::Bytes(ewkb)]
-    });
-    insert.run_on_columns(&runtime.collect(rows)?)
+    }))?;
+    let mut figures = written.iter().map(|own| &own.3);
+    insert.each_row_of_columns(&rows, |row| match (&mut scales, figures.next()) {
+        (Some(scales), Some(figure)) => scales.add(figure, row.bigint(0)?, runtime),
+        _ => Ok(()),
+    })
 }
 
 /// Adds a row with no geometry for each changed feature of which nothing is left.

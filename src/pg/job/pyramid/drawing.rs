@@ -64,19 +64,21 @@ fn load(job: &Job, cells: &[Cell], style: &Style, sql: &Connection) -> Result<Cu
     let plan = job.plan()?;
     let grid = style.grid;
     let above = if grid.zoom == plan.top_zoom { SOURCE_ZOOM } else { grid.zoom + 1 };
-    let reaches = cells.iter().map(|&cell| grid.reach_of(cell, above));
+    let reach_of = |&cell: &Cell| grid.reach_of(cell, above);
     let query = if above == SOURCE_ZOOM {
-        let boxes: Vec<_> = reaches.map(box_in_sql).collect();
+        let is_below = |a: &Cell, b: &Cell| a.x == b.x && a.y + 1 == b.y;
+        let strips =
+            cells.chunk_by(is_below).map(|own| box_in_sql(own.iter().map(reach_of).collect()));
         format!(
-            "SELECT (SELECT coalesce(collapsed, linework) FROM {0} WHERE id = near.id AND gone = 0)
-             FROM (SELECT DISTINCT id FROM unnest(ARRAY[{1}]) reach,
-                   LATERAL (SELECT id FROM {0} WHERE {BOX} && reach OFFSET 0) met) near",
+            "SELECT coalesce(collapsed, linework) FROM {} WHERE gone = 0 AND {BOX} && {} AND {BOX} && ANY (ARRAY[{}])",
             store.copy,
-            boxes.join(", ")
+            box_in_sql(cells.iter().map(reach_of).collect()),
+            strips.collect::<Vec<_>>().join(", ")
         )
     } else {
         let finer = plan.grid_at(above);
-        let mut near = runtime.collect(reaches.flat_map(|reach| finer.cells_in(reach, above)))?;
+        let mut near =
+            runtime.collect(cells.iter().flat_map(|cell| finer.cells_in(reach_of(cell), above)))?;
         runtime.sort_unique(&mut near)?;
         let [x, y]: [Vec<_>; 2] = [|cell: &Cell| cell.x, |cell: &Cell| cell.y]
             .map(|index| near.iter().map(index).collect());

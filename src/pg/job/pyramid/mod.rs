@@ -8,6 +8,7 @@ mod copying;
 mod drawing;
 mod job;
 mod marking;
+mod planner;
 mod planning;
 mod projection;
 mod publishing;

@@ -2,9 +2,12 @@
 
 use super::job::Job;
 use crate::base::Result;
-use crate::pg::boundary::{Connection, report};
+use crate::pg::boundary::{Connection, literal, report};
 use crate::pg::job::boxes::{BOX, bounds_in};
 use crate::pipeline::pyramid::{Plan, Sampler};
+
+/// The boxes of fewer rows are scanned, batch by batch, sooner than they are indexed.
+const ROWS_WORTH_AN_INDEX: i64 = 100_000;
 
 /// Leaves a plan that still fits.
 pub fn plan(job: &mut Job, sql: &Connection) -> Result<()> {
@@ -20,11 +23,17 @@ pub fn plan(job: &mut Job, sql: &Connection) -> Result<()> {
             report::notice(message.to_owned(), None);
             sql.run(&format!("TRUNCATE {}, {}", job.store.cell, job.store.next));
         }
-        None => sql.run(&format!(
-            "CREATE INDEX ON {copy} USING gist ({BOX}); CREATE INDEX ON {copy} (generation)"
-        )),
+        None => sql.run(&format!("CREATE INDEX ON {copy} (generation)")),
     }
-    sql.run(&format!("ANALYZE {copy} (gone, generation, level)"));
+    let needs_index = count > ROWS_WORTH_AN_INDEX || job.columns.collapse().is_some();
+    let has_index = format!(
+        "SELECT 1 FROM pg_index WHERE indrelid = {}::regclass AND indexprs IS NOT NULL",
+        literal(copy)
+    );
+    if needs_index && sql.texts(&has_index)?.is_empty() {
+        sql.run(&format!("CREATE INDEX ON {copy} USING gist ({BOX})"));
+    }
+    sql.run(&format!("ANALYZE {copy} (id, gone, generation, level)"));
     let mut sampler = Sampler::new(count, vertices);
     sql.each_row(
         &format!("SELECT id, vertices::float8, west, south, east, north FROM {rows}"),

@@ -5,10 +5,9 @@ use crate::base::{Error, Result};
 use crate::layer::{Layer, Member, Shape};
 use crate::pg::boundary::{Connection, Parameter};
 use crate::pg::job::relation::Kind;
-use crate::pipeline::pyramid::Coordinates;
+use crate::pipeline::pyramid::{Coordinates, WEB_MERCATOR};
 
 const WGS84: i32 = 4326;
-const WEB_MERCATOR: i32 = 3857;
 const POINTS_PER_CALL: usize = 1 << 16;
 
 /// Arcs are segments by now, so PostGIS is given only the vertices.

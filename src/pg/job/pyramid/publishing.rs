@@ -1,6 +1,7 @@
 //! Gives the target its next rows. This is one transaction, so a reader sees all of them or none.
 
 use super::job::Job;
+use super::planner::with_indexes;
 use super::store::Store;
 use super::tile_function;
 use crate::base::Result;
@@ -12,8 +13,12 @@ pub fn publish(job: &mut Job, sql: &Connection) -> Result<Option<usize>> {
     sql.run(&format!("DELETE FROM {diff}"));
     let changed = match job.state.published {
         _ if job.state.is_up_to_date() => Some(0),
-        Some(_) => Some(change_target(job, sql)?),
-        None => make_target(job, sql).map(|()| None)?,
+        Some(_) if job.state.is_whole => Some(change_target(job, sql)?),
+        Some(_) => Some(with_indexes(|| change_target(job, sql))?),
+        None => {
+            make_target(job, sql);
+            None
+        }
     };
     if !job.state.is_up_to_date() {
         sql.run(&format!("UPDATE {cell} SET changed = '{{}}' WHERE changed <> '{{}}'"));
@@ -34,21 +39,15 @@ pub fn publish(job: &mut Job, sql: &Connection) -> Result<Option<usize>> {
     Ok(changed)
 }
 
-fn make_target(job: &Job, sql: &Connection) -> Result<()> {
+fn make_target(job: &Job, sql: &Connection) {
     let Store { target, next, diff, .. } = &job.store;
     sql.run(&format!(
         "ALTER TABLE {next} RENAME TO {}; COMMENT ON TABLE {target} IS {};
-         CREATE INDEX ON {target} USING hash (key); ANALYZE {target} (zoom, layer, key);
+         CREATE INDEX ON {target} USING hash (key);
          INSERT INTO {diff} DEFAULT VALUES",
         identifier(&job.request.target.table),
         literal(&job.state.mark),
     ));
-    for zoom in job.wishes.min_zoom..=job.wishes.max_zoom {
-        if Store::index_of(target, zoom, sql)?.is_none() {
-            sql.run(&format!("CREATE INDEX ON {target} USING gist (geom) WHERE zoom = {zoom}"));
-        }
-    }
-    Ok(())
 }
 
 /// A row that would come back as it is stays untouched.

@@ -11,7 +11,7 @@ use crate::pg::job::request::BatchVertices;
 use crate::pg::job::target::Target;
 use crate::pipeline::pyramid::{MAX_ZOOM, Wishes, Zoom};
 
-const DEFAULT_METHOD: &str = "equal_area";
+const DEFAULT_METHOD: &str = "sleeve";
 const DEFAULT_TILE_KB: f64 = 500.0;
 
 pub struct Request<'a> {

@@ -11,19 +11,22 @@ use super::reading::{expect_unique_keys, read};
 use super::remarks::Remarks;
 use super::request::Request;
 use super::tile_function;
-use super::weighing::weigh;
+use super::weighing::{scales_for_changes, weigh};
 use crate::base::{Result, sql_number};
 use crate::pg::boundary::report::{self, counted};
-use crate::pg::boundary::{Connection, Transactions};
+use crate::pg::boundary::{Connection, Reuse, Transactions};
 use crate::pipeline::pyramid::{Remedy, Zoom};
 
 pub fn run(request: &Request, transactions: &Transactions) -> Result<()> {
     // In a transaction of its own, so that the next sees all that an earlier call has done.
     let turn = transactions.one(|sql| Ok(request.target.wait_for_turn(sql)))?;
+    let _reuse = Reuse::begin();
     let mut job = read_source(request, transactions)?;
     if !job.state.is_up_to_date() {
         job.transaction(transactions, |job, sql| {
-            job.store.create_next(sql)?;
+            // The first call's table becomes the target, and needs its indexes.
+            let zooms = job.wishes.min_zoom..=job.wishes.max_zoom;
+            job.store.create_next(zooms.filter(|_| job.state.published.is_none()), sql)?;
             plan(job, sql)?;
             mark_rows(job, sql)
         })?;
@@ -90,8 +93,11 @@ fn draw_zooms(job: &mut Job, transactions: &Transactions) -> Result<()> {
 /// Afterwards it is ready, or has dirty cells again.
 fn finish_zoom(job: &mut Job, zoom: Zoom, sql: &Connection) -> Result<()> {
     if zoom <= job.wishes.max_zoom {
-        assemble(job, zoom, sql)?;
-        match weigh(job, zoom, sql)? {
+        // When all is drawn anew, each feature passes by and need not be read again.
+        let mut scales =
+            if job.state.is_whole { scales_for_changes(job, zoom, sql)? } else { None };
+        assemble(job, zoom, scales.as_mut(), sql)?;
+        match weigh(job, zoom, scales, sql)? {
             Some(Remedy::Redraw) => return Ok(()),
             Some(Remedy::StartHigher) => {
                 job.state.marked = 0;

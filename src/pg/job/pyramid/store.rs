@@ -167,8 +167,8 @@ impl Store {
         self.parts().into_iter().for_each(|part| mark_as_part(part, sql));
     }
 
-    /// Unless it is there.
-    pub fn create_next(&self, sql: &Connection) -> Result<()> {
+    /// Unless it is there. It gets an index for each of `zooms` while that takes no scan.
+    pub fn create_next(&self, zooms: impl Iterator<Item = Zoom>, sql: &Connection) -> Result<()> {
         let Self { next, postgis, .. } = self;
         if Occupant::of(next, sql)?.is_none() {
             // Tiles are cut sooner from geometries that are neither compressed nor out of line.
@@ -178,6 +178,7 @@ impl Store {
                  ALTER TABLE {next} ALTER geom SET STORAGE external"
             ));
             mark_as_part(next, sql);
+            zooms.for_each(|zoom| Self::create_index(next, zoom, sql));
         }
         Ok(())
     }
@@ -206,6 +207,10 @@ impl Store {
         )?;
         oids.iter().filter(|oid| oid.to_u32() != 0).for_each(|&oid| sql.lock_relation(oid));
         Ok(oids.iter().map(|oid| oid.to_u32().to_string()).collect())
+    }
+
+    pub fn create_index(table: &str, zoom: Zoom, sql: &Connection) {
+        sql.run(&format!("CREATE INDEX ON {table} USING gist (geom) WHERE zoom = {zoom}"));
     }
 
     /// The spatial index of one zoom of `table`, if it has one.

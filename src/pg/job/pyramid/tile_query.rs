@@ -44,6 +44,12 @@ impl TileQuery {
         })
     }
 
+    /// SQL for the size of a feature's properties, as they go into a tile.
+    pub fn property_bytes(&self) -> String {
+        // Without the last step, it might be the size after compression.
+        format!("pg_column_size({} || '{{}}')::int8", self.properties)
+    }
+
     /// `tile` has SQL for z, x and y. `features` makes a query like the target's from a condition on
     /// its `geom`.
     pub fn of(&self, [z, x, y]: [&str; 3], features: impl FnOnce(&str) -> String) -> String {

@@ -1,28 +1,35 @@
 //! Makes sure that no tile of a zoom is too heavy, before the target gets it.
 
-use super::assembling::with_hash_joins;
 use super::columns::ROWS;
 use super::job::Job;
+use super::planner::with_hash_joins;
 use super::store::Store;
 use crate::base::{Error, ErrorKind, Result, sql_number};
 use crate::geometry::Bounds;
 use crate::layer::Layer;
 use crate::pg::boundary::Connection;
 use crate::pg::job::boxes::{bounds_in, sides_in_sql};
-use crate::pipeline::pyramid::{Cell, Remedy, Scales, Tile, Zoom, grid_bounds};
+use crate::pipeline::pyramid::{Cell, Figure, Remedy, Scales, Tile, Zoom, grid_bounds};
 
 /// A new pyramid leaves this share of the limit free, so that a small edit need not change a whole zoom.
 const HEADROOM: f64 = 0.05;
 /// Above this many zooms more, a step takes two bytes each way already, so tiles grow no further.
 const GROWING_ZOOMS: Zoom = 6;
 
-/// Changes the plan if a tile is too heavy, and tells what must then be drawn.
-pub fn weigh(job: &mut Job, zoom: Zoom, sql: &Connection) -> Result<Option<Remedy>> {
+/// Changes the plan if a tile is too heavy, and tells what must then be drawn. `filled` has all of the
+/// zoom's features, if they have passed by already.
+pub fn weigh(
+    job: &mut Job,
+    zoom: Zoom,
+    filled: Option<Scales>,
+    sql: &Connection,
+) -> Result<Option<Remedy>> {
     let limit = (1000.0 * job.request.options.max_tile_kb()).min(i32::MAX.into());
     let aim = (1.0 - HEADROOM) * limit;
     let earlier = job.state.too_heavy.take();
     let most = if job.state.is_whole && earlier.is_none() { aim } else { limit };
-    let Some((tile, bytes)) = with_hash_joins(|| heavy_tile(job, zoom, most as i64, sql))? else {
+    let Some((tile, bytes)) = with_hash_joins(|| heavy_tile(job, zoom, filled, most as i64, sql))?
+    else {
         return Ok(None);
     };
     let mut plan = job.plan()?.clone();
@@ -47,18 +54,25 @@ pub fn weigh(job: &mut Job, zoom: Zoom, sql: &Connection) -> Result<Option<Remed
 }
 
 /// One that has over `most` bytes, and likely the heaviest.
-fn heavy_tile(job: &Job, zoom: Zoom, most: i64, sql: &Connection) -> Result<Option<(Tile, i64)>> {
+fn heavy_tile(
+    job: &Job,
+    zoom: Zoom,
+    filled: Option<Scales>,
+    most: i64,
+    sql: &Connection,
+) -> Result<Option<(Tile, i64)>> {
     // A tile above the highest zoom has longer steps than its parent, and so up to twice its bytes.
     let is_highest = zoom == job.wishes.max_zoom;
     let harmless = if is_highest { most / 2 } else { most };
-    let changed = changed_bounds(job, zoom, sql)?;
-    if changed == Bounds::EMPTY {
-        return Ok(None);
-    }
-    let mut blocks = heavy_blocks(Scales::round(changed, zoom), zoom, most, job, sql)?;
+    let fill = |scales| fill(scales, zoom, job, sql);
+    let scales = match filled {
+        Some(scales) => Some(scales),
+        None => scales_for_changes(job, zoom, sql)?.map(fill).transpose()?,
+    };
+    let mut blocks = scales.map(|own| own.blocks_over(most)).unwrap_or_default();
     while let Some([tile, last]) = blocks.pop() {
         if tile != last {
-            blocks.extend(heavy_blocks(Scales::new([tile, last]), zoom, most, job, sql)?);
+            blocks.extend(fill(Scales::new([tile, last], is_highest))?.blocks_over(most));
             continue;
         }
         let place = [tile.zoom.into(), tile.x, tile.y].map(|number: i64| number.to_string());
@@ -75,26 +89,27 @@ fn heavy_tile(job: &Job, zoom: Zoom, most: i64, sql: &Connection) -> Result<Opti
     Ok(None)
 }
 
-fn heavy_blocks(
-    mut scales: Scales,
-    zoom: Zoom,
-    most: i64,
-    job: &Job,
-    sql: &Connection,
-) -> Result<Vec<[Tile; 2]>> {
+fn fill(mut scales: Scales, zoom: Zoom, job: &Job, sql: &Connection) -> Result<Scales> {
     let Job { postgis, request, .. } = job;
     let extent = sides_in_sql(scales.extent()).join(", ");
     let near = format!("geom OPERATOR({postgis}.&&) {postgis}.ST_MakeEnvelope({extent}, 3857)");
     let query = format!(
-        "SELECT geom, octet_length(properties::text)::int8 FROM ({}) near",
+        "SELECT geom, {} FROM ({}) near",
+        job.tile_query.property_bytes(),
         features(job, zoom, &near)
     );
     sql.each_row(&query, |row| {
         let mut layer = Layer::default();
         request.call.push_geometry(row.geometry(0, request.call.geometry_type())?, &mut layer)?;
-        scales.add(&layer, row.bigint(1)?, job.runtime)
+        scales.add(&Figure::on_grid(&layer, zoom, job.runtime)?, row.bigint(1)?, job.runtime)
     })?;
-    Ok(scales.blocks_over(most))
+    Ok(scales)
+}
+
+/// Empty ones, for all tiles that may differ from the target's; `None` if none may.
+pub fn scales_for_changes(job: &Job, zoom: Zoom, sql: &Connection) -> Result<Option<Scales>> {
+    let changed = Some(changed_bounds(job, zoom, sql)?).filter(|&own| own != Bounds::EMPTY);
+    Ok(changed.map(|own| Scales::new(Tile::round(own, zoom), zoom == job.wishes.max_zoom)))
 }
 
 /// Round all that may differ from the target, on the zoom's grid.

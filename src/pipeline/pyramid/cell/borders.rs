@@ -1,6 +1,6 @@
 //! The borders of a cell: each edge once, grouped by the highest level that it divides and by tile.
 
-use super::sides::{Sides, chain_of};
+use super::sides::{Sides, chains_along};
 use crate::base::{Result, Runtime};
 use crate::geometry::index::{hash_coord, hash_pair};
 use crate::geometry::{Bounds, Coord};
@@ -30,11 +30,9 @@ pub fn borders(
     }
     runtime.sort_unique(&mut edges)?;
     runtime.try_collect(edges.chunk_by(|a, b| a.0 == b.0).map(|own| {
-        let chains = own.iter().map(|own| chain_of(HalfEdge::along(own.2, false), graph, runtime));
-        Ok(Entry {
-            label: Label::of_border(own[0].0, own[0].1),
-            chains: runtime.try_collect(chains)?,
-        })
+        let chains =
+            chains_along(own.iter().map(|own| HalfEdge::along(own.2, false)), graph, runtime)?;
+        Ok(Entry { label: Label::of_border(own[0].0, own[0].1), chains })
     }))
 }
 
@@ -49,6 +47,12 @@ fn level_of(
     let Some(finest) = jump.first().map(|own| sides.labels[own.0].level) else { return Ok(None) };
     if jump.iter().map(|own| own.1).sum::<i32>() != 0 {
         return Ok(Some(OUTER));
+    }
+    if let [(left, _), (right, _)] = jump[..] {
+        let [left, right] = [left, right].map(|id| &sides.labels[id].ids);
+        return Ok(
+            (finest..level_count).rfind(|level| left[level - finest] != right[level - finest])
+        );
     }
     for level in (finest..level_count).rev() {
         sums.clear();

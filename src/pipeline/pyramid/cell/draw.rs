@@ -12,7 +12,7 @@ use crate::base::{Result, Runtime};
 use crate::geometry::Bounds;
 use crate::pipeline::pyramid::cutter::{Cutter, Share};
 use crate::pipeline::pyramid::grid::Cell;
-use crate::pipeline::pyramid::label::{FeatureId, Kind};
+use crate::pipeline::pyramid::label::FeatureId;
 use crate::pipeline::pyramid::sheet::{Entry, Sheet};
 use crate::planar::Faces;
 
@@ -59,18 +59,21 @@ fn draw(share: Share, cell: Bounds, style: &Style, runtime: &Runtime) -> Result<
     let has_crossings = reshape(&mut sheet, &share.cuts, cell, style, runtime)?;
     runtime.extend(&mut sheet.entries, share.links)?;
     let mut kinds = [Vec::new(), Vec::new(), Vec::new()];
-    for entry in Sheet::of(sheet.entries, runtime)?.entries {
+    for entry in sheet.entries {
         runtime.push(&mut kinds[entry.label.kind as usize], entry)?;
     }
-    let has_lines = !kinds[Kind::Line as usize].is_empty();
     let [areas, lines, points] = kinds;
+    let has_lines = !lines.is_empty();
     let mut drawn = Vec::new();
+    draw_lines(Sheet::of(lines, runtime)?.entries, cell, style, &mut drawn, runtime)?;
+    draw_points(Sheet::of(points, runtime)?.entries, style, &mut drawn, runtime)?;
+    let mut drawn = Sheet::of(drawn, runtime)?.entries;
+    let areas = Sheet::unlinked(areas, runtime)?.entries;
     let has_overlap = draw_areas(areas, cell, style, &mut drawn, runtime)?;
-    draw_lines(lines, cell, style, &mut drawn, runtime)?;
-    draw_points(points, style, &mut drawn, runtime)?;
-    Ok((Sheet::of(drawn, runtime)?, has_overlap || (has_crossings && !has_lines)))
+    Ok((Sheet::unlinked(drawn, runtime)?, has_overlap || (has_crossings && !has_lines)))
 }
 
+/// What it adds is linked already.
 fn draw_areas(
     areas: Vec<Entry>,
     cell: Bounds,

@@ -1,6 +1,6 @@
 //! The lines of a cell: thinned where the tiles are too heavy, and dissolved into their parents.
 
-use super::sides::chain_of;
+use super::sides::chains_along;
 use super::style::luck_of;
 use crate::base::{DisjointSets, Groups, IdRange, IdVec, Result, Runtime};
 use crate::geometry::index::hash_coord;
@@ -102,8 +102,8 @@ impl Lines {
         runtime.sort_unique(&mut passes)?;
         passes.dedup_by_key(|(parent, half)| (*parent, half.edge()));
         runtime.try_collect(passes.chunk_by(|a, b| a.0 == b.0).map(|own| {
-            let chains = own.iter().map(|pass| chain_of(pass.1, &self.graph, runtime));
-            Ok(Entry { label: own[0].0, chains: runtime.try_collect(chains)? })
+            let chains = chains_along(own.iter().map(|pass| pass.1), &self.graph, runtime)?;
+            Ok(Entry { label: own[0].0, chains })
         }))
     }
 

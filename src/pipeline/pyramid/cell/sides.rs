@@ -1,7 +1,7 @@
 //! The edges of the areas in a cell, each with the labels on its two sides.
 
 use crate::base::{Groups, IdVec, Result, Runtime, define_ids};
-use crate::pipeline::pyramid::chains::Chain;
+use crate::pipeline::pyramid::chains::{Chain, Strand, link_strands};
 use crate::pipeline::pyramid::label::{Label, Level};
 use crate::pipeline::pyramid::polygons::layer_of_lines;
 use crate::pipeline::pyramid::sheet::Entry;
@@ -86,18 +86,25 @@ impl Sides {
         });
         let halves = Groups::new(self.labels.ids(), passes, runtime)?;
         runtime.try_collect(self.labels.entries().map(|(id, &label)| {
-            let chains = halves.of(id).iter().map(|&half| chain_of(half, graph, runtime));
-            Ok(Entry { label, chains: runtime.try_collect(chains)? })
+            Ok(Entry {
+                label,
+                chains: chains_along(halves.of(id).iter().copied(), graph, runtime)?,
+            })
         }))
     }
 }
 
-pub fn chain_of(half: HalfEdge, graph: &Graph, runtime: &Runtime) -> Result<Chain> {
-    let mut chain = runtime.collect(graph.chain(half.edge()).iter().copied())?;
-    if half.is_reversed() {
-        chain.reverse();
-    }
-    Ok(chain)
+/// Linked.
+pub fn chains_along(
+    halves: impl Iterator<Item = HalfEdge>,
+    graph: &Graph,
+    runtime: &Runtime,
+) -> Result<Vec<Chain>> {
+    let strand = |half: HalfEdge| Strand {
+        points: graph.chain(half.edge()),
+        is_reversed: half.is_reversed(),
+    };
+    link_strands(halves.map(strand), runtime)
 }
 
 pub fn add(jump: &mut Jump, label: LabelId, count: i32, runtime: &Runtime) -> Result<()> {

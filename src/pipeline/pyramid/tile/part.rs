@@ -5,15 +5,18 @@
 //! bytes when a large polygon changes elsewhere.
 
 use crate::base::{Result, Runtime};
-use crate::geometry::{Bounds, Coord, Scale, is_counter_clockwise};
+use crate::geometry::{Bounds, Coord, Scale, Segment, Side, is_counter_clockwise, side};
 use crate::layer::{Layer, Shape};
-use crate::ops::repair::defects;
 use crate::pipeline::pyramid::chains::{Chain, compare_chains};
 use crate::pipeline::pyramid::clip::Window;
 use crate::pipeline::pyramid::figure::{Figure, Polygon};
-use crate::pipeline::pyramid::grid::{BUFFER, EXTENT, Tile, from_metres, rounded, steps_at};
+use crate::pipeline::pyramid::grid::{
+    BUFFER, EXTENT, Tile, from_metres, rounded, steps_at, to_metres,
+};
 use crate::pipeline::pyramid::polygons::{in_order, within_any};
 
+/// In vertices.
+const SMALL_RING: usize = 256;
 /// Far beyond the world, and near enough for exact sums.
 const FARTHEST: f64 = (1u64 << 46) as f64;
 
@@ -23,9 +26,16 @@ pub fn part_in_tile(layer: &Layer, tile: Tile, runtime: &Runtime) -> Result<Opti
     let corner = tile.corner();
     let range = Bounds::at(Coord::zero()).grown(FARTHEST, Scale::ONE);
     let place = |point: Coord| range.nearest_to(from_metres(point, steps) - corner);
-    let whole = Figure::of_parts(layer, layer.parts(), place, runtime)?;
     let own = Bounds { min: Coord::zero(), max: Coord { x: EXTENT, y: EXTENT } };
     let window = Window { bounds: own.grown(BUFFER, Scale::ONE), place: rounded };
+    let Bounds { min, max } = window.bounds.grown(2.0, Scale::ONE);
+    let near = Bounds::between(to_metres(min + corner, steps), to_metres(max + corner, steps));
+    let draw = |chain: &[Coord]| {
+        let mut kept = without_detours(chain, near, runtime)?;
+        kept.iter_mut().for_each(|point| *point = place(*point));
+        Ok(kept)
+    };
+    let whole = Figure::redrawn(layer, layer.parts(), draw, runtime)?.mirrored();
     let mut lines = Vec::new();
     whole.lines.iter().try_for_each(|line| window.line(line, &mut lines, runtime))?;
     let part = Figure {
@@ -35,6 +45,31 @@ pub fn part_in_tile(layer: &Layer, tile: Tile, runtime: &Runtime) -> Result<Opti
             .collect(whole.points.into_iter().filter(|&own| window.bounds.contains(own)))?,
     };
     part.to_shape(0, |point| point, runtime)
+}
+
+/// Leaves out each vertex that lies beyond the same side of `near` as its neighbours. That is most of a
+/// large polygon, and changes nothing within the box.
+fn without_detours(chain: &[Coord], near: Bounds, runtime: &Runtime) -> Result<Chain> {
+    let Bounds { min, max } = near;
+    let sides_of = |Coord { x, y }: Coord| {
+        u8::from(x < min.x)
+            | u8::from(x > max.x) << 1
+            | u8::from(y < min.y) << 2
+            | u8::from(y > max.y) << 3
+    };
+    let mut kept = runtime.with_capacity(chain.len().min(SMALL_RING))?;
+    // The sides that the last vertex kept, and all since, lie beyond.
+    let mut common = 0;
+    for (index, pair) in chain.windows(2).enumerate() {
+        runtime.tick(index)?;
+        let next = sides_of(pair[1]);
+        common &= next;
+        if common == 0 {
+            runtime.push(&mut kept, pair[0])?;
+            common = sides_of(pair[0]) & next;
+        }
+    }
+    runtime.extend(&mut kept, chain.last().copied()).map(|()| kept)
 }
 
 fn polygons_in(polygons: Vec<Polygon>, window: &Window, runtime: &Runtime) -> Result<Vec<Polygon>> {
@@ -53,11 +88,10 @@ fn polygons_in(polygons: Vec<Polygon>, window: &Window, runtime: &Runtime) -> Re
             runtime.extend(&mut kept, (!own.is_empty()).then_some(own))?;
         }
     }
-    let kept = Figure { polygons: kept, ..Figure::default() };
-    if !is_cut || is_sound(&kept, runtime)? {
-        return Ok(kept.polygons);
+    if !is_cut || is_sound(&kept, window) {
+        return Ok(kept);
     }
-    let rings = runtime.collect(kept.polygons.into_iter().flatten())?;
+    let rings = runtime.collect(kept.into_iter().flatten())?;
     let mut polygons = within_any(&rings, runtime)?;
     for ring in polygons.iter_mut().flatten() {
         *ring = without_stops_on_sides(ring, window, runtime)?;
@@ -65,14 +99,34 @@ fn polygons_in(polygons: Vec<Polygon>, window: &Window, runtime: &Runtime) -> Re
     Ok(polygons)
 }
 
-/// Most rings leave the tile only once, and are valid as they were cut.
-fn is_sound(figure: &Figure, runtime: &Runtime) -> Result<bool> {
-    let [rings] = &figure.polygons[..] else { return Ok(figure.polygons.is_empty()) };
-    let [shell] = &rings[..] else { return Ok(false) };
-    let Some(shape) = figure.to_shape(0, |point| point, runtime)? else { return Ok(false) };
-    let layer = Layer::of_shape(&shape, runtime)?;
-    Ok(is_counter_clockwise(shell.iter().copied())
-        && defects(&layer, layer.rows().start, runtime)?.is_empty())
+/// Most rings leave the tile only once. Such a ring is valid unless rounding has turned one of the two
+/// segments that were cut into another.
+fn is_sound(polygons: &[Polygon], window: &Window) -> bool {
+    let [rings] = polygons else { return polygons.is_empty() };
+    let [ring] = &rings[..] else { return false };
+    let inner = window.bounds.grown(-1.0, Scale::ONE);
+    let segments = || ring.windows(2).map(|ends| [ends[0], ends[1]]);
+    let is_cut = |[from, to]: &Segment| inner.contains(*from) != inner.contains(*to);
+    let is_across = |[from, to]: Segment| {
+        !inner.contains(from) && !inner.contains(to) && !window.are_on_one_side([from, from, to])
+    };
+    let meeting =
+        |own: Segment| segments().filter(move |&other| have_common_point(own, other)).count();
+    // Each meets itself and its two neighbours. The run along the frame must not go round it again.
+    segments().filter(is_cut).count() == 2
+        && ring.iter().skip(1).filter(|&&point| !inner.contains(point)).count() <= 5
+        && ring.len() > 4
+        && !segments().any(is_across)
+        && segments().filter(is_cut).all(|own| meeting(own) == 3)
+        && is_counter_clockwise(ring.iter().copied())
+}
+
+fn have_common_point(a: Segment, b: Segment) -> bool {
+    let straddles = |[from, to]: Segment, ends: Segment| {
+        let [first, second] = ends.map(|end| side(from, to, end));
+        first != second || first == Side::On
+    };
+    Bounds::around(&a).meets(&Bounds::around(&b)) && straddles(a, b) && straddles(b, a)
 }
 
 /// Those vertices come from how the rings ran outside the tile.

@@ -3,22 +3,21 @@
 //! It sums an upper bound of their bytes for blocks of tiles. A block that is too heavy and larger than
 //! a tile needs a closer look.
 
-use super::set::tiles_near;
 use crate::base::{Result, Runtime};
 use crate::geometry::{Bounds, Coord, Scale};
-use crate::layer::Layer;
-use crate::pipeline::pyramid::grid::{
-    BUFFER, EXTENT, Tile, Zoom, from_metres, steps_at, to_metres,
-};
+use crate::pipeline::pyramid::figure::Figure;
+use crate::pipeline::pyramid::grid::{BUFFER, EXTENT, Tile, steps_at, tiles_near, to_metres};
 
 const BLOCKS_ACROSS: i64 = 128;
-/// A step within a tile takes two bytes each way at most.
-const VERTEX_BYTES: i64 = 4;
+/// The longest step in x or y that takes one byte. Any other within a tile takes two.
+const SHORT_STEP: f64 = 63.0;
 /// Cutting a segment can make two vertices, a corner and the commands of a new path.
-const CUT_BYTES: i64 = 20;
-const PATH_BYTES: i64 = 8;
-/// Its header, and a ring round the whole tile.
-const FEATURE_BYTES: i64 = 36;
+const CUT_BYTES: i64 = 24;
+/// Its commands and its first vertex.
+const PATH_BYTES: i64 = 10;
+const FEATURE_BYTES: i64 = 10;
+/// A ring round the whole tile.
+const FRAME_BYTES: i64 = 24;
 /// The headers of all layers.
 const TILE_BYTES: i64 = 800;
 
@@ -27,25 +26,19 @@ pub struct Scales {
     tiles: [Tile; 2],
     /// A block is 2 to this power tiles wide.
     shift: u32,
+    short_step: f64,
     /// Each block's bytes are the sum of the entries that are neither east nor south of it.
     steps: Vec<[i64; BLOCKS_ACROSS as usize + 1]>,
 }
 
 impl Scales {
-    /// For the tiles that show some of a box on the zoom's grid.
-    pub fn round(Bounds { min, max }: Bounds, zoom: Zoom) -> Self {
-        let [x, y] = [tiles_near(min.x, max.x, zoom), tiles_near(min.y, max.y, zoom)];
-        Self::new([(*x.start(), *y.start()), (*x.end(), *y.end())].map(|(x, y)| Tile {
-            zoom,
-            x,
-            y,
-        }))
-    }
-
-    pub fn new(tiles @ [first, last]: [Tile; 2]) -> Self {
+    /// For the tiles from the first to the last. If `is_highest`, the bound holds for the tiles of higher
+    /// zooms too, whose steps are longer.
+    pub fn new(tiles @ [first, last]: [Tile; 2], is_highest: bool) -> Self {
         let span = (last.x - first.x).max(last.y - first.y).max(0);
         let shift = (span / BLOCKS_ACROSS).checked_ilog2().map_or(0, |power| power + 1);
-        Self { tiles, shift, steps: vec![[0; _]; BLOCKS_ACROSS as usize + 1] }
+        let short_step = if is_highest { 0.0 } else { SHORT_STEP };
+        Self { tiles, shift, short_step, steps: vec![[0; _]; BLOCKS_ACROSS as usize + 1] }
     }
 
     /// Round all that its tiles show, in EPSG:3857.
@@ -58,38 +51,42 @@ impl Scales {
         Bounds::between(to_metres(min, steps), to_metres(max, steps))
     }
 
-    /// `layer` has one feature, in EPSG:3857. `property_bytes` is the length of its properties as JSON.
-    pub fn add(&mut self, layer: &Layer, property_bytes: i64, runtime: &Runtime) -> Result<()> {
-        let steps = steps_at(self.tiles[0].zoom);
+    /// `figure` is on the zoom's grid. Its properties take no more bytes in a tile than as `jsonb`.
+    pub fn add(&mut self, figure: &Figure, property_bytes: i64, runtime: &Runtime) -> Result<()> {
+        let Figure { polygons, lines, points } = figure;
         let mut whole = Bounds::EMPTY;
-        for path in layer.paths().ids() {
-            let mut points = layer.chain(path).iter().map(|&point| from_metres(point, steps));
-            let Some(mut earlier) = points.next() else { continue };
-            let mut bounds = Bounds::at(earlier);
+        let chains = polygons.iter().flatten().chain(lines).map(Vec::as_slice);
+        for chain in chains.chain(points.chunks(1)) {
             // The vertices in the middle of one tile are counted together.
             let mut middle = Bounds::EMPTY;
             let mut inside = 0;
-            for (index, point) in points.enumerate() {
+            for (index, ends) in chain.windows(2).enumerate() {
                 runtime.tick(index)?;
-                let segment = Bounds::between(std::mem::replace(&mut earlier, point), point);
-                bounds = bounds.union(segment);
+                let segment = Bounds::between(ends[0], ends[1]);
                 if !middle.encloses(&segment) {
-                    self.spread(middle, VERTEX_BYTES * std::mem::take(&mut inside));
-                    middle = middle_of_tile_at(point);
+                    self.spread(middle, std::mem::take(&mut inside));
+                    middle = middle_of_tile_at(ends[1]);
                 }
                 if middle.encloses(&segment) {
-                    inside += 1;
+                    let Coord { x, y } = segment.size();
+                    inside += 2 + i64::from(x > self.short_step) + i64::from(y > self.short_step);
                 } else {
-                    self.spread(segment, VERTEX_BYTES + CUT_BYTES);
+                    self.spread(segment, CUT_BYTES);
                 }
             }
-            self.spread(middle, VERTEX_BYTES * inside);
-            self.spread(bounds, VERTEX_BYTES + PATH_BYTES);
+            let bounds = Bounds::around(chain);
+            self.spread(middle, inside);
+            self.spread(bounds, PATH_BYTES);
             whole = whole.union(bounds);
         }
-        // A short number takes more bytes in a tile than as text, and each kind is a feature of its own.
-        let kinds = layer.parts().count() as i64;
-        self.spread(whole, kinds * (FEATURE_BYTES + 2 * property_bytes));
+        // Each kind is a feature of its own.
+        let kinds = [polygons.len(), lines.len(), points.len()].map(|count| i64::from(count > 0));
+        let is_large = whole.size().x.max(whole.size().y) > EXTENT;
+        let bytes = FEATURE_BYTES
+            + i64::from(is_large) * FRAME_BYTES
+            + property_bytes
+            + property_bytes / 32;
+        self.spread(whole, kinds.iter().sum::<i64>() * bytes);
         Ok(())
     }
 
@@ -114,7 +111,7 @@ impl Scales {
 
     /// The blocks that may be over `limit` bytes, by their first and last tiles; the heaviest last.
     pub fn blocks_over(self, limit: i64) -> Vec<[Tile; 2]> {
-        let Self { tiles: [first, last], shift, steps } = self;
+        let Self { tiles: [first, last], shift, steps, .. } = self;
         let mut above = [0; BLOCKS_ACROSS as usize + 1];
         let mut heavy = Vec::new();
         for (row, steps) in (0..).zip(steps) {

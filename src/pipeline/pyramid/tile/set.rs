@@ -5,7 +5,7 @@ use crate::geometry::{Bounds, Coord, Segment};
 use crate::layer::Layer;
 use crate::pipeline::pyramid::chains::{at_x, segment_bits, transposed};
 use crate::pipeline::pyramid::figure::Figure;
-use crate::pipeline::pyramid::grid::{BUFFER, EXTENT, Tile, Zoom, from_metres, steps_at};
+use crate::pipeline::pyramid::grid::{BUFFER, EXTENT, Tile, Zoom, tiles_near};
 
 /// Tiles side by side.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -34,12 +34,9 @@ struct Stroke {
 impl TileSet {
     /// Adds the tiles in which two geometries differ. Each is a layer in EPSG:3857, of one row or none.
     pub fn add(&mut self, zoom: Zoom, versions: [&Layer; 2], runtime: &Runtime) -> Result<()> {
-        let steps = steps_at(zoom);
-        let world = Bounds { min: Coord::zero(), max: Coord { x: steps, y: steps } };
         let mut strokes = Vec::new();
         for (layer, count) in versions.into_iter().zip([1.0, -1.0]) {
-            let place = |point| world.nearest_to(from_metres(point, steps));
-            let figure = Figure::of_parts(layer, layer.parts(), place, runtime)?;
+            let figure = Figure::on_grid(layer, zoom, runtime)?;
             runtime.extend(&mut strokes, strokes_of(&figure).map(|stroke| (stroke, count)))?;
         }
         if versions.iter().all(|layer| !layer.coords().is_empty()) {
@@ -127,11 +124,4 @@ fn strokes_of(figure: &Figure) -> impl Iterator<Item = Stroke> {
     let points =
         points.map(move |&own| Stroke { ends: bits(own, own), before: None, is_outline: false });
     outlines.chain(lines).chain(points)
-}
-
-/// The rows or columns of tiles that show some of a range of coordinates.
-pub(super) fn tiles_near(from: f64, to: f64, zoom: Zoom) -> std::ops::RangeInclusive<i64> {
-    let first = ((from - BUFFER) / EXTENT).ceil() as i64 - 1;
-    let last = ((to + BUFFER) / EXTENT).floor() as i64;
-    first.max(0)..=last.min((1 << zoom) - 1)
 }
