@@ -15,7 +15,7 @@ PYTHON = $(CARGO_TARGET_DIR)/venv/bin/python
 EXTENSION_DIR = $(DESTDIR)$(call pg,--sharedir)/extension
 LIBRARY_DIR = $(DESTDIR)$(call pg,--pkglibdir)
 
-.PHONY: all install uninstall deb demo test test-all lint bench digest fuzz check-majors pictures clean FORCE
+.PHONY: all install uninstall deb demo map test test-all lint bench digest fuzz check-majors pictures clean FORCE
 
 all: $(LIBRARY)
 
@@ -49,13 +49,19 @@ demo:
 	@$(MAKE) --no-print-directory all
 	@scripts/with-postgres demo/run
 
+# So do FILE, LAYER, PARENTS, MAX_ZOOM and PORT.
+map:
+	@scripts/setup build server python maplibre $(if $(FILE),ogr)
+	@$(MAKE) --no-print-directory all
+	@scripts/with-postgres demo/map/run
+
 # TESTS picks some, which then run one after another.
 PYTEST = $(PYTHON) -m pytest $(or $(TESTS),--numprocesses=auto --maxprocesses=4 --dist=loadfile)
 
 test: CHOICE = -m 'not long'
 test-all: export SEAM_EFFORT ?= 5
 test test-all:
-	@scripts/setup build server python ogr deb
+	@scripts/setup build server python ogr deb maplibre chromium
 	@$(MAKE) --no-print-directory all
 	cargo test --locked
 	scripts/with-postgres $(PYTEST) $(CHOICE)
@@ -68,10 +74,10 @@ lint:
 	$(PYTHON) -m ruff check
 	$(PYTHON) -m ruff format --check
 	$(PYTHON) -m mypy
-	shellcheck .ci/run demo/pictures demo/run examples/shards/run scripts/*
+	shellcheck .ci/run demo/pictures demo/reading.sh demo/run demo/map/run examples/shards/run scripts/*
 
 bench:
-	@scripts/setup build server python ogr mapshaper
+	@scripts/setup build server python ogr mapshaper tippecanoe
 	@$(MAKE) --no-print-directory all
 	scripts/with-postgres $(PYTHON) -m bench $(ONLY)
 
@@ -89,7 +95,7 @@ check-majors:
 	@scripts/check-majors
 
 pictures:
-	@scripts/setup build server
+	@scripts/setup build server python ogr maplibre chromium
 	@$(MAKE) --no-print-directory all
 	scripts/with-postgres demo/pictures
 

@@ -13,7 +13,7 @@ use crate::geometry::{Bounds, Coord};
 use crate::ops::simplify::Method;
 
 /// A cell with this many vertices of the source is redone in some tens of milliseconds.
-const CELL_VERTICES: f64 = 65_536.0;
+const CELL_VERTICES: f64 = 32_768.0;
 /// Above this, the work starts at a zoom beyond `max_zoom`, whose cells are smaller.
 const MOST_CELL_VERTICES: f64 = 262_144.0;
 const VERTICES_PER_SAMPLE: f64 = 4096.0;

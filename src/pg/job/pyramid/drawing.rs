@@ -1,6 +1,6 @@
 //! Draws the dirty cells of a zoom, a batch at a time, and marks those below them.
 
-use pgrx::pg_sys::{BYTEAOID, INT8ARRAYOID, INT8OID};
+use pgrx::pg_sys::{BYTEAOID, FLOAT8OID, INT8ARRAYOID, INT8OID};
 
 use super::job::Job;
 use super::marking::Marks;
@@ -99,15 +99,17 @@ fn load(job: &Job, cells: &[Cell], style: &Style, sql: &Connection) -> Result<Cu
 
 fn save(job: &Job, zoom: Zoom, cells: &[Cell], drawn: &[Drawn], sql: &Connection) -> Result<()> {
     let command = format!(
-        "UPDATE {} SET is_dirty = false, load = $3, features = $4, changed = changed || $5, linework = $6
+        "UPDATE {} SET is_dirty = false, load = $3, features = $4, changed = changed || $5, linework = $6,
+                       west = least(west, $7), south = least(south, $8), east = greatest(east, $9), north = greatest(north, $10)
          WHERE zoom = {zoom} AND x = $1 AND y = $2",
         job.store.cell
     );
-    let types = [INT8OID, INT8OID, INT8OID, INT8ARRAYOID, INT8ARRAYOID, BYTEAOID];
+    let types = [&[INT8OID; 3][..], &[INT8ARRAYOID; 2], &[BYTEAOID], &[FLOAT8OID; 4]].concat();
     let mut update = job.prepare(&command, &types, sql);
     let listed =
         |ids: &[FeatureId]| job.runtime.collect(ids.iter().copied().map(Parameter::BigInt));
     for (cell, own) in cells.iter().zip(drawn) {
+        let Bounds { min, max } = own.changed_bounds;
         update.run(&[
             Parameter::BigInt(cell.x),
             Parameter::BigInt(cell.y),
@@ -115,6 +117,10 @@ fn save(job: &Job, zoom: Zoom, cells: &[Cell], drawn: &[Drawn], sql: &Connection
             Parameter::Array(&listed(&own.features)?),
             Parameter::Array(&listed(&own.changed)?),
             Parameter::Bytes(&own.bytes),
+            Parameter::Float(min.x),
+            Parameter::Float(min.y),
+            Parameter::Float(max.x),
+            Parameter::Float(max.y),
         ])?;
     }
     Ok(())

@@ -1,5 +1,6 @@
 //! Gives the target its next rows. This is one transaction, so a reader sees all of them or none.
 
+use super::columns::{BORDERS, ROWS};
 use super::job::Job;
 use super::planner::with_indexes;
 use super::store::Store;
@@ -9,29 +10,29 @@ use crate::pg::boundary::{Connection, identifier, literal};
 
 /// Returns how many rows of the target it has added or removed; `None` if it has made the target.
 pub fn publish(job: &mut Job, sql: &Connection) -> Result<Option<usize>> {
-    let Store { diff, cell, copy, .. } = &job.store;
+    let Store { diff, cell, copy, next, .. } = &job.store;
     sql.run(&format!("DELETE FROM {diff}"));
-    let changed = match job.state.published {
-        _ if job.state.is_up_to_date() => Some(0),
-        Some(_) if job.state.is_whole => Some(change_target(job, sql)?),
-        Some(_) => Some(with_indexes(|| change_target(job, sql))?),
-        None => {
-            make_target(job, sql);
-            None
-        }
-    };
-    if !job.state.is_up_to_date() {
-        sql.run(&format!("UPDATE {cell} SET changed = '{{}}' WHERE changed <> '{{}}'"));
+    let changed = if job.state.is_up_to_date() {
+        Some(0)
+    } else {
         let since = job.state.published.unwrap_or_default();
-        let gone =
-            sql.update(&format!("DELETE FROM {copy} WHERE generation > {since} AND gone > 0"));
-        if gone > 0 && job.layers.len() > 1 {
+        sql.run(&format!(
+            "UPDATE {cell} SET (changed, west, south, east, north) = (DEFAULT, NULL, NULL, NULL, NULL) WHERE west IS NOT NULL;
+             DELETE FROM {copy} WHERE generation > {since} AND gone > 0"
+        ));
+        let lost_parent = format!(
+            "SELECT 1 FROM {next} WHERE geom IS NULL AND layer NOT IN ('{ROWS}', '{BORDERS}') LIMIT 1"
+        );
+        if job.state.published.is_some()
+            && (job.state.is_whole || !sql.texts(&lost_parent)?.is_empty())
+        {
             sql.run(&format!(
                 "DELETE FROM {copy} WHERE id = ANY (ARRAY(
                      SELECT id FROM {copy} WHERE level > 0 EXCEPT SELECT unnest(parents) FROM {copy}))"
             ));
         }
-    }
+        write_target(job, sql)?
+    };
     tile_function::create(job, sql)?;
     job.state.published = Some(job.state.generation);
     job.state.is_whole = false;
@@ -39,8 +40,13 @@ pub fn publish(job: &mut Job, sql: &Connection) -> Result<Option<usize>> {
     Ok(changed)
 }
 
-fn make_target(job: &Job, sql: &Connection) {
+fn write_target(job: &Job, sql: &Connection) -> Result<Option<usize>> {
     let Store { target, next, diff, .. } = &job.store;
+    match job.state.published {
+        Some(_) if job.state.is_whole => return change_target(job, sql).map(Some),
+        Some(_) => return with_indexes(|| change_target(job, sql)).map(Some),
+        None => {}
+    }
     sql.run(&format!(
         "ALTER TABLE {next} RENAME TO {}; COMMENT ON TABLE {target} IS {};
          CREATE INDEX ON {target} USING hash (key);
@@ -48,6 +54,7 @@ fn make_target(job: &Job, sql: &Connection) {
         identifier(&job.request.target.table),
         literal(&job.state.mark),
     ));
+    Ok(None)
 }
 
 /// A row that would come back as it is stays untouched.

@@ -6,7 +6,7 @@
 //! |---|---|
 //! | `TARGET_seam_plan` | One row, with the [`State`] |
 //! | `TARGET_seam_copy` | Each source row on `level` 0, with its box and its `linework` on the source's grid, and as `collapsed` the same with centerlines. An old version stays until the target has lost it, with the generation in which it went as `gone`. Each parent has a row too, for its key and properties |
-//! | `TARGET_seam_cell` | The `linework` of each cell of each zoom, its `features`, those that have `changed` since the target was written, and as `load` about how many vertices it is drawn from |
+//! | `TARGET_seam_cell` | The `linework` of each cell of each zoom, its `features`, those that have `changed` since the target was written with the box round the changes, and as `load` about how many vertices it is drawn from |
 //! | `TARGET_seam_diff` | The old and new rows of the last change to the target. After the first call, one row of NULLs that stands for all |
 //! | `TARGET_seam_next` | Only during a call: the rows that the target will get, and with no geometry those that it will lose. The first call renames it to the target |
 //!
@@ -158,7 +158,8 @@ impl Store {
              ALTER TABLE {copy} ALTER linework SET STORAGE external, ALTER collapsed SET STORAGE external;
              CREATE TABLE {cell} (
                  zoom int8, x int8, y int8, load int8, is_dirty bool DEFAULT true, features int8[] DEFAULT '{{}}',
-                 changed int8[] DEFAULT '{{}}', linework bytea DEFAULT '', PRIMARY KEY (zoom, x, y));
+                 changed int8[] DEFAULT '{{}}', west float8, south float8, east float8, north float8,
+                 linework bytea DEFAULT '', PRIMARY KEY (zoom, x, y));
              ALTER TABLE {cell} ALTER features SET STORAGE external, ALTER changed SET STORAGE external,
                                 ALTER linework SET STORAGE external;
              CREATE TABLE {diff} (zoom integer, layer text, key text, properties jsonb, geom {postgis}.geometry, is_new bool);

@@ -9,7 +9,7 @@ use crate::geometry::Bounds;
 use crate::layer::Layer;
 use crate::pg::boundary::Connection;
 use crate::pg::job::boxes::{bounds_in, sides_in_sql};
-use crate::pipeline::pyramid::{Cell, Figure, Remedy, Scales, Tile, Zoom, grid_bounds};
+use crate::pipeline::pyramid::{Figure, Remedy, Scales, Tile, Zoom, grid_bounds};
 
 /// A new pyramid leaves this share of the limit free, so that a small edit need not change a whole zoom.
 const HEADROOM: f64 = 0.05;
@@ -115,16 +115,10 @@ pub fn scales_for_changes(job: &Job, zoom: Zoom, sql: &Connection) -> Result<Opt
 /// Round all that may differ from the target, on the zoom's grid.
 fn changed_bounds(job: &Job, zoom: Zoom, sql: &Connection) -> Result<Bounds> {
     let Job { postgis, store: Store { cell, next, .. }, .. } = job;
-    let grid = job.plan()?.grid_at(zoom);
-    let mut bounds = Bounds::EMPTY;
-    sql.each_row(
-        &format!("SELECT x, y FROM {cell} WHERE zoom = {zoom} AND changed <> '{{}}'"),
-        |row| {
-            bounds =
-                bounds.union(grid.reach_of(Cell { x: row.bigint(0)?, y: row.bigint(1)? }, zoom));
-            Ok(())
-        },
-    )?;
+    let changes = format!(
+        "SELECT min(west), min(south), max(east), max(north) FROM {cell} WHERE zoom = {zoom} HAVING count(west) > 0"
+    );
+    let bounds = sql.rows(&changes, |row| bounds_in(row, 0))?.into_iter().collect();
     if job.state.is_whole {
         return Ok(bounds);
     }

@@ -9,7 +9,7 @@ use crate::pipeline::pyramid::sheet::{Entry, Sheet};
 pub struct Changes {
     /// Ascending.
     pub features: Vec<FeatureId>,
-    /// Round all that the zoom below must see again.
+    /// Round all that differs.
     pub bounds: Bounds,
 }
 
@@ -39,11 +39,8 @@ impl Changes {
         kind: Kind,
         runtime: &Runtime,
     ) -> Result<()> {
-        if kind == Kind::Border {
-            return Ok(());
-        }
         // Where lines end counts too, so they are not compared by their segments.
-        if others.is_empty() || kind != Kind::Area {
+        if others.is_empty() || matches!(kind, Kind::Line | Kind::Point) {
             self.bounds =
                 chains.iter().map(|own| Bounds::around(own)).fold(self.bounds, Bounds::union);
             return Ok(());

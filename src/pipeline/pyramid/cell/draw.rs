@@ -22,7 +22,7 @@ pub struct Drawn {
     pub features: Vec<FeatureId>,
     /// Those that it had otherwise before, ascending.
     pub changed: Vec<FeatureId>,
-    /// Round all that the zoom below must see again.
+    /// Round all that differs.
     pub changed_bounds: Bounds,
     /// How many it was drawn from, and how many it has.
     pub vertices: [usize; 2],
