@@ -52,6 +52,7 @@ QUERIES = {
     "seam_may_overlap": """SELECT seam_may_overlap(seam_quadtree(geom, 0.00005),
                            seam_quadtree(ST_Translate(geom, 9, 0), 0.00005)) FROM one_row""",
     "seam_quadtree_agg": "SELECT pg_column_size(seam_quadtree_agg(geom, 0.0002)) FROM japan_honshu",
+    "seam_pyramid": "CALL seam_pyramid('japan_honshu', 'cancelled', 2, 10)",
     "seam_cells": "SELECT count(*) FROM one_row, seam_cells(seam_quadtree(geom, 0.001))",
 }
 
@@ -62,13 +63,17 @@ def longest_delay(server: Server, query: str) -> float:
     whole, delays = time.perf_counter() - start, []
     for moment in range(MOMENTS):
         timeout = max(1, round(1000 * whole * (moment + 0.5) / MOMENTS))
+        # A pyramid would go on where it was stopped.
+        server.run("DROP TABLE IF EXISTS cancelled, cancelled_seam_plan")
+        server.run(f"SET statement_timeout = {timeout}")
         start = time.perf_counter()
         with suppress(psycopg.errors.QueryCanceled):
-            server.run(f"SET LOCAL statement_timeout = {timeout}; {query}")
+            server.run(query)
         delays.append(time.perf_counter() - start - timeout / 1000)
         # A timeout that fires just as the query ends may cancel the next statement.
         with suppress(psycopg.errors.QueryCanceled):
             server.run("SELECT")
+        server.run("RESET statement_timeout")
     return max(delays)
 
 

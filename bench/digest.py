@@ -16,6 +16,8 @@ from .server import DATA, Server
 SMALL_MAP_VERTICES = 120_000
 METHODS = ["douglas_peucker", "optimal", "visvalingam", "voronoi", "rectangle", "angle"]
 
+TILES = "SELECT *, digested_tile(z, x, y) FROM seam_stale_tiles('digested')"
+
 
 def window_calls(step: float) -> Iterator[tuple[bool, str]]:
     """Each with whether large maps take it. `step` is about five segments long."""
@@ -79,6 +81,7 @@ def queries(table: str, step: float) -> Iterator[tuple[bool, str]]:
         True,
         f"CALL seam_simplify_table('{table}', 'digested', {step}, batch_vertices => 30000)",
     )
+    yield False, f"CALL seam_pyramid('{table}', 'digested', 6, 12)"
 
 
 def digest(server: Server, query: str) -> str:
@@ -92,7 +95,7 @@ def digest(server: Server, query: str) -> str:
         if query.startswith("CALL"):
             server.run("DROP TABLE IF EXISTS digested")
             server.run(query)
-            query = "TABLE digested ORDER BY id"
+            query = "TABLE digested ORDER BY id" if "_table" in query else TILES
         count, rows = server.row(
             f"SELECT count(*), left(md5(string_agg(md5(r::text), '')), 16) FROM ({query}) r"
         )

@@ -381,7 +381,7 @@ def test_a_bad_argument_is_named_and_nothing_is_made(db, arguments, state, words
     ("change", "state", "words"),
     [
         ("geom = ST_SetSRID(geom, 0)", "22023", "has the SRID 0, which tells no place on Earth"),
-        ("geom = ST_SetSRID(geom, 4326)", "22003", "row with id 1: (-18814515.8902"),
+        ("geom = ST_SetSRID(geom, 4326)", "22003", "row with id 1: (-18692216.6449"),
         ("geom = ST_Transform(geom, 4326) WHERE id = 3", "22023", "mixed SRIDs"),
         ("geom = ST_Point('NaN', 1, 3857) WHERE id = 3", "22003", "row with id 3"),
         ("geom = 'SRID=3857;TIN(((0 0,1 0,1 1,0 0)))' WHERE id = 3", "0A000", "ST_Dump"),

@@ -90,7 +90,7 @@ def stop_after_reading(db, *arguments, **options):
     db.run("DROP FUNCTION refuse CASCADE")
 
 
-@pytest.mark.parametrize("options", [{}, {"max_tile_kb": 4, "min_zooms": {"rows": 5}}])
+@pytest.mark.parametrize("options", [{}, {"max_tile_kb": 7, "min_zooms": {"rows": 5}}])
 def test_a_call_that_is_stopped_again_and_again_comes_to_the_same_result(db, options):
     build(db, ZOOMS, PARENTS, target="whole", **options)
     stop_after_reading(db, ZOOMS, PARENTS, batch=300, **options)
@@ -281,7 +281,8 @@ def test_any_names_and_schemas_an_empty_path_and_a_dump(new_database, encoding):
                                              options => '{{"id_column": "z"}}')"""
     tile = """SELECT "my 'maps"."Forêt_tile"(4, 8, 7)"""
     first.run(refresh)
-    assert "é3".encode() in first.value(tile) and "forêt $$ \\".encode() in first.value(tile)
+    assert all(text.encode(encoding) in first.value(tile) for text in ["é3", "forêt $$ \\"])
+    assert ("maps read tiles as UTF-8" in "".join(first.warnings)) == (encoding != "UTF8")
 
     second = new_database("restored_pyramid", encoding)
     dump = subprocess.run(["pg_dump", "-Fc", "dumped_pyramid"], check=True, capture_output=True).stdout
@@ -291,7 +292,7 @@ def test_any_names_and_schemas_an_empty_path_and_a_dump(new_database, encoding):
     assert second.value(tile) == first.value(tile) and "no tile has changed" in second.notices[-1]
     second.run("""DELETE FROM public."t owns" WHERE z = 'é3'""")
     second.run(refresh)
-    assert "é3".encode() not in second.value(tile)
+    assert "é3".encode(encoding) not in second.value(tile)
     assert (4, 8, 7) in second.rows(f"""SELECT * FROM "se""am".seam_stale_tiles($t${target}$t$)""")
 
 

@@ -47,7 +47,7 @@ class Handler(BaseHTTPRequestHandler):
             super().handle()
 
     def do_GET(self) -> None:
-        file = self.server.files.get(self.path)
+        file = self.server.files.get(self.path.partition("?")[0])
         # Another site could point a name of its own at this address, and so read the map.
         if self.headers.get("Host", "").split(":")[0] not in ("127.0.0.1", "localhost"):
             self.send_error(HTTPStatus.FORBIDDEN)

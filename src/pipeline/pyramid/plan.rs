@@ -168,7 +168,7 @@ impl Plan {
         // What the zoom above has merged away is a quarter of the area here.
         let inherited = self.coarseness.get(index + 1).map_or(0, |above| above.saturating_sub(4));
         let has_stalled = earlier.is_some_and(|earlier| excess > 0.95 * earlier);
-        let steps = (3.0 * excess.log2()).ceil().clamp(if has_stalled { 3.0 } else { 1.0 }, 8.0);
+        let steps = (2.5 * excess.log2()).ceil().clamp(if has_stalled { 3.0 } else { 1.0 }, 8.0);
         self.coarseness[index] = (own.max(inherited).max(1) + steps as u32).min(MOST_COARSENESS);
         (own < MOST_COARSENESS).then_some(Remedy::Redraw)
     }

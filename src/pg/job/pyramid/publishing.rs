@@ -6,7 +6,7 @@ use super::planner::with_indexes;
 use super::store::Store;
 use super::tile_function;
 use crate::base::Result;
-use crate::pg::boundary::{Connection, identifier, literal};
+use crate::pg::boundary::{Connection, identifier, literal, report};
 
 /// Returns how many rows of the target it has added or removed; `None` if it has made the target.
 pub fn publish(job: &mut Job, sql: &Connection) -> Result<Option<usize>> {
@@ -54,6 +54,15 @@ fn write_target(job: &Job, sql: &Connection) -> Result<Option<usize>> {
         identifier(&job.request.target.table),
         literal(&job.state.mark),
     ));
+    let encoding = sql.texts("SELECT getdatabaseencoding()")?.concat();
+    if !["UTF8", "SQL_ASCII"].contains(&encoding.as_str()) {
+        report::warning(
+            format!(
+                "ST_AsMVT writes text in the database's encoding {encoding}, but maps read tiles as UTF-8"
+            ),
+            "Only ASCII will show as it should. Build the pyramid in a UTF8 database.",
+        );
+    }
     Ok(None)
 }
 

@@ -81,6 +81,14 @@ impl Store {
             }
             (None, Some(state)) if state.published.is_none() && state.mark == mark => Ok(state),
             (None, _) => {
+                // A table's name is that of a type too, and the target takes it only at the very end.
+                let taken = format!(
+                    "SELECT 1 FROM pg_type WHERE oid = to_regtype({}) AND typelem = 0",
+                    literal(&self.target)
+                );
+                if !sql.texts(&taken)?.is_empty() {
+                    return Err(in_the_way(&self.target));
+                }
                 found.iter().for_each(|part| sql.run(&format!("DROP TABLE {part}")));
                 self.create(sql);
                 Ok(State { mark, ..State::default() })

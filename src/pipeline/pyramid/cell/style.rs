@@ -43,9 +43,8 @@ impl Style {
     }
 }
 
-/// Between a quarter and one. It scales the size under which a lone feature goes, so that many of one
-/// size thin out, and do not vanish at once.
+/// Between 0 and 1. It scales the size under which a lone feature goes, so its chance to stay follows its
+/// size. Many of one size then thin out, and do not vanish at once.
 pub fn luck_of(label: &Label) -> f64 {
-    let lot = hash_pair(label.feature().cast_unsigned(), 0) as f64 / u64::MAX as f64;
-    0.25 + 0.75 * lot
+    hash_pair(label.feature().cast_unsigned(), 0) as f64 / u64::MAX as f64
 }
