@@ -25,7 +25,8 @@ SOURCES = {
     "france_communes": (COMMUNES, "department, region"),
 }
 MERGE = """
-    WITH pair AS (SELECT a.id, b.id AS other, ST_Union(a.geom, b.geom) AS geom FROM source a, source b
+    WITH pair AS (SELECT a.id, b.id AS other, ST_Union(a.geom, b.geom) AS geom
+                  FROM source a, source b
                   WHERE a.id = {} AND ST_Relate(a.geom, b.geom, 'F***1****') ORDER BY b.id LIMIT 1),
          gone AS (DELETE FROM source USING pair WHERE source.id = other)
     UPDATE source SET geom = pair.geom FROM pair WHERE source.id = pair.id"""
@@ -78,9 +79,8 @@ def run(server: Server) -> None:
     table = server.ten_copies("japan_honshu")
     server.run(f"CREATE VIEW copies AS SELECT *, id / 1000 AS prefecture FROM {table}")
     start = time.perf_counter()
-    memory = peak_memory(
-        """CALL seam_pyramid('copies', 'map', 2, 12, '{prefecture}', options => '{"id_column": "id"}')"""
-    )
+    memory = peak_memory("""CALL seam_pyramid('copies', 'map', 2, 12, '{prefecture}',
+                                              options => '{"id_column": "id"}')""")
     both = f"{report.megabytes(memory)}, in {report.duration(time.perf_counter() - start)}"
     report.row("Zooms 2 to 12 of ten copies of japan_honshu", both, "1 GB")
     server.run("DROP VIEW copies; DROP TABLE map, source")

@@ -6,10 +6,10 @@ fail() {
   exit 1
 }
 
-# Sets `file` and `layer`.
+# Takes a file's name, and sets `file` and `layer`.
 choose_layer() {
   local summary layers
-  file=${FILE/#\~\//$HOME/}
+  file=${1/#\~\//$HOME/}
   summary=$(ogrinfo -ro -al -so "$file" 2>&1) ||
     fail "ogr2ogr cannot read $file: $(grep -m1 ^ERROR <<<"$summary" || echo 'it is missing, or in no format that GDAL knows. Text must be UTF-8.')"
   layers=$(awk '/^Layer name: / { name = substr($0, 13) } /^Geometry/ && !/^Geometry(: None| Column)/ { print name }' <<<"$summary" | uniq)

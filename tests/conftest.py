@@ -3,7 +3,7 @@ import os
 import pytest
 from database import HAS_DATA, Database, load_maps
 
-pytest.register_assert_rewrite("coverages", "guarantees")
+pytest.register_assert_rewrite("coverages", "guarantees", "pyramids")
 
 TEMPLATE = "maps"
 
@@ -34,6 +34,21 @@ def create_database(name, how=""):
 def db():
     with Database() as database:
         yield database
+
+
+@pytest.fixture
+def connect(db):
+    """Opens further connections to the same database, and runs a first statement in each."""
+    opened = []
+
+    def open_one(statement):
+        opened.append(Database(measures=False, dbname=db.connection.info.dbname))
+        opened[-1].run(statement)
+        return opened[-1]
+
+    yield open_one
+    for other in opened:
+        other.connection.close()
 
 
 @pytest.fixture

@@ -156,7 +156,9 @@ def check_coverage(layers, there, family):
             sides[segment].append(family[key])
 
     def level_between(a, b=None):
-        return b and [level for level, *own in zip(there, a, b, strict=True) if len(set(own)) > 1][-1]
+        return (
+            b and [level for level, *own in zip(there, a, b, strict=True) if len(set(own)) > 1][-1]
+        )
 
     expected = [(segment, level_between(*both) or "outer") for segment, both in sides.items()]
     drawn = [
@@ -211,7 +213,8 @@ def tiles_round(db, zooms, target="map"):
 def cut(db, tiles, target="map"):
     """The bytes of each tile."""
     rows = db.rows(
-        f"SELECT z, x, y, {target}_tile(z, x, y) FROM unnest(%s::int[], %s::int[], %s::int[]) t(z, x, y)",
+        f"""SELECT z, x, y, {target}_tile(z, x, y)
+            FROM unnest(%s::int[], %s::int[], %s::int[]) t(z, x, y)""",
         *([tile[at] for tile in tiles] for at in range(3)),
     )
     return {row[:3]: bytes(row[3]) for row in rows}
@@ -228,7 +231,10 @@ def decode(tile):
     layers = mapbox_vector_tile.decode(tile, default_options={"y_coord_down": True})
     assert all(layer["extent"] == EXTENT and layer["features"] for layer in layers.values())
     return {
-        name: [(own["properties"], shapely.geometry.shape(own["geometry"])) for own in layer["features"]]
+        name: [
+            (own["properties"], shapely.geometry.shape(own["geometry"]))
+            for own in layer["features"]
+        ]
         for name, layer in layers.items()
     }
 
@@ -244,7 +250,9 @@ def check_tile(place, tile, zooms):
     for layer, features in zooms.get(zoom, {}).items():
         stored, found = defaultdict(list), defaultdict(list)
         for properties, shape in features.values():
-            own = shapely.transform(shape, lambda xy: xy * 2 ** (z - zoom) - [x * EXTENT, y * EXTENT])
+            own = shapely.transform(
+                shape, lambda xy: xy * 2 ** (z - zoom) - [x * EXTENT, y * EXTENT]
+            )
             if own.intersects(frame):
                 shown = {name: value for name, value in properties.items() if value is not None}
                 stored[json.dumps(shown, sort_keys=True)].append(own)
@@ -256,7 +264,11 @@ def check_tile(place, tile, zooms):
         assert found.keys() <= stored.keys()
         for name, shapes in stored.items():
             corners = [
-                {xy for xy in map(tuple, shapely.get_coordinates(own)) if 0 <= min(xy) <= max(xy) <= EXTENT}
+                {
+                    xy
+                    for xy in map(tuple, shapely.get_coordinates(own))
+                    if 0 <= min(xy) <= max(xy) <= EXTENT
+                }
                 for own in [shapes, found[name]]
             ]
             a, b = [shapely.union_all(members(own, 2)) & inner for own in [shapes, found[name]]]

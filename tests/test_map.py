@@ -29,7 +29,11 @@ def environment(new_database):
 def serving(environment, **settings):
     """Gives the page's address, and what was printed before it."""
     with subprocess.Popen(
-        [RUN], env=environment | settings, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+        [RUN],
+        env=environment | settings,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
     ) as server:
         try:
             printed = ""
@@ -76,7 +80,10 @@ def test_the_sample_map_zooms_and_switches_and_asks_no_other_host(environment):
 
         browser.value("document.querySelector('[value=plain]').click()")
         browser.settle()
-        assert browser.value(RENDERED) == ["plain outlines", *(f"plain rows {own}" for own in kinds)]
+        assert browser.value(RENDERED) == [
+            "plain outlines",
+            *(f"plain rows {own}" for own in kinds),
+        ]
         assert browser.screenshot() != ours
 
         browser.value("document.querySelector('[value=map]').click(); void map.jumpTo({zoom: 6.5})")
@@ -84,7 +91,9 @@ def test_the_sample_map_zooms_and_switches_and_asks_no_other_host(environment):
         assert "map province areas" in browser.value(RENDERED)
         assert browser.value("document.getElementById('status').value") == "Zoom 6: province"
 
-        asked = [own["params"]["request"]["url"] for own in browser.events if "request" in own["params"]]
+        asked = [
+            own["params"]["request"]["url"] for own in browser.events if "request" in own["params"]
+        ]
         assert asked and all(url.startswith((address, "data:", "blob:")) for url in asked)
         entries = [own["params"].get("entry", own["params"]) for own in browser.events]
         assert [own for own in entries if "error" in (own.get("level"), own.get("type"))] == []
@@ -92,20 +101,34 @@ def test_the_sample_map_zooms_and_switches_and_asks_no_other_host(environment):
 
 
 def test_a_click_shows_the_properties_as_text(environment, towns):
-    with serving(environment, FILE=str(towns), PARENTS="county") as (address, _), Browser() as browser:
+    with (
+        serving(environment, FILE=str(towns), PARENTS="county") as (address, _),
+        Browser() as browser,
+    ):
         browser.open(address)
         browser.click(*browser.value("Object.values(map.project([0.005, 50.005]))"))
-        cells = "[...document.querySelectorAll('.properties tr')].map((row) => [...row.cells].map((own) => own.innerText))"
+        cells = """[...document.querySelectorAll('.properties tr')]
+            .map((row) => [...row.cells].map((own) => own.innerText))"""
         shown = {"name": MARKUP, "County": "West", "<i>tags</i>": '["a", "b"]'}
         assert dict(browser.value(cells)) == shown
-        assert browser.value("[window.hacked, document.querySelector('.properties :is(img, b, i)')]") == [None] * 2
+        assert (
+            browser.value("[window.hacked, document.querySelector('.properties :is(img, b, i)')]")
+            == [None] * 2
+        )
 
 
 def test_it_serves_nothing_else_and_no_other_site(environment, towns):
     with serving(environment, FILE=str(towns), MAX_ZOOM="9") as (address, _):
         assert json.loads(get(address, "/map.json")[1])["maxzoom"] == 9
         assert get(address, "/map/9/256/173")[1] and get(address, "/map/9/0/0") == (200, b"")
-        for path in ["/serve.py", "/../run", "/map/9/512/0", "/map/31/0/0", "/map/1/0/0;", "/x/1/0/0"]:
+        for path in [
+            "/serve.py",
+            "/../run",
+            "/map/9/512/0",
+            "/map/31/0/0",
+            "/map/1/0/0;",
+            "/x/1/0/0",
+        ]:
             assert get(address, path)[0] == 404
         assert get(address, "/map.json", Host="elsewhere.example")[0] == 403
 

@@ -32,7 +32,11 @@ AREA = "SELECT sum(ST_Area(geom)) FROM map WHERE layer = 'rows' AND zoom = %s"
 
 def squares(count, side, gap=0):
     """In steps, from the middle of a tile."""
-    places = [(1000 + x * (side + gap), 1000 + y * (side + gap)) for x in range(count) for y in range(count)]
+    places = [
+        (1000 + x * (side + gap), 1000 + y * (side + gap))
+        for x in range(count)
+        for y in range(count)
+    ]
     return [shapely.box(x, y, x + side, y + side) for x, y in places]
 
 
@@ -53,7 +57,8 @@ def test_the_table_and_the_function_are_as_the_contract_has_them(db):
         *("zoom integer", "layer text", "key text", "properties jsonb"),
         "geom geometry(Geometry,3857)",
     ]
-    assert db.rows("""SELECT pg_get_function_arguments(oid), prorettype::regtype::text, provolatile::text
+    assert db.rows("""SELECT pg_get_function_arguments(oid), prorettype::regtype::text,
+                             provolatile::text
                       FROM pg_proc WHERE oid = 'map_tile'::regproc""") == [
         ("z integer, x integer, y integer", "bytea", "s")
     ]
@@ -62,10 +67,19 @@ def test_the_table_and_the_function_are_as_the_contract_has_them(db):
     properties, shape = layers["rows"][0]
     assert properties == {"id": 1, "small": 0, "large": "L0"} and shape.equals(squares(2, 100)[0])
     assert [own for own, _ in layers["small"]] == [{"small": value} for value in range(3)]
-    assert {own["level"]: shape.length for own, shape in layers["borders"]} == {"outer": 800, "small": 400}
-    assert db.notices[-1].startswith('"tiles"."map" is built; it has rows from zoom 2, small from zoom 2')
+    assert {own["level"]: shape.length for own, shape in layers["borders"]} == {
+        "outer": 800,
+        "small": 400,
+    }
+    assert db.notices[-1].startswith(
+        '"tiles"."map" is built; it has rows from zoom 2, small from zoom 2'
+    )
     described = json.loads(db.value("SELECT obj_description('map_tile'::regproc)"))
-    assert described["vector_layers"][1] == {"id": "small", "minzoom": 2, "fields": {"small": "Number"}}
+    assert described["vector_layers"][1] == {
+        "id": "small",
+        "minzoom": 2,
+        "fields": {"small": "Number"},
+    }
 
 
 def test_tiles_outside_the_pyramid_are_empty_and_those_outside_the_world_an_error(db):
@@ -85,22 +99,31 @@ def test_tiles_outside_the_pyramid_are_empty_and_those_outside_the_world_an_erro
 
 
 def test_properties_are_the_columns_in_a_form_that_no_setting_changes(db):
-    db.run("""CREATE TABLE source (id int PRIMARY KEY, "A ""b" text, tags text[], extra jsonb, at timestamptz,
-                                   share float8, is_on bool, geom geometry, centre geography);
-              INSERT INTO source VALUES (1, 'é', '{x,y}', '{"k": 1}', '2020-01-01 00:00+00', 0.1 + 0.2::float8,
-                                         NULL, 'SRID=4326;POINT(1 1)', 'POINT(0 0)');
+    db.run("""CREATE TABLE source (id int PRIMARY KEY, "A ""b" text, tags text[], extra jsonb,
+                                   at timestamptz, share float8, is_on bool,
+                                   geom geometry, centre geography);
+              INSERT INTO source VALUES (1, 'é', '{x,y}', '{"k": 1}', '2020-01-01 00:00+00',
+                                         0.1 + 0.2::float8, NULL,
+                                         'SRID=4326;POINT(1 1)', 'POINT(0 0)');
               SET timezone = 'Asia/Tokyo'; SET extra_float_digits = -5""")
     build(db, (0, 0))
     plain = {"id": 1, 'A "b': "é", "at": "2020-01-01T00:00:00+00:00", "share": 0.1 + 0.2}
-    assert db.value("SELECT properties FROM map") == plain | {"tags": ["x", "y"], "extra": {"k": 1}, "is_on": None}
+    assert db.value("SELECT properties FROM map") == plain | {
+        "tags": ["x", "y"],
+        "extra": {"k": 1},
+        "is_on": None,
+    }
     ((shown, _),) = decode(cut(db, [(0, 0, 0)])[0, 0, 0])["rows"]
     assert shown == plain | {"tags": '["x", "y"]', "extra": '{"k": 1}'}
     db.run("RESET timezone; RESET extra_float_digits")
     build(db, (0, 0))
     assert stale(db) == set()
-    for target, columns, expected in [("some", ['a "B', "id"], {'A "b': "é", "id": 1}), ("none", [], {})]:
+    for target, columns, expected in [
+        ("some", ['a "B', "id"], {'A "b': "é", "id": 1}),
+        ("none", [], {}),
+    ]:
         build(db, (0, 0), target=target, columns=columns)
-        assert decode(cut(db, [(0, 0, 0)], f'"{target}"'.strip('"'))[0, 0, 0])["rows"][0][0] == expected
+        assert decode(cut(db, [(0, 0, 0)], target)[0, 0, 0])["rows"][0][0] == expected
 
 
 def test_each_kind_of_geometry_keeps_its_type(db):
@@ -112,16 +135,25 @@ def test_each_kind_of_geometry_keeps_its_type(db):
         "POINT(40 0)": "POINT",
         "MULTIPOINT(40 20)": "MULTIPOINT",
         "CURVEPOLYGON(CIRCULARSTRING(50 0,59 0,50 0))": "POLYGON",
-        "GEOMETRYCOLLECTION(POINT(70 0),LINESTRING(70 5,79 5),POLYGON((70 9,79 9,79 19,70 9)))": "GEOMETRYCOLLECTION",
+        "GEOMETRYCOLLECTION(POINT(70 0),LINESTRING(70 5,79 5),"
+        "POLYGON((70 9,79 9,79 19,70 9)))": "GEOMETRYCOLLECTION",
     }
     fill(db, [*types, None, "POLYGON EMPTY"], 4326)
     db.run("UPDATE source SET geom = 'POINT EMPTY' WHERE id = 10")
     build(db, (0, 0))
-    assert db.column("SELECT GeometryType(geom) FROM map WHERE layer = 'rows' ORDER BY key") == list(types.values())
+    assert db.column(
+        "SELECT GeometryType(geom) FROM map WHERE layer = 'rows' ORDER BY key"
+    ) == list(types.values())
     assert any("1 row has arcs" in notice for notice in db.notices) and db.warnings == []
     features = decode(cut(db, [(0, 0, 0)])[0, 0, 0])["rows"]
-    assert [own.geom_type for row, own in features if row["id"] == 8] == ["Polygon", "LineString", "Point"]
-    assert db.value("""SELECT ST_Y(ST_StartPoint(geom)) < ST_Y(ST_EndPoint(geom)) FROM map WHERE key = '3'""")
+    assert [own.geom_type for row, own in features if row["id"] == 8] == [
+        "Polygon",
+        "LineString",
+        "Point",
+    ]
+    assert db.value(
+        """SELECT ST_Y(ST_StartPoint(geom)) < ST_Y(ST_EndPoint(geom)) FROM map WHERE key = '3'"""
+    )
 
 
 @pytest.mark.parametrize("kind", ["2154", "4171", "3857", "3035", "geography"])
@@ -136,11 +168,29 @@ def test_any_srid_comes_to_the_same_place(db, kind):
 
 
 def test_what_lies_beyond_the_latitudes_of_mercator_is_cut_off(db):
-    fill(db, ["POLYGON((-180 -90,180 -90,180 -80,-180 -80,-180 -90))", "LINESTRING(0 80,0 90)", "POINT(0 89)"], 4326)
+    fill(
+        db,
+        [
+            "POLYGON((-180 -90,180 -90,180 -80,-180 -80,-180 -90))",
+            "LINESTRING(0 80,0 90)",
+            "POINT(0 89)",
+        ],
+        4326,
+    )
     build(db, (0, 2))
-    assert "3 rows reach beyond the latitudes of Web Mercator, and are cut off there: id 1, id 2, id 3" in db.notices[0]
+    assert (
+        "3 rows reach beyond the latitudes of Web Mercator, and are cut off there: id 1, id 2, id 3"
+        in db.notices[0]
+    )
     rows = check(db)[2]["rows"]
-    edge = round(4 * EXTENT * (0.5 - db.value("SELECT ST_Y(ST_Transform('SRID=4326;POINT(0 80)'::geometry, 3857))") / WORLD))
+    edge = round(
+        4
+        * EXTENT
+        * (
+            0.5
+            - db.value("SELECT ST_Y(ST_Transform('SRID=4326;POINT(0 80)'::geometry, 3857))") / WORLD
+        )
+    )
     assert rows["1"][1].equals(shapely.box(0, 4 * EXTENT - edge, 4 * EXTENT, 4 * EXTENT))
     assert rows["2"][1].bounds == (2 * EXTENT, 0, 2 * EXTENT, edge) and "3" not in rows
 
@@ -166,7 +216,10 @@ def test_a_ring_round_a_pole_covers_the_edge_of_the_map(db):
               SELECT 1 AS id, ST_Buffer(ST_Point(0, 0, 3031), 2e6, 64) AS geom""")
     build(db, (0, 0), id_column="id")
     shape = read(db)[0]["rows"]["1"][1]
-    assert shape.equals(shapely.box(0, shape.bounds[1], EXTENT, EXTENT)) and 3200 < shape.bounds[1] < 3300
+    assert (
+        shape.equals(shapely.box(0, shape.bounds[1], EXTENT, EXTENT))
+        and 3200 < shape.bounds[1] < 3300
+    )
 
 
 def test_a_level_is_left_out_where_it_is_too_fine_and_its_parent_is_then_free_of_its_nodes(db):
@@ -186,7 +239,11 @@ def test_a_level_is_left_out_where_it_is_too_heavy(db, limit, first):
     fill(db, in_metres(squares(32, 400), 5))
     db.run("UPDATE source SET large = id / 512")
     build(db, (3, 5), ["large"], max_tile_kb=limit)
-    assert min(counts(db, "rows"), default=None) == first and counts(db, "large") == {3: 3, 4: 3, 5: 3}
+    assert min(counts(db, "rows"), default=None) == first and counts(db, "large") == {
+        3: 3,
+        4: 3,
+        5: 3,
+    }
     assert heaviest(db, range(3, 7)) <= 1000 * limit
     assert ("layer rows is too heavy even for zoom 5" in "".join(db.warnings)) == (first is None)
     check(db, ["large"])
@@ -204,7 +261,11 @@ def test_with_no_parent_small_rows_merge_and_leave_no_gap(db):
 
 
 def test_a_speck_goes_to_a_neighbour_of_its_own_parent_and_a_lost_row_is_named(db):
-    speck, own, other = shapely.box(100, 0, 102, 10), shapely.box(100, -90, 102, 0), shapely.box(0, 0, 100, 90)
+    speck, own, other = (
+        shapely.box(100, 0, 102, 10),
+        shapely.box(100, -90, 102, 0),
+        shapely.box(0, 0, 100, 90),
+    )
     own |= shapely.box(100, -190, 200, -90)
     shapes = [other, speck, own, shapely.box(300, 0, 300.2, 0.2)]
     fill(db, in_metres(shapely.transform(shapes, lambda xy: xy + 1000), 3))
@@ -222,13 +283,17 @@ def test_any_kind_of_layer_is_thinned_to_fit(db, kind):
     crossings = [(100 + 100 * x, 100 + 100 * y) for x in range(30) for y in range(30)]
     shapes = {
         "points": places,
-        "streets": [shapely.LineString([(x, y), end]) for x, y in crossings for end in [(x + 100, y), (x, y + 100)]],
+        "streets": [
+            shapely.LineString([(x, y), end])
+            for x, y in crossings
+            for end in [(x + 100, y), (x, y + 100)]
+        ],
         "islands": squares(38, 40, 30),
         "discs": shapely.buffer(places, 70, quad_segs=2),
     }[kind]
     fill(db, in_metres(shapes, 5))
     build(db, (3, 5), max_tile_kb=25)
-    assert 5000 < heaviest(db, [3, 4]) and heaviest(db, range(3, 8)) <= 25000
+    assert heaviest(db, [3, 4]) > 5000 and heaviest(db, range(3, 8)) <= 25000
     assert all(10 < count < len(shapes) for count in counts(db, "rows").values())
     for layers in check(db, is_coverage=kind != "discs").values():
         if kind == "streets":
@@ -254,7 +319,10 @@ def test_parents_need_not_nest_and_null_is_a_parent_too(db):
         layers = read(db)[zoom]
         assert layers["small"].keys() == {None, "7"} and layers["large"].keys() == {"0", "1"}
         for _, shape in [*layers["small"].values(), *layers["large"].values()]:
-            assert shape.geom_type == "MultiPolygon" and (shape.area, shape.length) == (2 * side**2, 6 * side)
+            assert shape.geom_type == "MultiPolygon" and (shape.area, shape.length) == (
+                2 * side**2,
+                6 * side,
+            )
     db.run("UPDATE source SET small = 8 WHERE id = 1")
     build(db, (2, 3), PARENTS, min_zooms={"rows": 3})
     assert read(db)[3]["small"][None][1].area == 400**2
@@ -262,6 +330,18 @@ def test_parents_need_not_nest_and_null_is_a_parent_too(db):
     build(db, (2, 3), PARENTS, min_zooms={"rows": 3})
     assert counts(db, "small") == {2: 2, 3: 2}
     assert db.value("SELECT count(*) FROM map_seam_copy WHERE level = 1") == 2
+
+
+def test_a_column_may_have_any_name_of_the_pyramids_own(db):
+    fill(db, in_metres(squares(2, 400), 3))
+    names = ["key", "geom", "zoom", "layer", "properties", "level", "parent"]
+    columns = ", ".join(f"small AS {name}" for name in [*names, "outer"])
+    db.run(f"CREATE VIEW named AS SELECT id, geom AS shape, {columns} FROM source")
+    for _ in range(2):
+        build(db, (3, 3), names, "named", id_column="id")
+    assert list(decode(cut(db, [(3, 0, 0)])[3, 0, 0])) == ["rows", *names, "borders"]
+    for parents, words in [(["outer"], "another name"), ([*names, "id"], "may have 7")]:
+        assert words in db.error(*call((3, 3), parents, "named", "other", id_column="id"))[1]
 
 
 def test_parents_in_the_wrong_order_draw_a_warning(db):
@@ -297,13 +377,28 @@ def test_a_river_becomes_its_centerline_where_it_is_narrow_and_stays_connected(d
         build(db, (2, 6), ["large"], collapse_column="is_river", min_zooms={"rows": 2})
         for zoom, layers in check(db, ["large"]).items():
             rows = [shape for _, (_, shape) in sorted(layers["rows"].items())]
-            assert [own.geom_type for own in rows] == ["LineString" if zoom <= 4 else "Polygon"] * 2 + ["Polygon"] * 2
+            assert [own.geom_type for own in rows] == [
+                "LineString" if zoom <= 4 else "Polygon"
+            ] * 2 + ["Polygon"] * 2
             assert rows[0].intersects(rows[1]) and rows[1].intersects(rows[2])
 
     refresh()
     bay = shapely.Polygon([(15000, 9000), (15000, 9020), (15400, 9900), (15900, 9000)])
-    db.run("UPDATE source SET geom = ST_SetSRID(%s::geometry, 3857) WHERE id = 3", in_metres(bay, 6).wkb_hex)
+    db.run(
+        "UPDATE source SET geom = ST_SetSRID(%s::geometry, 3857) WHERE id = 3",
+        in_metres(bay, 6).wkb_hex,
+    )
     refresh()
+
+
+def test_one_dense_spot_does_not_cut_a_long_line_into_countless_cells(db):
+    fill(db, ["LINESTRING(-1e7 0,1e7 9e6)", "POINT(0 0)"])
+    db.run(
+        "UPDATE source SET geom = ST_GeneratePoints(ST_Expand(geom, 20), 300000, 1) WHERE id = 2"
+    )
+    build(db, (3, 4))
+    assert counts(db, "rows") == {3: 2, 4: 2}
+    assert db.value("SELECT count(*) FROM map_seam_cell") < 100
 
 
 def test_a_source_that_has_outgrown_its_plan_gets_a_new_one(db):
@@ -314,7 +409,9 @@ def test_a_source_that_has_outgrown_its_plan_gets_a_new_one(db):
               FROM ST_SquareGrid(20000, ST_MakeEnvelope(1, 1, 2e5, 2e5, 3857))""")
     build(db, (2, 5), ["large"])
     assert "all is drawn anew" in db.notices[0] and "rows from zoom 5" in db.notices[-1]
-    assert {place for place, tile in cut(db, tiles_round(db, range(2, 6))).items() if tile} <= stale(db)
+    assert {
+        place for place, tile in cut(db, tiles_round(db, range(2, 6))).items() if tile
+    } <= stale(db)
     db.run("DELETE FROM source")
     build(db, (2, 5), ["large"])
     assert content(db) == {} and (2, 2, 1) in stale(db)
@@ -342,7 +439,9 @@ def test_an_edit_on_the_rim_of_a_large_parent_leaves_its_other_tiles_alone(db):
     db.run("DELETE FROM source WHERE id = 1")
     build(db, (8, 8), ["large"])
     changed = {place for place, tile in cut(db, places).items() if tile != before[place]}
-    assert len(places) == 256 and 9 <= len(changed) and changed <= stale(db) and len(stale(db)) <= 15
+    assert (
+        len(places) == 256 and len(changed) >= 9 and changed <= stale(db) and len(stale(db)) <= 15
+    )
     build(db, (8, 8), ["large"])
     assert stale(db) == set() and "no tile has changed" in db.notices[-1]
 

@@ -23,6 +23,7 @@ from pyramids import (  # noqa: F401
     read,
     source_shapes,
     stale,
+    step_at,
     tiles_round,
 )
 
@@ -35,7 +36,7 @@ def seeds(count):
 
 
 def placed(shapes, zoom, scale, rng):
-    """On the zoom's grid, or on a half of it, round the point where four cells of a small map meet."""
+    """In `scale` steps of the zoom's grid, round the point where four cells of a small map meet."""
     west, north, east, south = shapely.total_bounds(shapes)
     corner = EXTENT * 2**zoom * rng.choice([1, 2]) // 3
     shift = [corner - round(scale * rng.uniform(a, b)) for a, b in [(west, east), (north, south)]]
@@ -52,7 +53,9 @@ def country(rng, count, size):
     """A coverage with ragged borders, some lakes and some islands."""
     points = [(rng.uniform(0, size), rng.uniform(0, size) ** 2 / size) for _ in range(count)]
     cells = shapely.get_parts(shapely.voronoi_polygons(shapely.MultiPoint(points)))
-    borders = shapely.union_all(shapely.boundary(cells & shapely.box(0, 0, size, size)), grid_size=0.001)
+    borders = shapely.union_all(
+        shapely.boundary(cells & shapely.box(0, 0, size, size)), grid_size=0.001
+    )
     reach = size / count**0.5 / 25
 
     def ragged(line):
@@ -140,13 +143,14 @@ def edit(db, rng):
             [
                 f"DELETE FROM source WHERE id = {one}",
                 f"UPDATE source SET note = '{rng.random()}' WHERE id = {one}",
-                f"""UPDATE source SET (small, large) = (SELECT small, large FROM source WHERE id = {other})
-                    WHERE id = {one}""",
+                f"""UPDATE source SET (small, large) =
+                    (SELECT small, large FROM source WHERE id = {other}) WHERE id = {one}""",
                 f"UPDATE source SET small = {new}, large = 'N{new}' WHERE id = {one}",
                 f"""UPDATE source SET geom = ST_Union(geom, {own}) WHERE id = {other};
                     DELETE FROM source WHERE id = {one} AND id <> {other}""",
                 f"UPDATE source SET geom = {core} WHERE id = {one}",
-                f"""INSERT INTO source SELECT {new}, small, large, {core} FROM source WHERE id = {one};
+                f"""INSERT INTO source SELECT {new}, small, large, {core}
+                    FROM source WHERE id = {one};
                     UPDATE source SET geom = ST_Difference(geom, {core}) WHERE id = {one}""",
                 f"UPDATE source SET id = {new} WHERE id = {one}",
                 f"UPDATE source SET geom = ST_Boundary({core}) WHERE id = {one}",
@@ -191,3 +195,26 @@ def first_zooms(zooms, parents):
         level: min(zoom for zoom, layers in zooms.items() if layers.get(level))
         for level in ["rows", *parents]
     }
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        "UPDATE map SET geom = ST_Translate(geom, 1, 0)",
+        "UPDATE map SET geom = ST_Translate(geom, {step}, 0) WHERE zoom = 7 AND layer = 'large'",
+        "UPDATE map SET geom = ST_Translate(geom, 20 * {step}, 0) WHERE zoom = 7",
+        "UPDATE map SET properties = '{{\"level\": \"rows\"}}' WHERE layer = 'borders'",
+        """INSERT INTO map SELECT zoom, layer, 'twin', properties, geom
+           FROM map WHERE layer = 'borders' LIMIT 1""",
+        "DELETE FROM map WHERE zoom = 7 AND layer = 'rows'",
+    ],
+    ids=["off the grid", "parent apart", "too far", "wrong level", "border twice", "flicker"],
+)
+def test_each_check_can_fail(db, damage):
+    rng = random.Random(0)
+    fill(db, placed(country(rng, 20, 3000), 7, 1, rng))
+    build(db, (6, 7), PARENTS)
+    check_distance(db, check(db, PARENTS))
+    db.run(damage.format(step=step_at(7)))
+    with pytest.raises(AssertionError):
+        check_distance(db, check(db, PARENTS))

@@ -18,7 +18,8 @@ def take(db, name, parent="1", where="true"):
     db.run("SET search_path = public")
     db.dataset(name)
     db.run(f"""SET search_path = tiles, public;
-               CREATE TABLE source AS SELECT id, name, {parent} AS parent, geom FROM {name} WHERE {where};
+               CREATE TABLE source AS SELECT id, name, {parent} AS parent, geom
+               FROM {name} WHERE {where};
                ALTER TABLE source ADD PRIMARY KEY (id)""")
 
 
@@ -39,9 +40,11 @@ def test_communes_are_merged_and_moved_and_the_rest_keeps_its_bytes(db):
     places = tiles_round(db, range(4, 10))
     tiles, rows = cut(db, places), content(db)
     a, b, c = db.rows("""SELECT a.id, b.id, c.id FROM source a, source b, source c
-                         WHERE a.parent = '22' AND b.parent = '29' AND c.parent = '56' AND a.geom && b.geom
-                           AND a.geom && c.geom AND ST_Touches(a.geom, b.geom) ORDER BY 1, 2, 3 LIMIT 1""")[0]
-    db.run(f"""UPDATE source SET geom = (SELECT ST_Union(geom) FROM source WHERE id IN ({a}, {b})) WHERE id = {a};
+                         WHERE a.parent = '22' AND b.parent = '29' AND c.parent = '56'
+                           AND a.geom && b.geom AND a.geom && c.geom AND ST_Touches(a.geom, b.geom)
+                         ORDER BY 1, 2, 3 LIMIT 1""")[0]
+    db.run(f"""UPDATE source SET geom = (SELECT ST_Union(geom) FROM source WHERE id IN ({a}, {b}))
+               WHERE id = {a};
                DELETE FROM source WHERE id = {b}; UPDATE source SET parent = '29' WHERE id = {c}""")
     build(db, (4, 9), ["parent"])
     check(db, ["parent"])

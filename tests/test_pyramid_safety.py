@@ -1,4 +1,4 @@
-"""seam_pyramid beside other tables, roles and sessions; stopped, dumped, and from its stored format."""
+"""seam_pyramid beside other tables, roles and sessions; stopped, dumped, and as stored."""
 
 import itertools
 import random
@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 import psycopg
 import pytest
-from database import PROJECT, Database
+from database import PROJECT
 from pyramids import (  # noqa: F401
     PARTS,
     TABLES,
@@ -37,17 +37,8 @@ def source(db, own_schema):  # noqa: F811
 
 
 @pytest.fixture
-def session(db):
-    opened = []
-
-    def connect():
-        opened.append(Database(measures=False, dbname=db.connection.info.dbname))
-        opened[-1].run("SET search_path = tiles, public")
-        return opened[-1]
-
-    yield connect
-    for other in opened:
-        other.connection.close()
+def session(connect):
+    return lambda: connect("SET search_path = tiles, public")
 
 
 def before_each_commit(db, action):
@@ -69,7 +60,9 @@ def in_single_steps(db, *arguments, **options):
            IF nextval('steps') > 5 THEN RAISE query_canceled; END IF""",
     )
     for calls in itertools.count(1):
-        db.run("SELECT setval('steps', 1), set_config('test.state', state, false) FROM map_seam_plan")
+        db.run(
+            "SELECT setval('steps', 1), set_config('test.state', state, false) FROM map_seam_plan"
+        )
         try:
             build(db, *arguments, **options)
         except psycopg.errors.QueryCanceled:
@@ -83,7 +76,8 @@ def in_single_steps(db, *arguments, **options):
 def stop_after_reading(db, *arguments, **options):
     """A first call that fails once it has saved some work."""
     db.run("""CREATE FUNCTION refuse() RETURNS event_trigger LANGUAGE plpgsql AS $$ BEGIN
-                  IF EXISTS (SELECT FROM pg_event_trigger_ddl_commands() WHERE object_identity ~ '_seam_next$')
+                  IF EXISTS (SELECT FROM pg_event_trigger_ddl_commands()
+                             WHERE object_identity ~ '_seam_next$')
                   THEN RAISE query_canceled; END IF; END $$;
               CREATE EVENT TRIGGER refuse ON ddl_command_end EXECUTE FUNCTION refuse()""")
     assert db.error(*call(*arguments, **options))[0] == "57014"
@@ -132,12 +126,17 @@ def test_readers_see_the_old_map_until_the_new_one_is_whole_and_a_second_call_wa
     steady.run("BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT count(*) FROM map")
     with held_refresh(db, reader, "NEW.state::json ->> 'published' = '2'") as (refresh, pool):
         reader.run("SET lock_timeout = '20s'")
-        assert cut(reader, places) == old and stale(reader) >= {place for place in old if old[place]}
+        assert cut(reader, places) == old and stale(reader) >= {
+            place for place in old if old[place]
+        }
         waiting = pool.submit(build, second, ZOOMS, PARENTS)
         wait_until_blocked(reader, 2)
     refresh.result(), waiting.result()
     assert cut(reader, places) != old == cut(steady, places)
-    assert "waiting for another call" in second.notices[0] and "no tile has changed" in second.notices[-1]
+    assert (
+        "waiting for another call" in second.notices[0]
+        and "no tile has changed" in second.notices[-1]
+    )
 
 
 def test_an_edit_during_a_call_does_not_wait_and_is_left_for_the_next(db, session):
@@ -203,7 +202,10 @@ def test_a_damaged_pyramid_keeps_its_tiles_and_tells_how_to_start_over(db, damag
     build(db, ZOOMS, PARENTS)
     before = content(db)
     db.run(f"{damage}; {MERGE}")
-    assert "drop" in db.error(*call(ZOOMS, PARENTS))[1].split("HINT")[1].lower() and content(db) == before
+    assert (
+        "drop" in db.error(*call(ZOOMS, PARENTS))[1].split("HINT")[1].lower()
+        and content(db) == before
+    )
     db.run("DROP TABLE map")
     build(db, ZOOMS, PARENTS)
     check(db, PARENTS)
@@ -223,7 +225,8 @@ def test_it_runs_with_the_callers_rights_and_a_reader_needs_only_the_target(db):
     db.run("""CREATE ROLE map_maker; CREATE ROLE map_reader;
               GRANT ALL ON SCHEMA tiles TO map_maker, map_reader;
               GRANT SELECT (id, small, geom) ON source TO map_maker, map_reader;
-              ALTER TABLE source ENABLE ROW LEVEL SECURITY; CREATE POLICY few ON source USING (id < 4)""")
+              ALTER TABLE source ENABLE ROW LEVEL SECURITY;
+              CREATE POLICY few ON source USING (id < 4)""")
     try:
         db.run("SET ROLE map_maker")
         state, message = db.error(*call(ZOOMS))
@@ -231,7 +234,8 @@ def test_it_runs_with_the_callers_rights_and_a_reader_needs_only_the_target(db):
         build(db, ZOOMS, columns=["small"])
         assert {key for _, layer, key in content(db) if layer == "rows"} == {"1", "2", "3"}
         tiles = cut(db, stale(db))
-        db.run("""GRANT SELECT ON map TO map_reader; COMMENT ON FUNCTION map_tile IS '{"attribution": "me"}';
+        db.run("""GRANT SELECT ON map TO map_reader;
+                  COMMENT ON FUNCTION map_tile IS '{"attribution": "me"}';
                   RESET ROLE; UPDATE source SET small = 0; SET ROLE map_maker""")
         build(db, ZOOMS, columns=["small"])
         assert db.value("SELECT obj_description('map_tile'::regproc)") == '{"attribution": "me"}'
@@ -271,22 +275,28 @@ def test_a_key_of_two_columns(db):
 @pytest.mark.parametrize("encoding", ["UTF8", "LATIN1"])
 def test_any_names_and_schemas_an_empty_path_and_a_dump(new_database, encoding):
     first = new_database("dumped_pyramid", encoding)
-    first.run('''CREATE SCHEMA "g is"; CREATE EXTENSION postgis SCHEMA "g is"; CREATE SCHEMA "se""am";
-                 CREATE EXTENSION pg_seam SCHEMA "se""am"; CREATE SCHEMA "my 'maps"; SET search_path = '';
+    first.run("""CREATE SCHEMA "g is"; CREATE EXTENSION postgis SCHEMA "g is";
+                 CREATE SCHEMA "se""am"; CREATE EXTENSION pg_seam SCHEMA "se""am";
+                 CREATE SCHEMA "my 'maps"; SET search_path = '';
                  CREATE TABLE public."t owns" AS
-                 SELECT 'é' || x AS z, x / 2 AS "s", x / 2 AS "forêt $$ \\", "g is".ST_MakeEnvelope(x, 0, x + 1, 1, 4326) AS own
-                 FROM generate_series(0, 3) x''')
+                 SELECT 'é' || x AS z, x / 2 AS "s", x / 2 AS "forêt $$ \\",
+                        "g is".ST_MakeEnvelope(x, 0, x + 1, 1, 4326) AS own
+                 FROM generate_series(0, 3) x""")
     target = '''"my 'maps"."Forêt"'''
-    refresh = f"""CALL "se""am".seam_pyramid('public."t owns"', $t${target}$t$, 3, 4, ARRAY['forêt $$ \\'],
-                                             options => '{{"id_column": "z"}}')"""
+    refresh = f"""CALL "se""am".seam_pyramid('public."t owns"', $t${target}$t$, 3, 4,
+                  ARRAY['forêt $$ \\'], options => '{{"id_column": "z"}}')"""
     tile = """SELECT "my 'maps"."Forêt_tile"(4, 8, 7)"""
     first.run(refresh)
     assert all(text.encode(encoding) in first.value(tile) for text in ["é3", "forêt $$ \\"])
     assert ("maps read tiles as UTF-8" in "".join(first.warnings)) == (encoding != "UTF8")
 
     second = new_database("restored_pyramid", encoding)
-    dump = subprocess.run(["pg_dump", "-Fc", "dumped_pyramid"], check=True, capture_output=True).stdout
-    subprocess.run(["pg_restore", "--exit-on-error", "-d", "restored_pyramid"], input=dump, check=True)
+    dump = subprocess.run(
+        ["pg_dump", "-Fc", "dumped_pyramid"], check=True, capture_output=True
+    ).stdout
+    subprocess.run(
+        ["pg_restore", "--exit-on-error", "-d", "restored_pyramid"], input=dump, check=True
+    )
     second.run("SET search_path = ''")
     second.run(refresh)
     assert second.value(tile) == first.value(tile) and "no tile has changed" in second.notices[-1]
@@ -294,6 +304,17 @@ def test_any_names_and_schemas_an_empty_path_and_a_dump(new_database, encoding):
     second.run(refresh)
     assert "é3".encode(encoding) not in second.value(tile)
     assert (4, 8, 7) in second.rows(f"""SELECT * FROM "se""am".seam_stale_tiles($t${target}$t$)""")
+
+
+def test_it_works_where_all_tables_are_published(db):
+    db.run("CREATE PUBLICATION everything FOR ALL TABLES")
+    try:
+        build(db, ZOOMS)
+        db.run(MERGE)
+        build(db, ZOOMS)
+        assert (7, "rows", "2") not in content(db)
+    finally:
+        db.run("DROP PUBLICATION everything")
 
 
 def test_it_commits_so_it_refuses_a_transaction_block(db):

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import psycopg
 import pytest
-from database import PROJECT, Database
+from database import PROJECT
 from test_table_job import (  # noqa: F401
     HOLD,
     TABLES,
@@ -24,18 +24,9 @@ LOCKS = "SELECT count(*) FROM pg_locks WHERE locktype = 'advisory' AND pid = pg_
 
 
 @pytest.fixture
-def session(db):
+def session(connect):
     """Opens further connections to the same schema."""
-    opened = []
-
-    def connect():
-        opened.append(Database(measures=False, dbname=db.connection.info.dbname))
-        opened[-1].run("SET search_path = job, public; SET test.hold_at = -1")
-        return opened[-1]
-
-    yield connect
-    for other in opened:
-        other.connection.close()
+    return lambda: connect("SET search_path = job, public; SET test.hold_at = -1")
 
 
 @pytest.fixture

@@ -27,7 +27,7 @@ FLAGS = [
 SETTLE = """(async () => {
     const pause = () => new Promise((go) => setTimeout(go, 50));
     for (let tries = 0; !document.getElementById("status")?.textContent; tries++, await pause()) {
-        if (tries > 2400) throw new Error("the map has not loaded");
+        if (tries > 1200) throw new Error("the map has not loaded");
     }
     map.triggerRepaint();
     await map.once("idle");
@@ -86,7 +86,9 @@ class Browser:
                 return message["result"]
 
     def value(self, script: str) -> Any:
-        reply = self.send("Runtime.evaluate", expression=script, awaitPromise=True, returnByValue=True)
+        reply = self.send(
+            "Runtime.evaluate", expression=script, awaitPromise=True, returnByValue=True
+        )
         return reply["result"].get("value")
 
     def open(self, url: str) -> None:

@@ -5,7 +5,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::cell::Style;
-use super::grid::{CellGrid, MAX_ZOOM, PIXEL, SOURCE_ZOOM, Zoom, scale_between};
+use super::grid::{CellGrid, MAX_ZOOM, PIXEL, SOURCE_ZOOM, Zoom, scale_between, steps_at};
 use super::label::{FeatureId, Level};
 use crate::base::{Result, Runtime};
 use crate::geometry::index::hash_pair;
@@ -16,6 +16,10 @@ use crate::ops::simplify::Method;
 const CELL_VERTICES: f64 = 32_768.0;
 /// Above this, the work starts at a zoom beyond `max_zoom`, whose cells are smaller.
 const MOST_CELL_VERTICES: f64 = 262_144.0;
+/// Cells are so large that the rows cross their borders at most once for this many vertices, or
+/// `FEW_CELLS` times.
+const VERTICES_PER_CUT: f64 = 16.0;
+const FEW_CELLS: f64 = 4096.0;
 const VERTICES_PER_SAMPLE: f64 = 4096.0;
 const MOST_SAMPLES: f64 = 262_144.0;
 /// In pixels. A level whose median member is smaller is too fine to read.
@@ -68,10 +72,14 @@ impl Plan {
         runtime: &Runtime,
     ) -> Result<Self> {
         let Wishes { min_zoom, max_zoom, .. } = *wishes;
-        let Sampler { rows, vertices, .. } = sampler;
-        let heaviest = sampler.heaviest_tiles(runtime)?;
+        let Sampler { rows, vertices, span, .. } = sampler;
+        let mut heaviest = sampler.heaviest_tiles(runtime)?;
+        // One dense spot must not have the long lines of the rest cut into countless cells.
+        let most_cells = (vertices as f64 / VERTICES_PER_CUT).max(FEW_CELLS);
+        let is_coarse = |&zoom: &Zoom| span / steps_at(SOURCE_ZOOM - zoom) <= most_cells;
+        heaviest.truncate((0..=MAX_ZOOM).take_while(is_coarse).count().max(1));
         let first_within = |most: f64| {
-            // A pile in one place cannot be parted.
+            // What the smallest cells cannot part is not worth parting at all.
             let most = most.max(2.0 * heaviest[heaviest.len() - 1]);
             (0..).zip(&heaviest).find(|(_, own)| **own <= most).map_or(MAX_ZOOM, |own| own.0)
         };
@@ -178,6 +186,8 @@ impl Plan {
 pub struct Sampler {
     rows: i64,
     vertices: i64,
+    /// The widths and heights of all boxes together.
+    span: f64,
     /// Each point's place along the Z-order curve, and the vertices that it stands for.
     samples: Vec<(u64, f64)>,
 }
@@ -185,7 +195,7 @@ pub struct Sampler {
 impl Sampler {
     /// For a source of that size.
     pub fn new(rows: i64, vertices: i64) -> Self {
-        Self { rows, vertices, samples: Vec::new() }
+        Self { rows, vertices, span: 0.0, samples: Vec::new() }
     }
 
     /// `bounds` are on the source's grid.
@@ -196,6 +206,9 @@ impl Sampler {
         vertices: f64,
         runtime: &Runtime,
     ) -> Result<()> {
+        // In whole tiles of the highest zoom, so that the sum is exact in any order.
+        let unit = steps_at(SOURCE_ZOOM - MAX_ZOOM);
+        self.span += ((bounds.size().x + bounds.size().y) / unit).floor() * unit;
         let least = self.vertices as f64 / MOST_SAMPLES;
         let lot = hash_pair(id.cast_unsigned(), 1) as f64 / u64::MAX as f64;
         if vertices < lot * least {

@@ -126,7 +126,10 @@ impl Columns {
         let properties: Vec<_> = self.properties().map(of_source).collect();
         let parents = self.parents().map(|column| {
             let value = of_source(column);
-            format!(", {value}::text, json_build_object({}, {value})", literal(&column.name))
+            format!(
+                ", {value}::text AS parent, json_build_object({}, {value})",
+                literal(&column.name)
+            )
         });
         format!(
             "SELECT {} AS key, {} AS geom, row_to_json(own.*), coalesce({}, false){}

@@ -35,18 +35,28 @@ impl Marks {
     }
 }
 
-/// Those that the rows read since the last time pass through, in their old and new versions.
+/// Those that the rows of the generations after `since` pass through, in their old and new versions.
+pub fn mark_cells(job: &Job, since: i64, sql: &Connection) -> Result<()> {
+    let query = format!("SELECT coalesce(collapsed, linework) FROM {}", rows_after(since, job));
+    let mut marks = Marks::default();
+    sql.each_row(&query, |row| {
+        marks.add_row(Sheet::read(&row.bytes(0, job.runtime)?, job.runtime)?, job)
+    })?;
+    marks.save(job.plan()?.top_zoom, job, sql)
+}
+
+fn rows_after(generation: i64, job: &Job) -> String {
+    format!("{} WHERE generation > {generation} AND vertices > 0", job.store.copy)
+}
+
+/// Marks the cells and the centerlines that the rows read since the last time bear on.
 pub fn mark_rows(job: &mut Job, sql: &Connection) -> Result<()> {
     if job.state.marked == job.state.generation {
         return Ok(());
     }
+    mark_cells(job, job.state.marked, sql)?;
     let copy = &job.store.copy;
-    let changed = format!("{copy} WHERE generation > {} AND vertices > 0", job.state.marked);
-    let mut marks = Marks::default();
-    sql.each_row(&format!("SELECT coalesce(collapsed, linework) FROM {changed}"), |row| {
-        marks.add_row(Sheet::read(&row.bytes(0, job.runtime)?, job.runtime)?, job)
-    })?;
-    marks.save(job.plan()?.top_zoom, job, sql)?;
+    let changed = rows_after(job.state.marked, job);
     if job.columns.collapse().is_some() {
         // A centerline runs to the rows that its polygon meets.
         let near = format!(

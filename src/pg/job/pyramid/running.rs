@@ -4,7 +4,7 @@ use super::assembling::{assemble, tell_of_missing_rows};
 use super::collapsing::collapse_batch;
 use super::drawing::draw_batch;
 use super::job::Job;
-use super::marking::mark_rows;
+use super::marking::{mark_cells, mark_rows};
 use super::planning::plan;
 use super::publishing::publish;
 use super::reading::{expect_unique_keys, read};
@@ -99,10 +99,7 @@ fn finish_zoom(job: &mut Job, zoom: Zoom, sql: &Connection) -> Result<()> {
         assemble(job, zoom, scales.as_mut(), sql)?;
         match weigh(job, zoom, scales, sql)? {
             Some(Remedy::Redraw) => return Ok(()),
-            Some(Remedy::StartHigher) => {
-                job.state.marked = 0;
-                return mark_rows(job, sql);
-            }
+            Some(Remedy::StartHigher) => return mark_cells(job, 0, sql),
             None if zoom == job.wishes.max_zoom && job.plan()?.first_zooms[0] <= zoom => {
                 tell_of_missing_rows(job, sql)?;
             }

@@ -236,6 +236,8 @@ impl Store {
 
 fn mark_as_part(table: &str, sql: &Connection) {
     sql.run(&format!("COMMENT ON TABLE {table} IS '{PART_HEADING}{VERSION}: do not change it'"));
+    // With no key, its rows could not be deleted where all tables are published.
+    sql.run(&format!("ALTER TABLE {table} REPLICA IDENTITY FULL"));
 }
 
 /// What a comment with that heading says; `None` if it has another.
