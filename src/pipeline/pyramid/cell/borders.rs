@@ -1,30 +1,33 @@
 //! The borders of a cell: each edge once, grouped by the highest level that it divides and by tile.
 
 use super::sides::{Sides, chains_along};
+use super::style::Style;
 use crate::base::{Result, Runtime};
+use crate::geometry::Bounds;
 use crate::geometry::index::{hash_coord, hash_pair};
-use crate::geometry::{Bounds, Coord};
-use crate::pipeline::pyramid::grid::EXTENT;
+use crate::pipeline::pyramid::grid::Tile;
 use crate::pipeline::pyramid::label::{FeatureId, Label, Level, OUTER};
 use crate::pipeline::pyramid::sheet::Entry;
 use crate::planar::{EdgeId, Graph, HalfEdge};
 
-/// `level_count` counts the rows too. Groups of a tile's size are cheap to store, and to cut a tile from.
+/// The edges of a group meet the same tiles, so no tile reads much that it does not show.
 pub fn borders(
     sides: &Sides,
     graph: &Graph,
-    level_count: usize,
     cell: Bounds,
+    style: &Style,
     runtime: &Runtime,
 ) -> Result<Vec<Entry>> {
     let mut edges = Vec::new();
     let mut sums = Vec::new();
     for edge in graph.edges().ids() {
         runtime.check()?;
-        let Some(level) = level_of(edge, sides, level_count, &mut sums, runtime)? else { continue };
-        let Coord { x, y } = graph.chain(edge)[0] / EXTENT;
-        let place =
-            hash_pair(hash_coord(cell.min), hash_coord(Coord { x: x.floor(), y: y.floor() }));
+        let Some(level) = level_of(edge, sides, style.level_count, &mut sums, runtime)? else {
+            continue;
+        };
+        let tiles = Tile::round(Bounds::around(graph.chain(edge)), style.grid.zoom);
+        let numbers = tiles.iter().flat_map(|tile| [tile.x, tile.y].map(i64::cast_unsigned));
+        let place = numbers.fold(hash_coord(cell.min), hash_pair);
         let id = hash_pair(place, level as u64).cast_signed() | FeatureId::MIN;
         runtime.push(&mut edges, (id, level, edge))?;
     }

@@ -94,7 +94,7 @@ fn draw_areas(
         runtime.extend(drawn, sides.raised(level, runtime)?.outlines(&faces.graph, runtime)?)?;
     }
     if style.has_borders {
-        runtime.extend(drawn, borders(&sides, &faces.graph, style.level_count, cell, runtime)?)?;
+        runtime.extend(drawn, borders(&sides, &faces.graph, cell, style, runtime)?)?;
     }
     Ok(has_overlap)
 }
