@@ -2,6 +2,7 @@
 
 import json
 import random
+from collections import Counter
 
 import pytest
 import shapely
@@ -301,6 +302,40 @@ def test_any_kind_of_layer_is_thinned_to_fit(db, kind):
             assert shapely.union_all(lines).buffer(0.1).geom_type == "Polygon"
 
 
+def test_a_short_line_merges_into_the_one_that_goes_straight_on_and_not_a_longer_beside_it(db):
+    main = [shapely.LineString([(x, 2000), (x + 40, 2000)]) for x in range(400, 3600, 40)]
+    paths = [shapely.LineString([(x, 2000), (x, 3900)]) for x in range(600, 3600, 400)]
+    fill(db, in_metres(main + paths, 5))
+    db.run("UPDATE source SET large = CASE WHEN id <= 80 THEN 'main' ELSE 'path' END")
+    build(db, (5, 5), max_tile_kb=1.5)
+    lengths = Counter()
+    for properties, shape in read(db)[5]["rows"].values():
+        lengths[properties["large"]] += shape.length
+    assert counts(db, "rows")[5] < 50 and lengths["path"] == 8 * 1900 and lengths["main"] >= 2800
+
+
+def test_a_lone_line_under_a_pixel_goes_below_the_highest_zoom_and_a_link_stays(db):
+    ends = [[(100, 100), (106, 100)], [(200, 100), (206, 100)], [(206, 100), (900, 100)]]
+    fill(db, in_metres(shapely.linestrings(ends), 5))
+    build(db, (4, 5))
+    assert [sorted(read(db)[zoom]["rows"]) for zoom in [4, 5]] == [["2", "3"], ["1", "2", "3"]]
+
+
+def test_a_pile_of_points_is_thinned_and_the_others_stay(db):
+    others = [shapely.Point(100 + 9 * x, 100) for x in range(50)]
+    fill(db, in_metres(others + [shapely.Point(50, 50)] * 3000, 5))
+    build(db, (5, 5), max_tile_kb=5)
+    assert counts(db, "rows") == {5: 51}
+    assert "2999 rows are merged or thinned out even at zoom 5" in "".join(db.notices)
+
+
+def test_a_list_of_stale_tiles_that_would_fill_the_disk_is_refused(db):
+    fill(db, ["POLYGON((-180 -80,180 -80,180 80,-180 80,-180 -80))"], 4326)
+    build(db, (0, 14))
+    state, message = db.error("SELECT * FROM seam_stale_tiles('map')")
+    assert state == "54000" and "Purge the whole cache" in message
+
+
 def test_a_tile_that_cannot_fit_is_an_error_and_leaves_no_target(db):
     fill(db, in_metres(squares(1, 3000), 5))
     db.run("UPDATE source SET large = repeat('long ', 1000)")
@@ -356,13 +391,14 @@ def test_parents_in_the_wrong_order_draw_a_warning(db):
         (["POLYGON((0 0,9 9,9 0,0 9,0 0))"], "1 row is invalid, and is shown repaired: id 1"),
         (["POLYGON((0 0,9 0,9 9,0 0))", "POLYGON((1 0,9 8.001,0 9,1 0))"], "some polygons overlap"),
         (["POLYGON((0 0,9 0,9 9,0 0))", "POLYGON((6 1,8 1,8 3,6 1))"], "some polygons overlap"),
+        (["POLYGON((0 0,8 0,8 8,0 0))", "POLYGON((0 0,4 4,8 8,0 8,0 0))"], "on one side only"),
         (["POLYGON((0 0,9 0,9 9,0 0))"] * 2, "some polygons overlap"),
     ],
 )
 def test_dirty_input_draws_a_warning_that_points_to_cleaning(db, shapes, words):
     fill(db, shapes, 4326)
     build(db, (0, 3), ["large"])
-    (warning,) = db.warnings
+    warning = db.warnings[0]
     assert words in warning and "seam_clean_table" in warning
     check(db, ["large"], is_coverage=False)
 

@@ -12,6 +12,7 @@ use crate::base::{Error, ErrorKind, Result, Runtime, sql_number};
 use crate::geometry::{Bounds, Coord, swept_area};
 use crate::layer::{Layer, Part, PathId, RowId, Ruler};
 use crate::ops::repair::{Rule, repair_part};
+use crate::planar::{Graph, Linework};
 
 /// Where the square of Web Mercator ends.
 const LAST_LATITUDE: f64 = 85.051_128_779_806_59;
@@ -88,6 +89,14 @@ pub fn project(
         }
     }
     Ok(Projected { sheet: Sheet::of(entries, runtime)?, ..projected })
+}
+
+/// Whether some border has a vertex on one side only. Projecting takes that off the other side.
+pub fn has_unmatched_borders(layer: &Layer, runtime: &Runtime) -> Result<bool> {
+    let mut rings = Linework::of_polygons(layer, runtime)?.layer;
+    let vertices = rings.coords().len();
+    Graph::of(&rings, runtime)?.with_borders_matched(&mut rings, runtime)?;
+    Ok(rings.coords().len() > vertices)
 }
 
 impl Coordinates {

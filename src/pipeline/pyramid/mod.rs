@@ -27,7 +27,7 @@ pub use grid::{
     BUFFER, Cell, CellGrid, EXTENT, HIGHEST_TILE_ZOOM, MAX_ZOOM, SOURCE_ZOOM, Tile, WEB_MERCATOR,
     WORLD_METRES, Zoom, grid_bounds, to_degrees,
 };
-pub use intake::{Coordinates, Projected, project};
+pub use intake::{Coordinates, Projected, has_unmatched_borders, project};
 pub use label::{FeatureId, Ids, Label, Level, MOST_LEVELS, OUTER};
 pub use plan::{Plan, Remedy, Sampler, Wishes};
 pub use sheet::Sheet;

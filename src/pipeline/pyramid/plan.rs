@@ -177,7 +177,10 @@ impl Plan {
         let inherited = self.coarseness.get(index + 1).map_or(0, |above| above.saturating_sub(4));
         let has_stalled = earlier.is_some_and(|earlier| excess > 0.95 * earlier);
         let steps = (2.5 * excess.log2()).ceil().clamp(if has_stalled { 3.0 } else { 1.0 }, 8.0);
-        self.coarseness[index] = (own.max(inherited).max(1) + steps as u32).min(MOST_COARSENESS);
+        // What the highest zoom loses is in no tile, so there the specks alone go first.
+        let is_first_loss = own == 0 && zoom == wishes.max_zoom;
+        let next = if is_first_loss { 1 } else { own.max(inherited).max(1) + steps as u32 };
+        self.coarseness[index] = next.min(MOST_COARSENESS);
         (own < MOST_COARSENESS).then_some(Remedy::Redraw)
     }
 }

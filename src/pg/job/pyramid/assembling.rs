@@ -191,10 +191,17 @@ pub fn tell_of_missing_rows(job: &Job, sql: &Connection) -> Result<()> {
         missing.add_if(true, &row.text(0).unwrap_or_default());
         Ok(())
     })?;
-    let [one, several] = ["row is", "rows are"]
-        .map(|rows| format!("{rows} too small for zoom {zoom}, and so in no tile"));
+    let (cause, hint) = match job.plan()?.least_side_at(zoom) > 0.0 {
+        true => (
+            "merged or thinned out even at",
+            "A higher max_tile_kb or max_zoom, or fewer columns, would keep more.",
+        ),
+        false => ("too small for", "A higher max_zoom has room for more."),
+    };
+    let [one, several] =
+        ["row is", "rows are"].map(|rows| format!("{rows} {cause} zoom {zoom}, and so in no tile"));
     if let Some(message) = missing.described(&one, &several)? {
-        report::notice(message, Some("A higher max_zoom has room for more."));
+        report::notice(message, Some(hint));
     }
     Ok(())
 }

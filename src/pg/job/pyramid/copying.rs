@@ -9,7 +9,9 @@ use crate::base::Result;
 use crate::geometry::Bounds;
 use crate::layer::{Layer, RowId};
 use crate::pg::boundary::{Connection, Parameter};
-use crate::pipeline::pyramid::{FeatureId, Ids, Projected, project};
+use crate::pipeline::pyramid::{FeatureId, Ids, Projected, has_unmatched_borders, project};
+
+const MOST_SAMPLED_VERTICES: usize = 1 << 20;
 
 pub struct NewRow {
     pub ids: Ids,
@@ -51,6 +53,10 @@ impl Batch {
         let gone = runtime.collect(self.gone.iter().map(|&id| [Parameter::BigInt(id)]))?;
         job.prepare(&retire, &[INT8ARRAYOID], sql).run_on_columns(&gone)?;
 
+        // Such borders are seldom rare, so the first rows are sample enough.
+        if remarks.rows == 0 && self.layer.coords().len() <= MOST_SAMPLED_VERTICES {
+            remarks.has_unmatched_borders = has_unmatched_borders(&self.layer, runtime)?;
+        }
         remarks.rows += self.rows.len();
         remarks.rows_with_arcs += self.layer.rows_with_arcs();
         let coordinates = projection::prepare(job, &mut self.layer, sql)?;

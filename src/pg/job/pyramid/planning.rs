@@ -61,7 +61,7 @@ pub fn plan(job: &mut Job, sql: &Connection) -> Result<()> {
     if let Some(level) = (2..counts.len()).find(|&level| counts[level] > counts[level - 1]) {
         report::warning(
             format!(
-                "parents has {} after {}, but there are more of it",
+                "parents lists {0} after {1}, but {0} has more values",
                 job.layers[level],
                 job.layers[level - 1]
             ),

@@ -9,6 +9,7 @@ pub struct Remarks {
     pub rows: usize,
     pub invalid: NamedRows,
     pub cut: NamedRows,
+    pub has_unmatched_borders: bool,
     pub rows_with_arcs: usize,
 }
 
@@ -49,6 +50,13 @@ impl Remarks {
             report::warning(
                 message,
                 "seam_check lists the faults, and seam_clean_table mends the source.",
+            );
+        }
+        if self.has_unmatched_borders {
+            report::warning(
+                "some borders have vertices on one side only, and may open in Web Mercator"
+                    .to_owned(),
+                "seam_clean_table gives both sides the same vertices.",
             );
         }
         Ok(())

@@ -80,8 +80,8 @@ fn draw_zooms(job: &mut Job, transactions: &Transactions) -> Result<()> {
             );
         }
         if progress.cells_left > 0 {
-            let cells = counted(progress.cells_left.unsigned_abs() as usize, "area", "areas");
-            report::notice(format!("zoom {zoom}: {cells} left to draw"), None);
+            let cells = counted(progress.cells_left.unsigned_abs() as usize, "square", "squares");
+            report::notice(format!("zoom {zoom}: {cells} of the map left to draw"), None);
         } else if job.state.is_whole && job.state.ready == Some(zoom) && zoom <= job.wishes.max_zoom
         {
             report::notice(format!("zoom {zoom} is done"), None);

@@ -7,7 +7,7 @@ use super::store::Store;
 use crate::base::{Error, ErrorKind, Result, sql_number};
 use crate::geometry::Bounds;
 use crate::layer::Layer;
-use crate::pg::boundary::Connection;
+use crate::pg::boundary::{Connection, report};
 use crate::pg::job::boxes::{bounds_in, sides_in_sql};
 use crate::pipeline::pyramid::{Figure, Remedy, Scales, Tile, Zoom, grid_bounds};
 
@@ -40,17 +40,25 @@ pub fn weigh(
             ErrorKind::LimitExceeded,
             format!(
                 "tile {zoom}/{x}/{y} has {} kB with all small rows merged, and max_tile_kb is {}",
-                sql_number((bytes as f64 / 100.0).ceil() / 10.0),
+                kilobytes(bytes),
                 sql_number(limit / 1000.0)
             ),
-            "Raise max_tile_kb, or name fewer columns in options.",
+            "Lower zooms may be heavier still. Raise max_tile_kb or min_zoom, or name fewer columns in options.",
         ));
     };
+    report::notice(
+        format!("zoom {zoom} has a tile of {} kB, and is drawn again with less", kilobytes(bytes)),
+        None,
+    );
     // Another level is weighed afresh.
     job.state.too_heavy = (plan.first_zooms == job.plan()?.first_zooms).then_some(bytes);
     job.state.plan = Some(plan);
     sql.run(&format!("UPDATE {} SET is_dirty = true WHERE zoom = {zoom}", job.store.cell));
     Ok(Some(remedy))
+}
+
+fn kilobytes(bytes: i64) -> String {
+    sql_number((bytes as f64 / 100.0).ceil() / 10.0)
 }
 
 /// One that has over `most` bytes, and likely the heaviest.

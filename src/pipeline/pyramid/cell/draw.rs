@@ -2,7 +2,7 @@
 
 use super::borders::borders;
 use super::changes::Changes;
-use super::lines::Lines;
+use super::lines::{Lines, is_short};
 use super::points;
 use super::reshape::reshape;
 use super::sides::Sides;
@@ -106,10 +106,15 @@ fn draw_lines(
     drawn: &mut Vec<Entry>,
     runtime: &Runtime,
 ) -> Result<()> {
-    if entries.is_empty() || (style.levels == [0] && style.least_side == 0.0) {
+    let mut chains = entries.iter().flat_map(|entry| &entry.chains);
+    let has_specks = chains.any(|chain| is_short(chain, style.speck_length(), cell));
+    if entries.is_empty() || (style.levels == [0] && style.least_side == 0.0 && !has_specks) {
         return runtime.extend(drawn, entries);
     }
     let mut lines = Lines::of(entries, runtime)?;
+    if has_specks {
+        lines.drop_specks(style.speck_length(), cell, runtime)?;
+    }
     if style.least_side > 0.0 {
         lines.thin(style.least_length(), cell, runtime)?;
     }

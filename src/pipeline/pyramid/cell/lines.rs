@@ -1,6 +1,7 @@
 //! The lines of a cell: thinned where the tiles are too heavy, and dissolved into their parents.
 
 use super::sides::chains_along;
+use super::strokes::merge_short;
 use super::style::luck_of;
 use crate::base::{DisjointSets, Groups, IdRange, IdVec, Result, Runtime};
 use crate::geometry::index::hash_coord;
@@ -31,8 +32,25 @@ impl Lines {
         Ok(Self { graph, chains: chains.into(), labels })
     }
 
+    /// Drops the chains under `least_length` that meet no other.
+    pub fn drop_specks(
+        &mut self,
+        least_length: f64,
+        cell: Bounds,
+        runtime: &Runtime,
+    ) -> Result<()> {
+        let network = Network::of(&self.graph, runtime)?;
+        for (path, chain) in self.chains.entries() {
+            runtime.check()?;
+            if network.contacts_of(path) == 0 && is_short(chain, least_length, cell) {
+                self.labels[path] = None;
+            }
+        }
+        Ok(())
+    }
+
     /// Of the chains under `least_length`, drops those that link nothing, or only what other short ones
-    /// link too. The rest merge into a longer one that they meet. So no network falls apart.
+    /// link too. So no network falls apart. The rest merge into a row that goes straight on.
     pub fn thin(&mut self, least_length: f64, cell: Bounds, runtime: &Runtime) -> Result<()> {
         let paths = self.graph.paths();
         let lengths =
@@ -44,11 +62,8 @@ impl Lines {
                 path,
             )
         })?;
-        // What reaches the rim goes on in the next cell.
-        let inner = cell.grown(-1.0, Scale::ONE);
-        let mut short = runtime.collect(paths.clone().filter(|&path| {
-            lengths[path] < least_length && inner.encloses(&Bounds::around(&self.chains[path]))
-        }))?;
+        let mut short = runtime
+            .collect(paths.filter(|&path| is_short(&self.chains[path], least_length, cell)))?;
         runtime.sort_by_key(&mut short, |&path| ranks[path])?;
         let mut network = Network::of(&self.graph, runtime)?;
 
@@ -71,23 +86,7 @@ impl Lines {
                 self.labels[path] = None;
             }
         }
-        let mut longest = runtime.per(self.graph.nodes().ids(), |_| None)?;
-        // An unseen centerline may not lend its label, nor lose it: it would show too early.
-        let is_plain = |label: Option<Label>| label.is_some_and(|own| own.collapses_at.is_none());
-        for path in paths.filter(|&path| is_plain(self.labels[path])) {
-            runtime.check()?;
-            for &node in network.nodes.of(path) {
-                longest[node] = Some(ranks[path]).max(longest[node]);
-            }
-        }
-        for &path in short.iter().rev() {
-            runtime.check()?;
-            let best = network.nodes.of(path).iter().filter_map(|&node| longest[node]).max();
-            if let Some((.., other)) = best.filter(|_| is_plain(self.labels[path])) {
-                self.labels[path] = self.labels[other];
-            }
-        }
-        Ok(())
+        merge_short(&self.chains, &mut self.labels, lengths, &short, least_length, runtime)
     }
 
     /// Each stretch once for each parent on `level`, in a direction that one of its children has.
@@ -111,6 +110,12 @@ impl Lines {
         let both = self.labels.into_vec().into_iter().zip(self.chains.into_vec());
         both.filter_map(|(label, chain)| Some(Entry { label: label?, chains: vec![chain] }))
     }
+}
+
+/// What reaches the rim of the cell goes on in the next, and is not known to be short.
+pub fn is_short(chain: &Chain, least_length: f64, cell: Bounds) -> bool {
+    Ruler::STORED.length(chain) < least_length
+        && cell.grown(-1.0, Scale::ONE).encloses(&Bounds::around(chain))
 }
 
 /// Which chains meet where.

@@ -8,6 +8,7 @@ mod points;
 mod reshape;
 mod sides;
 mod small_faces;
+mod strokes;
 mod style;
 
 pub use draw::{Drawn, draw_cells};

@@ -13,7 +13,7 @@ pub struct Style {
     /// With the rows, and with those that are left out.
     pub level_count: usize,
     pub has_borders: bool,
-    /// Whether faces under a pixel go. The finest zoom keeps them, since higher ones are cut from it.
+    /// Whether faces and lone lines under a pixel go. The finest zoom keeps them, since higher ones are cut from it.
     pub drops_specks: bool,
     /// In pixels. To lighten the tiles, what is under a square of this side goes; 0 if nothing needs to.
     pub least_side: f64,
@@ -30,8 +30,12 @@ impl Style {
             }
     }
 
+    pub(super) fn speck_length(&self) -> f64 {
+        if self.drops_specks { PIXEL } else { 0.0 }
+    }
+
     pub(super) fn speck_area(&self) -> f64 {
-        if self.drops_specks { PIXEL * PIXEL } else { 0.0 }
+        self.speck_length().powi(2)
     }
 
     pub(super) fn least_length(&self) -> f64 {

@@ -1,11 +1,14 @@
 //! The tiles that differ between two versions of some features.
 
-use crate::base::{Result, Runtime};
+use crate::base::{Error, ErrorKind, Result, Runtime};
 use crate::geometry::{Bounds, Coord, Segment};
 use crate::layer::Layer;
 use crate::pipeline::pyramid::chains::{at_x, segment_bits, transposed};
 use crate::pipeline::pyramid::figure::Figure;
 use crate::pipeline::pyramid::grid::{BUFFER, EXTENT, Tile, Zoom, tiles_near};
+
+/// The list goes to a temporary file, which this keeps to about a gigabyte.
+const MOST_TILES: i64 = 50_000_000;
 
 /// Tiles side by side.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -100,6 +103,14 @@ impl TileSet {
     /// Each once, by zoom, then from north to south, then from west to east.
     pub fn into_tiles(mut self, runtime: &Runtime) -> Result<impl Iterator<Item = Tile>> {
         self.merge(runtime)?;
+        let count: i64 = self.runs.iter().map(|run| run.last + 1 - run.first).sum();
+        if count > MOST_TILES {
+            return Err(Error::new(
+                ErrorKind::LimitExceeded,
+                format!("{count} tiles have changed, and a list may have {MOST_TILES}"),
+                "Purge the whole cache.",
+            ));
+        }
         let tiles = |Run { zoom, y, first, last }| (first..=last).map(move |x| Tile { zoom, x, y });
         Ok(self.runs.into_iter().flat_map(tiles))
     }
