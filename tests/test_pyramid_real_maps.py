@@ -67,9 +67,10 @@ def test_communes_are_merged_and_moved_and_the_rest_keeps_its_bytes(db):
 )
 def test_a_small_limit_holds_on_every_tile(db, name, zooms, is_coverage):
     take(db, name)
-    build(db, zooms, max_tile_kb=60)
+    limit = 30 if name.endswith("roads") else 60
+    build(db, zooms, max_tile_kb=limit)
     check(db, is_coverage=is_coverage)
-    assert max(map(len, cut(db, stale(db)).values())) <= 60000
+    assert max(map(len, cut(db, stale(db)).values())) <= 1000 * limit
     assert is_coverage or "seam_clean_table" in db.warnings[0]
 
 

@@ -1,7 +1,7 @@
 //! The lines of a cell: thinned where the tiles are too heavy, and dissolved into their parents.
 
 use super::sides::chains_along;
-use super::strokes::merge_short;
+use super::strokes::Strokes;
 use super::style::luck_of;
 use crate::base::{DisjointSets, Groups, IdRange, IdVec, Result, Runtime};
 use crate::geometry::index::hash_coord;
@@ -50,7 +50,7 @@ impl Lines {
     }
 
     /// Of the chains under `least_length`, drops those that link nothing, or only what other short ones
-    /// link too. So no network falls apart. The rest merge into a row that goes straight on.
+    /// link too. So no network falls apart. The rest merge into their neighbours.
     pub fn thin(&mut self, least_length: f64, cell: Bounds, runtime: &Runtime) -> Result<()> {
         let paths = self.graph.paths();
         let lengths =
@@ -86,7 +86,14 @@ impl Lines {
                 self.labels[path] = None;
             }
         }
-        merge_short(&self.chains, &mut self.labels, lengths, &short, least_length, runtime)
+        let strokes = Strokes::new(&mut self.labels, lengths, runtime)?;
+        strokes.merge_short(
+            &short,
+            least_length,
+            &self.chains,
+            &network.nodes,
+            self.graph.nodes().ids(),
+        )
     }
 
     /// Each stretch once for each parent on `level`, in a direction that one of its children has.

@@ -1,14 +1,17 @@
 //! Merges short lines into the rows that they go straight on in. A row that only crosses or branches off
 //! is likely of another kind, and would lend them the wrong properties.
 
-use crate::base::{DisjointSets, IdVec, Result, Runtime};
+use crate::base::{DisjointSets, Groups, IdRange, IdVec, Result, Runtime};
 use crate::geometry::{Coord, compare_xy, dot, length};
 use crate::layer::PathId;
 use crate::pipeline::pyramid::chains::Chain;
 use crate::pipeline::pyramid::label::Label;
+use crate::planar::NodeId;
 
 /// The cosine of the sharpest turn, where more than two lines end in one place.
 const STRAIGHT: f64 = 0.7;
+/// A stroke under this share of the least length joins the longest that it meets, whichever way that goes.
+const STUB_SHARE: f64 = 0.25;
 /// More than this many ends in one place are a hub, through which nothing goes straight on.
 const MOST_ENDS: usize = 16;
 
@@ -20,34 +23,80 @@ struct End {
     path: PathId,
 }
 
-/// Takes the `short` ones in order, each while its stroke is under `least_length`. The longer keeps its label.
-pub fn merge_short(
-    chains: &IdVec<PathId, Chain>,
-    labels: &mut IdVec<PathId, Option<Label>>,
-    mut lengths: IdVec<PathId, f64>,
-    short: &[PathId],
-    least_length: f64,
-    runtime: &Runtime,
-) -> Result<()> {
-    let partners = partners(chains, labels, runtime)?;
-    let mut strokes = DisjointSets::new(chains.ids(), runtime)?;
-    for &path in short {
-        runtime.check()?;
-        for &partner in partners[path].iter().flatten() {
-            let both = [path, partner].map(|own| strokes.find(own));
-            if lengths[both[0]] < least_length && strokes.join(path, partner) {
-                let [own, other] = both.map(|own| (lengths[own].to_bits(), labels[own]));
-                let name = strokes.find(path);
-                labels[name] = own.max(other).1;
-                lengths[name] = lengths[both[0]] + lengths[both[1]];
+/// Chains that have been merged. The longer keeps its label.
+pub struct Strokes<'a> {
+    /// These two count at the name of each set, until [`Self::merge_short`] ends.
+    labels: &'a mut IdVec<PathId, Option<Label>>,
+    lengths: IdVec<PathId, f64>,
+    sets: DisjointSets<PathId>,
+    runtime: &'a Runtime,
+}
+
+impl<'a> Strokes<'a> {
+    pub fn new(
+        labels: &'a mut IdVec<PathId, Option<Label>>,
+        lengths: IdVec<PathId, f64>,
+        runtime: &'a Runtime,
+    ) -> Result<Self> {
+        Ok(Self { sets: DisjointSets::new(labels.ids(), runtime)?, labels, lengths, runtime })
+    }
+
+    /// Takes the `short` ones in order, each while its stroke is under `least_length`. `nodes` are those
+    /// of each chain, among `all_nodes`.
+    pub fn merge_short(
+        mut self,
+        short: &[PathId],
+        least_length: f64,
+        chains: &IdVec<PathId, Chain>,
+        nodes: &Groups<PathId, NodeId>,
+        all_nodes: IdRange<NodeId>,
+    ) -> Result<()> {
+        let runtime = self.runtime;
+        let partners = partners(chains, self.labels, runtime)?;
+        for &path in short {
+            runtime.check()?;
+            partners[path]
+                .iter()
+                .flatten()
+                .for_each(|&partner| self.join(path, partner, least_length));
+        }
+        let mut longest = runtime.per(all_nodes, |_| None)?;
+        for path in chains.ids().filter(|&path| self.labels[path].is_some_and(may_merge)) {
+            runtime.check()?;
+            let rank = (self.lengths[self.sets.find(path)].to_bits(), path);
+            nodes.of(path).iter().for_each(|&node| longest[node] = Some(rank).max(longest[node]));
+        }
+        for &path in short {
+            runtime.check()?;
+            let parents = |path: PathId| {
+                self.labels[path].filter(|&own| may_merge(own)).map(|own| own.raised(1))
+            };
+            let met = nodes.of(path).iter().filter_map(|&node| longest[node]);
+            if let Some((_, other)) = met.filter(|own| parents(own.1) == parents(path)).max() {
+                self.join(path, other, STUB_SHARE * least_length);
             }
         }
+        for path in chains.ids() {
+            runtime.tick(path)?;
+            self.labels[path] = self.labels[self.sets.find(path)];
+        }
+        Ok(())
     }
-    for path in chains.ids() {
-        runtime.tick(path)?;
-        labels[path] = labels[strokes.find(path)];
+
+    fn join(&mut self, path: PathId, other: PathId, least_length: f64) {
+        let both = [path, other].map(|own| self.sets.find(own));
+        if self.lengths[both[0]] < least_length && self.sets.join(path, other) {
+            let [own, other] = both.map(|own| (self.lengths[own].to_bits(), self.labels[own]));
+            let name = self.sets.find(path);
+            self.labels[name] = own.max(other).1;
+            self.lengths[name] = self.lengths[both[0]] + self.lengths[both[1]];
+        }
     }
-    Ok(())
+}
+
+/// A parent's lines would save nothing by merging, and an unseen centerline would show too early.
+fn may_merge(label: Label) -> bool {
+    label.level == 0 && label.collapses_at.is_none()
 }
 
 /// For each chain, those that are its straightest way on, and it theirs. They have the same parents.
@@ -56,8 +105,6 @@ fn partners(
     labels: &IdVec<PathId, Option<Label>>,
     runtime: &Runtime,
 ) -> Result<IdVec<PathId, [Option<PathId>; 2]>> {
-    // A parent's lines would save nothing by merging, and an unseen centerline would show too early.
-    let may_merge = |label: Label| label.level == 0 && label.collapses_at.is_none();
     let own = chains.entries().filter(|&(path, _)| labels[path].is_some_and(may_merge));
     let mut ends = runtime.collect(own.flat_map(|(path, chain)| {
         let last = chain.len() - 1;
