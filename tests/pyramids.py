@@ -257,7 +257,10 @@ def check_tile(place, tile, zooms):
                 shown = {name: value for name, value in properties.items() if value is not None}
                 stored[json.dumps(shown, sort_keys=True)].append(own)
         for properties, shape in decoded.get(layer, []):
-            assert shape.is_valid and frame.covers(shape)
+            assert (
+                shape.is_valid
+                and -BUFFER <= min(shape.bounds) <= max(shape.bounds) <= EXTENT + BUFFER
+            )
             # A shell runs clockwise on the screen, where y grows downward.
             assert all(polygon.exterior.is_ccw for polygon in members([shape], 2))
             found[json.dumps(properties, sort_keys=True)].append(shape)
