@@ -26,6 +26,7 @@ SCALARS = {
     "seam_centerline": "seam_centerline(ST_GeometryN(geom, 1), 1)",
     "seam_width": "seam_width(ST_GeometryN(geom, 1))",
     "seam_deviation": "seam_deviation(ST_GeometryN(geom, 1), ST_GeometryN(geom, 2))",
+    "seam_tile_part": "seam_tile_part(geom, 18, 131072, 131071)",
     "seam_quadtree": TREE,
     "seam_may_overlap": f"seam_may_overlap({TREE}, seam_quadtree(ST_Point(-99, 0), 1))",
 }

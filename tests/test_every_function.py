@@ -53,6 +53,8 @@ ANSWERS = {
     "seam_width": "SELECT id, seam_width(geom)::float4 FROM given",
     "seam_deviation": """SELECT id, max_distance::float4 FROM given,
                          seam_deviation(geom, ST_Envelope(ST_Force2D(geom)))""",
+    "seam_tile_part": f"""SELECT id, {FLAT} FROM given g,
+        seam_tile_part(g.geom, 15, 16384, 16383) t(geom) WHERE is_coverage""",
     "seam_defects": "SELECT id, kind FROM given, seam_defects(geom)",
     "seam_check": f"""SELECT kind, ids, area, {FLAT} FROM seam_check({ROWS}, 1) t
                       WHERE kind <> 'invalid'""",

@@ -53,7 +53,8 @@ def test_the_queries_cover_every_function(db):
     """All but the procedure, and the parts of the type and the aggregates."""
     names = db.column("""SELECT DISTINCT proname FROM pg_proc WHERE proname ~ '^seam_'
                          AND proargnames IS NOT NULL AND prokind <> 'p'""")
-    assert set(names) == set(QUERIES)
+    # That one needs a pyramid, and is tested with those.
+    assert set(names) - {"seam_stale_tiles"} == set(QUERIES)
 
 
 @every_function
