@@ -23,8 +23,8 @@ pub use rounding::{is_rounded_onto, rounding_margin};
 
 pub use orderless::{hash_chain, sum_in_any_order};
 pub use predicates::{
-    COORDINATE_RANGE, Side, compare_along, compare_around, compare_xy, in_triangle, is_in_range,
-    on_segment, ordered, passes_through, side, storable,
+    COORDINATE_RANGE, Side, are_in_range, compare_along, compare_around, compare_xy, in_triangle,
+    is_in_range, on_segment, ordered, passes_through, side, storable,
 };
 pub use rotation::{interleave, is_counter_clockwise};
 pub use triangulation::{Beyond, CornerId, SideId, Triangle, TriangleId, Triangulation};

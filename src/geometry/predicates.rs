@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::ops::RangeInclusive;
 
 use geo::kernels::{Kernel, Orientation, RobustKernel};
+use wide::f64x2;
 
 use super::{Bounds, Coord, Segment};
 
@@ -15,6 +16,17 @@ pub const COORDINATE_RANGE: RangeInclusive<f64> = 1e-130..=1e130;
 pub fn is_in_range(value: f64) -> bool {
     let size = value.abs();
     (size <= *COORDINATE_RANGE.end()) & ((size >= *COORDINATE_RANGE.start()) | (size == 0.0))
+}
+
+/// [`is_in_range`] for all coordinates, without a branch.
+#[inline]
+pub fn are_in_range(points: &[Coord]) -> bool {
+    let [least, most] = [*COORDINATE_RANGE.start(), *COORDINATE_RANGE.end()].map(f64x2::splat);
+    let all = points.iter().fold(most.simd_eq(most), |all, point| {
+        let size = f64x2::from_array([point.x, point.y]).abs();
+        all & size.simd_le(most) & (size.simd_ge(least) | size.simd_eq(f64x2::ZERO))
+    });
+    all.all()
 }
 
 /// A computed point as it may be stored: what is too small for the predicates becomes zero.

@@ -5,7 +5,7 @@ use super::{
     Curves, Dimensions, Layer, Member, Path, PathId, PathKind, Position, RowId, Shape, Vertex,
 };
 use crate::base::{Error, ErrorKind, Result, Runtime, sql_number};
-use crate::geometry::{COORDINATE_RANGE, Coord, is_finite, is_in_range};
+use crate::geometry::{COORDINATE_RANGE, Coord, are_in_range, is_finite, is_in_range};
 
 /// Indexes are `u32`, and a graph has up to twice as many slots as its layer has positions.
 pub const MAX_POSITIONS: usize = 1 << 30;
@@ -126,12 +126,44 @@ impl Layer {
         self.end_path(own.kind, runtime)
     }
 
+    /// Appends vertices to the path that [`Self::end_path`] will end. They are not validated.
+    #[inline]
+    pub(super) fn push_words(
+        &mut self,
+        words: &[[u8; 8]],
+        decode: impl Fn([u8; 8]) -> f64,
+        dimensions: Dimensions,
+        runtime: &Runtime,
+    ) -> Result<()> {
+        let Self { coords, z, m, .. } = self;
+        let start = coords.len();
+        let stride = dimensions.count();
+        let point = |words: &[[u8; 8]]| Coord { x: decode(words[0]), y: decode(words[1]) };
+        if stride == 2 {
+            // With a constant stride this compiles to a plain copy.
+            return runtime.extend(coords, words.as_chunks::<2>().0.iter().map(|own| point(own)));
+        }
+        let vertices = || words.chunks_exact(stride);
+        runtime.extend(coords, vertices().map(point))?;
+        for (values, is_present, offset) in [(z, dimensions.z, 2), (m, dimensions.m, stride - 1)] {
+            if is_present {
+                runtime.fill_to(values, start, || 0.0)?;
+                runtime.extend(values, vertices().map(|words| decode(words[offset])))?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn is_in_range_from(&self, start: Position) -> bool {
+        are_in_range(&self.coords[start..])
+    }
+
     pub(super) fn validate_from(&self, start: Position) -> Result<()> {
-        let is_usable = |point: &Coord| is_in_range(point.x) & is_in_range(point.y);
-        // The first pass has no branches, so it is the fast one.
-        if self.coords[start..].iter().fold(true, |all, point| all & is_usable(point)) {
+        if self.is_in_range_from(start) {
             return Ok(());
         }
+        let is_usable = |point: &Coord| is_in_range(point.x) & is_in_range(point.y);
         let is_refused =
             |point: &&Coord| !is_usable(point) && (is_finite(**point) || !self.admits_non_finite);
         self.coords[start..]

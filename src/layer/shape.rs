@@ -77,7 +77,7 @@ pub(super) fn between(from: f64, to: f64, share: f64) -> f64 {
     (from + (to - from) * share).max(from.min(to)).min(from.max(to))
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Shape {
     pub srid: i32,
     pub dimensions: Dimensions,

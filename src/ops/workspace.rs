@@ -6,7 +6,7 @@ use crate::base::{IdVec, Result, Runtime};
 use crate::geometry::Coord;
 use crate::layer::{Cause, Layer, Loss, Member, Part, RowId, Shape};
 use crate::planar::Graph;
-use crate::reshape::{ConstrainedGraph, Constraints, Reshaped};
+use crate::reshape::{ConstrainedGraph, Constraints, Reshaped, RowBuffer};
 
 pub struct Workspace {
     layer: Layer,
@@ -191,20 +191,41 @@ impl Workspace {
     }
 
     /// `None` if the row stays as it came.
-    pub fn row(&self, row: RowId, runtime: &Runtime) -> Result<Option<Cow<'_, Shape>>> {
-        let layer = &self.layer;
-        let pending = match &self.pending {
-            Pending::Nothing => None,
-            Pending::Rows(shapes) => {
-                let found = shapes.binary_search_by_key(&row, |(row, _)| *row).ok();
-                found.filter(|_| self.is_changed(row)).map(|index| Cow::Borrowed(&shapes[index].1))
-            }
-            Pending::Edges(reshaped) => reshaped.row(layer, row, runtime)?.map(Cow::Owned),
-        };
-        if pending.is_some() || !self.is_changed(row) {
-            return Ok(pending);
+    pub fn row<'a>(
+        &'a self,
+        row: RowId,
+        buffer: &'a mut RowBuffer,
+        runtime: &Runtime,
+    ) -> Result<Option<&'a Shape>> {
+        if let Some(shape) = self.replacement_of(row) {
+            return Ok(Some(shape));
         }
-        layer.shape_without_inserted(row, runtime).map(|shape| Some(Cow::Owned(shape)))
+        if let Pending::Edges(reshaped) = &self.pending
+            && reshaped.row(&self.layer, row, buffer, runtime)?
+        {
+            return Ok(Some(&buffer.shape));
+        }
+        if !self.is_changed(row) {
+            return Ok(None);
+        }
+        buffer.shape = self.layer.shape_without_inserted(row, runtime)?;
+        Ok(Some(&buffer.shape))
+    }
+
+    /// [`Self::row`] for a shape that is kept.
+    pub fn shape_of(&self, row: RowId, runtime: &Runtime) -> Result<Option<Cow<'_, Shape>>> {
+        if let Some(shape) = self.replacement_of(row) {
+            return Ok(Some(Cow::Borrowed(shape)));
+        }
+        let mut buffer = RowBuffer::default();
+        let is_changed = self.row(row, &mut buffer, runtime)?.is_some();
+        Ok(is_changed.then_some(Cow::Owned(buffer.shape)))
+    }
+
+    fn replacement_of(&self, row: RowId) -> Option<&Shape> {
+        let Pending::Rows(shapes) = &self.pending else { return None };
+        let index = shapes.binary_search_by_key(&row, |(row, _)| *row).ok()?;
+        self.is_changed(row).then(|| &shapes[index].1)
     }
 
     /// The ends of the new segments that the last operation has given the row.

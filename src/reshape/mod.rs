@@ -20,4 +20,4 @@ pub use guard::{
 };
 pub use mesh::Mesh;
 pub use queue::{LARGE_SLOTS, Step, Stepper, Waiting, edges_in_order};
-pub use reassemble::Reshaped;
+pub use reassemble::{Reshaped, RowBuffer};

@@ -27,6 +27,13 @@ struct PathVertex {
     xy: Coord,
 }
 
+/// Keeps its memory from row to row.
+#[derive(Default)]
+pub struct RowBuffer {
+    pub shape: Shape,
+    vertices: Vec<PathVertex>,
+}
+
 impl Reshaped {
     /// Keeps the slots that `edges` keeps, and no others.
     pub fn thinned(edges: ConstrainedGraph) -> Self {
@@ -41,41 +48,77 @@ impl Reshaped {
         }
     }
 
-    /// `None` if the row stays as it came.
-    pub fn row(&self, layer: &Layer, row: RowId, runtime: &Runtime) -> Result<Option<Shape>> {
+    /// Puts the row in `buffer`, and tells whether it differs from the row as it came.
+    pub fn row(
+        &self,
+        layer: &Layer,
+        row: RowId,
+        buffer: &mut RowBuffer,
+        runtime: &Runtime,
+    ) -> Result<bool> {
         if self.is_pinned[row] {
-            return Ok(None);
+            return Ok(false);
         }
+        let RowBuffer { shape, vertices } = buffer;
         let borrowed = layer.inserted_in(row);
-        let mut shape = layer.blank_shape(row);
+        shape.clear(layer.dimensions_of(row));
+        shape.srid = layer.srid().unwrap_or_default();
+        let is_only_thinned =
+            self.moved.is_empty() && self.inserted.is_empty() && borrowed.is_empty();
         let mut remaining = 0;
         let mut has_new_vertex = false;
-        let mut vertices = Vec::new();
         for path in layer.paths_of(row) {
             if self.graph.traversals_of(path).is_empty() {
                 runtime.extend(&mut shape.vertices, layer.vertices_of(path))?;
+            } else if is_only_thinned {
+                self.add_kept(layer, path, &mut shape.vertices, runtime)?;
             } else {
-                self.collect_vertices(layer, path, &mut vertices, runtime)?;
+                self.collect_vertices(layer, path, vertices, runtime)?;
                 has_new_vertex |= vertices.iter().any(|&PathVertex { position, is_new, xy }| {
                     is_new
                         || xy != layer.coords()[position]
                         || borrowed.binary_search(&position).is_ok()
                 });
-                let own = (0..vertices.len()).map(|index| vertex_of(layer, &vertices, index));
+                let own = (0..vertices.len()).map(|index| vertex_of(layer, vertices, index));
                 runtime.extend(&mut shape.vertices, own)?;
             }
             remaining += shape.open_path().len();
             shape.end_path_like(&layer.paths()[path], runtime)?;
         }
-        if !has_new_vertex
-            && !layer.had_repeats(row)
-            && !layer.is_curved(row)
-            && remaining + borrowed.len() == layer.positions_of(row).len()
-        {
-            return Ok(None);
-        }
         runtime.extend(&mut shape.members, layer.members_of(row).iter().copied())?;
-        Ok(Some(shape))
+        Ok(has_new_vertex
+            || layer.had_repeats(row)
+            || layer.is_curved(row)
+            || remaining + borrowed.len() != layer.positions_of(row).len())
+    }
+
+    /// [`Self::collect_vertices`] for a path that has only lost vertices.
+    fn add_kept(
+        &self,
+        layer: &Layer,
+        path: PathId,
+        vertices: &mut Vec<Vertex>,
+        runtime: &Runtime,
+    ) -> Result<()> {
+        let first = vertices.len();
+        let own = &layer.paths()[path];
+        let mut keeps_start = false;
+        for run in self.graph.runs_of(layer, path) {
+            runtime.check()?;
+            let earlier = vertices.len();
+            for slot in self.kept.raised_in(run.slots.clone()) {
+                let position = run.position_of(slot);
+                runtime.tick(position)?;
+                keeps_start |= position == own.positions().start;
+                runtime.push(vertices, layer.vertex(position))?;
+            }
+            if run.is_reversed {
+                vertices[earlier..].reverse();
+            }
+        }
+        let keeps_end = keeps_start || own.kind != PathKind::Ring;
+        let end = if keeps_end { layer.vertex(own.positions().end - 1) } else { vertices[first] };
+        runtime.push(vertices, end)
     }
 
     /// The ends of the row's new segments.
@@ -101,8 +144,9 @@ impl Reshaped {
         runtime: &Runtime,
     ) -> Result<(Vec<RowId>, Option<Graph>)> {
         let found = runtime.gather_over(layer.rows(), layer.coords().len(), |row, found| {
-            let shape = self.row(layer, row, runtime)?;
-            let is_changed = shape.is_some();
+            let mut buffer = RowBuffer::default();
+            let is_changed = self.row(layer, row, &mut buffer, runtime)?;
+            let shape = is_changed.then_some(buffer.shape);
             let is_edited = !layer.inserted_in(row).is_empty() || layer.had_repeats(row);
             let restored =
                 (!is_changed && is_edited).then(|| layer.shape_without_inserted(row, runtime));

@@ -10,6 +10,7 @@ mod groups;
 mod memory;
 mod parallel;
 mod sort;
+pub mod steps;
 
 pub use disjoint_sets::DisjointSets;
 pub use flags::Flags;
@@ -17,7 +18,7 @@ pub use groups::Groups;
 pub use sort::partition;
 
 use std::cell::Cell;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicI32, Ordering};
 
 use super::{Error, Id, Result};
 
@@ -35,6 +36,12 @@ pub enum Interrupt {
 
 /// The process that the engine runs in.
 pub trait Host: Sync {
+    /// Is zero while there is surely no interrupt, which spares [`Runtime::check`] a call.
+    fn alarm(&self) -> &'static AtomicI32 {
+        static RAISED: AtomicI32 = AtomicI32::new(1);
+        &RAISED
+    }
+
     /// Serves pending interrupts. It may unwind, or end the process and free what the work reads, so
     /// it is never called while a worker thread lives.
     fn poll(&self) -> Result<()> {
@@ -65,7 +72,12 @@ pub trait Host: Sync {
 /// A host with no interrupts, which counts no memory as taken.
 pub struct Standalone;
 
-impl Host for Standalone {}
+impl Host for Standalone {
+    fn alarm(&self) -> &'static AtomicI32 {
+        static SILENT: AtomicI32 = AtomicI32::new(0);
+        &SILENT
+    }
+}
 
 thread_local! {
     static IS_WORKER: Cell<bool> = const { Cell::new(false) };
@@ -73,6 +85,7 @@ thread_local! {
 
 pub struct Runtime {
     host: &'static dyn Host,
+    alarm: &'static AtomicI32,
     threads: usize,
     memory_limit: usize,
     /// Tells worker threads to give up.
@@ -86,16 +99,40 @@ pub struct Runtime {
 impl Runtime {
     pub fn new(host: &'static dyn Host, threads: usize, memory_limit: usize) -> Self {
         let [stopped, is_pausing, is_busy] = Default::default();
-        Self { host, threads: threads.max(1), memory_limit, stopped, is_pausing, is_busy }
+        Self {
+            host,
+            alarm: host.alarm(),
+            threads: threads.max(1),
+            memory_limit,
+            stopped,
+            is_pausing,
+            is_busy,
+        }
     }
 
     pub fn unlimited(threads: usize) -> Self {
         Self::new(&Standalone, threads, usize::MAX)
     }
 
-    /// Fails if the work should stop. Costs a few nanoseconds.
+    /// Fails if the work should stop. Costs under a nanosecond.
     #[inline]
     pub fn check(&self) -> Result<()> {
+        self.check_after(1)
+    }
+
+    /// [`Self::check`] after a bounded piece of work that took that many steps.
+    #[inline]
+    pub fn check_after(&self, steps: usize) -> Result<()> {
+        steps::count(steps);
+        if self.stopped.load(Ordering::Relaxed) || self.alarm.load(Ordering::Relaxed) != 0 {
+            self.answer_alarm()
+        } else {
+            Ok(())
+        }
+    }
+
+    #[cold]
+    fn answer_alarm(&self) -> Result<()> {
         if self.stopped.load(Ordering::Relaxed) {
             Err(Error::interrupted())
         } else if !self.is_busy.load(Ordering::Relaxed) {
@@ -120,6 +157,7 @@ impl Runtime {
     /// [`Self::check`] for loops over single vertices: acts on one `step` in many.
     #[inline]
     pub fn tick(&self, step: impl Id) -> Result<()> {
-        if step.index().is_multiple_of(STEPS_PER_CHECK) { self.check() } else { Ok(()) }
+        steps::count(1);
+        if step.index().is_multiple_of(STEPS_PER_CHECK) { self.check_after(0) } else { Ok(()) }
     }
 }

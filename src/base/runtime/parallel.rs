@@ -14,6 +14,7 @@ use crate::base::{Error, ErrorKind, Id, IdRange, IdVec, Result};
 /// Starting a thread costs about as much as handling this many vertices.
 const VERTICES_PER_THREAD: usize = 16_384;
 const POLL_INTERVAL: Duration = Duration::from_millis(5);
+const ENTRIES_PER_PIECE: usize = 2048;
 const TASKS_PER_THREAD: usize = 32;
 
 /// Stops the workers if its thread unwinds, so that joining them is quick.
@@ -102,6 +103,47 @@ impl Runtime {
             let item = items[index].lock().ok().and_then(|mut item| item.take());
             self.push(results, task(item.ok_or_else(|| Error::internal("a task ran twice"))?)?)
         })
+    }
+
+    /// Runs `task` on pieces of `items`, each with its number. `ends` tells where the pieces
+    /// end, and `vertices` is the size of the whole job.
+    pub fn map_pieces<T: Send, U: Send>(
+        &self,
+        mut items: &mut [T],
+        ends: impl IntoIterator<Item = usize>,
+        vertices: usize,
+        task: impl Fn(usize, &mut [T]) -> Result<U> + Sync,
+    ) -> Result<Vec<U>> {
+        let mut start = 0;
+        let pieces = self.collect(ends.into_iter().filter_map(|end| {
+            let piece = items.split_off_mut(..end - start)?;
+            start = end;
+            Some(piece)
+        }))?;
+        let pieces = self.collect(pieces.into_iter().enumerate())?;
+        self.map_owned(pieces, vertices, |(index, piece)| task(index, piece))
+    }
+
+    /// A cheap `entry` for each index below `count`. The threads write them in place, over a `filler`.
+    pub fn map_each<T: Copy + Send>(
+        &self,
+        count: usize,
+        vertices: usize,
+        filler: T,
+        entry: impl Fn(usize) -> T + Sync,
+    ) -> Result<Vec<T>> {
+        if self.threads_for(vertices) == 1 {
+            return self.collect((0..count).map(entry));
+        }
+        let mut entries = self.filled(count, || filler)?;
+        let ends =
+            (1..=count.div_ceil(ENTRIES_PER_PIECE)).map(|end| count.min(end * ENTRIES_PER_PIECE));
+        self.map_pieces(&mut entries, ends, vertices, |piece, own| {
+            let indexes = piece * ENTRIES_PER_PIECE..;
+            own.iter_mut().zip(indexes).for_each(|(own, index)| *own = entry(index));
+            Ok(())
+        })?;
+        Ok(entries)
     }
 
     /// [`Self::gather`] over ids.

@@ -3,4 +3,5 @@
 pub mod lenient;
 mod read_ewkb;
 mod refusals;
+mod stored;
 mod write_ewkb;

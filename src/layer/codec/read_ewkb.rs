@@ -12,8 +12,7 @@ use super::refusals::{MAX_NESTING, nested_too_deep, unsupported};
 use crate::base::{Error, ErrorKind, Result, Runtime, STEPS_PER_CHECK};
 use crate::geometry::Coord;
 use crate::layer::{
-    Curves, Dimensions, Layer, MAX_POSITIONS, Member, PathKind, Position, RowId, Vertex,
-    too_many_vertices,
+    Curves, Dimensions, Layer, MAX_POSITIONS, Member, PathKind, RowId, Vertex, too_many_vertices,
 };
 
 const COLLECTION: u32 = 7;
@@ -233,22 +232,8 @@ impl<'a> RowReader<'a> {
     }
 
     fn vertices(&mut self, words: &[[u8; 8]], decode: impl Fn([u8; 8]) -> f64) -> Result<()> {
-        let Layer { coords, z, m, .. } = &mut *self.layer;
-        let start = coords.len();
-        let stride = self.dimensions.count();
-        let vertices = || words.chunks_exact(stride);
-        self.runtime.extend(
-            coords,
-            vertices().map(|words| Coord { x: decode(words[0]), y: decode(words[1]) }),
-        )?;
-        for (values, present, offset) in
-            [(z, self.dimensions.z, 2), (m, self.dimensions.m, stride - 1)]
-        {
-            if present {
-                self.runtime.fill_to(values, start, || 0.0)?;
-                self.runtime.extend(values, vertices().map(|words| decode(words[offset])))?;
-            }
-        }
-        self.layer.validate_from(Position::new(start))
+        let start = self.layer.coords.next_id();
+        self.layer.push_words(words, decode, self.dimensions, self.runtime)?;
+        self.layer.validate_from(start)
     }
 }

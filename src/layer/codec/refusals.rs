@@ -1,8 +1,10 @@
-//! The geometries that no reader takes.
+//! The geometries that no reader or writer takes.
 
 use crate::base::{Error, ErrorKind};
 
 pub const MAX_NESTING: usize = 64;
+/// PostgreSQL's largest value is 1 GB.
+pub const MAX_VALUE_BYTES: usize = 1000 << 20;
 
 pub fn nested_too_deep() -> Error {
     Error::new(

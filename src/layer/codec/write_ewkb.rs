@@ -3,12 +3,10 @@
 use geozero::wkb::{WkbDialect, WkbWriter};
 use geozero::{CoordDimensions, GeomProcessor};
 
+use super::refusals::MAX_VALUE_BYTES;
 use crate::base::{Error, ErrorKind, Id, Result, Runtime};
 use crate::geometry::Coord;
 use crate::layer::{Member, Shape, Vertex};
-
-/// PostgreSQL's largest value is 1 GB.
-const MAX_EWKB_BYTES: usize = 1000 << 20;
 
 impl Shape {
     pub fn to_ewkb(&self, runtime: &Runtime) -> Result<Vec<u8>> {
@@ -18,7 +16,7 @@ impl Shape {
             + (9 + vertex_bytes) * self.members.len()
             + 4 * self.path_count()
             + vertex_bytes * self.vertices.len();
-        if at_most > MAX_EWKB_BYTES {
+        if at_most > MAX_VALUE_BYTES {
             return Err(Error::new(
                 ErrorKind::LimitExceeded,
                 format!("a result of {} vertices is too large for one value", self.vertices.len()),

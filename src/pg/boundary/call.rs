@@ -7,7 +7,8 @@ use pgrx::PgMemoryContexts;
 use pgrx::pg_sys::{self, FunctionCallInfo, MemoryContext, NodeTag, NullableDatum, Oid};
 
 use super::allocator::Reuse;
-use super::geometry_type::{Encoded, Geometry, GeometryType};
+use super::encoded::Encoded;
+use super::geometry_type::{Geometry, GeometryType};
 use super::host;
 use super::remarks::{
     IN_WINDOW, NAMED_ROWS, tell_of_arcs, tell_of_emptied, tell_of_losses, warn_of_crossings,
@@ -88,7 +89,7 @@ impl Call {
 
     /// Adds a geometry to `layer` as a row.
     pub fn push_geometry(&self, geometry: Option<Geometry>, layer: &mut Layer) -> Result<RowId> {
-        self.geometry_type().push(geometry, layer, |_| Ok(()), &self.runtime)
+        self.geometry_type().push(geometry, layer, &self.runtime)
     }
 
     /// A copy that outlives the row.
@@ -160,7 +161,7 @@ impl Call {
     /// The result of a function of one geometry; `None` if that stays as it came.
     pub fn encode_only_row(&self, mut workspace: Workspace) -> Result<Option<Encoded>> {
         self.tell_of_first_emptied(&workspace.take_emptied(Cause::NoExtent, &self.runtime)?);
-        let shape = workspace.row(RowId::new(0), &self.runtime)?;
+        let shape = workspace.shape_of(RowId::new(0), &self.runtime)?;
         shape.map(|shape| Encoded::new(&shape, &self.runtime)).transpose()
     }
 

@@ -3,13 +3,14 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::geometry_type::Encoded;
+use super::encoded::Encoding;
 use crate::base::{Error, Result, Runtime};
 use crate::layer::{Layer, RowId};
 use crate::ops::Workspace;
+use crate::reshape::RowBuffer;
 
 /// Enough to be worth a few threads, and too little to count against the memory limit.
-const BLOCK_VERTICES: usize = 1 << 17;
+const BLOCK_VERTICES: usize = 1 << 18;
 /// A row costs about as much as this many vertices, even if it has none.
 const VERTICES_PER_ROW: usize = 16;
 
@@ -18,12 +19,34 @@ struct Block {
     vertices: usize,
 }
 
+/// Consecutive rows, back to back.
+struct Batch {
+    rows: Range<usize>,
+    bytes: Vec<u8>,
+    /// `None` for a row that stays as it came.
+    places: Vec<Option<(Encoding, Range<usize>)>>,
+}
+
+impl Batch {
+    fn of(rows: Range<usize>, workspace: &Workspace, runtime: &Runtime) -> Result<Self> {
+        let mut bytes = Vec::new();
+        let mut buffer = RowBuffer::default();
+        let mut places = runtime.with_capacity(rows.len())?;
+        for row in rows.clone().map(RowId::new) {
+            runtime.check()?;
+            let start = bytes.len();
+            let shape = workspace.row(row, &mut buffer, runtime)?;
+            let encoding = shape.map(|shape| Encoding::append(shape, &mut bytes, runtime));
+            places.push(encoding.transpose()?.map(|encoding| (encoding, start..bytes.len())));
+        }
+        Ok(Self { rows, bytes, places })
+    }
+}
+
 #[derive(Default)]
 pub struct EncodedRows {
     waiting: VecDeque<Block>,
-    /// The rows that `encoded` holds.
-    ready: Range<usize>,
-    encoded: Vec<Option<Encoded>>,
+    ready: VecDeque<Batch>,
 }
 
 impl EncodedRows {
@@ -50,17 +73,19 @@ impl EncodedRows {
         row: usize,
         workspace: &Workspace,
         runtime: &Runtime,
-    ) -> Result<Option<Encoded>> {
-        while !self.ready.contains(&row) {
+    ) -> Result<Option<(Encoding, &mut [u8])>> {
+        while self.ready.front().is_none_or(|batch| !batch.rows.contains(&row)) {
+            if self.ready.pop_front().is_some() {
+                continue;
+            }
             let Block { rows, vertices } =
                 self.waiting.pop_front().ok_or_else(|| Error::internal("a row is out of order"))?;
-            self.encoded = runtime.gather(rows.len(), vertices, |index, encoded| {
-                let row = RowId::new(rows.start + index);
-                let shape = workspace.row(row, runtime)?;
-                runtime.push(encoded, shape.map(|shape| Encoded::new(&shape, runtime)).transpose()?)
-            })?;
-            self.ready = rows;
+            let encode = |own: Range<usize>| {
+                Batch::of(rows.start + own.start..rows.start + own.end, workspace, runtime)
+            };
+            self.ready = runtime.map_ranges(rows.len(), vertices, encode)?.into();
         }
-        Ok(self.encoded[row - self.ready.start].take())
+        let Batch { rows, bytes, places } = &mut self.ready[0];
+        Ok(places[row - rows.start].clone().map(|(encoding, place)| (encoding, &mut bytes[place])))
     }
 }

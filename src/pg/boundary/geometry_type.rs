@@ -1,21 +1,23 @@
-//! PostGIS's `geometry`, reached through its I/O functions: nothing depends on the search path,
-//! or on how PostGIS stores it.
+//! PostGIS's `geometry`. Plain values are read and written as PostGIS stores them, and all others pass
+//! through its I/O functions. Nothing depends on the search path.
 
 use std::ffi::CStr;
 use std::marker::PhantomData;
+use std::sync::Once;
 
 use pgrx::pg_sys::{self, Datum, FmgrInfo, MemoryContext, Oid};
 
+use super::encoded::{self, Encoded, Encoding};
 use super::signals::prepare_handlers;
 use super::text::{c_length, from_server, identifier, length};
 use crate::base::{Error, ErrorKind, Result, Runtime, hex};
-use crate::layer::{Layer, RowId, Shape};
+use crate::layer::{Layer, RowId};
 
 /// A value that PostgreSQL holds.
 #[derive(Clone, Copy)]
 pub struct Geometry<'a>(Datum, PhantomData<&'a ()>);
 
-impl Geometry<'_> {
+impl<'a> Geometry<'a> {
     /// # Safety
     /// `datum` is a geometry, and outlives the result.
     pub(super) unsafe fn new(datum: Datum) -> Self {
@@ -25,18 +27,18 @@ impl Geometry<'_> {
     pub(super) fn datum(self) -> Datum {
         self.0
     }
-}
 
-/// A shape that is ready for PostGIS. Any thread may make one.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Encoded {
-    ewkb: Vec<u8>,
-    is_malformed: bool,
-}
-
-impl Encoded {
-    pub fn new(shape: &Shape, runtime: &Runtime) -> Result<Self> {
-        Ok(Self { ewkb: shape.to_ewkb(runtime)?, is_malformed: shape.is_malformed() })
+    /// Without its length. The bytes may be in the current memory context, and are not to be kept.
+    fn stored(self, runtime: &Runtime) -> Result<&'a [u8]> {
+        let mut value = self.0.cast_mut_ptr::<pg_sys::varlena>();
+        // SAFETY: a geometry is a value of variable length.
+        unsafe {
+            if pgrx::varatt_is_1b_e(value) || pgrx::varatt_is_4b_c(value) {
+                runtime.ensure(pg_sys::toast_raw_datum_size(self.0))?;
+                value = pg_sys::pg_detoast_datum_packed(value);
+            }
+            Ok(pgrx::varlena_to_byte_slice(value))
+        }
     }
 }
 
@@ -66,8 +68,14 @@ impl GeometryType {
             pg_sys::getTypeBinaryInputInfo(oid, &mut receive, &mut Oid::default());
             let [send, receive] = [send, receive].map(prepare);
             // Looking those up has loaded PostGIS.
-            prepare_handlers();
-            Self { oid, schema, send, receive, schema_oid }
+            static PREPARED: Once = Once::new();
+            PREPARED.call_once(prepare_handlers);
+            let postgis = Self { oid, schema, send, receive, schema_oid };
+            encoded::try_stored_form(|mut ewkb| {
+                let datum = postgis.receive(&mut ewkb);
+                pgrx::varlena_to_byte_slice(datum.cast_mut_ptr()).to_vec()
+            });
+            postgis
         }
     }
 
@@ -80,28 +88,29 @@ impl GeometryType {
         &self.schema
     }
 
-    /// Adds a geometry to `layer` as a row, and shows its EWKB to `inspect`.
+    /// Adds a geometry to `layer` as a row. What it allocates stays in the current memory context.
     pub(super) fn push(
         &self,
         geometry: Option<Geometry>,
         layer: &mut Layer,
-        inspect: impl FnOnce(Option<&[u8]>) -> Result<()>,
         runtime: &Runtime,
     ) -> Result<RowId> {
+        if let Some(geometry) = geometry.filter(|_| encoded::knows_stored_form())
+            && let Some(row) = layer.push_stored(geometry.stored(runtime)?, runtime)?
+        {
+            return Ok(row);
+        }
         let ewkb = geometry.map(|geometry| self.ewkb_of(geometry, runtime)).transpose()?;
         let count = || {
             geometry.and_then(|one| self.ask_postgis(c"st_npoints", one)).map_or(0, Datum::value)
         };
-        let row = layer.push_row(ewkb, count, runtime)?;
-        inspect(ewkb).map(|()| row)
+        layer.push_row(ewkb, count, runtime)
     }
 
     /// It is read back unchecked, as it was stored.
     pub(super) fn copy(&self, geometry: Geometry, runtime: &Runtime) -> Result<Encoded> {
-        Ok(Encoded {
-            ewkb: runtime.collect(self.ewkb_of(geometry, runtime)?.iter().copied())?,
-            is_malformed: true,
-        })
+        let bytes = runtime.collect(self.ewkb_of(geometry, runtime)?.iter().copied())?;
+        Ok(Encoded { encoding: Encoding::MalformedEwkb, bytes })
     }
 
     /// The bytes are in the current memory context, and are not to be kept.
@@ -140,17 +149,29 @@ impl GeometryType {
         }
     }
 
-    pub(super) fn parse(&self, encoded: Encoded, runtime: &Runtime) -> Result<Datum> {
-        let Encoded { mut ewkb, is_malformed } = encoded;
-        if is_malformed {
-            return self.parse_unchecked(&ewkb, runtime);
+    pub(super) fn parse(&self, mut encoded: Encoded, runtime: &Runtime) -> Result<Datum> {
+        self.datum_of(encoded.encoding, &mut encoded.bytes, runtime)
+    }
+
+    pub(super) fn datum_of(
+        &self,
+        encoding: Encoding,
+        bytes: &mut [u8],
+        runtime: &Runtime,
+    ) -> Result<Datum> {
+        match encoding {
+            Encoding::Stored => runtime.ensure(bytes.len()).map(|()| varlena_of(bytes)),
+            Encoding::Ewkb => runtime.ensure(2 * bytes.len()).map(|()| self.receive(bytes)),
+            Encoding::MalformedEwkb => self.parse_unchecked(bytes, runtime),
         }
-        runtime.ensure(2 * ewkb.len())?;
+    }
+
+    fn receive(&self, ewkb: &mut [u8]) -> Datum {
         let len = c_length(ewkb.len());
         let mut buffer =
             pg_sys::StringInfoData { data: ewkb.as_mut_ptr().cast(), len, maxlen: len, cursor: 0 };
         // SAFETY: the receive function only reads the buffer, and copies what it keeps.
-        Ok(unsafe { pg_sys::ReceiveFunctionCall(self.receive, &mut buffer, self.oid, -1) })
+        unsafe { pg_sys::ReceiveFunctionCall(self.receive, &mut buffer, self.oid, -1) }
     }
 
     /// By way of hexadecimal text, the one input that takes whatever PostGIS can store.
@@ -180,6 +201,17 @@ impl GeometryType {
             pg_sys::getTypeInputInfo(self.oid, &mut input, &mut Oid::default());
             pg_sys::OidInputFunctionCall(input, text.as_mut_ptr().cast(), self.oid, -1)
         }
+    }
+}
+
+fn varlena_of(stored: &[u8]) -> Datum {
+    let len = pg_sys::VARHDRSZ + stored.len();
+    // SAFETY: the block has room for the length and the bytes, and is aligned for any type.
+    unsafe {
+        let value = pg_sys::palloc(len).cast::<u8>();
+        pgrx::set_varsize_4b(value.cast(), c_length(len));
+        value.add(pg_sys::VARHDRSZ).copy_from_nonoverlapping(stored.as_ptr(), stored.len());
+        value.into()
     }
 }
 

@@ -1,5 +1,7 @@
 //! The backend, as the engine sees it.
 
+use std::sync::atomic::AtomicI32;
+
 use pgrx::pg_sys;
 
 use super::signals::BlockedSignals;
@@ -13,6 +15,11 @@ pub fn runtime() -> Runtime {
 }
 
 impl Host for Backend {
+    fn alarm(&self) -> &'static AtomicI32 {
+        // SAFETY: the flag is an aligned `int` that lives for ever, and is only read through this.
+        unsafe { AtomicI32::from_ptr((&raw mut pg_sys::InterruptPending).cast()) }
+    }
+
     fn poll(&self) -> Result<()> {
         if interrupts::is_pending() {
             // SAFETY: this is the main thread, and the only one.

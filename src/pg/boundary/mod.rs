@@ -9,6 +9,7 @@ mod call;
 pub mod catalog;
 mod column;
 mod content;
+mod encoded;
 mod encoded_rows;
 pub mod expansion;
 mod export;
@@ -46,8 +47,9 @@ pub use argument::{Message, Optional, RawText, StoredTree, Unused};
 pub use call::Call;
 pub use column::PerRow;
 pub use content::{Content, ContentReader, Form};
+pub use encoded::Encoded;
 pub(super) use export::sql_function;
-pub use geometry_type::{Encoded, Geometry};
+pub use geometry_type::Geometry;
 pub use ids::Ids;
 pub use lock::SessionLock;
 pub use output::{CText, NewGeometry, NewTree, TreeOrBytes};
@@ -68,6 +70,7 @@ pgrx::pg_module_magic!();
 
 #[pg_guard]
 pub extern "C-unwind" fn _PG_init() {
+    signals::prepare_handlers();
     // Errors unwind. Under RUST_BACKTRACE, pgrx's hook would spend a tenth of a second on each to put
     // a backtrace in its DETAIL. The hook is this library's own.
     std::panic::set_hook(Box::new(|_| {}));

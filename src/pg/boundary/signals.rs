@@ -29,7 +29,7 @@ impl Drop for BlockedSignals {
 
 /// PostGIS's handler of a cancel sets a thread-local flag, and glibc allocates such storage on first
 /// use. If that falls within another `malloc`, the backend waits for its own lock for ever. So the
-/// storage of all libraries is taken now. PostGIS must be loaded.
+/// storage of all libraries that are loaded is taken now: when this one is, and again once PostGIS is.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 pub fn prepare_handlers() {
     use std::ffi::{c_int, c_void};
@@ -47,20 +47,17 @@ pub fn prepare_handlers() {
         0
     }
 
-    static PREPARED: std::sync::Once = std::sync::Once::new();
-    PREPARED.call_once(|| {
-        let _blocked = BlockedSignals::new();
-        let mut ids: Vec<usize> = Vec::new();
-        // SAFETY: `list` takes this vector. The symbol, where there is one, has that type, and each id
-        // but 0 is that of a loaded library with storage.
-        unsafe {
-            libc::dl_iterate_phdr(Some(list), (&raw mut ids).cast());
-            let symbol = libc::dlsym(libc::RTLD_DEFAULT, c"__tls_get_addr".as_ptr());
-            if let Some(find) = std::mem::transmute::<*mut c_void, Option<FindStorage>>(symbol) {
-                ids.into_iter().filter(|&id| id != 0).for_each(|id| _ = find(&[id, 0]));
-            }
+    let _blocked = BlockedSignals::new();
+    let mut ids: Vec<usize> = Vec::new();
+    // SAFETY: `list` takes this vector. The symbol, where there is one, has that type, and each id
+    // but 0 is that of a loaded library with storage.
+    unsafe {
+        libc::dl_iterate_phdr(Some(list), (&raw mut ids).cast());
+        let symbol = libc::dlsym(libc::RTLD_DEFAULT, c"__tls_get_addr".as_ptr());
+        if let Some(find) = std::mem::transmute::<*mut c_void, Option<FindStorage>>(symbol) {
+            ids.into_iter().filter(|&id| id != 0).for_each(|id| _ = find(&[id, 0]));
         }
-    });
+    }
 }
 
 #[cfg(not(all(target_os = "linux", target_env = "gnu")))]

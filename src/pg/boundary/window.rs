@@ -8,6 +8,7 @@ use pgrx::pg_sys::{self, Datum};
 
 use super::call::Call;
 use super::column::{Column, WindowRow};
+use super::encoded::Encoded;
 use super::encoded_rows::EncodedRows;
 use super::geometry_type::Geometry;
 use super::partition::Partition;
@@ -48,8 +49,8 @@ impl WindowLayer for DirtyLayer {
     }
 }
 
-/// Every row's EWKB, if evaluating the argument again could give another geometry.
-type Originals = Option<Vec<Option<Vec<u8>>>>;
+/// Every row's geometry, if evaluating the argument again could give another geometry.
+type Originals = Option<Vec<Option<Encoded>>>;
 
 struct State {
     workspace: Workspace,
@@ -87,12 +88,11 @@ pub unsafe fn run_window(
         let postgis = call.geometry_type();
         let runtime = &call.runtime;
         match (rows.take(row, workspace, runtime)?, originals) {
-            (Some(encoded), _) => postgis.parse(encoded, runtime).map(Some),
+            (Some((encoding, bytes)), _) => postgis.datum_of(encoding, bytes, runtime).map(Some),
             (None, None) => Ok(partition.in_current_row(GEOMETRY)),
-            (None, Some(originals)) => originals[row]
-                .as_ref()
-                .map(|ewkb| postgis.parse_unchecked(ewkb, runtime))
-                .transpose(),
+            (None, Some(originals)) => {
+                originals[row].take().map(|own| postgis.parse(own, runtime)).transpose()
+            }
         }
     }
 }
@@ -124,17 +124,16 @@ impl PartitionReader<'_> {
         let postgis = call.geometry_type();
         let scratch = Scratch::new();
         self.originals = partition.first_argument_is_volatile().then(Vec::new);
-        let mut keep = |ewkb: Option<&[u8]>| {
-            let Some(originals) = &mut self.originals else { return Ok(()) };
-            let copy = ewkb.map(|ewkb| runtime.collect(ewkb.iter().copied())).transpose()?;
-            runtime.push(originals, copy)
-        };
         for index in 0..partition.row_count() {
             let read_row = || {
                 // SAFETY: that argument is a geometry, and is not used after the next fetch.
                 let geometry =
                     unsafe { partition.fetch(GEOMETRY, index).map(|datum| Geometry::new(datum)) };
-                let row = postgis.push(geometry, &mut layer, &mut keep, runtime)?;
+                let row = postgis.push(geometry, &mut layer, runtime)?;
+                if let Some(originals) = &mut self.originals {
+                    let copy = geometry.map(|own| postgis.copy(own, runtime)).transpose()?;
+                    runtime.push(originals, copy)?;
+                }
                 read_arguments(WindowRow { index, has_vertices: !layer.paths_of(row).is_empty() })
             };
             scratch.run(read_row).map_err(|error| error.in_row(index))?;

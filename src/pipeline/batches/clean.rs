@@ -221,7 +221,7 @@ fn save_changes(
             let row = block[index];
             let account = &ledger.accounts[row];
             let old = came.shape_with(row, &[], runtime)?;
-            let new = workspace.row(row, runtime)?;
+            let new = workspace.shape_of(row, runtime)?;
             let mut change = RowChange {
                 is_as_it_came: new.is_none(),
                 overlapped: account.overlapped,

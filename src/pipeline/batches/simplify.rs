@@ -8,6 +8,7 @@ use crate::geometry::Coord;
 use crate::layer::{Distance, Layer};
 use crate::ops::simplify::{EdgeRole, Method, Options, Settings, SimplifyBatch};
 use crate::ops::{Operation, Workspace};
+use crate::reshape::RowBuffer;
 
 pub struct SimplifyTable {
     pub tolerance: Distance,
@@ -60,8 +61,9 @@ impl TableOperation for SimplifyTable {
         };
         let mut workspace = Workspace::new(layer);
         operation.run(&mut workspace, runtime)?;
+        let mut buffer = RowBuffer::default();
         for row in rows {
-            let Some(shape) = workspace.row(row, runtime)? else { continue };
+            let Some(shape) = workspace.row(row, &mut buffer, runtime)? else { continue };
             let mut state = Vec::new();
             // The edges of a finished row can only be reached through other rows, which keep their pins.
             if batch.roles[row] != Role::Own {
@@ -69,7 +71,7 @@ impl TableOperation for SimplifyTable {
                 let bytes = pins.flat_map(|pin| [pin.x, pin.y]).flat_map(f64::to_le_bytes);
                 runtime.extend(&mut state, bytes.chain(batch.states[row].iter().copied()))?;
             }
-            save(row, &shape, &state)?;
+            save(row, shape, &state)?;
         }
         Ok(Step::Done(workspace.report))
     }

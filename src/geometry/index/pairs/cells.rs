@@ -3,21 +3,18 @@
 use std::ops::Range;
 
 use super::item::Item;
-use crate::base::{Id, IdRange, IdVec, Result, Runtime};
+use crate::base::{Id, IdRange, IdVec, Result, Runtime, STEPS_PER_CHECK};
 use crate::geometry::index::sample::sample;
 use crate::geometry::{Bounds, Coord};
 
 const RUN_SEGMENTS: usize = 16;
-const CELL_SEGMENTS: usize = 768;
-
-struct Run {
-    bounds: Bounds,
-    starts: IdRange<u32>,
-}
+const CELL_SEGMENTS: usize = 1024;
 
 pub(super) struct Runs<'a> {
-    points: &'a [Coord],
-    runs: IdVec<u32, Run>,
+    pub points: &'a [Coord],
+    starts: IdVec<u32, IdRange<u32>>,
+    bounds: IdVec<u32, Bounds>,
+    segments: usize,
 }
 
 /// Holds its western and southern borders, but not the other two.
@@ -28,6 +25,11 @@ pub(super) struct Cell {
 }
 
 impl Cell {
+    #[inline]
+    pub fn holds(&self, point: Coord) -> bool {
+        reaches(&self.bounds, &Bounds::at(point))
+    }
+
     pub fn try_clone(&self, runtime: &Runtime) -> Result<Self> {
         Ok(Self { runs: runtime.collect(self.runs.iter().copied())?, ..*self })
     }
@@ -47,26 +49,38 @@ impl<'a> Runs<'a> {
         chains: impl Iterator<Item = Range<usize>>,
         runtime: &Runtime,
     ) -> Result<Self> {
-        let mut runs = IdVec::default();
+        let mut runs: IdVec<u32, IdRange<u32>> = IdVec::default();
+        let mut segments = 0;
         for chain in chains {
             let last = chain.end.saturating_sub(1);
+            segments += last.saturating_sub(chain.start);
             for start in (chain.start..last).step_by(RUN_SEGMENTS) {
                 runtime.tick(runs.len())?;
-                let end = last.min(start + RUN_SEGMENTS);
-                let bounds = Bounds::around(&points[start..=end]);
-                runtime.push(&mut runs, Run { bounds, starts: IdRange::of_indexes(start..end) })?;
+                let starts = IdRange::of_indexes(start..last.min(start + RUN_SEGMENTS));
+                runtime.push(&mut runs, starts)?;
             }
         }
-        Ok(Self { points, runs })
+        let bounds = runtime.map_each(runs.len(), segments / 4, Bounds::EMPTY, |run| {
+            let starts = runs[u32::new(run)].indexes();
+            Bounds::around(&points[starts.start..=starts.end])
+        })?;
+        Ok(Self { points, starts: runs, bounds: bounds.into(), segments })
     }
 
     pub fn whole(&self, runtime: &Runtime) -> Result<Cell> {
-        let runs = runtime.collect(self.runs.ids())?;
-        Ok(Cell {
-            bounds: Bounds::EVERYTHING,
-            runs,
-            segments: self.runs.iter().map(|run| run.starts.len()).sum(),
-        })
+        let runs = runtime.collect(self.starts.ids())?;
+        Ok(Cell { bounds: Bounds::EVERYTHING, runs, segments: self.segments })
+    }
+
+    /// Round the parts of the runs that are in the cell.
+    pub fn bounds_in(&self, cell: &Cell) -> Bounds {
+        cell.runs.iter().map(|&run| self.bounds[run]).collect::<Bounds>().intersection(cell.bounds)
+    }
+
+    /// The starts of the cell's segments. Runs that follow each other are joined.
+    pub fn chains_in(&self, cell: &Cell) -> impl Iterator<Item = Range<u32>> {
+        let joined = cell.runs.chunk_by(|&a, &b| self.starts[a].end == self.starts[b].start);
+        joined.map(|runs| self.starts[runs[0]].start..self.starts[runs[runs.len() - 1]].end)
     }
 
     /// Halves `cell` until its pieces have at most `segments` or halving stops paying. Each halving
@@ -90,7 +104,7 @@ impl<'a> Runs<'a> {
     }
 
     fn halve(&self, cell: &Cell, runtime: &Runtime) -> Result<Option<[Cell; 2]>> {
-        let centre = |&run: &u32| self.runs[run].bounds.intersection(cell.bounds).centre();
+        let centre = |&run: &u32| self.bounds[run].intersection(cell.bounds).centre();
         let mut centres: Vec<Coord> = sample(&cell.runs, 15).map(centre).collect();
         let spread = Bounds::around(&centres).size();
         for along_x in [spread.x >= spread.y, spread.x < spread.y] {
@@ -107,8 +121,11 @@ impl<'a> Runs<'a> {
                 low.max.y = cut;
                 high.min.y = cut;
             }
-            let low = self.select(cell, low, runtime, |run| key(&run.min) < cut)?;
-            let high = self.select(cell, high, runtime, |run| key(&run.max) >= cut)?;
+            let [low, high] = if along_x {
+                self.deal(cell, [low, high], runtime, |run| [run.min.x < cut, run.max.x >= cut])?
+            } else {
+                self.deal(cell, [low, high], runtime, |run| [run.min.y < cut, run.max.y >= cut])?
+            };
             let copies_few = 4 * (low.segments + high.segments) <= 5 * cell.segments;
             if copies_few && 5 * low.segments.max(high.segments) <= 4 * cell.segments {
                 return Ok(Some([low, high]));
@@ -117,26 +134,34 @@ impl<'a> Runs<'a> {
         Ok(None)
     }
 
-    fn select(
+    #[inline]
+    fn deal(
         &self,
         parent: &Cell,
-        bounds: Bounds,
+        halves: [Bounds; 2],
         runtime: &Runtime,
-        wanted: impl Fn(&Bounds) -> bool,
-    ) -> Result<Cell> {
-        let mut runs = runtime.filled(parent.runs.len(), || 0)?;
-        let mut count = 0;
-        let mut segments = 0;
-        for (step, &index) in parent.runs.iter().enumerate() {
-            runtime.tick(step)?;
-            let run = &self.runs[index];
-            let taken = usize::from(wanted(&run.bounds));
-            runs[count] = index;
-            count += taken;
-            segments += taken * run.starts.len();
+        reaches: impl Fn(&Bounds) -> [bool; 2],
+    ) -> Result<[Cell; 2]> {
+        let room = || runtime.filled(parent.runs.len(), || 0);
+        let mut runs = [room()?, room()?];
+        let mut counts = [0; 2];
+        let mut segments = [0; 2];
+        for block in parent.runs.chunks(STEPS_PER_CHECK) {
+            runtime.check_after(block.len())?;
+            for &run in block {
+                let own = (self.starts[run].end - self.starts[run].start).index();
+                for (half, is_taken) in reaches(&self.bounds[run]).into_iter().enumerate() {
+                    runs[half][counts[half]] = run;
+                    counts[half] += usize::from(is_taken);
+                    segments[half] += usize::from(is_taken) * own;
+                }
+            }
         }
-        runs.truncate(count);
-        Ok(Cell { bounds, runs, segments })
+        Ok(std::array::from_fn(|half| {
+            let mut runs = std::mem::take(&mut runs[half]);
+            runs.truncate(counts[half]);
+            Cell { bounds: halves[half], runs, segments: segments[half] }
+        }))
     }
 
     /// Replaces `items` with the segments whose boxes reach into `cell`.
@@ -145,7 +170,7 @@ impl<'a> Runs<'a> {
         runtime.reserve(items, cell.segments)?;
         for (step, &run) in cell.runs.iter().enumerate() {
             runtime.tick(step)?;
-            for start in self.runs[run].starts.clone() {
+            for start in self.starts[run].clone() {
                 let bounds =
                     Bounds::between(self.points[start.index()], self.points[start.index() + 1]);
                 if reaches(&cell.bounds, &bounds) {

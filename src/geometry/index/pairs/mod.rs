@@ -1,7 +1,8 @@
 //! Finds the pairs of segments that may meet, without looking at all pairs.
 //!
-//! Runs of consecutive segments are dealt into `cells`, and each cell gets a `sweep`. Where boxes
-//! are of no use (a spiral, hatching, a fan), the cell is first `split` along its own segments.
+//! Runs of consecutive segments are dealt into `cells`, and the boxes in each are compared in `blocks`.
+//! A cell where too many meet gets a `sweep`. Where boxes are of no use (a spiral, hatching, a fan), it
+//! is first `split` along its own segments.
 //! A segment can land in several cells, so it carries a mark for each border it has come over; a
 //! pair that shares a mark is left to the cell on the other side. The pairs found in the pieces of
 //! a split cell are sorted, to drop those found twice.
@@ -10,6 +11,7 @@
 //! narrowed down with cells of its own.
 
 mod between_groups;
+mod blocks;
 mod cells;
 mod item;
 mod search;
@@ -18,11 +20,11 @@ mod sweep;
 
 pub use between_groups::{pairs_between, visit_pairs_between_groups};
 
-use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::base::{Id, IdRange, Result, Runtime};
-use crate::geometry::{Coord, Points};
+use crate::geometry::Points;
+use blocks::Blocks;
 use cells::{Cell, Runs};
 use item::Item;
 use search::Search;
@@ -41,8 +43,14 @@ pub fn visit_close_pairs<I: Id, S: Default + Send>(
     runtime: &Runtime,
     visit: impl Fn(&mut S, I, I) -> Result<()> + Sync,
 ) -> Result<Vec<S>> {
-    visit_cells(points, chains.map(|chain| chain.indexes()), runtime, |search, items, state| {
-        search.run(items, &mut |a, b| visit(state, I::new(a), I::new(b)))
+    let runs = Runs::new(points, chains.map(|chain| chain.indexes()), runtime)?;
+    visit_cells(&runs, runtime, |cell, tools, state| {
+        let mut visit = |a, b| visit(state, I::new(a), I::new(b));
+        if tools.blocks.visit_pairs(&runs, cell, runtime, &mut visit)? {
+            return Ok(());
+        }
+        let (mut search, items) = tools.search_of(&runs, cell, runtime)?;
+        search.run(items, &mut visit)
     })
 }
 
@@ -55,49 +63,61 @@ pub fn visit_box_pairs<I: Id, S: Default + Send>(
     visit: impl Fn(&mut S, I, I) -> Result<()> + Sync,
 ) -> Result<Option<Vec<S>>> {
     let gave_up = AtomicBool::new(false);
-    let states = visit_cells(
-        points,
-        chains.map(|chain| chain.indexes()),
-        runtime,
-        |search, items, state| {
-            if !gave_up.load(Relaxed) && search.load_within(items, BEARABLE_COMPARISONS)? {
-                return search
-                    .sweep
-                    .visit_pairs(items, runtime, &mut |a, b| visit(state, I::new(a), I::new(b)));
-            }
-            gave_up.store(true, Relaxed);
-            Ok(())
-        },
-    )?;
+    let runs = Runs::new(points, chains.map(|chain| chain.indexes()), runtime)?;
+    let states = visit_cells(&runs, runtime, |cell, tools, state| {
+        let (mut search, items) = tools.search_of(&runs, cell, runtime)?;
+        if !gave_up.load(Relaxed) && search.load_within(items, BEARABLE_COMPARISONS)? {
+            let mut visit = |a, b| visit(state, I::new(a), I::new(b));
+            return search.sweep.visit_pairs(items, runtime, &mut visit);
+        }
+        gave_up.store(true, Relaxed);
+        Ok(())
+    })?;
     Ok((!gave_up.into_inner()).then_some(states))
 }
 
+/// What one task keeps from cell to cell.
+#[derive(Default)]
+struct Tools {
+    blocks: Blocks,
+    sweep: Sweep,
+    items: Vec<Item>,
+}
+
+impl Tools {
+    fn search_of<'a>(
+        &'a mut self,
+        runs: &Runs<'a>,
+        cell: &Cell,
+        runtime: &'a Runtime,
+    ) -> Result<(Search<'a>, &'a [Item])> {
+        let Self { sweep, items, .. } = self;
+        runs.segments_in(cell, items, runtime)?;
+        Ok((Search { points: runs.points, cell: cell.bounds, sweep, runtime }, items))
+    }
+}
+
 fn visit_cells<S: Default + Send>(
-    points: &[Coord],
-    chains: impl Iterator<Item = Range<usize>>,
+    runs: &Runs,
     runtime: &Runtime,
-    visit: impl Fn(&mut Search, &[Item], &mut S) -> Result<()> + Sync,
+    visit: impl Fn(&Cell, &mut Tools, &mut S) -> Result<()> + Sync,
 ) -> Result<Vec<S>> {
-    let runs = Runs::new(points, chains, runtime)?;
-    let whole = runs.whole(runtime)?;
-    let segments = whole.segments;
+    let mut tasks = vec![runs.whole(runtime)?];
+    let segments = tasks[0].segments;
     let threads = runtime.threads_for(segments);
-    let task_segments =
-        if threads == 1 { usize::MAX } else { segments / (threads * CELLS_PER_THREAD) };
-    let mut tasks = Vec::new();
-    runs.divide(&{ whole }, task_segments, runtime, &mut |cell: &Cell| {
-        runtime.push(&mut tasks, cell.try_clone(runtime)?)
-    })?;
+    // One thread makes the first cuts, and all share the next.
+    for count in [threads, threads * CELLS_PER_THREAD].into_iter().filter(|_| threads > 1) {
+        tasks = runtime.gather(tasks.len(), segments / 8, |task, pieces| {
+            runs.divide(&tasks[task], segments / count * 3 / 2, runtime, &mut |cell: &Cell| {
+                runtime.push(pieces, cell.try_clone(runtime)?)
+            })
+        })?;
+    }
     runtime.map_ranges(tasks.len(), segments, |range| {
         let mut state = S::default();
-        let mut sweep = Sweep::default();
-        let mut items = Vec::new();
+        let mut tools = Tools::default();
         for task in &tasks[range] {
-            runs.divide(task, 0, runtime, &mut |cell| {
-                runs.segments_in(cell, &mut items, runtime)?;
-                let mut search = Search { points, cell: cell.bounds, sweep: &mut sweep, runtime };
-                visit(&mut search, &items, &mut state)
-            })?;
+            runs.divide(task, 0, runtime, &mut |cell| visit(cell, &mut tools, &mut state))?;
         }
         Ok(state)
     })
@@ -108,7 +128,7 @@ mod tests {
     use super::sweep::UNSPLIT_SEGMENTS;
     use super::*;
     use crate::geometry::index::hash_pair;
-    use crate::geometry::{Contact, contact};
+    use crate::geometry::{Contact, Coord, contact};
 
     fn search(points: &[Coord], chain_len: usize) -> Vec<(usize, usize)> {
         let chains = IdRange::<usize>::below(points.len()).chunks(chain_len);
