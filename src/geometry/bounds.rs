@@ -1,6 +1,6 @@
 //! Closed, axis-parallel boxes.
 
-use super::{Coord, Scale, is_finite};
+use super::{Coord, Scale, is_finite, lanes};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounds {
@@ -91,6 +91,15 @@ impl Bounds {
     #[inline]
     pub fn contains(&self, point: Coord) -> bool {
         self.meets(&Self::at(point))
+    }
+
+    /// Whether it contains `point`, and that is neither of `ends`. Takes no branch.
+    #[inline]
+    pub fn holds_other_than(&self, ends: [Coord; 2], point: Coord) -> bool {
+        let [min, max, first, last, point] =
+            [self.min, self.max, ends[0], ends[1], point].map(lanes);
+        let is_inside = (min.simd_le(point) & point.simd_le(max)).all();
+        is_inside & point.simd_ne(first).any() & point.simd_ne(last).any()
     }
 
     pub fn encloses(&self, other: &Self) -> bool {

@@ -28,5 +28,7 @@ pub use predicates::{
 };
 pub use rotation::{interleave, is_counter_clockwise};
 pub use triangulation::{Beyond, CornerId, SideId, Triangle, TriangleId, Triangulation};
-pub use vectors::{Coord, Points, Segment, cross, dot, is_finite, length, normalized, swept_area};
+pub use vectors::{
+    Coord, Points, Segment, cross, dot, is_finite, lanes, length, normalized, swept_area,
+};
 pub use winding::{Loop, crossing};

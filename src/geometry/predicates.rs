@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use geo::kernels::{Kernel, Orientation, RobustKernel};
 use wide::f64x2;
 
-use super::{Bounds, Coord, Segment};
+use super::{Bounds, Coord, Segment, lanes};
 
 /// The magnitudes, beside zero, at which no product of two coordinate differences overflows or
 /// loses bits to underflow.
@@ -23,7 +23,7 @@ pub fn is_in_range(value: f64) -> bool {
 pub fn are_in_range(points: &[Coord]) -> bool {
     let [least, most] = [*COORDINATE_RANGE.start(), *COORDINATE_RANGE.end()].map(f64x2::splat);
     let all = points.iter().fold(most.simd_eq(most), |all, point| {
-        let size = f64x2::from_array([point.x, point.y]).abs();
+        let size = lanes(*point).abs();
         all & size.simd_le(most) & (size.simd_ge(least) | size.simd_eq(f64x2::ZERO))
     });
     all.all()

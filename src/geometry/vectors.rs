@@ -1,6 +1,7 @@
 //! Points, segments and the arithmetic of vectors.
 
 pub use geo::Coord;
+use wide::f64x2;
 
 use crate::base::{Id, IdVec};
 
@@ -49,4 +50,10 @@ pub fn swept_area(chain: impl Iterator<Item = Coord>, origin: Coord) -> f64 {
     let mut offsets = chain.map(|point| point - origin);
     let mut earlier = offsets.next().unwrap_or_default();
     offsets.map(|offset| cross(std::mem::replace(&mut earlier, offset), offset)).sum()
+}
+
+/// x and y, for instructions that work on both at once.
+#[inline]
+pub fn lanes(point: Coord) -> f64x2 {
+    f64x2::from_array([point.x, point.y])
 }

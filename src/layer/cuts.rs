@@ -33,6 +33,13 @@ impl Cuts {
         self.lines_at(point) != 0
     }
 
+    /// False if no point within `bounds` is on a cut.
+    #[inline]
+    pub fn may_reach(self, bounds: Bounds) -> bool {
+        let limit = (1.0 - 4.0 * NEAR_SHARE) * self.half_turn;
+        bounds.max.x.max(-bounds.min.x) >= limit || 2.0 * bounds.max.y.max(-bounds.min.y) >= limit
+    }
+
     /// Where new vertices may go: up to the nearest cuts that what lies in `bounds` does not cross.
     pub fn room_around(self, bounds: Bounds) -> Bounds {
         let near = NEAR_SHARE * self.half_turn;

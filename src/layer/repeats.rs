@@ -7,13 +7,22 @@ impl Layer {
     /// Afterwards no path has the same vertex twice in a row, except one that never leaves its first
     /// vertex: that is left as it is, with its Z and M.
     pub fn drop_repeats(&mut self, runtime: &Runtime) -> Result<()> {
+        let with_repeats =
+            runtime.gather_over(self.paths.ids(), self.coords.len() / 4, |id, all| {
+                runtime.extend(all, self.has_repeats(id, runtime)?.then_some(id))
+            })?;
+        if with_repeats.is_empty() {
+            return Ok(());
+        }
+        let mut with_repeats = with_repeats.into_iter().peekable();
         let mut next = Position::new(0);
         let mut inserted = std::mem::take(&mut self.inserted).into_iter().peekable();
         for id in self.paths.ids() {
             let path = self.paths[id];
             let from = path.positions();
             let start = next;
-            if self.has_repeats(id, runtime)? {
+            runtime.check()?;
+            if with_repeats.next_if_eq(&id).is_some() {
                 self.rows[path.row].had_repeats = true;
                 for position in from.clone() {
                     runtime.tick(position)?;

@@ -1,7 +1,7 @@
 //! Turns what the rows ask for into what each edge may do.
 
-use crate::base::{Flags, IdVec, Result, Runtime};
-use crate::geometry::Segment;
+use crate::base::{Flags, IdVec, Result, Runtime, STEPS_PER_CHECK};
+use crate::geometry::{Bounds, Segment};
 use crate::layer::{Cuts, Distance, Layer, RowId, Ruler};
 use crate::planar::{Contacts, EdgeId, Graph, PointOnSegment, Slot};
 
@@ -160,6 +160,13 @@ impl EdgeRules {
 
 /// Raises `kept` where an edge reaches or leaves a cut.
 fn hold_ends_of(cuts: Cuts, graph: &Graph, kept: &Flags<Slot>, runtime: &Runtime) -> Result<()> {
+    let blocks = runtime.collect(graph.coords().chunks(STEPS_PER_CHECK))?;
+    let reached = runtime.gather(blocks.len(), graph.coords().len() / 8, |block, reached| {
+        runtime.extend(reached, cuts.may_reach(Bounds::around(blocks[block])).then_some(()))
+    })?;
+    if reached.is_empty() {
+        return Ok(());
+    }
     runtime.gather_over(graph.edges().ids(), graph.coords().len(), |edge, _: &mut Vec<()>| {
         let start = graph.edges()[edge].slots().start;
         cuts.ends_in(graph.chain(edge)).for_each(|end| kept.raise(start + end));

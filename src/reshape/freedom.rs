@@ -3,7 +3,7 @@
 use super::ConstrainedGraph;
 use crate::base::{Flags, IdVec, Result, Runtime};
 use crate::layer::PathKind;
-use crate::planar::{EdgeId, HalfEdge, NodeFinder, NodeId};
+use crate::planar::{EdgeId, HalfEdge, NodeFinder, NodeId, Traversal};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Freedom {
@@ -50,29 +50,36 @@ pub(super) fn freedoms_of_nodes(
     ConstrainedGraph { layer, graph, .. }: &ConstrainedGraph,
     runtime: &Runtime,
 ) -> Result<IdVec<NodeId, Freedom>> {
-    let finder = NodeFinder::new(graph, runtime)?;
     let mut freedoms = runtime.per(graph.nodes().ids(), |_| Freedom::Free)?;
+    let mut lone_points = Vec::new();
     for (id, path) in layer.paths().entries() {
         runtime.check()?;
-        let freedom = match path.kind {
-            _ if layer.is_lone_point(path) => Freedom::Fixed,
-            PathKind::Ring => {
-                let traversals = graph.traversals_of(id);
-                for (&arriving, &leaving) in
-                    traversals.iter().zip(traversals.iter().cycle().skip(1))
-                {
-                    if HalfEdge::from(arriving).twin() == leaving.into() {
-                        let node = graph.node_before(leaving);
-                        freedoms[node] = freedoms[node].max(Freedom::Junction);
-                    }
-                }
-                continue;
-            }
-            _ => Freedom::Junction,
+        let traversals = graph.traversals_of(id);
+        let (Some(&first), Some(&last)) = (traversals.first(), traversals.last()) else {
+            runtime.push(&mut lone_points, id)?;
+            continue;
         };
-        finder
-            .at_ends_of(layer.chain(id))
-            .for_each(|node| freedoms[node] = freedoms[node].max(freedom));
+        if path.kind != PathKind::Ring {
+            let back = Traversal { is_reversed: !last.is_reversed, ..last };
+            for end in [first, back] {
+                freedoms[graph.node_before(end)] = Freedom::Junction;
+            }
+            continue;
+        }
+        let mut arriving = last;
+        for &leaving in traversals {
+            if HalfEdge::from(arriving).twin() == leaving.into() {
+                freedoms[graph.node_before(leaving)] = Freedom::Junction;
+            }
+            arriving = leaving;
+        }
+    }
+    if !lone_points.is_empty() {
+        let finder = NodeFinder::new(graph, runtime)?;
+        for path in lone_points {
+            runtime.check()?;
+            finder.at_ends_of(layer.chain(path)).for_each(|node| freedoms[node] = Freedom::Fixed);
+        }
     }
     Ok(freedoms)
 }

@@ -1,5 +1,8 @@
 //! Allocation that is refused, with an error, before it would pass the memory limit.
 
+use bytemuck::Zeroable;
+use bytemuck::allocation::try_zeroed_vec;
+
 use super::{Runtime, STEPS_PER_CHECK};
 use crate::base::{Error, ErrorKind, Id, IdRange, IdVec, Result};
 
@@ -49,13 +52,7 @@ impl Runtime {
         let target = vector.len().saturating_add(additional).max(capacity + step).max(4);
         let bytes = (target - capacity).saturating_mul(size_of::<T>());
         self.ensure(bytes)?;
-        vector.try_reserve_exact(target - vector.len()).map_err(|_| {
-            Error::new(
-                ErrorKind::OutOfMemory,
-                format!("out of memory: the system refused {} more", pretty_size(bytes)),
-                "Pass less at a time, and set seam.memory_limit to what the server can spare.",
-            )
-        })
+        vector.try_reserve_exact(target - vector.len()).map_err(|_| refused(bytes))
     }
 
     pub fn with_capacity<T>(&self, capacity: usize) -> Result<Vec<T>> {
@@ -123,6 +120,16 @@ impl Runtime {
         Ok(vector)
     }
 
+    /// [`Self::filled`] for a vector that several threads will write. Its memory is not touched, so they
+    /// share the cost of the fresh pages too. `convert` must keep the bits, and then compiles to nothing.
+    #[inline]
+    pub fn zeroed<Z: Zeroable, T>(&self, len: usize, convert: impl Fn(Z) -> T) -> Result<Vec<T>> {
+        let bytes = len.saturating_mul(size_of::<Z>());
+        self.ensure(bytes)?;
+        let zeros = try_zeroed_vec::<Z>(len).map_err(|()| refused(bytes))?;
+        Ok(zeros.into_iter().map(convert).collect())
+    }
+
     /// An entry for each of `ids`, which start with the first.
     pub fn per<I: Id, T>(&self, ids: IdRange<I>, entry: impl FnMut(I) -> T) -> Result<IdVec<I, T>> {
         self.collect(ids.indexes().map(I::new).map(entry)).map(IdVec::from)
@@ -141,6 +148,14 @@ impl Runtime {
         }
         Ok(whole)
     }
+}
+
+fn refused(bytes: usize) -> Error {
+    Error::new(
+        ErrorKind::OutOfMemory,
+        format!("out of memory: the system refused {} more", pretty_size(bytes)),
+        "Pass less at a time, and set seam.memory_limit to what the server can spare.",
+    )
 }
 
 fn pretty_size(bytes: usize) -> String {

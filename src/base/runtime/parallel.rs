@@ -14,7 +14,6 @@ use crate::base::{Error, ErrorKind, Id, IdRange, IdVec, Result};
 /// Starting a thread costs about as much as handling this many vertices.
 const VERTICES_PER_THREAD: usize = 16_384;
 const POLL_INTERVAL: Duration = Duration::from_millis(5);
-const ENTRIES_PER_PIECE: usize = 2048;
 const TASKS_PER_THREAD: usize = 32;
 
 /// Stops the workers if its thread unwinds, so that joining them is quick.
@@ -115,35 +114,34 @@ impl Runtime {
         task: impl Fn(usize, &mut [T]) -> Result<U> + Sync,
     ) -> Result<Vec<U>> {
         let mut start = 0;
-        let pieces = self.collect(ends.into_iter().filter_map(|end| {
+        let pieces = self.collect(ends.into_iter().enumerate().filter_map(|(index, end)| {
             let piece = items.split_off_mut(..end - start)?;
             start = end;
-            Some(piece)
+            Some((index, piece))
         }))?;
-        let pieces = self.collect(pieces.into_iter().enumerate())?;
         self.map_owned(pieces, vertices, |(index, piece)| task(index, piece))
     }
 
-    /// A cheap `entry` for each index below `count`. The threads write them in place, over a `filler`.
-    pub fn map_each<T: Copy + Send>(
+    /// Lets `change` work on each item in place. It is given the item's index.
+    pub fn change_each<T: Send>(
         &self,
-        count: usize,
+        items: &mut [T],
         vertices: usize,
-        filler: T,
-        entry: impl Fn(usize) -> T + Sync,
-    ) -> Result<Vec<T>> {
+        change: impl Fn(usize, &mut T) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let count = items.len();
+        let step = count.div_ceil(self.threads_for(vertices) * TASKS_PER_THREAD).max(1);
+        let ends = (1..=count.div_ceil(step)).map(|piece| count.min(piece * step));
+        let change_piece = |piece: usize, own: &mut [T]| {
+            (piece * step..).zip(own).try_for_each(|(index, item)| {
+                self.check()?;
+                change(index, item)
+            })
+        };
         if self.threads_for(vertices) == 1 {
-            return self.collect((0..count).map(entry));
+            return change_piece(0, items);
         }
-        let mut entries = self.filled(count, || filler)?;
-        let ends =
-            (1..=count.div_ceil(ENTRIES_PER_PIECE)).map(|end| count.min(end * ENTRIES_PER_PIECE));
-        self.map_pieces(&mut entries, ends, vertices, |piece, own| {
-            let indexes = piece * ENTRIES_PER_PIECE..;
-            own.iter_mut().zip(indexes).for_each(|(own, index)| *own = entry(index));
-            Ok(())
-        })?;
-        Ok(entries)
+        self.map_pieces(items, ends, vertices, change_piece).map(drop)
     }
 
     /// [`Self::gather`] over ids.

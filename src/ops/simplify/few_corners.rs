@@ -50,6 +50,7 @@ pub fn keep_most_area(task: &Task, chosen: &mut Vec<usize>) -> Result<()> {
     }
     search.best = (merit(share), Vec::new());
     search.pick_candidates()?;
+    search.weigh_candidates();
     search.seek(count)?;
     let gap = length(chain[last] - chain[0]);
     if search.best.0 < NEEDLE_SHARE && 2.0 * gap < length(Bounds::around(chain).size()) {
@@ -71,6 +72,8 @@ struct Search<'a> {
     whole: f64,
     /// Ascending, with both ends of the chain.
     candidates: Vec<usize>,
+    /// For each two candidates, in order.
+    shares: [[f64; CANDIDATES]; CANDIDATES],
     is_allowed: [[Option<bool>; CANDIDATES]; CANDIDATES],
     /// The merit to beat, and the corners that have it, with the chain's end.
     best: (f64, Vec<usize>),
@@ -79,7 +82,15 @@ struct Search<'a> {
 impl<'a> Search<'a> {
     fn new(task: &'a Task<'a>, whole: f64) -> Self {
         let is_allowed = [[None; CANDIDATES]; CANDIDATES];
-        Self { task, whole, candidates: Vec::new(), is_allowed, best: (0.0, Vec::new()) }
+        let shares = [[0.0; CANDIDATES]; CANDIDATES];
+        Self {
+            task,
+            whole,
+            candidates: Vec::with_capacity(CANDIDATES),
+            shares,
+            is_allowed,
+            best: (0.0, Vec::new()),
+        }
     }
 
     #[inline]
@@ -109,7 +120,8 @@ impl<'a> Search<'a> {
             (distance, [from, from + 1 + index, to])
         };
         self.candidates.extend([0, chain.len() - 1]);
-        let mut gaps = vec![gap(0, chain.len() - 1)];
+        let mut gaps = Vec::with_capacity(CANDIDATES);
+        gaps.push(gap(0, chain.len() - 1));
         while self.candidates.len() < CANDIDATES
             && let Some(widest) = (0..gaps.len()).max_by(|&a, &b| gaps[a].0.total_cmp(&gaps[b].0))
         {
@@ -123,34 +135,43 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
+    fn weigh_candidates(&mut self) {
+        for (from, &start) in self.candidates.iter().enumerate() {
+            for (to, &end) in self.candidates.iter().enumerate().skip(from + 1) {
+                self.shares[from][to] = self.share_between(start, end);
+            }
+        }
+    }
+
     fn seek(&mut self, count: usize) -> Result<()> {
-        self.extend(&mut vec![0], count, 0.0)?;
+        self.extend(&mut [0; MOST_CORNERS + 3][..count + 2], 1, 0.0)?;
         if self.candidates.len() < self.task.chain.len() {
             (0..self.best.1.len().saturating_sub(1)).try_for_each(|corner| self.slide(corner))?;
         }
         Ok(())
     }
 
-    /// Tries every way to add `missing` candidates to a path through them.
-    fn extend(&mut self, path: &mut Vec<usize>, missing: usize, share: f64) -> Result<()> {
+    /// Tries every way to go on with a path through the candidates, of which `known` are chosen.
+    fn extend(&mut self, path: &mut [usize], known: usize, share: f64) -> Result<()> {
         let last = self.candidates.len() - 1;
-        let from = path[path.len() - 1];
-        let nexts = if missing == 0 {
-            last..last + 1
-        } else {
-            from + 1..(last + 1).saturating_sub(missing)
-        };
-        for next in nexts {
-            let share = share + self.share_between(self.candidates[from], self.candidates[next]);
-            path.push(next);
-            if missing > 0 {
-                self.extend(path, missing - 1, share)?;
-            } else if merit(share) > self.best.0 && self.allows(path)? {
-                self.best.0 = merit(share);
+        let from = path[known - 1];
+        let missing = path.len() - 1 - known;
+        for next in from + 1..(last + 1).saturating_sub(missing) {
+            let share = share + self.shares[from][next];
+            path[known] = next;
+            if missing > 1 {
+                if self.is_allowed[from][next] != Some(false) {
+                    self.extend(path, known + 1, share)?;
+                }
+                continue;
+            }
+            let merit = merit(share + self.shares[next][last]);
+            path[known + 1] = last;
+            if merit > self.best.0 && self.allows(path)? {
+                self.best.0 = merit;
                 self.best.1.clear();
                 self.best.1.extend(path[1..].iter().map(|&own| self.candidates[own]));
             }
-            path.pop();
         }
         Ok(())
     }

@@ -1,5 +1,7 @@
 //! A ring keeps the vertex that it is cut at. So a small one is cut at a corner of its largest triangle.
 
+use std::hint::select_unpredictable;
+
 use crate::base::{Result, Runtime};
 use crate::geometry::{Coord, cross, dot};
 use crate::layer::Ruler;
@@ -42,8 +44,8 @@ fn largest_triangle(points: &[Coord]) -> [usize; 3] {
         let mut found = [(0.0, 0); 2];
         for (index, &point) in points.iter().enumerate() {
             let along = dot(point - points[0], direction);
-            found[0] = if along < found[0].0 { (along, index) } else { found[0] };
-            found[1] = if along > found[1].0 { (along, index) } else { found[1] };
+            found[0] = select_unpredictable(along < found[0].0, (along, index), found[0]);
+            found[1] = select_unpredictable(along > found[1].0, (along, index), found[1]);
         }
         found.map(|own| own.1)
     };
@@ -59,11 +61,16 @@ fn largest_triangle(points: &[Coord]) -> [usize; 3] {
             outermost[..second].iter().for_each(|&c| offer(&mut best, [a, b, c]));
         }
     }
+    let mut settled_corners = 0;
     for _ in 0..CLIMBS {
-        let [_, b, c] = best.1;
+        let [a, b, c] = best.1;
         best.1.rotate_left(1);
         let Coord { x, y } = points[c] - points[b];
         extremes(Coord { x: -y, y: x }).into_iter().for_each(|a| offer(&mut best, [b, c, a]));
+        settled_corners = if best.1[2] == a { settled_corners + 1 } else { 1 };
+        if settled_corners == 3 {
+            break;
+        }
     }
     best.1
 }

@@ -29,6 +29,14 @@ unsafe impl GlobalAlloc for Counting {
         block
     }
 
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        let block = unsafe { large::alloc_zeroed(layout) };
+        if !block.is_null() {
+            IN_USE.fetch_add(layout.size(), Relaxed);
+        }
+        block
+    }
+
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         IN_USE.fetch_sub(layout.size(), Relaxed);
         unsafe { large::dealloc(block, layout) }
@@ -60,6 +68,10 @@ mod large {
 
     pub unsafe fn alloc(layout: Layout) -> *mut u8 {
         unsafe { System.alloc(layout) }
+    }
+
+    pub unsafe fn alloc_zeroed(layout: Layout) -> *mut u8 {
+        unsafe { System.alloc_zeroed(layout) }
     }
 
     pub unsafe fn dealloc(block: *mut u8, layout: Layout) {

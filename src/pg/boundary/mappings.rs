@@ -102,11 +102,24 @@ pub unsafe fn alloc(layout: Layout) -> *mut u8 {
     if !is_mapped(size, layout.align()) {
         return unsafe { System.alloc(layout) };
     }
+    take_spare(mapping_len(size)).unwrap_or_else(|| map(size))
+}
+
+pub unsafe fn alloc_zeroed(layout: Layout) -> *mut u8 {
+    let size = layout.size();
+    if !is_mapped(size, layout.align()) {
+        return unsafe { System.alloc_zeroed(layout) };
+    }
+    let spare = take_spare(mapping_len(size));
+    spare.inspect(|spare| unsafe { spare.write_bytes(0, size) }).unwrap_or_else(|| map(size))
+}
+
+/// It is all zeros.
+fn map(size: usize) -> *mut u8 {
     let access = libc::PROT_READ | libc::PROT_WRITE;
     let kind = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
-    take_spare(mapping_len(size)).unwrap_or_else(|| unsafe {
-        advise(libc::mmap(null_mut(), mapping_len(size), access, kind, -1, 0), size, true)
-    })
+    // SAFETY: the mapping is new, and nothing else has it.
+    unsafe { advise(libc::mmap(null_mut(), mapping_len(size), access, kind, -1, 0), size, true) }
 }
 
 pub unsafe fn dealloc(block: *mut u8, layout: Layout) {

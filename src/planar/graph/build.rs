@@ -12,7 +12,7 @@ impl Graph {
     pub fn of(layer: &Layer, runtime: &Runtime) -> Result<Self> {
         let ids = vertices::identify(layer.coords(), runtime)?;
         let nodes = nodes::find(layer, &ids, runtime)?;
-        edges::cut(layer, &ids, &nodes, runtime)
+        edges::cut(layer, ids, nodes, runtime)
     }
 
     /// The `known` graph of the layer, or else a new one, for which it drops its repeated vertices.
@@ -40,7 +40,8 @@ impl Graph {
         let build = |layer: &Layer| {
             let ids = vertices::identify(layer.coords(), runtime)?;
             knots::untie(&ids, layer, is_near, runtime)?;
-            edges::cut(layer, &ids, &nodes::find(layer, &ids, runtime)?, runtime)
+            let nodes = nodes::find(layer, &ids, runtime)?;
+            edges::cut(layer, ids, nodes, runtime)
         };
         layer.drop_repeats(runtime)?;
         build(layer)?.matched(layer, LineCrossings::Ignored, build, runtime)

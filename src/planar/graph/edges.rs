@@ -1,188 +1,158 @@
-//! Cuts the paths at their nodes, and stores each edge the first time that it comes up.
+//! Makes an edge of each stretch that comes up for the first time.
 
-use super::store::visits;
+use super::stretches::{self, Stretch};
 use super::vertices::{VertexId, VertexIds};
-use super::{Edge, EdgeId, Graph, NodeId, Traversal};
-use crate::base::{Flags, Id, IdRange, IdVec, Result, Runtime};
+use super::{Edge, EdgeId, Graph, NodeId, Slot, Traversal};
+use crate::base::{Flags, Id, IdVec, Result, Runtime, STEPS_PER_CHECK};
 use crate::geometry::index::{IdTable, hash_pair};
-use crate::geometry::{Bounds, Coord, compare_xy, dot, normalized};
-use crate::layer::{Layer, Path, PathKind, Position};
+use crate::geometry::{Coord, normalized};
+use crate::layer::{Layer, MAX_POSITIONS, PathId, Position};
+
+const SLOTS_PER_TASK: usize = 1 << 14;
+
+/// The traversal that an edge's coordinates are copied from.
+#[derive(Clone, Copy)]
+struct Source {
+    path: PathId,
+    start: Position,
+    is_reversed: bool,
+}
 
 pub fn cut(
     layer: &Layer,
-    ids: &VertexIds,
-    is_node: &Flags<Position>,
+    ids: VertexIds,
+    is_node: Flags<Position>,
     runtime: &Runtime,
 ) -> Result<Graph> {
-    let cuts = find_cuts(layer, ids, is_node, runtime)?;
-    let is_listed = Flags::lowered(layer.coords().ids(), runtime)?;
-    let mut graph = Graph::default();
-    let mut lone_points = Vec::new();
-    for (path, own) in cuts_by_path(layer, &cuts) {
-        // The first visit of a node is always a cut, so the nodes come in the order of those.
-        for &cut in own.iter().filter(|&&cut| ids.at(cut) == VertexId(cut)) {
-            runtime.check()?;
-            let point = normalized(layer.coords()[cut]);
-            is_listed.raise(cut);
-            runtime.push(&mut graph.nodes, point)?;
-            // Where an edge came first, its end stands for the lone point.
-            if layer.is_lone_point(path) {
-                runtime.extend(&mut lone_points, [point; 2])?;
-            }
-        }
-    }
-    runtime.reserve(&mut graph.traversals, cuts.len())?;
-    let rank = is_listed.ranks(runtime)?;
-    let mut cutter = Cutter {
-        graph,
-        table: IdTable::for_count(cuts.len(), runtime)?,
-        first_segments: IdVec::default(),
+    let (all_pieces, is_node) = stretches::find(layer, &ids, is_node, runtime)?;
+    let stretches = || all_pieces.iter().map(|pieces| &pieces.stretches);
+    let single_segments = stretches().flatten().filter(|stretch| stretch.len == 2).count();
+    let rank = is_node.ranks(runtime)?;
+    let mut numbering = Numbering {
+        graph: Graph::default(),
+        sources: IdVec::default(),
+        single_segments: IdTable::for_count(single_segments, runtime)?,
         node_of: |VertexId(first)| NodeId::new(rank(first)),
-        layer,
         ids,
-        runtime,
     };
-    for (path, own) in cuts_by_path(layer, &cuts) {
-        if !layer.is_lone_point(path) {
-            cutter.cut_path(path, own)?;
-        }
-        runtime.push(&mut cutter.graph.traversal_ends, u32::new(cutter.graph.traversals.len()))?;
-    }
-    runtime.extend(&mut cutter.graph.coords, lone_points)?;
-    cutter.graph.coords.shrink_to_fit();
-    Ok(cutter.graph)
-}
-
-fn cuts_by_path<'a>(
-    layer: &'a Layer,
-    mut cuts: &'a [Position],
-) -> impl Iterator<Item = (&'a Path, &'a [Position])> {
-    layer.paths().iter().map(move |path| {
-        let count = cuts.iter().take_while(|&&cut| cut < path.positions().end).count();
-        let own;
-        (own, cuts) = cuts.split_at(count);
-        (path, own)
-    })
-}
-
-/// The positions of nodes, ascending. A ring with no node is cut at a corner.
-fn find_cuts(
-    layer: &Layer,
-    ids: &VertexIds,
-    is_node: &Flags<Position>,
-    runtime: &Runtime,
-) -> Result<Vec<Position>> {
-    let parts = runtime.map_ranges(layer.paths().len(), layer.coords().len(), |range| {
-        let mut cuts = Vec::new();
-        for path in &layer.paths()[IdRange::of_indexes(range)] {
-            runtime.check()?;
-            let earlier = cuts.len();
-            for position in visits(path) {
-                runtime.tick(position)?;
-                if is_node.is_raised(ids.at(position).0) {
-                    runtime.push(&mut cuts, position)?;
-                }
+    runtime.reserve(&mut numbering.graph.traversals, stretches().map(Vec::len).sum())?;
+    runtime.reserve(&mut numbering.graph.traversal_ends, layer.paths().len())?;
+    let node_count = all_pieces.iter().map(|pieces| pieces.nodes.len()).sum();
+    runtime.reserve(&mut numbering.graph.nodes, node_count)?;
+    let mut lone_points = Vec::new();
+    for pieces in all_pieces {
+        runtime.extend(&mut numbering.graph.nodes, pieces.nodes)?;
+        runtime.extend(&mut lone_points, pieces.lone_points)?;
+        let mut first = 0;
+        for (path, end) in pieces.paths.zip(pieces.ends.into_iter().map(Id::index)) {
+            let bounds_area = layer.paths()[path].bounds_area();
+            for stretch in &pieces.stretches[first..end] {
+                numbering.traverse(stretch, path, bounds_area, runtime)?;
             }
-            if cuts.len() == earlier && !visits(path).is_empty() {
-                let corner =
-                    visits(path).start + corner_of(&layer.coords()[visits(path)], runtime)?;
-                // A ring may go round more than once.
-                let laps =
-                    corner.until(visits(path).end).filter(|&at| ids.at(at) == ids.at(corner));
-                runtime.extend(&mut cuts, laps)?;
-            }
-        }
-        Ok(cuts)
-    })?;
-    runtime.concat(parts)
-}
-
-/// The vertex farthest from the middle: the same for any start and direction, and likely to be
-/// worth keeping.
-fn corner_of(ring: &[Coord], runtime: &Runtime) -> Result<usize> {
-    let centre = Bounds::around(ring).centre();
-    let mut corner = 0;
-    let mut farthest = -1.0;
-    for (index, &point) in ring.iter().enumerate() {
-        runtime.tick(index)?;
-        let distance = dot(point - centre, point - centre);
-        if distance > farthest || (distance == farthest && compare_xy(point, ring[corner]).is_lt())
-        {
-            corner = index;
-            farthest = distance;
+            first = end;
+            let Graph { traversals, traversal_ends, .. } = &mut numbering.graph;
+            traversal_ends.push(u32::new(traversals.len()));
         }
     }
-    Ok(corner)
+    let Numbering { mut graph, sources, .. } = { numbering };
+    graph.coords = copy_coords(&graph.edges, &sources, &lone_points, layer, runtime)?.into();
+    Ok(graph)
 }
 
-struct Cutter<'a, F> {
+struct Numbering<F> {
     graph: Graph,
-    /// Finds an edge by its first segment, which no other edge has.
-    table: IdTable<EdgeId>,
-    first_segments: IdVec<EdgeId, [VertexId; 2]>,
+    sources: IdVec<EdgeId, Source>,
+    /// Finds an edge of one segment by its nodes.
+    single_segments: IdTable<EdgeId>,
+    /// Finds any other by its second vertex, whose own id gives way to that of the edge plus
+    /// [`MAX_POSITIONS`].
+    ids: VertexIds,
     node_of: F,
-    layer: &'a Layer,
-    ids: &'a VertexIds,
-    runtime: &'a Runtime,
 }
 
-impl<F: Fn(VertexId) -> NodeId> Cutter<'_, F> {
-    fn cut_path(&mut self, path: &Path, cuts: &[Position]) -> Result<()> {
-        for pair in cuts.windows(2) {
-            self.traverse(path, pair[0].until(pair[1] + 1), IdRange::default())?;
+impl<F: Fn(VertexId) -> NodeId> Numbering<F> {
+    #[inline]
+    fn traverse(
+        &mut self,
+        stretch: &Stretch,
+        path: PathId,
+        bounds_area: bool,
+        runtime: &Runtime,
+    ) -> Result<()> {
+        runtime.check()?;
+        let &Stretch { start, is_reversed, .. } = stretch;
+        let edge = self.edge_of(stretch);
+        let Graph { edges, traversals, .. } = &mut self.graph;
+        if let Some(known) = edges.get_mut(edge) {
+            known.bounds_area |= bounds_area;
+        } else {
+            let first: Slot = edges.last().map(|last| last.slots.end).unwrap_or_default();
+            let slots = first.until(first + stretch.len.index());
+            let nodes = stretch.ends.map(&self.node_of);
+            runtime.push(edges, Edge { slots, nodes, bounds_area })?;
+            runtime.push(&mut self.sources, Source { path, start, is_reversed })?;
         }
-        if let (PathKind::Ring, Some(&first), Some(&last)) = (path.kind, cuts.first(), cuts.last())
-        {
-            let ring = path.positions();
-            self.traverse(path, last.until(ring.end), (ring.start + 1).until(first + 1))?;
-        }
+        traversals.push(Traversal { edge, is_reversed, start });
         Ok(())
     }
 
-    /// The edge's positions are `head`, then `tail` if it passes the start of a ring.
-    fn traverse(
-        &mut self,
-        path: &Path,
-        head: IdRange<Position>,
-        tail: IdRange<Position>,
-    ) -> Result<()> {
-        let Self { graph, table, first_segments, node_of, layer, ids, runtime } = self;
-        runtime.check()?;
-        let coords = layer.coords();
-        let len = head.len() + tail.len();
-        let nth =
-            |n: usize| if n < head.len() { head.start + n } else { tail.start + (n - head.len()) };
-        let mut ends = [[nth(0), nth(1)], [nth(len - 1), nth(len - 2)]];
-        let order = |k: usize| compare_xy(coords[ends[0][k]], coords[ends[1][k]]);
-        let is_reversed = order(0).then_with(|| order(1)).is_gt();
-        let mut pieces = [&coords[head.clone()], &coords[tail]];
-        if is_reversed {
-            ends.reverse();
-            pieces.reverse();
+    /// The next id, if the edge is new.
+    #[inline]
+    fn edge_of(&mut self, stretch: &Stretch) -> EdgeId {
+        let edges = &self.graph.edges;
+        if stretch.len == 2 {
+            let nodes = stretch.ends.map(&self.node_of);
+            let [first, last] = nodes.map(|node| node.index() as u64);
+            let is_same = |edge: EdgeId| edges[edge].nodes == nodes;
+            return self.single_segments.intern(hash_pair(first, last), edges.next_id(), is_same);
         }
-        let key = ends[0].map(|position| ids.at(position));
-        let [first, second] = key.map(|VertexId(position)| position.index() as u64);
-        let edge = table.intern(hash_pair(first, second), graph.edges.next_id(), |edge| {
-            first_segments[edge] == key
-        });
-        if edge == graph.edges.next_id() {
-            let start = graph.coords.next_id();
-            for piece in pieces {
-                let points = piece.iter().map(|&point| normalized(point));
-                if is_reversed {
-                    runtime.extend(&mut graph.coords, points.rev())?
-                } else {
-                    runtime.extend(&mut graph.coords, points)?
-                }
-            }
-            let nodes = ends.map(|[end, _]| node_of(ids.at(end)));
-            runtime.push(
-                &mut graph.edges,
-                Edge { slots: start.until(start + len), nodes, bounds_area: false },
-            )?;
-            runtime.push(first_segments, key)?;
-        }
-        graph.edges[edge].bounds_area |= path.bounds_area();
-        runtime.push(&mut graph.traversals, Traversal { edge, is_reversed, start: head.start })
+        let VertexId(second) = stretch.second;
+        let known = self.ids.at(second).0.index().checked_sub(MAX_POSITIONS);
+        let edge = known.unwrap_or(edges.len());
+        self.ids.set(second, VertexId(Position::new(MAX_POSITIONS + edge)));
+        EdgeId::new(edge)
     }
+}
+
+fn copy_coords(
+    edges: &IdVec<EdgeId, Edge>,
+    sources: &IdVec<EdgeId, Source>,
+    lone_points: &[Coord],
+    layer: &Layer,
+    runtime: &Runtime,
+) -> Result<Vec<Coord>> {
+    let slots = edges.last().map_or(0, |last| last.slots.end.index());
+    let mut coords = runtime.zeroed(slots + lone_points.len(), <[f64; 2]>::into)?;
+    coords[slots..].copy_from_slice(lone_points);
+    let first_edge =
+        |task: usize| edges.first_not(|edge| edge.slots.start.index() < task * SLOTS_PER_TASK);
+    let first_slot =
+        |task| edges.get(first_edge(task)).map_or(slots, |own| own.slots.start.index());
+    let ends = (1..=slots.div_ceil(SLOTS_PER_TASK)).map(first_slot);
+    runtime.map_pieces(&mut coords, ends, slots, |task, copies| {
+        let mut copies = copies.iter_mut();
+        for edge in first_edge(task).until(first_edge(task + 1)) {
+            let Source { path, start, is_reversed } = sources[edge];
+            let own = Stretch::positions(start, edges[edge].slots.len(), &layer.paths()[path]);
+            let [head, tail] = own.map(|positions| &layer.coords()[positions]);
+            let mut copy = |from: &[Coord], is_reversed: bool| {
+                let put = |(&point, copy): (&Coord, &mut Coord)| *copy = normalized(point);
+                if is_reversed {
+                    from.iter().rev().zip(&mut copies).for_each(put);
+                } else {
+                    from.iter().zip(&mut copies).for_each(put);
+                }
+                runtime.check_after(from.len())
+            };
+            if is_reversed {
+                let blocks = [tail, head].map(|piece| piece.rchunks(STEPS_PER_CHECK));
+                blocks.into_iter().flatten().try_for_each(|block| copy(block, true))?;
+            } else {
+                let blocks = [head, tail].map(|piece| piece.chunks(STEPS_PER_CHECK));
+                blocks.into_iter().flatten().try_for_each(|block| copy(block, false))?;
+            }
+        }
+        Ok(())
+    })?;
+    Ok(coords)
 }

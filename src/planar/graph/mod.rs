@@ -15,6 +15,7 @@ mod nodes;
 mod recut;
 mod split;
 mod store;
+mod stretches;
 mod thin;
 mod vertices;
 

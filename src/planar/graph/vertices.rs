@@ -6,7 +6,7 @@
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use crate::base::{Id, IdRange, IdVec, Result, Runtime};
+use crate::base::{Groups, Id, IdRange, IdVec, Result, Runtime};
 use crate::geometry::index::{IdTable, hash_coord, sample};
 use crate::geometry::{Coord, Points, compare_xy};
 use crate::layer::Position;
@@ -27,6 +27,12 @@ impl VertexIds {
         VertexId(Position::new(self.0[position].load(Relaxed).index()))
     }
 
+    #[inline]
+    pub fn along(&self, positions: IdRange<Position>) -> impl Iterator<Item = VertexId> {
+        self.0[positions].iter().map(|id| VertexId(Position::new(id.load(Relaxed).index())))
+    }
+
+    #[inline]
     pub fn set(&self, position: Position, VertexId(first): VertexId) {
         self.0[position].store(u32::new(first.index()), Relaxed);
     }
@@ -45,29 +51,48 @@ pub fn identify(coords: &Points<Position>, runtime: &Runtime) -> Result<VertexId
     let runs = runtime.map_ranges(coords.len(), coords.len(), |range| {
         runs_in(coords, IdRange::of_indexes(range), &borders, runtime)
     })?;
-    let mut runs = runtime.concat(runs)?;
-    runtime.sort_by_key(&mut runs, |run| u64::from(run.strip) << 32 | run.start.index() as u64)?;
-    let strips = runtime.collect(runs.chunk_by(|a, b| a.strip == b.strip))?;
-    let ids: IdVec<Position, _> = IdVec::from(runtime.filled(coords.len(), AtomicU32::default)?);
-    runtime.map_ranges(strips.len(), coords.len(), |range| {
+    let runs = runs.iter().flatten().map(|run| (run.strip, [run.start, run.end]));
+    let strips = Groups::new(IdRange::below(borders.len() - 1), runs, runtime)?;
+    let ids = VertexIds(runtime.zeroed(coords.len(), AtomicU32::new)?.into());
+    runtime.map_ranges(strips.keys().len(), coords.len(), |range| {
         let mut table = IdTable::default();
-        for strip in &strips[range] {
-            let count: usize = strip.iter().map(|run| run.end - run.start).sum();
+        for strip in range.map(|strip| strips.of(u32::new(strip))) {
+            let count: usize = strip.iter().map(|&[start, end]| end - start).sum();
             // A sparse table spares most probes their second step.
             table.reset(count + count.min(2 * STRIP_POSITIONS), runtime)?;
-            for run in *strip {
-                runtime.check()?;
-                for position in run.start.until(run.end) {
-                    let point = coords[position];
-                    let first =
-                        table.intern(hash_coord(point), position, |other| coords[other] == point);
-                    ids[position].store(u32::new(first.index()), Relaxed);
-                }
+            for &[start, end] in strip {
+                runtime.check_after(end - start)?;
+                identify_run(start.until(end), coords, &ids, &mut table);
             }
         }
         Ok(())
     })?;
-    Ok(VertexIds(ids))
+    Ok(ids)
+}
+
+#[inline]
+fn identify_run(
+    mut run: IdRange<Position>,
+    coords: &Points<Position>,
+    ids: &VertexIds,
+    table: &mut IdTable<Position>,
+) {
+    while let Some(position) = run.next() {
+        let point = coords[position];
+        let first = table.intern(hash_coord(point), position, |other| coords[other] == point);
+        ids.set(position, VertexId(first));
+        if first == position {
+            continue;
+        }
+        // Neighbours mostly run along their border in opposite directions, which spares the rest its hashing.
+        let back = Position::new(0).until(first).rev();
+        for (own, twin) in
+            run.clone().zip(back).take_while(|&(own, twin)| coords[own] == coords[twin])
+        {
+            ids.set(own, ids.at(twin));
+            run.start = own + 1;
+        }
+    }
 }
 
 /// Strip `k` holds the points from border `k` up to, but not including, border `k + 1`.

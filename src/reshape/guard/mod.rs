@@ -15,6 +15,7 @@ mod rounds;
 mod settled;
 mod shortcut;
 mod steps;
+mod survivors;
 mod twins;
 
 pub use detours::{Course, Detour, Refusal, admit_detours};

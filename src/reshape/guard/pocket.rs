@@ -96,6 +96,12 @@ impl<'a> Pocket<'a> {
         Ok(self.find(points, |&point| point, |_| true, runtime)?.is_some())
     }
 
+    /// Whether a point, which is neither of its ends, lies in the pocket or on the shortcut.
+    #[inline]
+    pub fn holds_point(&mut self, point: Coord, runtime: &Runtime) -> Result<bool> {
+        Ok(self.hull.contains(point) && self.holds(point, runtime)?)
+    }
+
     /// One of the `vertices` that `count` and lie in the pocket or on the shortcut, its ends aside.
     /// None that counts is on the old chain.
     #[inline]

@@ -4,10 +4,10 @@
 //! the order of the rows or the number of threads. Segments that cross in the input are never part
 //! of a shortcut.
 
-use super::settled::{Settled, take_wrong};
+use super::settled::Settled;
+use super::survivors::{Survivors, Verdict};
 use super::{Proposal, Shortcut, twins};
 use crate::base::{Result, Runtime, partition};
-use crate::geometry::index::GrowingIndex;
 use crate::geometry::{Coord, Points};
 use crate::planar::Slot;
 use crate::reshape::ConstrainedGraph;
@@ -28,15 +28,16 @@ pub fn admit_shortcuts(
         return Ok(());
     }
     let mut newcomers = runtime.concat([proposal.survivors, refined.survivors])?;
-    let mut firm = Court::new(runtime.collect(edges.graph.nodes().iter().copied())?, coords);
-    let mut loose = Court::new(edges.firm_nodes(runtime)?, coords);
+    let firm_nodes = edges.firm_nodes(runtime)?;
+    let mut firm = Court::new(edges.graph.nodes(), coords);
+    let mut loose = Court::new(&firm_nodes, coords);
     loop {
         let mut wrong = Vec::new();
         if !edges.keep_crossings {
             let count = partition(&mut fresh, runtime, |own| !edges.is_loose(own.edge))?;
             let own = runtime.collect(fresh.drain(count..))?;
             let in_the_way = newcomers.iter().filter(|&&slot| !edges.is_on_loose_edge(slot));
-            wrong = loose.judge(own, in_the_way.copied(), runtime)?;
+            wrong = loose.judge(own, runtime.collect(in_the_way.copied())?, runtime)?;
         }
         let wrong = runtime.concat([wrong, firm.judge(fresh, newcomers, runtime)?])?;
         if wrong.is_empty() {
@@ -50,29 +51,46 @@ pub fn admit_shortcuts(
 struct Court<'a> {
     coords: &'a Points<Slot>,
     /// They join the survivors in the first round.
-    nodes: Vec<Coord>,
-    survivors: GrowingIndex<Coord>,
+    nodes: &'a [Coord],
+    survivors: Option<Survivors>,
     settled: Settled<'a>,
 }
 
 impl<'a> Court<'a> {
-    fn new(nodes: Vec<Coord>, coords: &'a Points<Slot>) -> Self {
-        Self { coords, nodes, survivors: GrowingIndex::default(), settled: Settled::new(coords) }
+    fn new(nodes: &'a [Coord], coords: &'a Points<Slot>) -> Self {
+        Self { coords, nodes, survivors: None, settled: Settled::new(coords) }
     }
 
     /// The shortcuts that are wrong now, of the fresh ones and the earlier ones.
     fn judge(
         &mut self,
         mut fresh: Vec<Shortcut>,
-        newcomers: impl IntoIterator<Item = Slot>,
+        newcomers: Vec<Slot>,
         runtime: &Runtime,
     ) -> Result<Vec<Shortcut>> {
-        let mut points = std::mem::take(&mut self.nodes);
-        runtime.extend(&mut points, newcomers.into_iter().map(|slot| self.coords[slot]))?;
-        let unsettled = self.settled.take_spoiled_by(&points, runtime)?;
-        self.survivors.extend(points, &(), runtime)?;
-        let wrong = take_wrong(&mut fresh, &self.survivors, self.coords, runtime)?;
-        self.settled.add(fresh, runtime)?;
-        runtime.concat([unsettled, wrong])
+        let Self { coords, nodes, .. } = *self;
+        let mut wrong = Vec::new();
+        let survivors = match &mut self.survivors {
+            Some(survivors) => {
+                let points = runtime.collect(newcomers.into_iter().map(|slot| coords[slot]))?;
+                wrong = self.settled.take_spoiled_by(&points, runtime)?;
+                survivors.add(points, runtime)?;
+                survivors
+            }
+            none => none.insert(Survivors::new(nodes, &{ newcomers }, &fresh, coords, runtime)?),
+        };
+        let verdicts = survivors.judge(&fresh, coords, runtime)?;
+        let mut keys = runtime.with_capacity(fresh.len())?;
+        for (index, verdict) in verdicts.into_iter().enumerate() {
+            runtime.tick(index)?;
+            if let Verdict::Right(key) = verdict {
+                fresh[keys.len()] = fresh[index];
+                keys.push(key);
+            } else {
+                runtime.push(&mut wrong, fresh[index])?;
+            }
+        }
+        fresh.truncate(keys.len());
+        self.settled.add(fresh, keys, runtime).map(|()| wrong)
     }
 }

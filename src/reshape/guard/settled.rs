@@ -5,20 +5,19 @@ use std::collections::BTreeMap;
 
 use super::Shortcut;
 use super::pocket::Pocket;
+use super::survivors::VERTICES_PER_SEARCH;
 use crate::base::{Result, Runtime};
-use crate::geometry::index::{GrowingIndex, Located};
+use crate::geometry::index::{BoxKey, BoxSieve, Grids, GrowingIndex, Located};
 use crate::geometry::{Bounds, Coord, Points};
 use crate::planar::Slot;
 
 /// The pocket of a longer chain is remembered, since a cascade may ask about it in every round.
 const RECOMPUTED_LEN: usize = 512;
 
-/// A scan costs a third of what the index does, and a layer with few newcomers mostly settles at once.
-const SCANS_WITHOUT_INDEX: u32 = 2;
-const NEWCOMERS_PER_SCAN: usize = 256;
-
-/// A search costs about as much as other steps spend on this many vertices.
-const VERTICES_PER_SEARCH: usize = 8;
+/// Sifting a shortcut is one step, and testing its pocket this many.
+const STEPS_PER_POCKET: usize = 64;
+/// Indexing a shortcut takes about this many. A layer that settles in a few rounds is spared that.
+const STEPS_PER_ENTRY: usize = 192;
 
 struct Entry {
     shortcut: Shortcut,
@@ -41,7 +40,10 @@ impl Located<Entry> for Chains<'_> {
 pub struct Settled<'a> {
     coords: &'a Points<Slot>,
     unindexed: Vec<Shortcut>,
-    scans: u32,
+    /// One for each of `unindexed`.
+    keys: Vec<BoxKey>,
+    grids: Grids,
+    sifting_steps: usize,
     index: GrowingIndex<Entry>,
     long_pockets: BTreeMap<Shortcut, Pocket<'a>>,
 }
@@ -51,13 +53,23 @@ impl<'a> Settled<'a> {
         Self {
             coords,
             unindexed: Vec::new(),
-            scans: 0,
+            keys: Vec::new(),
+            grids: Grids::default(),
+            sifting_steps: 0,
             index: GrowingIndex::default(),
             long_pockets: BTreeMap::new(),
         }
     }
 
-    pub fn add(&mut self, shortcuts: Vec<Shortcut>, runtime: &Runtime) -> Result<()> {
+    /// Each comes with the key of its box.
+    pub fn add(
+        &mut self,
+        shortcuts: Vec<Shortcut>,
+        keys: Vec<BoxKey>,
+        runtime: &Runtime,
+    ) -> Result<()> {
+        keys.iter().for_each(|&key| self.grids.add(key));
+        self.keys = runtime.concat([std::mem::take(&mut self.keys), keys])?;
         self.unindexed = runtime.concat([std::mem::take(&mut self.unindexed), shortcuts])?;
         Ok(())
     }
@@ -73,13 +85,10 @@ impl<'a> Settled<'a> {
         }
         let mut points = GrowingIndex::default();
         points.extend(runtime.collect(newcomers.iter().copied())?, &(), runtime)?;
-        if self.index.is_empty()
-            && self.scans < SCANS_WITHOUT_INDEX
-            && newcomers.len() <= NEWCOMERS_PER_SCAN
-        {
-            self.scans += 1;
-            return take_wrong(&mut self.unindexed, &points, self.coords, runtime);
+        if self.index.is_empty() && self.sifting_steps < STEPS_PER_ENTRY * self.unindexed.len() {
+            return self.sift(newcomers, &points, runtime);
         }
+        self.keys = Vec::new();
         let entries = std::mem::take(&mut self.unindexed)
             .into_iter()
             .map(|shortcut| Entry { shortcut, is_spoiled: Cell::new(false) });
@@ -112,21 +121,29 @@ impl<'a> Settled<'a> {
         )?;
         Ok(spoiled)
     }
-}
 
-/// Removes and returns the shortcuts that have one of `survivors` in their pocket.
-pub fn take_wrong(
-    shortcuts: &mut Vec<Shortcut>,
-    survivors: &GrowingIndex<Coord>,
-    coords: &Points<Slot>,
-    runtime: &Runtime,
-) -> Result<Vec<Shortcut>> {
-    let vertices = shortcuts.len() * VERTICES_PER_SEARCH;
-    let wrong = runtime.gather(shortcuts.len(), vertices, |index, wrong| {
-        if Pocket::of_shortcut(shortcuts[index].chain(coords)).holds_any(survivors, runtime)? {
-            runtime.push(wrong, index)?;
-        }
-        Ok(())
-    })?;
-    runtime.collect(wrong.into_iter().rev().map(|index| shortcuts.swap_remove(index)))
+    /// [`Self::take_spoiled_by`] without an index. `points` has the `newcomers`.
+    fn sift(
+        &mut self,
+        newcomers: &[Coord],
+        points: &GrowingIndex<Coord>,
+        runtime: &Runtime,
+    ) -> Result<Vec<Shortcut>> {
+        let Self { coords, unindexed, keys, .. } = self;
+        let sieve = BoxSieve::new(newcomers, &self.grids, runtime)?;
+        let near =
+            runtime.collect((0..keys.len()).filter(|&own| sieve.may_hold_a_point(keys[own])))?;
+        runtime.check_after(keys.len())?;
+        let vertices: usize = near.iter().map(|&own| unindexed[own].chain(coords).len()).sum();
+        self.sifting_steps += keys.len() + STEPS_PER_POCKET * near.len() + vertices;
+        let spoiled =
+            runtime.gather(near.len(), VERTICES_PER_SEARCH * near.len(), |index, spoiled| {
+                let mut pocket = Pocket::of_shortcut(unindexed[near[index]].chain(coords));
+                runtime.extend(spoiled, pocket.holds_any(points, runtime)?.then_some(near[index]))
+            })?;
+        runtime.collect(spoiled.into_iter().rev().map(|index| {
+            keys.swap_remove(index);
+            unindexed.swap_remove(index)
+        }))
+    }
 }

@@ -7,7 +7,7 @@ use wide::{f64x2, i16x8};
 
 use super::cells::{Cell, Runs};
 use crate::base::{Id, Result, Runtime};
-use crate::geometry::{Bounds, Coord};
+use crate::geometry::{Bounds, Coord, lanes};
 
 const LANES: usize = 8;
 /// All blocks are compared with each other, so a larger cell is left to the sweep.
@@ -117,8 +117,8 @@ impl Blocks {
             y.resize(first + chain.len(), 0);
             let mut last = chain[0];
             let mut last_step = Coord::zero();
-            let lanes = x[first..].iter_mut().zip(&mut y[first..]);
-            for (((x, y), &point), index) in lanes.zip(chain).zip(own.start..) {
+            let places = x[first..].iter_mut().zip(&mut y[first..]);
+            for (((x, y), &point), index) in places.zip(chain).zip(own.start..) {
                 [*x, *y] = round(point);
                 let step = point - last;
                 if may_fold(last_step, step) {

@@ -60,9 +60,12 @@ impl<'a> Runs<'a> {
                 runtime.push(&mut runs, starts)?;
             }
         }
-        let bounds = runtime.map_each(runs.len(), segments / 4, Bounds::EMPTY, |run| {
+        let no_box = |[min, max]: [[f64; 2]; 2]| Bounds { min: min.into(), max: max.into() };
+        let mut bounds = runtime.zeroed(runs.len(), no_box)?;
+        runtime.change_each(&mut bounds, segments / 4, |run, bounds| {
             let starts = runs[u32::new(run)].indexes();
-            Bounds::around(&points[starts.start..=starts.end])
+            *bounds = Bounds::around(&points[starts.start..=starts.end]);
+            Ok(())
         })?;
         Ok(Self { points, starts: runs, bounds: bounds.into(), segments })
     }

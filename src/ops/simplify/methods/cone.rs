@@ -1,7 +1,11 @@
 //! The directions from a vertex that pass within the tolerance of all vertices so far.
 
+use std::hint::select_unpredictable;
+
+use wide::f64x2;
+
 use crate::base::{Result, Runtime};
-use crate::geometry::{Coord, Scale, cross, dot};
+use crate::geometry::{Coord, Scale, dot};
 use crate::ops::simplify::gauge::Gauge;
 
 /// The scan gives up this far past its best vertex, plus four times its progress, which keeps a
@@ -24,66 +28,91 @@ pub fn scan(
 ) -> Result<()> {
     let radius = gauge.tolerance * BENEFIT_OF_DOUBT;
     let in_radii = Scale { x: scale.x / radius, y: scale.y / radius };
-    let mut cone = None::<Cone>;
-    let mut farthest = 1.0;
-    let mut best = 1;
-    for (index, &point) in chain.iter().enumerate().skip(1) {
-        runtime.tick(index - 1)?;
-        let offset = in_radii.offset(chain[0], point);
-        let distance = dot(offset, offset);
-        if cone.is_none_or(|cone| cone.contains(offset)) {
-            let is_sure = cone.is_none() | (distance >= farthest);
-            best = if is_sure { index } else { best };
-            offer(index, is_sure)?;
+    let offset_of = |point: Coord| in_radii.offset(chain[0], point);
+    let is_hopeless = |index: usize| {
+        index.is_multiple_of(STEPS_PER_BOW) && gauge.bows_too_far(chain[0], chain[index], scale)
+    };
+    // Within the radius, every direction is in the cone.
+    let mut best = 0;
+    let (mut cone, mut farthest) = loop {
+        runtime.tick(best)?;
+        best += 1;
+        let Some(offset) = chain.get(best).copied().map(offset_of) else { return Ok(()) };
+        offer(best, true)?;
+        if is_hopeless(best) {
+            return Ok(());
+        } else if dot(offset, offset) > 1.0 {
+            break (Cone::towards(offset, dot(offset, offset)), dot(offset, offset));
         }
-        let is_hopeless = || gauge.bows_too_far(chain[0], point, scale);
-        if index > 5 * best + PATIENCE || (index.is_multiple_of(STEPS_PER_BOW) && is_hopeless()) {
+    };
+    for (index, &point) in chain.iter().enumerate().skip(best + 1) {
+        runtime.tick(index - 1)?;
+        let offset = offset_of(point);
+        let distance = dot(offset, offset);
+        let own = Cone::towards(offset, distance);
+        if cone.contains(offset) {
+            let is_sure = distance >= farthest;
+            best = select_unpredictable(is_sure, index, best);
+            offer(index, is_sure)?;
+        } else if distance > 1.0 && cone.misses(own, offset) {
+            break;
+        }
+        if index > 5 * best + PATIENCE || is_hopeless(index) {
             break;
         }
         if distance > 1.0 {
-            let own = Cone::towards(offset, distance);
-            cone = cone.map_or(Some(own), |cone| cone.narrowed(own, offset));
-            if cone.is_none() {
-                break;
-            }
+            cone = cone.narrowed(own);
             farthest = if distance > farthest { distance } else { farthest };
         }
     }
     Ok(())
 }
 
-/// The directions counter-clockwise from `right` to `left`; less than a half turn.
+/// The directions counter-clockwise from a right border to a left one; less than a half turn. The first
+/// lanes are those of the right border.
 #[derive(Clone, Copy)]
 struct Cone {
-    right: Coord,
-    left: Coord,
+    x: f64x2,
+    y: f64x2,
 }
+
+/// Positive turns are then those towards the inside of the cone.
+const INWARD: f64x2 = f64x2::from_array([0.0, -0.0]);
 
 impl Cone {
     /// The directions that pass within 1 of `offset`, whose squared length is `distance`.
     #[inline]
     fn towards(offset: Coord, distance: f64) -> Self {
-        let ahead = offset * (distance - 1.0).sqrt();
-        let aside = Coord { x: -offset.y, y: offset.x };
-        Self { right: ahead - aside, left: ahead + aside }
+        let ahead = f64x2::splat((distance - 1.0).sqrt());
+        let [x, y] = [offset.x, offset.y].map(f64x2::splat);
+        Self { x: x * ahead + (y ^ INWARD), y: y * ahead - (x ^ INWARD) }
+    }
+
+    /// How far inward of each border the direction in the same lane is.
+    #[inline]
+    fn turns_to(self, x: f64x2, y: f64x2) -> f64x2 {
+        (self.x * y - self.y * x) ^ INWARD
     }
 
     #[inline]
     fn contains(self, direction: Coord) -> bool {
-        (cross(self.right, direction) >= 0.0) & (cross(direction, self.left) >= 0.0)
+        self.turns_to(direction.x.into(), direction.y.into()).simd_ge(f64x2::ZERO).all()
     }
 
-    /// What is left within `other`, whose middle is `axis`.
+    /// Whether `other`, whose middle is `axis`, lies wholly to one side.
     #[inline]
-    fn narrowed(self, other: Self, axis: Coord) -> Option<Self> {
-        let passes_left = (cross(axis, self.left) < 0.0) & (cross(other.right, self.left) < 0.0);
-        let passes_right = (cross(self.right, axis) < 0.0) & (cross(self.right, other.left) < 0.0);
-        if passes_left | passes_right {
-            return None;
-        }
-        Some(Self {
-            right: if cross(self.right, other.right) > 0.0 { other.right } else { self.right },
-            left: if cross(other.left, self.left) > 0.0 { other.left } else { self.left },
-        })
+    fn misses(self, other: Self, axis: Coord) -> bool {
+        let swapped =
+            |values: f64x2| f64x2::from_array([values.as_array()[1], values.as_array()[0]]);
+        let to_axis = self.turns_to(axis.x.into(), axis.y.into());
+        let to_far_border = self.turns_to(swapped(other.x), swapped(other.y));
+        (to_axis.simd_lt(f64x2::ZERO) & to_far_border.simd_lt(f64x2::ZERO)).any()
+    }
+
+    /// What is left within `other`, which it does not miss.
+    #[inline]
+    fn narrowed(self, other: Self) -> Self {
+        let is_inward = self.turns_to(other.x, other.y).simd_gt(f64x2::ZERO);
+        Self { x: is_inward.bitselect(other.x, self.x), y: is_inward.bitselect(other.y, self.y) }
     }
 }

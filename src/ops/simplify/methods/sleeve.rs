@@ -1,5 +1,7 @@
 //! The sleeve: from each kept vertex, go as far as a strip of the tolerance's half-width reaches.
 
+use std::hint::select_unpredictable;
+
 use super::{Task, cone};
 use crate::base::{Result, Runtime};
 use crate::geometry::{Coord, Scale};
@@ -31,7 +33,8 @@ impl<'a> Sleeve<'a> {
         loop {
             let mut end = 1;
             cone::scan(ahead, gauge, self.scale, self.runtime, |index, is_sure| {
-                if is_sure || (index + 1 == ahead.len() && gauge.allows(ahead, self.scale)) {
+                end = select_unpredictable(is_sure, index, end);
+                if index + 1 == ahead.len() && (is_sure || gauge.allows(ahead, self.scale)) {
                     end = index;
                 }
                 Ok(())
