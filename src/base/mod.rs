@@ -18,4 +18,5 @@ pub use options::{NoOptions, Options, OptionsReader, PartitionOptions};
 pub use round::Round;
 pub use runtime::{
     DisjointSets, Flags, Groups, Host, Interrupt, Runtime, STEPS_PER_CHECK, Standalone, partition,
+    steps,
 };

@@ -7,9 +7,11 @@ use super::hash_pair;
 use crate::base::{Flags, Id, IdRange, Result, Runtime};
 use crate::geometry::{Bounds, Coord};
 
-/// The cells of a grid are four times as wide as those of the one before, which makes ten bits of a grid's
-/// number, and leaves this many for a hash of the cell.
+/// The cells of a grid are twice as wide as those of the one before. A key has the number of the grid, and
+/// this many bits of a hash of the cell.
 const CELL_BITS: u32 = 22;
+/// The exponent, as a double stores it, of the cells of the finest grid. A coordinate is a finite number of them.
+const FINEST: u64 = 512;
 const GRIDS: usize = 1 << (32 - CELL_BITS);
 
 #[derive(Clone, Copy)]
@@ -19,7 +21,7 @@ impl BoxKey {
     #[inline]
     pub fn of(bounds: &Bounds) -> Self {
         let exponent = bounds.size().x.max(bounds.size().y).to_bits() >> 52;
-        let grid = (exponent as u32 / 2 + 1).max(256);
+        let grid = (exponent + 1).saturating_sub(FINEST) as u32;
         Self::new(grid, cell_of(bounds.min, grid))
     }
 
@@ -38,7 +40,7 @@ impl BoxKey {
 /// Multiplying by a power of two is exact.
 #[inline]
 fn cell_of(point: Coord, grid: u32) -> [i64; 2] {
-    let cells_per_unit = f64::from_bits((2046 - 2 * u64::from(grid)) << 52);
+    let cells_per_unit = f64::from_bits((2046 - FINEST - u64::from(grid)) << 52);
     [point.x, point.y].map(|value| (value * cells_per_unit) as i64)
 }
 
@@ -71,7 +73,7 @@ impl BoxSieve {
             Self { is_near: Flags::lowered(IdRange::below(flags), runtime)?, mask: flags - 1 };
         runtime.gather(
             points.len(),
-            4 * grids.len() * points.len(),
+            2 * grids.len() * points.len(),
             |index, _: &mut Vec<()>| {
                 for &grid in &grids {
                     let [column, row] = cell_of(points[index], grid);

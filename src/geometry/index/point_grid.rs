@@ -16,34 +16,39 @@ pub struct PointGrid {
 }
 
 impl PointGrid {
-    /// `points` is walked twice.
+    /// `point` gives each of `count` points by its index.
     pub fn new(
-        points: impl Iterator<Item = Coord> + Clone,
         count: usize,
+        point: impl Fn(usize) -> Coord + Sync,
         cell_size: f64,
         runtime: &Runtime,
     ) -> Result<Self> {
         let buckets = (count / POINTS_PER_BUCKET).next_power_of_two();
-        let mut grid = Self {
-            cells_per_unit: cell_size.recip(),
-            points: runtime.zeroed(count, <[f64; 2]>::into)?,
-            starts: runtime.filled(buckets + 1, || 0)?,
-        };
-        let own =
-            runtime.collect(points.clone().map(|point| {
-                u32::new(grid.bucket_of(grid.cell_of(point.x), grid.cell_of(point.y)))
-            }))?;
-        for (step, bucket) in own.iter().enumerate() {
+        let starts = runtime.filled(buckets + 1, || 0)?;
+        let mut grid = Self { cells_per_unit: cell_size.recip(), points: Vec::new(), starts };
+        let mut places: Vec<u32> = runtime.zeroed(count, |zero| zero)?;
+        runtime.change_each(&mut places, count, |index, bucket| {
+            let Coord { x, y } = point(index);
+            *bucket = u32::new(grid.bucket_of(grid.cell_of(x), grid.cell_of(y)));
+            Ok(())
+        })?;
+        for (step, bucket) in places.iter().enumerate() {
             runtime.tick(step)?;
             grid.starts[bucket.index()] += 1;
         }
         (0..buckets).for_each(|bucket| grid.starts[bucket + 1] += grid.starts[bucket]);
-        for (step, (point, bucket)) in points.zip(own).enumerate() {
-            runtime.tick(step)?;
+        let mut order: Vec<u32> = runtime.zeroed(count, |zero| zero)?;
+        for (index, bucket) in places.into_iter().enumerate() {
+            runtime.tick(index)?;
             let start = &mut grid.starts[bucket.index()];
             *start -= 1;
-            grid.points[start.index()] = point;
+            order[start.index()] = u32::new(index);
         }
+        grid.points = runtime.zeroed(count, <[f64; 2]>::into)?;
+        runtime.change_each(&mut grid.points, count, |place, own| {
+            *own = point(order[place].index());
+            Ok(())
+        })?;
         Ok(grid)
     }
 

@@ -32,8 +32,7 @@ struct CallSite {
     has_warned_of_snap_distance: Cell<bool>,
     has_warned_of_dropped_heights: Cell<bool>,
     emptied_rows: Cell<usize>,
-    may_reuse: Cell<bool>,
-    reuse: OnceCell<Reuse>,
+    _reuse: Reuse,
 }
 
 pub struct Call {
@@ -73,13 +72,6 @@ impl Call {
         // SAFETY: that context holds the site too.
         let look_up = || unsafe { GeometryType::look_up((*(*self.fcinfo).flinfo).fn_mcxt) };
         self.site().geometry_type.get_or_init(look_up)
-    }
-
-    /// From the second call on, keeps some freed memory for the next, until the query ends.
-    pub fn reuse_memory(&self) {
-        if self.site().may_reuse.replace(true) {
-            self.site().reuse.get_or_init(Reuse::begin);
-        }
     }
 
     /// Lets `work` run SQL in the caller's transaction.

@@ -4,6 +4,8 @@
 
 mod aggregate;
 mod allocator;
+#[cfg(target_os = "linux")]
+mod arena;
 mod argument;
 mod call;
 pub mod catalog;
@@ -14,6 +16,8 @@ mod encoded_rows;
 pub mod expansion;
 mod export;
 mod geometry_type;
+#[cfg(target_os = "linux")]
+mod heap;
 mod host;
 mod ids;
 mod interrupts;
@@ -42,7 +46,6 @@ mod transactions;
 mod window;
 
 pub use aggregate::State;
-pub use allocator::Reuse;
 pub use argument::{Message, Optional, RawText, StoredTree, Unused};
 pub use call::Call;
 pub use column::PerRow;

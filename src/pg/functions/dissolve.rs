@@ -78,7 +78,6 @@ impl Group {
     fn result(&mut self, call: &Call) -> Result<Option<Encoded>> {
         let Self { layer, settings, empty } = self;
         let runtime = &call.runtime;
-        call.reuse_memory();
         layer.finish_reading();
         let dissolve = match *settings {
             None => Dissolve { gap_width: Distance::ZERO, ruler: Ruler::STORED },

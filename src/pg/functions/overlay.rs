@@ -4,10 +4,7 @@ use crate::base::{NoOptions, Result};
 use crate::layer::{Distance, Layer, RowId, Shape, Units};
 use crate::ops::overlay::{Overlay, Piece};
 use crate::pg::boundary::remarks::{Naming, tell_of_arcs, tell_of_losses};
-use crate::pg::boundary::{Call, Encoded, Ids, NewGeometry, Query, Reuse, Table, sql_function};
-
-/// Below this, fresh pages cost a tenth of the time and spare blocks little memory.
-const REUSE_VERTICES: usize = 1 << 19;
+use crate::pg::boundary::{Call, Encoded, Ids, NewGeometry, Query, Table, sql_function};
 
 sql_function!(
     #[table]
@@ -22,7 +19,6 @@ sql_function!(
     ) -> Result<()> {
         let runtime = &call.runtime;
         let (layer, ids) = BothIds::read(&query, other_query.as_ref(), call)?;
-        let _reuse = (layer.coords().len() < REUSE_VERTICES).then(Reuse::begin);
         let ruler = call.ruler(units, &layer, [("sliver_width", sliver_width.get())])?;
         let mut order = runtime.collect(layer.rows())?;
         runtime.sort_by_key(&mut order, |&row| (ids.is_second(row), ids.of(row)))?;

@@ -58,7 +58,6 @@ sql_function!(
                 format!("z runs from 0 to {HIGHEST_TILE_ZOOM}, and x and y from 0 to 2^z - 1."),
             ));
         }
-        call.reuse_memory();
         let mut layer = Layer::default();
         call.push_argument(geom, &mut layer)?;
         let part = part_in_tile(&layer, Tile { zoom: z, x: x.into(), y: y.into() }, &call.runtime)?;

@@ -124,7 +124,7 @@ fn corner_of(ring: &[Coord], runtime: &Runtime) -> Result<usize> {
     Ok(corner)
 }
 
-#[inline]
+#[inline(always)]
 fn stretch(start: Position, len: usize, path: &Path, layer: &Layer, ids: &VertexIds) -> Stretch {
     let [head, tail] = Stretch::positions(start, len, path);
     let nth =

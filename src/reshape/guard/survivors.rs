@@ -13,7 +13,7 @@ use crate::geometry::{Bounds, Coord, Points};
 use crate::planar::Slot;
 
 /// A search costs about as much as other steps spend on this many vertices.
-pub const VERTICES_PER_SEARCH: usize = 4;
+pub const VERTICES_PER_SEARCH: usize = 16;
 /// A search of the grid that looks at more rows and points than this is worse than one of a tree.
 const FAIR_STEPS: usize = 96;
 /// Building a tree costs about this many of those steps for each point.
@@ -51,9 +51,12 @@ impl Survivors {
         };
         let mut sizes: Vec<f64> = sample(shortcuts, SAMPLED_SHORTCUTS).map(size_of).collect();
         sizes.sort_by(f64::total_cmp);
-        let cell_size = sizes.get(sizes.len() / 2).copied().unwrap_or(1.0);
-        let points = nodes.iter().copied().chain(slots.iter().map(|&slot| coords[slot]));
-        let grid = PointGrid::new(points, nodes.len() + slots.len(), cell_size, runtime)?;
+        let cell_size = sizes.get(sizes.len() / 2).map_or(1.0, |median| 2.0 * median);
+        let point = |index: usize| match index.checked_sub(nodes.len()) {
+            Some(index) => coords[slots[index]],
+            None => nodes[index],
+        };
+        let grid = PointGrid::new(nodes.len() + slots.len(), point, cell_size, runtime)?;
         Ok(Self { grid: Some(grid), ..Self::default() })
     }
 

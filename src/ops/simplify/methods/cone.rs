@@ -4,7 +4,7 @@ use std::hint::select_unpredictable;
 
 use wide::f64x2;
 
-use crate::base::{Result, Runtime};
+use crate::base::{Result, Runtime, steps};
 use crate::geometry::{Coord, Scale, dot};
 use crate::ops::simplify::gauge::Gauge;
 
@@ -16,56 +16,57 @@ const STEPS_PER_BOW: usize = 64;
 /// Lets the cone offer a shortcut exactly at the tolerance; the gauge has the last word.
 const BENEFIT_OF_DOUBT: f64 = 1.0 + 1e-12;
 
-/// Offers each vertex that lies in the cone of those before it, and tells whether it is also no
-/// nearer than they are. Only then is the shortcut sure to be allowed, but for rounding.
+/// How far a scan has come.
+pub struct Reach {
+    /// The last vertex that lies in the cone of those before it, and is no nearer than they are. The shortcut
+    /// to it is sure to be allowed, but for rounding.
+    pub sure: usize,
+    /// Whether the chain's last vertex lies in the cone.
+    pub sees_the_end: bool,
+}
+
+/// Offers each vertex that lies in the cone of those before it.
 #[inline]
 pub fn scan(
     chain: &[Coord],
     gauge: &Gauge,
     scale: Scale,
     runtime: &Runtime,
-    mut offer: impl FnMut(usize, bool) -> Result<()>,
-) -> Result<()> {
+    mut offer: impl FnMut(usize) -> Result<()>,
+) -> Result<Reach> {
     let radius = gauge.tolerance * BENEFIT_OF_DOUBT;
     let in_radii = Scale { x: scale.x / radius, y: scale.y / radius };
-    let offset_of = |point: Coord| in_radii.offset(chain[0], point);
-    let is_hopeless = |index: usize| {
-        index.is_multiple_of(STEPS_PER_BOW) && gauge.bows_too_far(chain[0], chain[index], scale)
-    };
-    // Within the radius, every direction is in the cone.
-    let mut best = 0;
-    let (mut cone, mut farthest) = loop {
-        runtime.tick(best)?;
-        best += 1;
-        let Some(offset) = chain.get(best).copied().map(offset_of) else { return Ok(()) };
-        offer(best, true)?;
-        if is_hopeless(best) {
-            return Ok(());
-        } else if dot(offset, offset) > 1.0 {
-            break (Cone::towards(offset, dot(offset, offset)), dot(offset, offset));
-        }
-    };
-    for (index, &point) in chain.iter().enumerate().skip(best + 1) {
-        runtime.tick(index - 1)?;
-        let offset = offset_of(point);
-        let distance = dot(offset, offset);
-        let own = Cone::towards(offset, distance);
-        if cone.contains(offset) {
-            let is_sure = distance >= farthest;
-            best = select_unpredictable(is_sure, index, best);
-            offer(index, is_sure)?;
-        } else if distance > 1.0 && cone.misses(own, offset) {
-            break;
-        }
-        if index > 5 * best + PATIENCE || is_hopeless(index) {
-            break;
-        }
-        if distance > 1.0 {
+    let mut cone = Cone::OPEN;
+    let mut farthest = 0.0;
+    let mut sure = 1;
+    let mut is_in_cone = false;
+    for (block, points) in chain[1..].chunks(STEPS_PER_BOW).enumerate() {
+        // This loop calls nothing and has one exit that is hard to foresee, which makes it twice as fast.
+        for (index, &point) in (1 + block * STEPS_PER_BOW..).zip(points) {
+            let offset = in_radii.offset(chain[0], point);
+            let distance = dot(offset, offset);
+            let own = Cone::towards(offset, distance);
+            is_in_cone = cone.contains(offset);
+            sure = select_unpredictable(is_in_cone & (distance >= farthest), index, sure);
+            if is_in_cone {
+                offer(index)?;
+            }
+            if cone.misses(own, offset) | (index > 5 * sure + PATIENCE) {
+                steps::count(index % STEPS_PER_BOW);
+                return Ok(Reach { sure, sees_the_end: is_in_cone && index + 1 == chain.len() });
+            }
             cone = cone.narrowed(own);
-            farthest = if distance > farthest { distance } else { farthest };
+            // Within the radius, the order of the vertices does not matter.
+            let beyond = select_unpredictable(distance > 1.0, distance, 0.0);
+            farthest = if beyond > farthest { beyond } else { farthest };
+        }
+        runtime.check_after(points.len())?;
+        let has_more = 1 + (block + 1) * STEPS_PER_BOW < chain.len();
+        if has_more && gauge.bows_too_far(chain[0], points[STEPS_PER_BOW - 1], scale) {
+            return Ok(Reach { sure, sees_the_end: false });
         }
     }
-    Ok(())
+    Ok(Reach { sure, sees_the_end: is_in_cone })
 }
 
 /// The directions counter-clockwise from a right border to a left one; less than a half turn. The first
@@ -80,7 +81,11 @@ struct Cone {
 const INWARD: f64x2 = f64x2::from_array([0.0, -0.0]);
 
 impl Cone {
-    /// The directions that pass within 1 of `offset`, whose squared length is `distance`.
+    /// All directions. No comparison with its borders holds.
+    const OPEN: Self = Self { x: f64x2::splat(f64::NAN), y: f64x2::splat(f64::NAN) };
+
+    /// The directions that pass within 1 of `offset`, whose squared length is `distance`. For a nearer one,
+    /// that is [`Self::OPEN`].
     #[inline]
     fn towards(offset: Coord, distance: f64) -> Self {
         let ahead = f64x2::splat((distance - 1.0).sqrt());
@@ -96,7 +101,7 @@ impl Cone {
 
     #[inline]
     fn contains(self, direction: Coord) -> bool {
-        self.turns_to(direction.x.into(), direction.y.into()).simd_ge(f64x2::ZERO).all()
+        self.turns_to(direction.x.into(), direction.y.into()).simd_lt(f64x2::ZERO).none()
     }
 
     /// Whether `other`, whose middle is `axis`, lies wholly to one side.
@@ -112,7 +117,7 @@ impl Cone {
     /// What is left within `other`, which it does not miss.
     #[inline]
     fn narrowed(self, other: Self) -> Self {
-        let is_inward = self.turns_to(other.x, other.y).simd_gt(f64x2::ZERO);
+        let is_inward = self.turns_to(other.x, other.y).simd_gt(f64x2::ZERO) | self.x.is_nan();
         Self { x: is_inward.bitselect(other.x, self.x), y: is_inward.bitselect(other.y, self.y) }
     }
 }

@@ -50,7 +50,7 @@ pub fn shortest_path(
             offers.clear();
             offers.push(start + 1);
             for (ahead, gauge) in lookahead.from(start) {
-                cone::scan(ahead, &gauge, gauge.scale_over(&ahead[..1]), runtime, |index, _| {
+                cone::scan(ahead, &gauge, gauge.scale_over(&ahead[..1]), runtime, |index| {
                     let is_new = offers.last().is_none_or(|&end| end < start + index);
                     if is_new && came_from[start + index] == UNREACHED {
                         runtime.push(&mut offers, start + index)

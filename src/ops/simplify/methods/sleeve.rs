@@ -1,8 +1,7 @@
 //! The sleeve: from each kept vertex, go as far as a strip of the tolerance's half-width reaches.
 
-use std::hint::select_unpredictable;
-
-use super::{Task, cone};
+use super::Task;
+use super::cone::{self, Reach};
 use crate::base::{Result, Runtime};
 use crate::geometry::{Coord, Scale};
 use crate::ops::simplify::gauge::Gauge;
@@ -31,14 +30,15 @@ impl<'a> Sleeve<'a> {
     pub fn longest(&mut self, mut ahead: &[Coord], gauge: &Gauge) -> Result<usize> {
         let mut retreat = 1usize;
         loop {
-            let mut end = 1;
-            cone::scan(ahead, gauge, self.scale, self.runtime, |index, is_sure| {
-                end = select_unpredictable(is_sure, index, end);
-                if index + 1 == ahead.len() && (is_sure || gauge.allows(ahead, self.scale)) {
-                    end = index;
-                }
-                Ok(())
-            })?;
+            self.runtime.check()?;
+            let Reach { sure, sees_the_end } =
+                cone::scan(ahead, gauge, self.scale, self.runtime, |_| Ok(()))?;
+            let last = ahead.len() - 1;
+            let end = if sure < last && sees_the_end && gauge.allows(ahead, self.scale) {
+                last
+            } else {
+                sure
+            };
             self.scale = gauge.scale_over(&ahead[..=end]);
             if end == 1 || gauge.allows(&ahead[..=end], self.scale) {
                 return Ok(end);

@@ -14,13 +14,12 @@ use super::tile_function;
 use super::weighing::{scales_for_changes, weigh};
 use crate::base::{Result, sql_number};
 use crate::pg::boundary::report::{self, counted};
-use crate::pg::boundary::{Connection, Reuse, Transactions};
+use crate::pg::boundary::{Connection, Transactions};
 use crate::pipeline::pyramid::{Remedy, Zoom};
 
 pub fn run(request: &Request, transactions: &Transactions) -> Result<()> {
     // In a transaction of its own, so that the next sees all that an earlier call has done.
     let turn = transactions.one(|sql| Ok(request.target.wait_for_turn(sql)))?;
-    let _reuse = Reuse::begin();
     let mut job = read_source(request, transactions)?;
     if !job.state.is_up_to_date() {
         job.transaction(transactions, |job, sql| {
