@@ -1,9 +1,10 @@
 //! Puts a stretch of an edge to the method.
 
-use super::Settings;
 use super::gauge::Gauge;
-use super::methods::{Task, smallest};
-use crate::base::{IdVec, Result, Runtime};
+use super::methods::{Task, smallest, split_point};
+use super::thinning::Choice;
+use super::{Settings, few_corners};
+use crate::base::{Flags, IdVec, Result, Runtime};
 use crate::geometry::index::ChainIndex;
 use crate::geometry::on_segment;
 use crate::layer::{Distance, Ruler};
@@ -52,5 +53,40 @@ impl<'a> Chooser<'a> {
         };
         runtime.extend(chosen, (1..chain.len() - 1).filter(is_corner).chain([chain.len() - 1]))?;
         Ok(None)
+    }
+}
+
+/// The method's choice, but for the rings that come down to a few corners.
+pub struct MethodChoice<'a> {
+    chooser: Chooser<'a>,
+    is_of_small_ring: Flags<EdgeId>,
+}
+
+impl<'a> MethodChoice<'a> {
+    pub fn new(chooser: Chooser<'a>) -> Result<Self> {
+        let is_of_small_ring = few_corners::edges_of_small_rings(chooser.edges, chooser.runtime)?;
+        Ok(Self { chooser, is_of_small_ring })
+    }
+}
+
+impl Choice for MethodChoice<'_> {
+    fn choose(&self, stretch: Shortcut, chosen: &mut Vec<usize>, _: &Runtime) -> Result<()> {
+        self.chooser.choose(stretch, chosen).map(drop)
+    }
+
+    fn choose_freely(&self, stretch: Shortcut, chosen: &mut Vec<usize>, _: &Runtime) -> Result<()> {
+        let Shortcut { edge, .. } = stretch;
+        let is_whole = |task: &Task| task.chain.len() == self.chooser.edges.graph.chain(edge).len();
+        match self.chooser.choose(stretch, chosen)? {
+            Some(task) if self.is_of_small_ring.is_raised(edge) && is_whole(&task) => {
+                few_corners::keep_most_area(&task, chosen)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn split_point(&self, shortcut: Shortcut, is_balanced: bool) -> usize {
+        let Chooser { edges, settings, .. } = self.chooser;
+        split_point(shortcut.chain(edges.graph.coords()), &settings.ruler, is_balanced)
     }
 }

@@ -2,9 +2,13 @@
 //!
 //! No step changes the number of faces, makes a crossing, or takes anything to another side.
 
+use std::hint::select_unpredictable;
+
+use super::ranking::{Links, Order, UNRANKED};
+use super::rough_cut::{RoughCut, ranks, reshape_in_stages};
 use crate::base::{Groups, IdVec, Result, Runtime};
 use crate::geometry::{
-    Coord, Side, compare_xy, cross, in_triangle, length, on_segment, side, storable,
+    Coord, Segment, Side, compare_xy, cross, in_triangle, length, on_segment, side, storable,
 };
 use crate::layer::{Distance, Layer, PathId, RowId, Ruler};
 use crate::ops::{Operation, Workspace};
@@ -31,12 +35,59 @@ impl Operation for Contract {
             &runtime.per(self.is_pinned.ids(), |row| RowRule::pinned_if(self.is_pinned[row]))?;
         let constraints =
             Constraints { rules, simplify_boundary: true, keep_crossings: true, ruler: self.ruler };
-        workspace
-            .reshape(&constraints, runtime, |edges| self.contracted(&edges, runtime)?.finish(edges))
+        let plan = |edges: &ConstrainedGraph| {
+            let may_change = |edge| !edges.edge_rules.is_pinned(edge);
+            let ranks = || ranks(edges, may_change, self, self.max_length.get(), runtime);
+            let cut = || ranks().map(|ranks| RoughCut { ranks, limit: UNRANKED });
+            (!self.midpoint).then(cut).transpose()
+        };
+        let finish = |edges: ConstrainedGraph| self.contracted(&edges, runtime)?.finish(edges);
+        reshape_in_stages(workspace, &constraints, runtime, plan, finish)
     }
 }
 
+/// The steps that [`Contractor`] takes between two vertices that stay.
+impl Order for Contract {
+    #[inline]
+    fn step_at(&self, chain: &Links, start: usize) -> Option<(f64, Coord)> {
+        let end = chain.after(start);
+        let ends = [start, end].map(|own| chain.points[own]);
+        let anchors = [chain.before(start), start, end, chain.after(end)].into_iter();
+        let is_stuck = end == start
+            || (chain.is_end(start) && chain.is_end(end))
+            || self.drags(anchors.map(|own| chain.points[own]), ends);
+        (!is_stuck).then(|| (self.ruler.length(&ends), ends[0] + ends[1]))
+    }
+
+    #[inline]
+    fn taken_by(&self, chain: &Links, start: usize) -> usize {
+        let end = chain.after(start);
+        let [before, from, to, after] =
+            [chain.before(start), start, end, chain.after(end)].map(|own| chain.points[own]);
+        let order = (chain.is_end(start).cmp(&chain.is_end(end)))
+            .then(swept([from, to], before).total_cmp(&swept([to, from], after)));
+        select_unpredictable(order.then_with(|| compare_xy(to, from)).is_le(), start, end)
+    }
+}
+
+/// Twice the area that the segment from `anchor` passes over when its other end moves.
+#[inline]
+fn swept([from, to]: Segment, anchor: Coord) -> f64 {
+    cross(to - from, anchor - from).abs()
+}
+
 impl Contract {
+    /// At a pole a segment may be short on the ground and yet span many degrees. The segments
+    /// that lead from it to `anchors` would swing across a continent.
+    #[inline]
+    fn drags(&self, mut anchors: impl Iterator<Item = Coord>, [from, to]: Segment) -> bool {
+        matches!(self.ruler, Ruler::Ground { .. })
+            && anchors.any(|anchor| {
+                length(self.ruler.scale_over(&[anchor]).offset(from, to))
+                    > 2.0 * self.max_length.get()
+            })
+    }
+
     fn contracted<'a>(&self, edges: &ConstrainedGraph, runtime: &'a Runtime) -> Result<Guard<'a>> {
         let ConstrainedGraph { layer, graph, edge_rules, .. } = edges;
         let mut guard = Guard::new(edges, runtime)?;
@@ -108,17 +159,17 @@ impl Stepper for Contractor<'_, '_> {
             return Ok(());
         }
         // The freer end goes, or the one that sweeps less area.
-        let swept = |slot: Slot, onto: Slot| {
+        let most_swept = |slot: Slot, onto: Slot| {
             let from = self.mesh().point(slot);
             let to = self.mesh().point(onto);
             self.mesh()
                 .neighbours(slot)
-                .map(|anchor| cross(to - from, self.mesh().point(anchor) - from).abs())
+                .map(|anchor| swept([from, to], self.mesh().point(anchor)))
                 .fold(0.0, f64::max)
         };
         let order = freedoms[0]
             .cmp(&freedoms[1])
-            .then_with(|| swept(start, end).total_cmp(&swept(end, start)));
+            .then_with(|| most_swept(start, end).total_cmp(&most_swept(end, start)));
         let order = order.then(compare_xy(self.mesh().point(end), self.mesh().point(start)));
         let ways =
             if order.is_le() { [(start, end), (end, start)] } else { [(end, start), (start, end)] };
@@ -142,16 +193,10 @@ impl Stepper for Contractor<'_, '_> {
 }
 
 impl Contractor<'_, '_> {
-    /// At a pole a segment may be short on the ground and yet span many degrees. The segments
-    /// that lead away from it would swing across a continent.
     fn drags_its_neighbours(&self, start: Slot, end: Slot) -> bool {
-        let Contract { ruler, max_length, .. } = self.settings;
-        let [from, to] = [start, end].map(|slot| self.mesh().point(slot));
-        matches!(ruler, Ruler::Ground { .. })
-            && self.mesh().neighbours(start).chain(self.mesh().neighbours(end)).any(|anchor| {
-                let scale = ruler.scale_over(&[self.mesh().point(anchor)]);
-                length(scale.offset(from, to)) > 2.0 * max_length.get()
-            })
+        let point = |slot| self.mesh().point(slot);
+        let anchors = self.mesh().neighbours(start).chain(self.mesh().neighbours(end));
+        self.settings.drags(anchors.map(point), [start, end].map(point))
     }
 
     /// The rounded middle is seldom exactly on the segment, and another may pass a rounding error

@@ -21,10 +21,13 @@ mod few_corners;
 mod gauge;
 mod methods;
 mod options;
+mod ranking;
 mod reduce;
 mod ring_starts;
+mod rough_cut;
 mod settings;
 mod thinning;
+mod tournament;
 mod within;
 
 pub use batch::{EdgeRole, SimplifyBatch};

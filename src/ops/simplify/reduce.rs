@@ -1,10 +1,12 @@
 //! Removes the least important vertex of the whole layer, again and again, down to a size.
 
+use super::ranking::{Histogram, Links, Order, UNRANKED, rank_of};
+use super::rough_cut::{LEAST_SHARE, RoughCut, ranks, reshape_in_stages};
 use crate::base::{IdVec, Result, Runtime, choose};
-use crate::geometry::{Chord, Scale, cross, dot, ordered};
+use crate::geometry::{Chord, Coord, Scale, cross, dot, ordered};
 use crate::layer::{RowId, Ruler};
 use crate::ops::{Operation, Workspace};
-use crate::planar::Slot;
+use crate::planar::{EdgeId, Slot};
 use crate::reshape::{
     ConstrainedGraph, Constraints, Freedom, Guard, LARGE_SLOTS, Mesh, Reshaped, RowRule, Step,
     Stepper, Waiting, edges_in_order,
@@ -33,14 +35,31 @@ impl Importance {
         if mesh.freedom(slot) != Freedom::Free {
             return None;
         }
-        let [from, to] = ordered([mesh.point(mesh.previous(slot)?), mesh.point(mesh.next(slot)?)]);
-        let at = mesh.point(slot);
-        let cost = match self {
+        let corner = [mesh.previous(slot)?, slot, mesh.next(slot)?].map(|own| mesh.point(own));
+        Some(Step::new(self.cost(corner), corner[1], slot))
+    }
+
+    #[inline]
+    fn cost(self, [before, at, after]: [Coord; 3]) -> f64 {
+        let [from, to] = ordered([before, after]);
+        match self {
             Self::Distance => Chord::new(from, to, Scale::ONE).distance_squared(at),
             Self::Angle => cross(at - from, to - at).abs().atan2(dot(at - from, to - at)),
             Self::Area => cross(at - from, to - at),
-        };
-        Some(Step::new(cost, at, slot))
+        }
+    }
+}
+
+impl Order for Importance {
+    #[inline]
+    fn step_at(&self, chain: &Links, at: usize) -> Option<(f64, Coord)> {
+        let corner = [chain.before(at), at, chain.after(at)].map(|own| chain.points[own]);
+        (!chain.is_end(at)).then(|| (self.cost(corner), corner[1]))
+    }
+
+    #[inline]
+    fn taken_by(&self, _: &Links, at: usize) -> usize {
+        at
     }
 }
 
@@ -81,23 +100,59 @@ impl Operation for Reduce {
         let rules = &runtime
             .per(layer.rows(), |row| RowRule::pinned_if(self.is_pinned[row] || whole <= target))?;
         let pinned = layer.rows().filter(|&row| rules[row].pinned);
-        let mut counts = VertexCounts {
-            target,
-            left: pinned.map(|row| layer.positions_of(row).len() as u64).sum(),
-        };
+        let pinned = pinned.map(|row| layer.positions_of(row).len() as u64).sum();
+        let mut counts = VertexCounts { target, left: pinned };
         let constraints = Constraints {
             rules,
             simplify_boundary: self.simplify_boundary,
             keep_crossings: self.keep_crossings,
             ruler: self.ruler,
         };
-        workspace
-            .reshape(&constraints, runtime, |edges| self.reduce(edges, &mut counts, runtime))?;
+        let plan = |edges: &ConstrainedGraph| {
+            self.rough_cut(edges, target.saturating_sub(pinned), runtime)
+        };
+        let finish = |edges: ConstrainedGraph| self.reduce(edges, &mut counts, runtime);
+        reshape_in_stages(workspace, &constraints, runtime, plan, finish)?;
         Ok(counts)
     }
 }
 
+/// How many times the rows that are not pinned have each edge, and how many vertices they have.
+fn count_copies(edges: &ConstrainedGraph, runtime: &Runtime) -> Result<(IdVec<EdgeId, u32>, u64)> {
+    let ConstrainedGraph { layer, graph, is_pinned, .. } = edges;
+    let mut copies = runtime.per(graph.edges().ids(), |_| 0u32)?;
+    let mut vertices = 0;
+    for (id, path) in layer.paths().entries().filter(|(_, path)| !is_pinned[path.row]) {
+        runtime.check()?;
+        vertices += path.written_len() as u64;
+        graph.traversals_of(id).iter().for_each(|traversal| copies[traversal.edge] += 1);
+    }
+    Ok((copies, vertices))
+}
+
 impl Reduce {
+    /// One that leaves the rows which are not pinned `target` vertices, or a few more.
+    fn rough_cut(
+        &self,
+        edges: &ConstrainedGraph,
+        target: u64,
+        runtime: &Runtime,
+    ) -> Result<Option<RoughCut>> {
+        let (copies, vertices) = count_copies(edges, runtime)?;
+        let excess = vertices.saturating_sub(target);
+        if excess < vertices / LEAST_SHARE as u64 {
+            return Ok(None);
+        }
+        let ranks = ranks(edges, |_| true, &self.importance, f64::INFINITY, runtime)?;
+        let mut histogram = Histogram::default();
+        for (id, edge) in edges.graph.edges().entries() {
+            runtime.check_after(edge.slots().len())?;
+            let ranked = ranks[edge.slots()].iter().filter(|&&rank| rank != UNRANKED);
+            ranked.for_each(|&rank| histogram.add(rank, copies[id]));
+        }
+        Ok(Some(RoughCut { ranks, limit: histogram.limit_for(excess) }))
+    }
+
     /// `counts` has the vertices of the pinned rows already.
     fn reduce(
         &self,
@@ -105,14 +160,10 @@ impl Reduce {
         counts: &mut VertexCounts,
         runtime: &Runtime,
     ) -> Result<Reshaped> {
-        let ConstrainedGraph { layer, graph, is_pinned, .. } = &edges;
-        let VertexCounts { target, mut left } = *counts;
-        let mut copies = runtime.per(graph.edges().ids(), |_| 0u32)?;
-        for (id, path) in layer.paths().entries().filter(|(_, path)| !is_pinned[path.row]) {
-            runtime.check()?;
-            left += path.written_len() as u64;
-            graph.traversals_of(id).iter().for_each(|traversal| copies[traversal.edge] += 1);
-        }
+        let graph = &edges.graph;
+        let target = counts.target;
+        let (copies, vertices) = count_copies(&edges, runtime)?;
+        let left = counts.left + vertices;
         let by_edge = graph.edges().iter().zip(copies.into_vec());
         let copies = runtime
             .collect(by_edge.flat_map(|(edge, copies)| edge.slots().map(move |_| copies)))?;
@@ -168,17 +219,14 @@ struct Reducer<'a> {
 impl Reducer<'_> {
     /// About that many vertices cost less than this now.
     fn cost_of_removing(&self, vertices: u64, runtime: &Runtime) -> Result<f64> {
-        // By the first 16 bits of the cost, which cut each doubling into 16 steps.
-        let mut counts = vec![0; 1 << 15];
+        let mut histogram = Histogram::default();
         for slot in self.guard.mesh().slots() {
             runtime.tick(slot)?;
             if let Some(step) = self.step_at(slot) {
-                counts[(step.cost().to_bits() >> 48) as usize] += u64::from(self.copies[slot]);
+                histogram.add(rank_of(step.cost()), self.copies[slot]);
             }
         }
-        (1..counts.len()).for_each(|index| counts[index] += counts[index - 1]);
-        let fitting = counts.partition_point(|&cheaper| cheaper <= vertices);
-        Ok(f64::from_bits((fitting.min(0x7ff0) as u64) << 48))
+        Ok(f64::from_bits(u64::from(histogram.limit_for(vertices)) << 32))
     }
 }
 

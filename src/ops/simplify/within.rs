@@ -1,13 +1,12 @@
 //! Simplifies within a tolerance.
 
-use super::chooser::Chooser;
-use super::thinning::Thinner;
-use super::{Settings, density, equal_area, ring_starts};
+use super::chooser::{Chooser, MethodChoice};
+use super::{Settings, density, equal_area, ring_starts, thinning};
 use crate::base::{IdVec, Result, Runtime};
 use crate::geometry::index::ChainIndex;
 use crate::layer::RowId;
 use crate::ops::{Operation, Workspace};
-use crate::reshape::{ConstrainedGraph, Constraints, Reshaped, RowRule, admit_shortcuts};
+use crate::reshape::{ConstrainedGraph, Constraints, Reshaped, RowRule};
 
 pub struct Simplify {
     pub rules: IdVec<RowId, RowRule>,
@@ -52,9 +51,8 @@ impl Simplify {
             .then(|| ChainIndex::new(graph.coords(), chains, runtime))
             .transpose()?;
         let surroundings = index.as_ref();
-        let thinner =
-            Thinner::new(Chooser { edges: &edges, tolerances, surroundings, settings, runtime })?;
-        admit_shortcuts(thinner.thin_edges()?, &edges, |wrong| thinner.refine(wrong), runtime)?;
+        let chooser = Chooser { edges: &edges, tolerances, surroundings, settings, runtime };
+        thinning::thin(&edges, &MethodChoice::new(chooser)?, runtime)?;
         Ok(Reshaped::thinned(edges))
     }
 }

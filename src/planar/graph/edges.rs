@@ -8,8 +8,6 @@ use crate::geometry::index::{IdTable, hash_pair};
 use crate::geometry::{Coord, normalized};
 use crate::layer::{Layer, MAX_POSITIONS, PathId, Position};
 
-const SLOTS_PER_TASK: usize = 1 << 14;
-
 /// The traversal that an edge's coordinates are copied from.
 #[derive(Clone, Copy)]
 struct Source {
@@ -55,7 +53,7 @@ pub fn cut(
         }
     }
     let Numbering { mut graph, sources, .. } = { numbering };
-    graph.coords = copy_coords(&graph.edges, &sources, &lone_points, layer, runtime)?.into();
+    graph.coords = copy_coords(&graph, &sources, &lone_points, layer, runtime)?.into();
     Ok(graph)
 }
 
@@ -115,23 +113,19 @@ impl<F: Fn(VertexId) -> NodeId> Numbering<F> {
 }
 
 fn copy_coords(
-    edges: &IdVec<EdgeId, Edge>,
+    graph: &Graph,
     sources: &IdVec<EdgeId, Source>,
     lone_points: &[Coord],
     layer: &Layer,
     runtime: &Runtime,
 ) -> Result<Vec<Coord>> {
+    let edges = &graph.edges;
     let slots = edges.last().map_or(0, |last| last.slots.end.index());
     let mut coords = runtime.zeroed(slots + lone_points.len(), <[f64; 2]>::into)?;
     coords[slots..].copy_from_slice(lone_points);
-    let first_edge =
-        |task: usize| edges.first_not(|edge| edge.slots.start.index() < task * SLOTS_PER_TASK);
-    let first_slot =
-        |task| edges.get(first_edge(task)).map_or(slots, |own| own.slots.start.index());
-    let ends = (1..=slots.div_ceil(SLOTS_PER_TASK)).map(first_slot);
-    runtime.map_pieces(&mut coords, ends, slots, |task, copies| {
+    graph.change_slots(&mut coords, runtime, |own, _, copies| {
         let mut copies = copies.iter_mut();
-        for edge in first_edge(task).until(first_edge(task + 1)) {
+        for edge in own {
             let Source { path, start, is_reversed } = sources[edge];
             let own = Stretch::positions(start, edges[edge].slots.len(), &layer.paths()[path]);
             let [head, tail] = own.map(|positions| &layer.coords()[positions]);

@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
-use crate::base::{Id, IdRange, IdVec, define_ids};
+use crate::base::{Id, IdRange, IdVec, Result, Runtime, define_ids};
 use crate::geometry::{Coord, Points, Segment};
 use crate::layer::{Layer, Path, PathId, PathKind, Position};
+
+const SLOTS_PER_TASK: usize = 1 << 12;
 
 define_ids! {
     pub EdgeId;
@@ -179,6 +181,28 @@ impl Graph {
             let position = traversal.start + steps;
             if position < own.end { position } else { position - own.len() }
         })
+    }
+
+    /// Shares out `entries`, which has one for each slot, among the threads. `change` is given some edges, the
+    /// first of their slots, and their entries.
+    pub fn change_slots<T: Send>(
+        &self,
+        entries: &mut [T],
+        runtime: &Runtime,
+        change: impl Fn(IdRange<EdgeId>, Slot, &mut [T]) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let slots = self.edges.last().map(|last| last.slots.end).unwrap_or_default();
+        let first_edge = |task: usize| {
+            self.edges.first_not(|edge| edge.slots.start.index() < task * SLOTS_PER_TASK)
+        };
+        let first_slot =
+            |task| self.edges.get(first_edge(task)).map_or(slots, |own| own.slots.start);
+        let ends =
+            (1..=slots.index().div_ceil(SLOTS_PER_TASK)).map(|task| first_slot(task).index());
+        let task = |task: usize, own: &mut [T]| {
+            change(first_edge(task).until(first_edge(task + 1)), first_slot(task), own)
+        };
+        runtime.map_pieces(entries, ends, slots.index(), task).map(drop)
     }
 
     pub fn lone_point_slots(&self) -> IdRange<Slot> {

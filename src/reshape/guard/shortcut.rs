@@ -1,5 +1,6 @@
 //! The shortcuts that an operation proposes for a whole layer.
 
+use crate::base::{Result, Runtime};
 use crate::geometry::{Coord, Points};
 use crate::planar::{EdgeId, Slot};
 
@@ -33,4 +34,16 @@ pub struct Proposal {
     pub survivors: Vec<Slot>,
     /// The segments between two slots that had to stay; their shortcuts are not in `shortcuts`.
     pub spans: Vec<Shortcut>,
+}
+
+impl Proposal {
+    pub fn joined(parts: Vec<Self>, runtime: &Runtime) -> Result<Self> {
+        let (shortcuts, (survivors, spans)): (Vec<_>, (Vec<_>, Vec<_>)) =
+            parts.into_iter().map(|part| (part.shortcuts, (part.survivors, part.spans))).unzip();
+        Ok(Self {
+            shortcuts: runtime.concat(shortcuts)?,
+            survivors: runtime.concat(survivors)?,
+            spans: runtime.concat(spans)?,
+        })
+    }
 }

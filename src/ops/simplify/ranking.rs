@@ -1,0 +1,122 @@
+//! Ranks the vertices of a chain by when they would go if nothing were in their way.
+
+use super::tournament::Tournament;
+use crate::base::{Id, Result, Runtime};
+use crate::geometry::Coord;
+use crate::geometry::index::hash_coord;
+
+/// The first half of the bits of a cost, which are in its order. A vertex's is that of the dearest step up to
+/// its own.
+pub type Rank = u32;
+/// That of a vertex which stays.
+pub const UNRANKED: Rank = Rank::MAX;
+
+pub fn rank_of(cost: f64) -> Rank {
+    (cost.abs().to_bits() >> 32) as Rank
+}
+
+/// Which step comes next on a chain. Each step belongs to a vertex, and takes one away.
+pub trait Order: Sync {
+    /// The cost of the step, and a place to break a tie by.
+    fn step_at(&self, chain: &Links, at: usize) -> Option<(f64, Coord)>;
+    /// Never an end of the chain.
+    fn taken_by(&self, chain: &Links, at: usize) -> usize;
+}
+
+/// What is left of a chain.
+pub struct Links<'a> {
+    pub points: &'a [Coord],
+    /// For each vertex, those before and after it. An end has itself for the one that it lacks.
+    neighbours: &'a mut Vec<[u32; 2]>,
+}
+
+impl Links<'_> {
+    #[inline]
+    pub fn before(&self, at: usize) -> usize {
+        self.neighbours[at][0].index()
+    }
+
+    #[inline]
+    pub fn after(&self, at: usize) -> usize {
+        self.neighbours[at][1].index()
+    }
+
+    #[inline]
+    pub fn is_end(&self, at: usize) -> bool {
+        at == 0 || at + 1 == self.points.len()
+    }
+}
+
+/// Keeps its memory from chain to chain.
+#[derive(Default)]
+pub struct Ranker {
+    neighbours: Vec<[u32; 2]>,
+    steps: Tournament,
+}
+
+impl Ranker {
+    /// Ranks the vertices that steps below `limit` take. `ranks` has an entry for each of `points`.
+    pub fn rank(
+        &mut self,
+        points: &[Coord],
+        order: &impl Order,
+        limit: f64,
+        ranks: &mut [Rank],
+        runtime: &Runtime,
+    ) -> Result<()> {
+        let last = points.len() - 1;
+        let least_inner = if points[0] == points[last] { 2 } else { 0 };
+        if last <= least_inner + 1 {
+            return Ok(());
+        }
+        let Self { neighbours, steps } = self;
+        neighbours.clear();
+        let around = |at: usize| [at.saturating_sub(1), last.min(at + 1)].map(u32::new);
+        runtime.extend(neighbours, (0..points.len()).map(around))?;
+        let chain = Links { points, neighbours };
+        let key = |chain: &Links, at: usize| match order.step_at(chain, at) {
+            Some((cost, place)) if cost.abs() < limit => {
+                let tie_breaker = hash_coord(place) >> 32 << 32 | at as u64;
+                u128::from(cost.abs().to_bits()) << 64 | u128::from(tie_breaker)
+            }
+            _ => Tournament::ABSENT,
+        };
+        steps.reset(points.len(), |at| key(&chain, at), runtime)?;
+        let mut dearest = 0;
+        for _ in least_inner + 1..last {
+            runtime.check()?;
+            let Some(cheapest) = steps.least() else { break };
+            let taken = order.taken_by(&chain, (cheapest as u32).index());
+            dearest = dearest.max((cheapest >> 96) as Rank);
+            ranks[taken] = dearest;
+            let [before, after] = [chain.before(taken), chain.after(taken)];
+            chain.neighbours[before][1] = u32::new(after);
+            chain.neighbours[after][0] = u32::new(before);
+            let changed = [before, after].map(|at| (at, key(&chain, at)));
+            steps.change([changed[0], (taken, Tournament::ABSENT), changed[1]]);
+        }
+        Ok(())
+    }
+}
+
+/// Counts vertices by the first 16 bits of their cost, which cut each doubling into 16 steps.
+pub struct Histogram(Vec<u64>);
+
+impl Default for Histogram {
+    fn default() -> Self {
+        Self(vec![0; 1 << 15])
+    }
+}
+
+impl Histogram {
+    #[inline]
+    pub fn add(&mut self, rank: Rank, copies: u32) {
+        self.0[(rank >> 16) as usize] += u64::from(copies);
+    }
+
+    /// At most that many vertices are ranked below this.
+    pub fn limit_for(mut self, vertices: u64) -> Rank {
+        (1..self.0.len()).for_each(|index| self.0[index] += self.0[index - 1]);
+        (self.0.partition_point(|&cheaper| cheaper <= vertices).min(0x7ff0) as Rank) << 16
+    }
+}
