@@ -16,9 +16,9 @@ RUNS = 5
 PATIENCE_SECONDS = 6.0
 
 
-def best_time(job: Callable[[], object]) -> float:
+def best_time(job: Callable[[], object], patience: float = PATIENCE_SECONDS) -> float:
     times: list[float] = []
-    while len(times) < RUNS and sum(times) < PATIENCE_SECONDS:
+    while len(times) < RUNS and sum(times) < patience:
         start = time.perf_counter()
         job()
         times.append(time.perf_counter() - start)
@@ -92,12 +92,22 @@ class Server:
         self.run(command)
         return time.perf_counter() - start
 
+    def memory(self, field: str) -> int:
+        """Of the backend, shared buffers aside."""
+        pid = self.value("SELECT pg_backend_pid()")
+        return status_bytes(pid, field) - status_bytes(pid, "RssShmem")
+
+    def idle_memory(self) -> int:
+        self.run("SELECT seam_simplify('POINT(0 0)', 1) OVER ()")
+        return self.memory("VmRSS")
+
+    def peak_memory(self) -> int:
+        return self.memory("VmHWM")
+
 
 def peak_memory(query: str) -> int:
-    """The most that a new backend holds above its idle size, shared buffers aside."""
+    """The most that a new backend holds above its idle size."""
     with Server() as server:
-        server.run("SELECT seam_simplify('POINT(0 0)', 1) OVER ()")
-        pid = server.value("SELECT pg_backend_pid()")
-        idle = status_bytes(pid, "VmRSS") - status_bytes(pid, "RssShmem")
+        idle = server.idle_memory()
         server.run(query)
-        return status_bytes(pid, "VmHWM") - status_bytes(pid, "RssShmem") - idle
+        return server.peak_memory() - idle

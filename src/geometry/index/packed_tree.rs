@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Mutex;
 
 use super::sample;
-use crate::base::{Id, IdVec, Result, Runtime, define_ids, partition};
+use crate::base::{Id, IdVec, Result, Runtime, define_ids, partition, steps};
 use crate::geometry::{Bounds, Coord};
 
 const LEAF_ITEMS: usize = 16;
@@ -132,6 +132,7 @@ impl<T> PackedTree<T> {
     ) -> Result<bool> {
         let mut index = TreeNode::new(0);
         while let Some(node) = self.nodes.get(index) {
+            steps::count(1);
             if !may_hold(&node.bounds)? {
                 index = node.skip;
                 continue;
@@ -185,6 +186,7 @@ impl<T> PackedTree<T> {
             let (index, least) = pending[top];
             let node = &self.nodes[index];
             count = top;
+            steps::count(1);
             if least > limit || !of_interest(self.indexes_below(node)) {
                 continue;
             }

@@ -100,8 +100,7 @@ impl Blocks {
         let scale = f64x2::from_array([steps(frame.size().x), steps(frame.size().y)]);
         let [lowest, highest] = [-1, TOP + 1].map(|limit| f64x2::splat(limit.into()));
         let round = |point: Coord| {
-            let offset = f64x2::from_array([point.x, point.y])
-                - f64x2::from_array([frame.min.x, frame.min.y]);
+            let offset = lanes(point) - lanes(frame.min);
             let rounded = (offset * scale).fast_max(lowest).fast_min(highest) + ROUNDER;
             rounded.to_array().map(|value| value.to_bits() as i16)
         };

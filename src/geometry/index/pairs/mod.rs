@@ -1,8 +1,8 @@
 //! Finds the pairs of segments that may meet, without looking at all pairs.
 //!
 //! Runs of consecutive segments are dealt into `cells`, and the boxes in each are compared in `blocks`.
-//! A cell where too many meet gets a `sweep`. Where boxes are of no use (a spiral, hatching, a fan), it
-//! is first `split` along its own segments.
+//! A cell where too many meet gets a `sweep`. Where boxes are of no use (a spiral, hatching, a fan), its
+//! segments are mostly proven to be `apart`, and else it is `split` along them.
 //! A segment can land in several cells, so it carries a mark for each border it has come over; a
 //! pair that shares a mark is left to the cell on the other side. The pairs found in the pieces of
 //! a split cell are sorted, to drop those found twice.
@@ -10,10 +10,12 @@
 //! The search `between_groups` uses the same splits and sweeps, on segments that the caller has
 //! narrowed down with cells of its own.
 
+mod apart;
 mod between_groups;
 mod blocks;
 mod cells;
 mod item;
+mod order;
 mod search;
 mod split;
 mod sweep;

@@ -1,5 +1,6 @@
 //! Searches one cell: by a sweep where that is cheap, and after splits where it is not.
 
+use super::apart::are_apart;
 use super::item::Item;
 use super::split::{Halves, split};
 use super::sweep::{CHEAP_COMPARISONS, Sweep, UNSPLIT_SEGMENTS};
@@ -8,6 +9,8 @@ use crate::geometry::{Bounds, Contact, Coord, contact};
 
 /// Sweeps are tried on at most this many segments before a split is.
 const SWEEP_SEGMENTS: usize = 4096;
+/// Where contacts are few, most pieces of a cell have none. Where they are many, trying to prove that is lost time.
+const SPLITS_PER_PROOF: u32 = 3;
 const MAX_SPLIT_DEPTH: u32 = 96;
 
 pub(super) struct Search<'a> {
@@ -24,6 +27,9 @@ impl Search<'_> {
         items: &[Item],
         visit: &mut impl FnMut(usize, usize) -> Result<()>,
     ) -> Result<()> {
+        if are_apart(self.points, items, self.runtime)? {
+            return Ok(());
+        }
         let Some(halves) = self.split_or_load(items, 0, 0.0, |_, _| true)? else {
             return self.sweep.visit_pairs(items, self.runtime, visit);
         };
@@ -38,6 +44,9 @@ impl Search<'_> {
     fn collect(&mut self, halves: Halves, depth: u32, pairs: &mut Vec<[u32; 2]>) -> Result<()> {
         let Self { points, runtime, .. } = *self;
         for items in halves.sides {
+            if depth.is_multiple_of(SPLITS_PER_PROOF) && are_apart(points, &items, runtime)? {
+                continue;
+            }
             if let Some(quarters) = self.split_or_load(&items, depth, halves.debt, |_, _| true)? {
                 drop(items);
                 self.collect(quarters, depth + 1, pairs)?;

@@ -1,7 +1,7 @@
 //! Sort and sweep over the boxes of one cell, rounded outwards to 16 bits.
 
 use super::item::Item;
-use crate::base::{Id, Result, Runtime};
+use crate::base::{Id, Result, Runtime, steps};
 use crate::geometry::{Bounds, Coord};
 
 /// Below this, comparing all pairs is cheaper than a split.
@@ -121,6 +121,7 @@ impl Sweep {
             for other in
                 self.spans[index + 1..].iter().take_while(|other| other.along[0] <= span.along[1])
             {
+                steps::count(1);
                 if (other.across[0] <= span.across[1]) & (span.across[0] <= other.across[1]) {
                     let other = items[other.item.index()];
                     if item.marks & other.marks == 0 {
