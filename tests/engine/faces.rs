@@ -16,7 +16,14 @@ fn with_coverage<T>(rows: &[&str], look: impl FnOnce(&Coverage) -> T) -> T {
 fn faces(rows: &[&str]) -> Vec<String> {
     with_coverage(rows, |coverage| {
         sorted(coverage.faces.ids().skip(1).map(|face| {
-            let parts: Vec<_> = coverage.cover.of(face).iter().map(|part| part.index()).collect();
+            let parts: Vec<_> = coverage
+                .cover
+                .lists(coverage.runtime)
+                .unwrap()
+                .of(face)
+                .iter()
+                .map(|part| part.index())
+                .collect();
             format!("{} in {parts:?}", coverage.area_of(face).unwrap())
         }))
     })

@@ -10,9 +10,11 @@ mod point_grid;
 mod point_set;
 mod ring_index;
 mod sample;
+mod slab;
+mod strangers;
 
 pub use box_sieve::{BoxKey, BoxSieve, Grids};
-pub use chain_index::ChainIndex;
+pub use chain_index::{ChainIndex, Run};
 pub use growing_index::GrowingIndex;
 pub use id_table::{IdTable, hash_coord, hash_pair, hash_segment};
 pub use packed_tree::{Located, PackedTree};
@@ -22,3 +24,4 @@ pub use point_set::PointSet;
 pub use ring_index::RingIndex;
 
 pub use sample::sample;
+pub use strangers::Strangers;

@@ -48,7 +48,7 @@ impl<I: Id> Located<I> for IdVec<I, Bounds> {
 
 define_ids! {
     /// An index into a tree's nodes.
-    TreeNode;
+    pub(super) TreeNode;
 }
 
 /// Nodes lie in depth-first order, so a search needs no stack: it steps into a node or skips it.
@@ -62,6 +62,25 @@ struct Node {
 pub struct PackedTree<T> {
     items: Vec<T>,
     nodes: IdVec<TreeNode, Node>,
+}
+
+/// A node, as a search sees it.
+pub(super) struct Branch<'a, T> {
+    tree: &'a PackedTree<T>,
+    pub id: TreeNode,
+}
+
+impl<'a, T> Branch<'a, T> {
+    #[inline]
+    pub fn bounds(&self) -> &'a Bounds {
+        &self.tree.nodes[self.id].bounds
+    }
+
+    /// Into the tree's items.
+    #[inline]
+    pub fn indexes(&self) -> Range<usize> {
+        self.tree.indexes_below(&self.tree.nodes[self.id])
+    }
 }
 
 impl<T> Default for PackedTree<T> {
@@ -119,6 +138,10 @@ impl<T> PackedTree<T> {
         &self.items
     }
 
+    pub(super) fn branches(&self) -> impl Iterator<Item = Branch<'_, T>> {
+        self.nodes.ids().map(|id| Branch { tree: self, id })
+    }
+
     pub fn into_items(self) -> Vec<T> {
         self.items
     }
@@ -128,12 +151,21 @@ impl<T> PackedTree<T> {
     pub fn any(
         &self,
         mut may_hold: impl FnMut(&Bounds) -> Result<bool>,
+        accepts: impl FnMut(&T) -> Result<bool>,
+    ) -> Result<bool> {
+        self.any_in_branches(|branch| may_hold(branch.bounds()), accepts)
+    }
+
+    #[inline]
+    pub(super) fn any_in_branches(
+        &self,
+        mut may_hold: impl FnMut(Branch<T>) -> Result<bool>,
         mut accepts: impl FnMut(&T) -> Result<bool>,
     ) -> Result<bool> {
         let mut index = TreeNode::new(0);
         while let Some(node) = self.nodes.get(index) {
             steps::count(1);
-            if !may_hold(&node.bounds)? {
+            if !may_hold(Branch { tree: self, id: index })? {
                 index = node.skip;
                 continue;
             }
@@ -169,15 +201,15 @@ impl<T> PackedTree<T> {
         distance: impl Fn(&Bounds) -> f64,
         offer: impl FnMut(&T) -> Result<f64>,
     ) -> Result<()> {
-        self.visit_nearest_among(|_| true, limit, distance, offer)
+        self.visit_nearest_among(|_| true, limit, |branch| distance(branch.bounds()), offer)
     }
 
     /// [`Self::visit_nearest`], passing over the ranges of [`Self::items`] that are not `of_interest`.
-    pub fn visit_nearest_among(
+    pub(super) fn visit_nearest_among(
         &self,
         of_interest: impl Fn(Range<usize>) -> bool,
         mut limit: f64,
-        distance: impl Fn(&Bounds) -> f64,
+        distance: impl Fn(Branch<T>) -> f64,
         mut offer: impl FnMut(&T) -> Result<f64>,
     ) -> Result<()> {
         let mut pending = [(TreeNode::new(0), 0.0); MAX_DEPTH];
@@ -196,7 +228,7 @@ impl<T> PackedTree<T> {
                     .try_for_each(|item| offer(item).map(|nearer| limit = nearer))?;
                 continue;
             }
-            let measured = |child: TreeNode| (child, distance(&self.nodes[child].bounds));
+            let measured = |child: TreeNode| (child, distance(Branch { tree: self, id: child }));
             let a = measured(index + 1);
             let b = measured(self.nodes[index + 1].skip);
             pending[top..top + 2].copy_from_slice(&if a.1 < b.1 { [b, a] } else { [a, b] });

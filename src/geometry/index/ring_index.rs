@@ -2,9 +2,10 @@
 //!
 //! The boxes of long diagonals overlap where the rings do not. For those there are slanted strips.
 
+use super::slab::Slab;
 use super::{PackedTree, sample};
 use crate::base::{Id, IdRange, IdVec, Result, Runtime};
-use crate::geometry::{Bounds, Coord, Loop, cross, dot};
+use crate::geometry::{Bounds, Coord, Loop};
 
 /// Strips pay if a vertex is near more boxes than this, on average.
 const CROWDED_BOXES: usize = 128;
@@ -142,12 +143,10 @@ impl<'a, R: Id> RingIndex<'a, R> {
     }
 }
 
-/// The part of a box between two parallel lines.
+/// The part of a box that is in a slab.
 struct Strip {
     bounds: Bounds,
-    direction: Coord,
-    /// The least and greatest cross product of `direction` with a point in it.
-    across: [f64; 2],
+    slab: Slab,
 }
 
 impl Strip {
@@ -156,33 +155,16 @@ impl Strip {
         rings: impl Iterator<Item = &'a Loop<'a>> + Clone,
         runtime: &Runtime,
     ) -> Result<Self> {
-        let mut direction = Coord::zero();
-        for chain in rings.clone().map(Loop::chain) {
-            runtime.check()?;
-            for offset in chain.iter().map(|&point| point - chain[0]) {
-                if dot(offset, offset) > dot(direction, direction) {
-                    direction = offset;
-                }
-            }
-        }
-        let mut bounds = Bounds::EMPTY;
-        let mut low = f64::INFINITY;
-        let mut high = f64::NEG_INFINITY;
-        for (step, &point) in rings.flat_map(Loop::chain).enumerate() {
-            runtime.tick(step)?;
-            bounds = bounds.union(Bounds::at(point));
-            low = low.min(cross(direction, point));
-            high = high.max(cross(direction, point));
-        }
-        // Covers the rounding of two products: a vertex's, and that of the point asked about.
-        let margin = 4.0 * bounds.step() * (direction.x.abs() + direction.y.abs());
-        Ok(Self { bounds, direction, across: [low - margin, high + margin] })
+        let chains = rings.clone().map(Loop::chain);
+        runtime.check_after(chains.clone().map(<[Coord]>::len).sum())?;
+        let bounds = rings.map(Loop::bounds).collect();
+        let offsets = chains.clone().flat_map(|chain| chain.iter().map(|&point| point - chain[0]));
+        Ok(Self { bounds, slab: Slab::around(chains.flatten().copied(), offsets, &bounds) })
     }
 
     #[inline]
     fn contains(&self, point: Coord) -> bool {
-        let [low, high] = self.across;
-        self.bounds.contains(point) && (low..=high).contains(&cross(self.direction, point))
+        self.bounds.contains(point) && self.slab.contains(point)
     }
 }
 

@@ -6,8 +6,8 @@ use super::routes::Banks;
 use super::skeleton::Gate;
 use crate::base::Result;
 use crate::geometry::{
-    Bounds, Chord, Contact, Coord, Scale, Side, compare_xy, contact, cross, crossing_point,
-    is_in_range, length, nudged_from, on_segment, storable,
+    Chord, Contact, Coord, Scale, Side, compare_xy, contact, cross, crossing_point, is_in_range,
+    length, nudged_from, on_segment, storable,
 };
 use crate::layer::Vertex;
 
@@ -83,7 +83,7 @@ impl Routes<'_> {
         {
             let ray = [start.xy, storable(start.xy + unit * reach)];
             let mut near = Vec::new();
-            banks.any_near(Bounds::around(&ray), self.runtime, |run| {
+            banks.any_along(&ray, 0.0, self.runtime, |run| {
                 self.runtime.extend(&mut near, run.starts()).map(|()| false)
             })?;
             let hit = |&index: &usize| {

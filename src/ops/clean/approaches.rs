@@ -7,7 +7,7 @@
 //! grown boxes, and it gives up where those crowd: on a real coast, at a large snap distance.
 
 use crate::base::{Groups, IdRange, IdVec, Result, Runtime};
-use crate::geometry::index::ChainIndex;
+use crate::geometry::index::{ChainIndex, Run, Strangers};
 use crate::geometry::{Chord, Coord, Scale, Segment, Side, compare_xy, cross, dot, length, side};
 use crate::layer::{PartId, PathId, Ruler};
 use crate::planar::{EdgeId, Graph, Linework, Pass, Slot};
@@ -19,6 +19,8 @@ const PARALLEL_SINE: f64 = 0.5;
 /// far above the map's detail gives no more approaches than one that is a little above it.
 const CROWDED_RUNS: usize = 24;
 const NEAREST_SEGMENTS: usize = 16;
+
+type BorderRun = Run<Slot, EdgeId>;
 
 /// A vertex near a segment of another polygon.
 #[derive(Clone, Copy)]
@@ -99,13 +101,14 @@ impl<'a> OpenBorders<'a> {
 
     pub fn approaches(&self, collides: &IdVec<PartId, bool>) -> Result<Vec<Approach>> {
         let Self { graph, index, ruler, runtime, .. } = self;
+        let others = Strangers::by(|run: &BorderRun| self.polygon_on(run.chain), index, runtime)?;
         runtime.gather(index.runs().len(), 8 * index.runs().len(), |run, found| {
             let run = &index.runs()[run];
             let region = ruler.grown(index.bounds(run), self.distance);
             let polygon = self.polygon_on(run.chain);
             let mut in_range = Vec::new();
-            let is_crowded = index.any_near(region, runtime, |other| {
-                if index.bounds(other).meets(&region) && self.polygon_on(other.chain) != polygon {
+            let is_crowded = others.any_near(&polygon, region, |other| {
+                if index.bounds(other).meets(&region) {
                     in_range.push((other.chain, other.starts()));
                 }
                 Ok(in_range.len() > CROWDED_RUNS)
@@ -118,7 +121,7 @@ impl<'a> OpenBorders<'a> {
                 let point = graph.coords()[slot];
                 let scale = ruler.scale_over(&[point]);
                 if is_crowded {
-                    in_range = self.nearest(point, scale, polygon)?;
+                    in_range = self.nearest(point, scale, polygon, &others)?;
                 }
                 let own = (slot.max(starts.start + 1) - 1).until((slot + 1).min(starts.end));
                 for (edge, targets) in &in_range {
@@ -138,11 +141,12 @@ impl<'a> OpenBorders<'a> {
         point: Coord,
         scale: Scale,
         polygon: PathId,
+        others: &Strangers<Slot, EdgeId, impl Fn(&BorderRun) -> PathId>,
     ) -> Result<Vec<(EdgeId, IdRange<Slot>)>> {
         let mut limit = self.distance;
         let mut found: Vec<(f64, EdgeId, Slot)> = Vec::new();
-        self.index.visit_near(point, limit, scale, self.runtime, |run| {
-            for slot in run.starts().filter(|_| self.polygon_on(run.chain) != polygon) {
+        others.visit_near(&polygon, point, limit, scale, |run| {
+            for slot in run.starts() {
                 let [from, to] = self.graph.segment(slot);
                 let distance = Chord::new(from, to, scale).distance_squared(point).sqrt();
                 if distance <= limit {

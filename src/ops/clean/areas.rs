@@ -20,9 +20,10 @@ impl Areas {
             both.push_shape(&valid_shape(shape, runtime)?, runtime)?;
         }
         let coverage = Coverage::new(Linework::of_polygons(&both, runtime)?, ruler, runtime)?;
+        let lists = coverage.cover.lists(runtime)?;
         let mut areas = Self::default();
         for face in coverage.faces.ids() {
-            let parts = coverage.cover.of(face);
+            let parts = lists.of(face);
             let is_in = |row| parts.iter().any(|&part| coverage.linework.row_of(part) == row);
             let [was_covered, is_covered] = [0, 1].map(RowId::new).map(is_in);
             let area = if parts.is_empty() { 0.0 } else { coverage.area_of(face)?.max(0.0) };

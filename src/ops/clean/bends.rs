@@ -13,8 +13,7 @@ use super::approaches::{Approach, OpenBorders};
 use crate::base::{Groups, IdRange, Result, Runtime};
 use crate::geometry::index::visit_close_pairs;
 use crate::geometry::{
-    Bounds, Chord, Contact, Coord, Points, Segment, Side, compare_xy, contact, cross, in_triangle,
-    side,
+    Chord, Contact, Coord, Points, Segment, Side, compare_xy, contact, cross, in_triangle, side,
 };
 use crate::layer::PartId;
 use crate::planar::{EdgeId, Graph, HalfEdge, PointOnSegment, Rotation, Slot};
@@ -122,7 +121,7 @@ fn empty_triangle(
     loop {
         let mut lowest = None::<Coord>;
         let mut is_crossed = false;
-        index.any_near(Bounds::around(&[from, to, apex]), runtime, |run| {
+        index.any_along(&[from, to, apex], 0.0, runtime, |run| {
             for other in run.starts().map(|start| index.segment(start)) {
                 is_crossed |=
                     [from, to].iter().any(|&end| contact([end, apex], other) == Contact::Cross);

@@ -92,7 +92,8 @@ fn fault(
 /// Overlaps and gaps. Each is one face, since every edge bounds a valid polygon.
 fn areas(coverage: &Coverage, gap_width: Distance, faults: &mut Vec<Fault>) -> Result<()> {
     let Coverage { linework, faces, cover, runtime, .. } = coverage;
-    let mut labels = runtime.per(faces.ids(), |face| (cover.of(face).len() > 1).then_some(face))?;
+    let lists = cover.lists(runtime)?;
+    let mut labels = runtime.per(faces.ids(), |face| (cover.depth(face) > 1).then_some(face))?;
     gaps::narrow(coverage, |_| gap_width.get())?
         .into_iter()
         .for_each(|gap| labels[gap] = Some(gap));
@@ -101,7 +102,7 @@ fn areas(coverage: &Coverage, gap_width: Distance, faults: &mut Vec<Fault>) -> R
         let face = rings[0].face;
         let mut shape = flat_shape(linework.source);
         outlines.push_polygon(rings, faces, &mut shape, runtime)?;
-        let covering = cover.of(face);
+        let covering = lists.of(face);
         let area = coverage.area_of(face)?.max(0.0);
         let fault = if covering.is_empty() {
             let rows = coverage.rows_along(faces.border_of(face).iter().copied())?;
@@ -192,8 +193,8 @@ fn unmatched(coverage: &Coverage, faults: &mut Vec<Fault>) -> Result<()> {
                 && faces.passes_on(edge).iter().any(|pass| part_of(pass) == part)
         };
         let is_plain = faces.rotation.around(node).iter().all(|&half| {
-            let covering = cover.of(faces.left_of(half));
-            (covering.len() < 2 || !covering.contains(&part)) && !is_told_by(half.edge())
+            let face = faces.left_of(half);
+            (cover.depth(face) < 2 || !cover.has(face, part)) && !is_told_by(half.edge())
         });
         if is_plain {
             let shape = Shape::flat(srid, Member::Point, &graph.nodes()[node..=node], runtime)?;

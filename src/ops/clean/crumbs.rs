@@ -89,11 +89,11 @@ impl Crumbs<'_> {
         }
         stays.iter_mut().zip(is_whole).for_each(|(stays, is_whole)| *stays |= is_whole);
         let coverage = Coverage::new(Linework::of_polygons(&both, runtime)?, ruler, runtime)?;
+        let lists = coverage.cover.lists(runtime)?;
         let mut shared = Vec::new();
         for face in coverage.faces.ids() {
             runtime.check()?;
-            let rows =
-                coverage.cover.of(face).iter().map(|&part| coverage.linework.row_of(part).index());
+            let rows = lists.of(face).iter().map(|&part| coverage.linework.row_of(part).index());
             if let Some(last) = rows.clone().next_back().filter(|&last| last >= old_count) {
                 let area = coverage.area_of(face)?;
                 let old = rows.filter(|&old| old < old_count);
@@ -143,7 +143,7 @@ pub fn give_away(
             let half = HalfEdge::from(traversal);
             faces.left_of(if linework.inside_turn(path) > 0 { half } else { half.twin() })
         });
-        for face in inside.filter(|&face| cover.of(face) == [part]) {
+        for face in inside.filter(|&face| cover.only(face) == Some(part)) {
             if owners[face].take().is_some() {
                 fates[face] = Fate::Given(reason);
                 runtime.push(&mut wave, face)?;
@@ -156,8 +156,9 @@ pub fn give_away(
     let is_free = |_, part: PartId| !ledger.rank(linework.row_of(part)).is_pinned();
     let given = runtime.collect(wave.iter().copied())?;
     spread(coverage, &sizes, wave, |face| fates[face] != Fate::AsItWas, is_free, owners)?;
-    for face in given.into_iter().filter(|&face| owners[face].is_none()) {
-        let account = &mut ledger.accounts[linework.row_of(cover.of(face)[0])];
+    let dropped = given.into_iter().filter(|&face| owners[face].is_none());
+    for (face, part) in dropped.filter_map(|face| Some((face, cover.only(face)?))) {
+        let account = &mut ledger.accounts[linework.row_of(part)];
         account.dropped += coverage.area_of(face)?.max(0.0);
         if account.reasons.has(Reason::Invalid) {
             fates[face] = Fate::Given(Reason::Invalid);

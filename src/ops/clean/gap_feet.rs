@@ -12,6 +12,7 @@ use super::ledger::Ledger;
 use crate::base::Result;
 use crate::geometry::index::ChainIndex;
 use crate::geometry::{Chord, length, storable};
+use crate::layer::PartId;
 use crate::planar::{Coverage, FaceId, HalfEdge, PointOnSegment};
 
 pub fn add<'a>(coverage: Coverage<'a>, gap_width: f64, ledger: &Ledger) -> Result<Coverage<'a>> {
@@ -27,10 +28,12 @@ pub fn add<'a>(coverage: Coverage<'a>, gap_width: f64, ledger: &Ledger) -> Resul
 fn find(coverage: &Coverage, gap_width: f64, ledger: &Ledger) -> Result<Vec<PointOnSegment>> {
     let Coverage { linework, faces, cover, ruler, runtime, .. } = coverage;
     let graph = &faces.graph;
-    let pinned_beyond = |half: HalfEdge| {
-        let rows = cover.of(faces.right_of(half)).iter().map(|&part| linework.row_of(part));
-        rows.filter(|&row| ledger.rank(row).is_pinned()).min_by_key(|&row| ledger.tie_breakers[row])
-    };
+    let row_of = |part: PartId| linework.row_of(part);
+    let pinned = linework.parts.ids().filter(|&part| ledger.rank(row_of(part)).is_pinned());
+    let key = |&part: &PartId| (ledger.tie_breakers[row_of(part)], part);
+    let pinned =
+        cover.least_of(&mut runtime.collect(pinned)?, |a, b| key(a).cmp(&key(b)), runtime)?;
+    let pinned_beyond = |half: HalfEdge| pinned[faces.right_of(half)].map(row_of);
     let is_mixed = |gap: FaceId| {
         let rows = faces.border_of(gap).iter().map(|&half| pinned_beyond(half));
         rows.clone().any(|row| row.is_none()) && rows.clone().flatten().min() < rows.flatten().max()

@@ -16,8 +16,8 @@ pub fn narrow(
     width_for: impl Fn(FaceId) -> f64 + Sync,
 ) -> Result<Vec<FaceId>> {
     let Coverage { faces, cover, runtime, .. } = coverage;
-    let gaps = runtime
-        .collect(faces.ids().filter(|&face| face != OUTSIDE && cover.of(face).is_empty()))?;
+    let gaps =
+        runtime.collect(faces.ids().filter(|&face| face != OUTSIDE && cover.is_bare(face)))?;
     let vertices = gaps
         .iter()
         .flat_map(|&gap| faces.border_of(gap))
@@ -41,18 +41,19 @@ pub fn fill(
     ledger: &mut Ledger,
     Shares { owners, fates }: &mut Shares,
 ) -> Result<Vec<Cut>> {
-    let Coverage { linework, faces, cover, runtime, .. } = coverage;
+    let Coverage { linework, faces, runtime, .. } = coverage;
     let beyond = |gap| faces.border_of(gap).iter().map(|&half| faces.right_of(half));
+    let is_due_face = ledger.due_faces(coverage)?;
     let is_due = |gap| {
         let bounds = std::cell::LazyCell::new(|| faces.bounds_of(gap));
-        let mut parts = beyond(gap).flat_map(|face| cover.of(face));
-        parts.any(|&part| ledger.is_due(linework.row_of(part), || *bounds))
+        beyond(gap).any(|face| is_due_face(face, &|| *bounds))
     };
     let gaps = narrow(coverage, |gap| match is_due(gap) {
         true if is_between_polygons(coverage, gap, owners) => gap_width.max(snap_distance),
         true => gap_width,
         false => 0.0,
     })?;
+    drop(is_due_face);
     let neighbours = gaps.iter().flat_map(|&gap| beyond(gap)).filter_map(|face| owners[face]);
     let sizes = Sizes::of(coverage, ledger, neighbours)?;
     let mut cuts = Vec::new();

@@ -4,13 +4,15 @@
 //! neighbours that it cannot see. It mends the faults that are *due*, leaves the others exactly as they
 //! are, and notes where it has acted, so that the job can tell whether it saw all rows there.
 
+use std::cmp::Ordering;
+
 use super::rank::Rank;
 use super::reasons::Reasons;
 use crate::base::{IdVec, Result, Runtime};
 use crate::geometry::index::PointSet;
 use crate::geometry::{Bounds, Coord};
 use crate::layer::{Layer, RowId, Shape, TieBreaker};
-use crate::planar::{Linework, Pass};
+use crate::planar::{Coverage, FaceId, Linework, Pass};
 
 /// So many vertices of a long border share one footprint.
 const FOOTPRINT_VERTICES: usize = 32;
@@ -117,6 +119,22 @@ impl<'a> Ledger<'a> {
         })
     }
 
+    /// Tells [`Self::is_due`] of any of the rows that cover a face.
+    pub fn due_faces<'b>(
+        &'b self,
+        Coverage { linework, cover, runtime, .. }: &'b Coverage,
+    ) -> Result<impl Fn(FaceId, &dyn Fn() -> Bounds) -> bool + Sync + 'b> {
+        let due_within = |place: Bounds| {
+            linework.parts.ids().filter(move |&part| self.is_due(linework.row_of(part), || place))
+        };
+        let by_urgency = due_within(Bounds::EMPTY).chain(due_within(Bounds::EVERYTHING));
+        let most_due = self.is_batch().then(|| cover.first_of(by_urgency, runtime)).transpose()?;
+        Ok(move |face: FaceId, place: &dyn Fn() -> Bounds| {
+            let part = most_due.as_ref().map_or(cover.first(face), |parts| parts[face]);
+            part.is_some_and(|part| self.is_due(linework.row_of(part), place))
+        })
+    }
+
     pub fn mark_repeats(
         &mut self,
         was_changed: impl Fn(RowId) -> bool,
@@ -138,8 +156,9 @@ impl<'a> Ledger<'a> {
     }
 
     /// The greater gets an overlap, whatever the rule.
-    pub fn claim(&self, row: RowId) -> (Rank, bool) {
-        (self.rank(row), !self.accounts[row].is_repeat)
+    pub fn compare_claims(&self, a: RowId, b: RowId) -> Ordering {
+        let is_repeat = |row: RowId| self.accounts[row].is_repeat;
+        self.rank(a).compare(self.rank(b)).then(is_repeat(b).cmp(&is_repeat(a)))
     }
 
     /// Notes a change along `chain`.

@@ -2,6 +2,7 @@
 
 use std::f64::consts::PI;
 
+use super::contested::ContestedAreas;
 use super::ledger::Ledger;
 use crate::base::{IdVec, Result, Runtime};
 use crate::layer::{Cause, Layer, Loss, PartId, RowId, Ruler, is_over_half};
@@ -125,15 +126,15 @@ impl<'a> LossTracker<'a> {
 /// For each row, the area of it that other rows cover too.
 fn shared_areas(layer: &Layer, ruler: &Ruler, runtime: &Runtime) -> Result<IdVec<RowId, f64>> {
     let coverage = Coverage::new(Linework::of_polygons(layer, runtime)?, ruler, runtime)?;
-    let row_of = |part: PartId| coverage.linework.row_of(part);
-    let mut areas = runtime.per(layer.rows(), |_| 0.0)?;
-    for face in coverage.faces.ids() {
-        runtime.check()?;
-        let rows = coverage.cover.of(face).chunk_by(|&a, &b| row_of(a) == row_of(b));
-        if rows.clone().nth(1).is_some() {
-            let area = coverage.area_of(face)?;
-            rows.for_each(|own| areas[row_of(own[0])] += area);
-        }
-    }
-    Ok(areas)
+    let Coverage { linework, cover, .. } = &coverage;
+    let row_of = |part: Option<PartId>| part.map(|part| linework.row_of(part));
+    let last = cover.first_of(linework.parts.ids().rev(), runtime)?;
+    let shared =
+        ContestedAreas::of(&coverage, |face| row_of(cover.first(face)) != row_of(last[face]))?;
+    let areas = layer.rows().map(|row| {
+        let spans = cover.spans_of_all(linework.parts_of(row), runtime)?;
+        let size = layer.bounds_of(row).map_or(0.0, |own| ruler.size_of(&[own.min, own.max]));
+        Ok(shared.within(&spans, |_| false, 0, size * size))
+    });
+    runtime.try_collect(areas).map(IdVec::from)
 }

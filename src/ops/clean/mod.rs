@@ -13,6 +13,7 @@ mod arcs;
 mod areas;
 mod bends;
 mod check;
+mod contested;
 mod cracks;
 mod crumbs;
 mod detail;

@@ -41,17 +41,16 @@ pub fn run(
 }
 
 fn land(coverage: &Coverage, ledger: &Ledger) -> Result<Land> {
-    let Coverage { linework, faces, cover, runtime, .. } = coverage;
-    let labels = runtime.per(faces.ids(), |face| cover.of(face).first().map(drop))?;
+    let Coverage { faces, cover, runtime, .. } = coverage;
+    let is_due = ledger.due_faces(coverage)?;
+    let labels = runtime.per(faces.ids(), |face| cover.first(face).map(drop))?;
     let outlines = Outlines::trace(faces, &labels, runtime)?;
     let mut shape = Shape::new(0, Dimensions::default());
     let mut due = Vec::new();
     for rings in outlines.polygons() {
         outlines.push_polygon(rings, faces, &mut shape, runtime)?;
         for &half in rings.iter().flat_map(|ring| outlines.halves_of(ring)) {
-            let rows = cover.of(faces.left_of(half)).iter().map(|&part| linework.row_of(part));
-            let is_due =
-                |&point: &Coord| rows.clone().any(|row| ledger.is_due(row, || Bounds::at(point)));
+            let is_due = |&point: &Coord| is_due(faces.left_of(half), &|| Bounds::at(point));
             runtime
                 .extend(&mut due, faces.graph.chain(half.edge()).iter().copied().filter(is_due))?;
         }

@@ -46,13 +46,22 @@ fn add_reasons_of_faces(
     Shares { owners, fates }: &Shares,
     reasons: &mut IdVec<PartId, Reasons>,
 ) -> Result<()> {
+    // For each part, how many of the overlaps that are settled it has got.
+    let mut won = runtime.per(linework.parts.ids(), |_| 0)?;
     for (face, &owner) in owners.entries() {
         runtime.check()?;
-        if let Fate::Given(reason) = fates[face] {
-            let losers = cover.of(face).iter().copied().filter(|&part| Some(part) != owner);
-            let gainer = owner.filter(|owner| !cover.of(face).contains(owner));
-            losers.chain(gainer).for_each(|part| reasons[part].add(reason));
+        let Fate::Given(reason) = fates[face] else { continue };
+        if cover.depth(face) > 1 {
+            owner.into_iter().for_each(|owner| won[owner] += 1);
+        } else if owner != cover.only(face) {
+            owner.into_iter().chain(cover.only(face)).for_each(|part| reasons[part].add(reason));
         }
+    }
+    if won.iter().any(|&count| count > 0) {
+        let is_settled = |face| cover.depth(face) > 1 && matches!(fates[face], Fate::Given(_));
+        let settled = cover.tally(|face| is_settled(face).into(), runtime)?;
+        let losers = won.ids().filter(|&part| settled.over(cover.spans_of(part)) > won[part]);
+        losers.for_each(|part| reasons[part].add(Reason::Overlap));
     }
     for path in linework.origins.ids().filter(|&path| linework.inside_turn(path) != 0) {
         let own = &mut reasons[linework.part_of(path)];
@@ -79,6 +88,7 @@ fn add_reasons_of_vertices(
     reasons: &mut IdVec<PartId, Reasons>,
 ) -> Result<Vec<Coord>> {
     let Coverage { linework, faces, cover, runtime, .. } = coverage;
+    let is_due = ledger.due_faces(coverage)?;
     let mut postponed = Vec::new();
     visit_unmatched_vertices(coverage, |part, point, half| {
         let sides = [half, half.twin()];
@@ -90,17 +100,13 @@ fn add_reasons_of_vertices(
             Fate::Given(reason) => Some(reason),
             _ => None,
         };
-        let is_own = |&face: &FaceId| {
-            cover.of(face).is_empty() || cover.of(face).binary_search(&part).is_ok()
-        };
-        let is_due = |&part: &PartId| ledger.is_due(linework.row_of(part), || Bounds::at(point));
+        let is_own = |&face: &FaceId| cover.is_bare(face) || cover.has(face, part);
+        let place = || Bounds::at(point);
         let own = &mut reasons[part];
         if let Some(reason) = around.clone().filter(is_own).filter_map(given).min() {
             own.add(reason);
-        } else if !is_due(&part)
-            && around
-                .clone()
-                .all(|face| given(face).is_none() && !cover.of(face).iter().any(is_due))
+        } else if !ledger.is_due(linework.row_of(part), place)
+            && around.clone().all(|face| given(face).is_none() && !is_due(face, &place))
         {
             runtime.push(&mut postponed, point)?;
         } else if !own.has(Reason::Snapped) {
@@ -119,8 +125,9 @@ fn with_postponed_faces(
 ) -> Result<Vec<(Part, Shape)>> {
     let Coverage { faces, cover, runtime, .. } = coverage;
     let is_postponed = |face: FaceId| fates[face] == Fate::Postponed;
-    let claims = faces.ids().filter(|&face| is_postponed(face));
-    let claims = claims.flat_map(|face| cover.of(face).iter().map(move |&part| (part, face)));
+    let claims = is_changed.ids().filter(|&part| is_changed[part]).flat_map(|part| {
+        cover.faces_of(part).filter(|&face| is_postponed(face)).map(move |face| (part, face))
+    });
     let kept = Groups::new(is_changed.ids(), claims, runtime)?;
     let mut waiting = runtime.collect(is_changed.ids().filter(|&part| is_changed[part]))?;
     let mut rebuilt = Vec::new();

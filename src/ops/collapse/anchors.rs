@@ -106,6 +106,7 @@ impl Finder<'_> {
         }))?;
         runtime.sort_unique(&mut ends)?;
         let mut ends = &ends[..];
+        let lists = cover.lists(runtime)?;
         let mut present = Vec::new();
         for (node, &point) in graph.nodes().entries() {
             runtime.check()?;
@@ -121,7 +122,7 @@ impl Finder<'_> {
             }
             runtime.extend(
                 &mut present,
-                faces.around(node).flat_map(|face| cover.of(face)).copied(),
+                faces.around(node).flat_map(|face| lists.of(face)).copied(),
             )?;
             runtime.sort_unique(&mut present)?;
             for &part in present.iter().filter(|&&part| self.units.collapses(part)) {

@@ -29,7 +29,7 @@ pub fn lines_with_junctions(
     let mut found = Vec::new();
     for point in drawn.iter().flatten().flat_map(|shape| &shape.vertices).map(|vertex| vertex.xy) {
         runtime.check()?;
-        index.any_near(Bounds::at(point).grown(margin, Scale::ONE), runtime, |run| {
+        index.any_along(&[point], margin, runtime, |run| {
             let is_inside = |&after: &_| {
                 let segment = index.segment(after);
                 !segment.contains(&point) && is_rounded_onto(segment, point)

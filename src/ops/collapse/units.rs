@@ -75,10 +75,14 @@ impl<'a> Units<'a> {
         let vertices = lines.flat_map(|line| pieces.source.chain(line.paths.start));
         let vertices = PointSet::of(vertices.copied(), runtime)?;
         let mut found = Vec::new();
+        let has_lines = pieces.list.iter().any(|piece| piece.kind == PartKind::Lines);
+        let Some(lists) = has_lines.then(|| cover.lists(runtime)).transpose()? else {
+            return Groups::new(pieces.list.ids(), found.iter().copied(), runtime);
+        };
         for edge in faces.graph.edges().ids().filter(|&edge| self.has_line_on(edge)) {
             runtime.check()?;
             let half = HalfEdge::along(edge, false);
-            let [left, right] = [half, half.twin()].map(|half| cover.of(faces.left_of(half)));
+            let [left, right] = [half, half.twin()].map(|half| lists.of(faces.left_of(half)));
             for &part in left.iter().filter(|part| right.binary_search(part).is_ok()) {
                 let (piece, Some(skeleton)) = self.owners[part] else { continue };
                 let guides = faces.graph.chain(edge).windows(2).map(|ends| {

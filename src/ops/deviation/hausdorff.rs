@@ -17,8 +17,17 @@ fn nearest(
     ruler: &Ruler,
     runtime: &Runtime,
 ) -> Result<(usize, f64)> {
-    let found =
-        target.nearest(point, f64::INFINITY, ruler.scale_over(&[point]), runtime, |_| true)?;
+    let scale = ruler.scale_over(&[point]);
+    // Of the many segments that may end at one point, any will do.
+    let mut at_point = None;
+    target.visit_near(point, 0.0, scale, runtime, |run| {
+        at_point = at_point.or(run.starts().find(|&start| target.segment(start).contains(&point)));
+        Ok(if at_point.is_some() { -1.0 } else { 0.0 })
+    })?;
+    let found = match at_point {
+        Some(start) => Some((start, 0.0)),
+        None => target.nearest(point, f64::INFINITY, scale, runtime, |_| true)?,
+    };
     found.ok_or_else(|| Error::internal("no segment is nearest"))
 }
 

@@ -16,7 +16,6 @@ mod order;
 mod rung;
 mod spans;
 mod strands;
-mod strangers;
 mod strip;
 mod threads;
 mod uncovered;

@@ -2,7 +2,6 @@
 //! or by a tip. Each gets a neck at its shortest way to another, round after round, until none is near.
 
 use super::rung::{Foot, Rung};
-use super::strangers::Strangers;
 use super::waters::{Waters, edges_of};
 use crate::base::{DisjointSets, IdVec, Result};
 use crate::geometry::{Side, length, side};
@@ -38,11 +37,11 @@ pub fn find(waters: &Waters, bodies: &IdVec<PathId, PathId>) -> Result<Vec<Rung>
     while !vertices.is_empty() {
         let groups = runtime.per(bodies.ids(), |body| joined.find(body))?;
         let group_at = |station| groups[body_at(station)];
-        let strangers = Strangers::by(group_at, waters)?;
+        let nearest_stranger = waters.nearest_stranger(group_at)?;
         let mut ways =
             runtime.gather(vertices.len(), waters.shores.points.len(), |index, ways| {
                 let vertex = vertices[index];
-                let nearest = strangers.nearest(vertex, waters.limit_at(vertex))?;
+                let nearest = nearest_stranger(vertex, waters.limit_at(vertex))?;
                 runtime.extend(ways, nearest.map(|(segment, apart)| Way { apart, vertex, segment }))
             })?;
         vertices = runtime.collect(ways.iter().map(|way| way.vertex))?;

@@ -6,7 +6,6 @@
 //! square to a shore or to that line, so a bridge ends square, and no inner corner is cut.
 
 use super::rung::{Foot, Rung};
-use super::strangers::Strangers;
 use super::strip::{FACING, SNAP_SHARE, Strip, unit};
 use super::waters::{Waters, edges_of};
 use crate::base::{IdRange, IdVec, Result};
@@ -28,21 +27,20 @@ const VERTICES_PER_STATION: usize = 16;
 pub fn find(waters: &Waters, bodies: &IdVec<PathId, PathId>) -> Result<Vec<Rung>> {
     let shores = waters.shores;
     let runtime = shores.runtime;
-    let polygons = Strangers::by(|station| shores.facts[station].polygons, waters)?;
-    let bodies = Strangers::by(|station| bodies[waters.ring_at(station)], waters)?;
+    let other_polygons = waters.nearest_stranger(|station| shores.facts[station].polygons)?;
+    let other_body = waters.nearest_stranger(|station| bodies[waters.ring_at(station)])?;
     let edges = runtime.collect(edges_of(shores))?;
     runtime.gather(edges.len(), VERTICES_PER_STATION * shores.points.len(), |index, rungs| {
         let mut ladder = Ladder { waters, rungs, last_two: [None; 2], is_in_lane: false };
         for block in edges[index].chunks(BLOCK_STATIONS) {
-            if polygons.nearest(block.start, reach_of(waters, &block))?.is_none() {
+            if other_polygons(block.start, reach_of(waters, &block))?.is_none() {
                 continue;
             }
             for station in block {
                 ladder.close_hairlines(station)?;
                 let has_rung = ladder.look_across(station, End::First)?;
                 if !has_rung
-                    && let Some((other, apart)) =
-                        bodies.nearest(station, waters.limit_at(station))?
+                    && let Some((other, apart)) = other_body(station, waters.limit_at(station))?
                 {
                     ladder.take_shortest_way(station, other, apart)?;
                 }
@@ -91,7 +89,7 @@ impl Ladder<'_> {
                 && side(from, to, point) == Side::Left
         };
         index
-            .any_near(near, shores.runtime, |run| {
+            .any_along(&[point], rounding_margin([point; 2]), shores.runtime, |run| {
                 let grazed = run.starts().filter(is_grazed);
                 shores.runtime.extend(self.rungs, grazed.map(feet)).map(|()| false)
             })

@@ -2,12 +2,15 @@
 
 use super::rung::{Foot, Rung};
 use crate::base::{IdRange, Result};
-use crate::geometry::index::ChainIndex;
+use crate::geometry::index::{ChainIndex, Run, Strangers};
 use crate::geometry::{
-    Bounds, Chord, Contact, Coord, Scale, Side, contact, length, nudged_from, rounding_margin, side,
+    Chord, Contact, Coord, Scale, Side, contact, length, nudged_from, rounding_margin, side,
 };
 use crate::layer::PathId;
 use crate::planar::{Faces, Shores, Station};
+
+/// A segment of a shore, and its distance.
+type Nearest = Option<(Station, f64)>;
 
 /// A channel exactly as wide as the gap width is no wider, whatever the rounding.
 const MARGIN: f64 = 1e-9;
@@ -66,6 +69,25 @@ impl<'a> Waters<'a> {
         Chord::of(&self.shores.points.segment(station), self.scale_at(station)).share_at(point)
     }
 
+    /// Finds the shore nearest to the vertex at a station, within a limit, that has another label, with its
+    /// distance. `label_of` gives all stations of an edge the same.
+    pub fn nearest_stranger<'b, T: PartialEq>(
+        &'b self,
+        label_of: impl Fn(Station) -> T + Copy + Sync + 'b,
+    ) -> Result<impl Fn(Station, f64) -> Result<Nearest> + Sync + 'b> {
+        let label_of_run = move |run: &Run<Station, Station>| label_of(run.chain);
+        let strangers = Strangers::by(label_of_run, &self.index, self.shores.runtime)?;
+        Ok(move |station: Station, limit: f64| {
+            let point = self.shores.points[station];
+            strangers.nearest(
+                &label_of(station),
+                point,
+                limit,
+                self.shores.ruler.scale_over(&[point]),
+            )
+        })
+    }
+
     /// Whether the rung crosses no shore, and leaves both of its own for the water.
     pub fn is_afloat(&self, rung: &Rung) -> Result<bool> {
         let segment = rung.segment();
@@ -73,12 +95,11 @@ impl<'a> Waters<'a> {
         if !self.leads_off(rung.0[0], segment[1]) || !self.leads_off(rung.0[1], segment[0]) {
             return Ok(false);
         }
-        let crosses =
-            self.index.any_near(Bounds::around(&segment), self.shores.runtime, |run| {
-                let mut others = run.starts().filter(|&station| !has_foot(station));
-                Ok(others
-                    .any(|station| contact(segment, self.index.segment(station)) == Contact::Cross))
-            })?;
+        let crosses = self.index.any_along(&segment, 0.0, self.shores.runtime, |run| {
+            let mut others = run.starts().filter(|&station| !has_foot(station));
+            Ok(others
+                .any(|station| contact(segment, self.index.segment(station)) == Contact::Cross))
+        })?;
         Ok(!crosses)
     }
 

@@ -42,7 +42,7 @@ impl Operation for Gaps {
         let Coverage { faces, cover, .. } = &coverage;
         let limit = self.max_width.get();
         let widths = runtime.per_in_parallel(faces.ids(), faces.graph.coords().len(), |face| {
-            let is_gap = face != OUTSIDE && cover.of(face).is_empty();
+            let is_gap = face != OUTSIDE && cover.is_bare(face);
             if is_gap { width::of(coverage.measured(), face, limit) } else { Ok(None) }
         })?;
         let labels = runtime.per(faces.ids(), |face| widths[face].map(|_| face))?;
@@ -61,7 +61,7 @@ impl Operation for Gaps {
             })
         }))?;
         let shores = Shores::of(&coverage.linework, coverage.measured(), |face| {
-            cover.of(face).is_empty() && widths[face].is_none()
+            cover.is_bare(face) && widths[face].is_none()
         })?;
         for crack in cracks::find(&shores, rungs::find(&shores, limit)?)? {
             let rows = coverage.rows_along(crack.halves.into_iter())?;

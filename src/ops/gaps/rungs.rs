@@ -5,7 +5,7 @@
 //! for the nearest other polygon would first go through all of the vertex's own.
 
 use crate::base::Result;
-use crate::geometry::index::ChainIndex;
+use crate::geometry::index::{ChainIndex, Run, Strangers};
 use crate::geometry::{Chord, Coord, Scale, cross, dot, length};
 use crate::planar::{Place, Shores, Station};
 
@@ -28,6 +28,11 @@ pub fn find(shores: &Shores, limit: f64) -> Result<Vec<Rung>> {
     let Shores { points, facts, ruler, runtime, .. } = shores;
     let chains = shores.list.iter().map(|shore| shore.stations.clone());
     let index = ChainIndex::of_unnamed(points, chains, runtime)?;
+    let polygons_along = |run: &Run<Station, ()>| {
+        let first = facts[run.starts().start].polygons;
+        run.starts().all(|station| facts[station].polygons == first).then_some(first)
+    };
+    let others = Strangers::by(polygons_along, &index, runtime)?;
     let search = Search { shores, index: &index, limit };
     runtime.gather(index.runs().len(), 8 * points.len(), |run, rungs| {
         let run = &index.runs()[run];
@@ -35,10 +40,8 @@ pub fn find(shores: &Shores, limit: f64) -> Result<Vec<Rung>> {
         let limit = search.limit_on(run.starts().start);
         let bounds = index.bounds(run);
         let region = bounds.grown(RAY_LIMITS * limit, ruler.scale_over(&[bounds.centre()]));
-        let meets_another = index.any_near(region, runtime, |other| {
-            Ok(other.starts().any(|station| facts[station].polygons != own)
-                && index.bounds(other).meets(&region))
-        })?;
+        let meets_another =
+            others.any_near(&Some(own), region, |other| Ok(index.bounds(other).meets(&region)))?;
         for station in run.starts().filter(|_| meets_another && limit > 0.0) {
             let found = [search.rung_at(station, INSET)?, search.rung_at(station, 1.0 - INSET)?];
             let missed = match found {

@@ -98,7 +98,7 @@ impl<'a> Topology<'a> {
                 .iter()
                 .filter(|pass| linework.inside_turn(pass.path) == 0);
             let row_left_of =
-                |half| cover.of(faces.left_of(half)).first().map(|&part| linework.row_of(part));
+                |half| cover.first(faces.left_of(half)).map(|part| linework.row_of(part));
             Ok(EdgeRow {
                 number: self.signed(half),
                 nodes: [half, half.twin()]
@@ -154,9 +154,10 @@ fn refuse_overlaps(
             "row with id {}: the polygon overlaps itself, or has a hole outside its shell",
             name(part)
         )
-    } else if let Some(face) = faces.ids().find(|&face| cover.of(face).len() > 1) {
+    } else if let Some(face) = faces.ids().find(|&face| cover.depth(face) > 1) {
         let Coord { x, y } = faces.border_of(face)[0].first_segment(&faces.graph)[0];
-        let [a, b] = [0, 1].map(|index| name(cover.of(face)[index]));
+        let mut names = linework.parts.ids().filter(|&part| cover.has(face, part)).map(name);
+        let [a, b] = [(); 2].map(|()| names.next().unwrap_or_default());
         format!(
             "the polygons with ids {} and {} overlap near ({} {})",
             a.min(b),

@@ -36,22 +36,20 @@ impl<'a> Covers<'a> {
         // A collection has several parts, for which its first one stands.
         let leaders =
             runtime.per(linework.parts.ids(), |part| parts_of[linework.row_of(part)].start)?;
-        let leaders_in = |parts: &'a [PartId]| {
-            parts.chunk_by(|&a, &b| leaders[a] == leaders[b]).map(|same| leaders[same[0]])
-        };
         let is_first =
             |&part: &PartId| second_layer.is_none_or(|start| linework.row_of(part) < start);
-        let by_layer = |face| cover.of(face).split_at(cover.of(face).partition_point(is_first));
-        let covered = faces.ids().filter(|&face| !cover.of(face).is_empty());
+        let lists = cover.lists(runtime)?;
+        let by_layer = |face| lists.of(face).split_at(lists.of(face).partition_point(is_first));
+        let covered = faces.ids().filter(|&face| !cover.is_bare(face));
         // Most comparisons end at the first row, which spares a look at the lists.
         let first_row = |face| by_layer(face).0.first().map(|&part| leaders[part]);
         let mut order = runtime.collect(covered.map(|face| (first_row(face), face)))?;
         let compare = |a: &(Option<PartId>, FaceId), b: &(Option<PartId>, FaceId)| {
             a.0.cmp(&b.0).then_with(|| {
                 let [a, b] = [a.1, b.1].map(by_layer);
-                leaders_in(a.0)
-                    .cmp(leaders_in(b.0))
-                    .then_with(|| leaders_in(a.1).cmp(leaders_in(b.1)))
+                leaders_in(a.0, &leaders)
+                    .cmp(leaders_in(b.0, &leaders))
+                    .then_with(|| leaders_in(a.1, &leaders).cmp(leaders_in(b.1, &leaders)))
             })
         };
         runtime.sort_by(&mut order, compare)?;
@@ -71,7 +69,7 @@ impl<'a> Covers<'a> {
             {
                 runtime.extend(
                     &mut covers.rows,
-                    leaders_in(parts).map(|part| linework.row_of(part)),
+                    leaders_in(parts, &leaders).map(|part| linework.row_of(part)),
                 )?;
                 *end = covers.rows.len();
             }
@@ -109,4 +107,8 @@ impl<'a> Covers<'a> {
         let richest = rows.iter().filter(move |&&row| Some(dimensions(row)) == most);
         richest.flat_map(|&row| self.parts_of[row].clone())
     }
+}
+
+fn leaders_in(parts: &[PartId], leaders: &IdVec<PartId, PartId>) -> impl Iterator<Item = PartId> {
+    parts.chunk_by(|&a, &b| leaders[a] == leaders[b]).map(|same| leaders[same[0]])
 }

@@ -69,12 +69,11 @@ impl Horizon<'_> {
         let chain = |half: &HalfEdge| faces.graph.chain(half.edge());
         let longest_step = known[0].size().x.max(known[0].size().y);
         let mut wanted = Vec::new();
-        for face in faces.ids().filter(|&face| cover.of(face) == [KNOWN]) {
+        for face in faces.ids().filter(|&face| cover.only(face) == Some(KNOWN)) {
             runtime.check()?;
             let border = faces.border_of(face).iter();
-            let ends = border
-                .clone()
-                .filter(|&&half| cover.of(faces.right_of(half)).first() != Some(&KNOWN));
+            let ends =
+                border.clone().filter(|&&half| cover.first(faces.right_of(half)) != Some(KNOWN));
             if ends.clone().next().is_some()
                 && border.flat_map(chain).any(|&point| land.due.has(point))
                 && !width::exceeds(coverage.measured(), face, gap_width)?

@@ -1,78 +1,247 @@
 //! Which parts cover each face.
+//!
+//! A list for each face would grow with the square of the number of nested parts. So the faces are put in the
+//! order of a walk, in which a part covers a few *spans*: at most one for each time that the walk steps over it.
 
-use std::ops::Range;
+use std::cmp::Ordering;
 
-use super::{FaceId, FaceVisitor, Faces, Linework};
-use crate::base::{IdVec, Result, Runtime};
-use crate::layer::{PartId, PathId};
+use super::{FaceId, FaceVisitor, Faces, Labels, Linework, OUTSIDE};
+use crate::base::{DisjointSets, Groups, IdRange, IdVec, Result, Runtime, define_ids};
+use crate::layer::{MAX_POSITIONS, PartId, PathId, too_many_vertices};
+
+define_ids! {
+    /// A face's place in the walk.
+    pub Stop;
+}
+
+/// From its first stop up to, but without, its second.
+pub type Span = [Stop; 2];
 
 /// A part covers what its shells wind round more often than its holes. For a valid one that is its
 /// inside, and a loop that snapping has turned over counts for nothing.
 pub struct Cover {
-    parts: Vec<PartId>,
-    ranges: IdVec<FaceId, Range<usize>>,
+    faces: IdVec<Stop, FaceId>,
+    stops: IdVec<FaceId, Stop>,
+    depths: IdVec<FaceId, u32>,
+    /// Ascending, and apart.
+    spans: Groups<PartId, Span>,
+    firsts: Labels<PartId>,
     /// A part that winds twice or backwards round some face, and so is invalid.
     pub tangled: Option<PartId>,
 }
 
 impl Cover {
     pub fn new(linework: &Linework, faces: &Faces, runtime: &Runtime) -> Result<Self> {
-        let mut counter = Counter {
-            cover: Self {
-                parts: Vec::new(),
-                ranges: runtime.per(faces.ids(), |_| 0..0)?,
-                tangled: None,
-            },
-            depths: runtime.per(linework.parts.ids(), |_| 0)?,
-            is_listed: runtime.per(linework.parts.ids(), |_| false)?,
-            listed: runtime.with_capacity(linework.parts.len())?,
+        let parts = linework.parts.ids();
+        let mut walk = Walk {
+            faces: runtime.with_capacity(faces.ids().len())?.into(),
+            depths: runtime.per(faces.ids(), |_| 0)?,
+            depth: 0,
+            windings: runtime.per(parts.clone(), |_| 0)?,
+            entered: runtime.per(parts.clone(), |_| None)?,
+            crossed: Vec::new(),
+            spans: Vec::new(),
+            tangled: None,
             linework,
             runtime,
         };
-        faces.walk(&mut counter, runtime)?;
-        Ok(counter.cover)
+        walk.visit(OUTSIDE)?;
+        faces.walk(&mut walk, runtime)?;
+        let Walk { faces, depths, entered, spans, tangled, .. } = walk;
+        let still_open =
+            |(part, start): (PartId, &Option<Stop>)| Some((part, [(*start)?, faces.next_id()]));
+        let spans = spans.iter().copied().chain(entered.entries().filter_map(still_open));
+        let spans = Groups::new(parts.clone(), spans, runtime)?;
+        let mut stops = runtime.per(depths.ids(), |_| Stop::default())?;
+        faces.entries().for_each(|(stop, &face)| stops[face] = stop);
+        let mut cover = Self { faces, stops, depths, spans, firsts: Labels::default(), tangled };
+        cover.firsts = cover.first_of(parts, runtime)?;
+        Ok(cover)
     }
 
-    /// Ascending.
+    /// How many parts cover the face.
     #[inline]
-    pub fn of(&self, face: FaceId) -> &[PartId] {
-        &self.parts[self.ranges[face].clone()]
+    pub fn depth(&self, face: FaceId) -> usize {
+        self.depths[face] as usize
+    }
+
+    #[inline]
+    pub fn is_bare(&self, face: FaceId) -> bool {
+        self.depths[face] == 0
+    }
+
+    /// The lowest of the parts that cover the face.
+    #[inline]
+    pub fn first(&self, face: FaceId) -> Option<PartId> {
+        self.firsts[face]
+    }
+
+    /// The part that covers the face, if no other does.
+    #[inline]
+    pub fn only(&self, face: FaceId) -> Option<PartId> {
+        self.firsts[face].filter(|_| self.depths[face] == 1)
+    }
+
+    #[inline]
+    pub fn has(&self, face: FaceId, part: PartId) -> bool {
+        let stop = self.stops[face];
+        let spans = self.spans.of(part);
+        spans.get(spans.partition_point(|span| span[1] <= stop)).is_some_and(|span| span[0] <= stop)
+    }
+
+    pub fn faces_of(&self, part: PartId) -> impl Iterator<Item = FaceId> + Clone {
+        self.faces_in(self.spans.of(part))
+    }
+
+    pub fn faces_in<'a>(&'a self, spans: &'a [Span]) -> impl Iterator<Item = FaceId> + Clone {
+        spans.iter().flat_map(|&[start, end]| &self.faces[start..end]).copied()
+    }
+
+    pub fn spans_of(&self, part: PartId) -> &[Span] {
+        self.spans.of(part)
+    }
+
+    /// What any of the parts covers, each face once.
+    pub fn spans_of_all(&self, parts: IdRange<PartId>, runtime: &Runtime) -> Result<Vec<Span>> {
+        let mut spans = runtime.collect(parts.flat_map(|part| self.spans.of(part)).copied())?;
+        runtime.sort_by(&mut spans, Ord::cmp)?;
+        spans.dedup_by(|next, joined| {
+            let is_joined = next[0] <= joined[1];
+            joined[1] = if is_joined { joined[1].max(next[1]) } else { joined[1] };
+            is_joined
+        });
+        Ok(spans)
+    }
+
+    /// For each face, the first of `parts` that covers it.
+    pub fn first_of(
+        &self,
+        parts: impl Iterator<Item = PartId>,
+        runtime: &Runtime,
+    ) -> Result<Labels<PartId>> {
+        let mut firsts = runtime.per(self.stops.ids(), |_| None)?;
+        let mut unseen = self.unseen(runtime)?;
+        for part in parts {
+            unseen.take(self.spans.of(part), runtime, |face| firsts[face] = Some(part))?;
+        }
+        Ok(firsts)
+    }
+
+    /// For each face, the least of the parts that cover it and are among `parts`, which are then in order.
+    pub fn least_of(
+        &self,
+        parts: &mut [PartId],
+        compare: impl Fn(&PartId, &PartId) -> Ordering,
+        runtime: &Runtime,
+    ) -> Result<Labels<PartId>> {
+        runtime.sort_by(parts, compare)?;
+        self.first_of(parts.iter().copied(), runtime)
+    }
+
+    pub fn unseen(&self, runtime: &Runtime) -> Result<Unseen<'_>> {
+        let ends = DisjointSets::new(IdRange::below(self.faces.len() + 1), runtime)?;
+        Ok(Unseen { faces: &self.faces, ends })
+    }
+
+    /// Prepares the sums of a value over spans.
+    pub fn tally(&self, value: impl Fn(FaceId) -> i128, runtime: &Runtime) -> Result<Tally> {
+        let mut sum = 0;
+        let sums = self.faces.iter().map(|&face| {
+            sum += value(face);
+            sum
+        });
+        runtime.collect([0].into_iter().chain(sums)).map(|before| Tally(before.into()))
+    }
+
+    /// The parts that cover each face, ascending. Only for work that takes as long as these are anyway.
+    pub fn lists(&self, runtime: &Runtime) -> Result<Groups<FaceId, PartId>> {
+        let count: usize = self.depths.iter().map(|&depth| depth as usize).sum();
+        runtime.ensure(count * size_of::<PartId>())?;
+        if count > 4 * (MAX_POSITIONS - 1) {
+            return Err(too_many_vertices());
+        }
+        let pairs =
+            self.spans.keys().flat_map(|part| self.faces_of(part).map(move |face| (face, part)));
+        Groups::new(self.stops.ids(), pairs, runtime)
     }
 }
 
-struct Counter<'a> {
-    cover: Cover,
-    depths: IdVec<PartId, i32>,
-    /// The parts whose depth is not zero, and some whose depth has just become zero.
-    listed: Vec<PartId>,
-    is_listed: IdVec<PartId, bool>,
+/// The sum of the values before each stop.
+pub struct Tally(IdVec<Stop, i128>);
+
+impl Tally {
+    pub fn over(&self, spans: &[Span]) -> i128 {
+        spans.iter().map(|&[start, end]| self.0[end] - self.0[start]).sum()
+    }
+}
+
+/// Hands out each face once, however many spans have it.
+pub struct Unseen<'a> {
+    faces: &'a IdVec<Stop, FaceId>,
+    /// The end of a span is in one set with those before it, back to the last stop that is unseen.
+    ends: DisjointSets<Stop>,
+}
+
+impl Unseen<'_> {
+    pub fn take(
+        &mut self,
+        spans: &[Span],
+        runtime: &Runtime,
+        mut visit: impl FnMut(FaceId),
+    ) -> Result<()> {
+        for &[start, end] in spans {
+            let mut end = self.ends.find(end);
+            while end > start {
+                runtime.check()?;
+                visit(self.faces[end - 1]);
+                self.ends.join(end, end - 1);
+                end = self.ends.find(end);
+            }
+        }
+        runtime.check_after(spans.len())
+    }
+}
+
+struct Walk<'a> {
+    faces: IdVec<Stop, FaceId>,
+    depths: IdVec<FaceId, u32>,
+    depth: u32,
+    windings: IdVec<PartId, i32>,
+    /// Where the span that a part is in has started.
+    entered: IdVec<PartId, Option<Stop>>,
+    /// The parts whose windings may have changed since the last stop.
+    crossed: Vec<PartId>,
+    spans: Vec<(PartId, Span)>,
+    tangled: Option<PartId>,
     linework: &'a Linework<'a>,
     runtime: &'a Runtime,
 }
 
-impl FaceVisitor for Counter<'_> {
+impl FaceVisitor for Walk<'_> {
     fn wind(&mut self, path: PathId, turn: i32) -> Result<()> {
         let part = self.linework.part_of(path);
-        self.depths[part] += turn * self.linework.inside_turn(path);
-        if !std::mem::replace(&mut self.is_listed[part], true) {
-            self.listed.push(part);
-        }
-        Ok(())
+        self.windings[part] += turn * self.linework.inside_turn(path);
+        self.runtime.push(&mut self.crossed, part)
     }
 
     fn visit(&mut self, face: FaceId) -> Result<()> {
-        let Self { cover, depths, listed, is_listed, runtime, .. } = self;
-        listed.retain(|&part| {
-            is_listed[part] = depths[part] != 0;
-            is_listed[part]
-        });
-        let start = cover.parts.len();
-        runtime
-            .extend(&mut cover.parts, listed.iter().copied().filter(|&part| depths[part] > 0))?;
-        runtime.sort_by(&mut cover.parts[start..], PartId::cmp)?;
-        cover.ranges[face] = start..cover.parts.len();
-        let tangled = listed.iter().copied().filter(|&part| depths[part] != 1);
-        cover.tangled = tangled.chain(cover.tangled).min();
+        let stop = self.faces.next_id();
+        for part in self.crossed.drain(..) {
+            self.runtime.check()?;
+            let winding = self.windings[part];
+            if !(0..=1).contains(&winding) {
+                self.tangled = Some(self.tangled.map_or(part, |other| other.min(part)));
+            }
+            if winding > 0 && self.entered[part].is_none() {
+                self.entered[part] = Some(stop);
+                self.depth += 1;
+            } else if let Some(start) = self.entered[part].take_if(|_| winding <= 0) {
+                self.runtime.push(&mut self.spans, (part, [start, stop]))?;
+                self.depth -= 1;
+            }
+        }
+        self.faces.push(face);
+        self.depths[face] = self.depth;
         Ok(())
     }
 }
