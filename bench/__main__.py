@@ -11,6 +11,7 @@ from . import (
     generalize,
     methods,
     overlap,
+    parcels,
     pyramid,
     repair,
     scaling,
@@ -21,6 +22,8 @@ from .server import DATA, Server
 
 SECTIONS: dict[str, Callable[[Server], None]] = {
     "simplify": simplify.run,
+    "quality": simplify.run_quality,
+    "parcels": parcels.run,
     "methods": methods.run,
     "comparison": methods.compare,
     "repair": repair.run,

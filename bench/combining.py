@@ -2,8 +2,8 @@
 
 import shapely
 
-from . import peers, report
-from .server import Server, best_time, counted, peak_memory
+from . import peers, racing, report
+from .server import Server, counted, peak_memory
 
 # ST_Union fails on invalid rows, so both sides get these.
 COMMUNES = """SELECT id, name, CASE WHEN ST_IsValid(geom, 0) THEN geom ELSE seam_repair(geom) END
@@ -18,26 +18,26 @@ DISSOLVE = "seam_dissolve(geom)"
 BRIDGE = "seam_dissolve(geom, 30)"
 
 
-def coverage_union_seconds(server: Server, table: str) -> float:
+def coverage_union(server: Server, table: str) -> racing.Work:
     """By prefecture, the library calls alone."""
     ids, shapes = peers.read(server, table)
     groups = [shapes[[id // 1000 == key for id in ids]] for key in {id // 1000 for id in ids}]
-    return best_time(lambda: [shapely.coverage_union_all(group) for group in groups])
+    return lambda: [shapely.coverage_union_all(group) for group in groups]
 
 
 def races(server: Server, communes: str, clusters: str, denver: list[str]) -> None:
-    def race(job: str, rows: str, call: str, peer: str, theirs: str, target: float) -> float:
-        ours = server.seconds(counted(call, rows))
-        report.race(job, ours, peer, server.seconds(counted(theirs, rows)), target)
+    def race(job: str, rows: str, call: str, peer: str, theirs: str, target: float) -> racing.Work:
+        ours = server.work(counted(call, rows))
+        racing.against(peer, server.work(counted(theirs, rows)), (job, ours, target))
         return ours
 
-    report.race_heading("Dissolving and overlaying")
+    racing.heading("Dissolving and overlaying")
     union = ["`ST_Union`", "ST_Union(geom)"]
     departments = f"{communes} GROUP BY left(name, 2)"
     race("france_communes by département", departments, DISSOLVE, union[0], union[1], 20)
     honshu, job = server.dataset("japan_honshu"), "japan_honshu by prefecture"
     ours = race(job, f"{honshu} GROUP BY id / 1000", DISSOLVE, union[0], union[1], 40)
-    report.race(job, ours, "GEOS `coverage_union`", coverage_union_seconds(server, honshu), 3)
+    racing.against("GEOS `coverage_union`", coverage_union(server, honshu), (job, ours, 3))
     job = "mumbai_slum_clusters with a gap of 30 m"
     race(job, clusters, BRIDGE, "Buffer, union, negative buffer", CLOSING, 3)
     job = "denver_blocks twice, in 10,150 groups of two"
@@ -48,8 +48,8 @@ def races(server: Server, communes: str, clusters: str, denver: list[str]) -> No
         "discs", f"SELECT ST_Buffer(ST_Centroid(geom), 4000) geom FROM {denver[0]}"
     )
     race(job, discs, DISSOLVE, union[0], union[1], 1)
-    ours, theirs = (server.seconds(query.format(*denver)) for query in (OVERLAY, JOIN))
-    report.race(" × ".join(denver), ours, "Indexed join with `ST_Intersection`", theirs, 6)
+    ours, theirs = (server.work(query.format(*denver)) for query in (OVERLAY, JOIN))
+    racing.against("Indexed join with `ST_Intersection`", theirs, (" × ".join(denver), ours, 6))
 
 
 def growth(server: Server, job: str, tables: list[str], query: str) -> None:

@@ -1,6 +1,6 @@
 """seam_gaps beside the way round it, and a plan of changes beside the window function."""
 
-from . import report
+from . import racing, report
 from .server import Server, best_time, counted, peak_memory
 
 STATES = "'SELECT id, geom FROM us_states'"
@@ -13,12 +13,16 @@ GAP_WIDTH = 0.0001
 
 def run(server: Server) -> None:
     server.dataset("us_states")
-    report.race_heading("Measuring gaps")
-    theirs = server.seconds(CIRCLES)
-    for width in ["0.01", "'Infinity'"]:
-        ours = server.seconds(f"SELECT count(*) FROM seam_gaps({STATES}, {width})")
-        peer = "`seam_check`, then `ST_MaximumInscribedCircle`"
-        report.race(f"`seam_gaps` of us_states, up to {width}", ours, peer, theirs, 3)
+    racing.heading("Measuring gaps")
+    jobs = [
+        (
+            f"`seam_gaps` of us_states, up to {width}",
+            server.work(f"SELECT count(*) FROM seam_gaps({STATES}, {width})"),
+            3,
+        )
+        for width in ["0.01", "'Infinity'"]
+    ]
+    racing.against("`seam_check`, then `ST_MaximumInscribedCircle`", server.work(CIRCLES), *jobs)
 
     copies = server.ten_copies("france_communes")
     server.table("nudged", f"SELECT id, {NUDGED} AS geom FROM {copies}")

@@ -3,37 +3,33 @@
 from pathlib import Path
 
 import pygeoops
-import shapely
 
-from . import peers, report
+from . import peers, racing, report
 from .server import Server, counted
 
 
 def run(server: Server) -> None:
-    report.race_heading("Generalizing")
+    racing.heading("Generalizing")
     for table in map(server.dataset, ["oconee_river_areas", "london_water_areas"]):
-        theirs = peers.library_seconds(server, table, pygeoops.centerline)
-        ours = server.seconds(counted("seam_centerline(geom)", table))
-        report.race(f"Centerlines of {table}", ours, "pygeoops", theirs, 15)
+        ours = server.work(counted("seam_centerline(geom)", table))
+        theirs = peers.library_work(server, table, pygeoops.centerline)
+        racing.against("pygeoops", theirs, (f"Centerlines of {table}", ours, 15))
     table = server.dataset("japan_honshu")
-    ours = server.seconds(counted("seam_snap(geom, 0.0001) OVER ()", table))
-    theirs = server.seconds(counted("ST_ReducePrecision(geom, 0.0001)", table))
-    report.race(f"`seam_snap` of {table}, 0.0001", ours, "`ST_ReducePrecision`", theirs, 4)
-    query = counted("seam_generalize(geom, 0.0005) OVER ()", table)
-    theirs = peers.library_seconds(server, table, lambda g: shapely.coverage_simplify(g, 0.0005))
-    job = f"`seam_generalize` of {table}, 0.0005, to {server.value(query):,} vertices"
-    report.race(job, server.seconds(query), "GEOS `coverage_simplify`", theirs, 8)
+    ours = server.work(counted("seam_snap(geom, 0.0001) OVER ()", table))
+    theirs = server.work(counted("ST_ReducePrecision(geom, 0.0001)", table))
+    racing.against("`ST_ReducePrecision`", theirs, (f"`seam_snap` of {table}, 0.0001", ours, 4))
+    race_geos(server, "seam_generalize", table, 0.0005, 8)
     for table, distance in [("nlcd_pixels", 30), ("shimane", 0.0005)]:
-        smoothing(server, server.dataset(table), distance)
+        race_geos(server, "seam_smooth", server.dataset(table), distance, 1)
     rivers(server)
     orders(server)
 
 
-def smoothing(server: Server, table: str, distance: float) -> None:
-    query = counted(f"seam_smooth(geom, {distance}) OVER ()", table)
-    theirs = peers.library_seconds(server, table, lambda g: shapely.coverage_simplify(g, distance))
-    job = f"`seam_smooth` of {table}, {distance}, to {server.value(query):,} vertices"
-    report.race(job, server.seconds(query), "GEOS `coverage_simplify`", theirs, 1)
+def race_geos(server: Server, function: str, table: str, distance: float, target: float) -> None:
+    query = counted(f"{function}(geom, {distance}) OVER ()", table)
+    job = f"`{function}` of {table}, {distance}, to {server.value(query):,} vertices"
+    theirs = peers.geos_simplifying(server, table, distance)
+    racing.against(peers.GEOS_SIMPLIFY, theirs, (job, server.work(query), target))
 
 
 def rivers(server: Server) -> None:

@@ -93,7 +93,16 @@ def procedure(name: str, arguments: str, needs_polygons: bool = False) -> Job:
     return Job(f"`{name}`", f"CALL {name}('{{t}}', 'made', {arguments})", needs_polygons)
 
 
-METHODS = ["douglas_peucker", "visvalingam", "rectangle", "angle", "optimal", "voronoi", "equal_area"]
+METHODS = [
+    "douglas_peucker",
+    "visvalingam",
+    "rectangle",
+    "angle",
+    "optimal",
+    "voronoi",
+    "equal_area",
+]
+CELL = "(SELECT ST_XMax(geom) - ST_XMin(geom) FROM {t}_whole) / 128"
 WITH_IDS = "ST_NPoints(geom) + cardinality(ids)"
 JOBS = [
     window("seam_simplify", ", {d}"),
@@ -118,7 +127,7 @@ JOBS = [
     aggregate("seam_dissolve", "ST_NPoints(seam_dissolve(geom))"),
     aggregate("seam_dissolve", "ST_NPoints(seam_dissolve(geom, {d}))", True, ", gaps"),
     aggregate("seam_overlap_agg", "cardinality(seam_overlap_agg(id, geom))"),
-    aggregate("seam_quadtree_agg", "pg_column_size(seam_quadtree_agg(geom, 100 * {d}))"),
+    aggregate("seam_quadtree_agg", f"0 * pg_column_size(seam_quadtree_agg(geom, {CELL}))"),
     whole("seam_repair", "ST_NPoints(seam_repair(geom))"),
     whole("seam_defects", "(SELECT count(*) FROM seam_defects(geom))"),
     whole("seam_centerline", "ST_NPoints(seam_centerline(geom))", True),

@@ -3,9 +3,9 @@
 import time
 
 import psycopg
-import shapely
 
-from . import peers, report
+from . import peers, racing, report
+from .racing import Times
 from .server import Server, counted, peak_memory
 
 METHODS = ["sleeve", "douglas_peucker", "optimal", "voronoi", "rectangle", "angle", "visvalingam"]
@@ -18,10 +18,11 @@ def simplify(tolerance: float, method: str, units: str = "srid") -> str:
 
 def race_geos(server: Server, tolerance: float, jobs: list[tuple[str, str, float]]) -> None:
     table = server.dataset("japan_honshu")
-    theirs = peers.library_seconds(server, table, lambda g: shapely.coverage_simplify(g, tolerance))
-    for name, call, target in jobs:
-        ours = server.seconds(counted(call, table))
-        report.race(f"{name}, {tolerance}", ours, "GEOS `coverage_simplify`", theirs, target)
+    ours = [
+        (f"{name}, {tolerance}", server.work(counted(call, table)), target)
+        for name, call, target in jobs
+    ]
+    racing.against(peers.GEOS_SIMPLIFY, peers.geos_simplifying(server, table, tolerance), *ours)
 
 
 def race_postgis_topology(server: Server) -> None:
@@ -44,16 +45,14 @@ def race_postgis_topology(server: Server) -> None:
         peer += ", stopped unfinished"
     theirs = time.perf_counter() - start
     server.run("ROLLBACK")
-    report.race("`seam_edges` of shimane", ours, peer, theirs, 100)
+    racing.result("`seam_edges` of shimane", Times([ours]), peer, Times([theirs]), 100)
 
 
 def run(server: Server) -> None:
-    report.race_heading("The other methods, on japan_honshu")
+    racing.heading("The other methods, on japan_honshu")
     exact = [(f"`{method}`", method) for method in ["optimal", "voronoi"]]
     jobs = [(f"`{method}`", simplify(0.0005, method), 3.0) for method in METHODS[4:]]
     jobs.append(("`equal_area`", simplify(0.0005, "equal_area"), 8))
-    jobs.append(("Ratio 0.1 (GEOS's size)", "seam_simplify_ratio(geom, 0.1) OVER ()", 3))
-    jobs.append(("`seam_contract`", "seam_contract(geom, 0.0005) OVER ()", 3))
     race_geos(server, 0.0005, jobs + [(name, simplify(0.0005, m), 1) for name, m in exact])
     race_geos(server, 0.005, [(name, simplify(0.005, method), 1) for name, method in exact])
     race_postgis_topology(server)

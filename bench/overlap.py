@@ -1,6 +1,6 @@
 """seam_overlap_agg beside a join on a GiST index, and what a stored quadtree costs and tells."""
 
-from . import report
+from . import racing, report
 from .server import Server, peak_memory
 
 ALONE = "SELECT cardinality(seam_overlap_agg(id, geom)) FROM {}"
@@ -23,26 +23,22 @@ def japan_lines(server: Server) -> str:
 
 
 def run(server: Server) -> None:
-    report.race_heading("Finding overlaps")
+    racing.heading("Finding overlaps")
     honshu, france = server.dataset("japan_honshu"), server.dataset("france_communes")
     # PostGIS fails on the one invalid commune.
     server.table("communes", f"SELECT id, geom FROM {france} WHERE ST_IsValid(geom, 0)")
     server.run("CREATE INDEX ON communes USING gist (geom); ANALYZE communes")
     for name, table, target in [(honshu, honshu, 10), (france, "communes", 5)]:
-        theirs = server.seconds(JOIN.format(table, table, "a.id < b.id"))
-        report.race(
-            f"{name} against itself", server.seconds(ALONE.format(table)), PEER, theirs, target
-        )
+        theirs = server.work(JOIN.format(table, table, "a.id < b.id"))
+        ours = server.work(ALONE.format(table))
+        racing.against(PEER, theirs, (f"{name} against itself", ours, target))
     small = [server.dataset(f"liechtenstein_{name}") for name in ["municipalities", "roads"]]
     for name, tables in [
         (f"{honshu} × railways and cycleways", [honshu, japan_lines(server)]),
         (" × ".join(small), small),
     ]:
-        ours, theirs = (
-            server.seconds(LAYERED.format(*tables)),
-            server.seconds(JOIN.format(*tables, "true")),
-        )
-        report.race(name, ours, PEER, theirs, 2)
+        theirs = server.work(JOIN.format(*tables, "true"))
+        racing.against(PEER, theirs, (name, server.work(LAYERED.format(*tables)), 2))
 
     report.heading(
         "seam_overlap_agg on ten times the input",

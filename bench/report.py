@@ -22,12 +22,3 @@ def megabytes(size: int) -> str:
 
 def times(ratio: float) -> str:
     return f"{ratio:,.0f}×" if ratio >= 20 else f"{ratio:.1f}×"
-
-
-def race_heading(title: str) -> None:
-    heading(title, "Job", "pg_seam", "Peer", "Peer's time", "Speed-up", "Target")
-
-
-def race(job: str, ours: float, peer: str, theirs: float, target: float) -> None:
-    verdict = "" if theirs / ours >= target else " (missed)"
-    row(job, duration(ours), peer, duration(theirs), times(theirs / ours), f"{target:g}×{verdict}")

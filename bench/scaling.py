@@ -45,7 +45,11 @@ def plain_growth(server: Server) -> None:
         "seam_simplify on ten times the input",
         *("Input", "Vertices", "A tenth of it", "All of it", "Growth", "Peak bytes per vertex"),
     )
-    for table, tolerance in [("shimane", 0.0005), ("denver_blocks", 30), ("france_communes", 0.002)]:
+    for table, tolerance in [
+        ("shimane", 0.0005),
+        ("denver_blocks", 30),
+        ("france_communes", 0.002),
+    ]:
         copies = server.ten_copies(table)
         growth(server, f"Ten copies of {table}", table, copies, SIMPLIFY.format(tolerance))
     for name, query, call in PLAIN_SHAPES:
@@ -89,13 +93,17 @@ def outcome_of(job: Job, table: str, distance: float, timeout: int) -> Outcome:
             seconds = best_time(once, PATIENCE_SECONDS)
         except psycopg.errors.QueryCanceled:
             return Outcome(math.inf, vertices)
-        except psycopg.errors.OutOfMemory:
+        except (psycopg.errors.OutOfMemory, psycopg.errors.ProgramLimitExceeded):
             return Outcome(time.perf_counter() - start, vertices, refusal="refused")
+        except psycopg.errors.InvalidParameterValue:
+            return Outcome(0, vertices, refusal="not taken")
         return Outcome(seconds, vertices + sizes[-1], server.peak_memory() - idle)
 
 
 def verdict(small: Outcome, large: Outcome) -> str:
     """The growth of the time, and in brackets that of the memory if it is too large."""
+    if large.refusal == "not taken":
+        return ""
     if large.refusal:
         return f"{large.refusal} after {report.duration(large.seconds)}"
     if math.isinf(large.seconds):

@@ -84,8 +84,11 @@ class Server:
     def vertices(self, table: str) -> int:
         return int(self.value(f"SELECT sum(ST_NPoints(geom)) FROM {table}"))
 
+    def work(self, query: str) -> Callable[[], object]:
+        return lambda: self.run(query)
+
     def seconds(self, query: str) -> float:
-        return best_time(lambda: self.run(query))
+        return best_time(self.work(query))
 
     def seconds_once(self, command: str) -> float:
         start = time.perf_counter()

@@ -14,6 +14,19 @@ impl<I: Id> Flags<I> {
         Ok(Self(runtime.filled(ids.len().div_ceil(64), AtomicU64::default)?, PhantomData))
     }
 
+    pub fn try_clone(&self, runtime: &Runtime) -> Result<Self> {
+        let words = self.0.iter().map(|word| AtomicU64::new(word.load(Relaxed)));
+        Ok(Self(runtime.collect(words)?, PhantomData))
+    }
+
+    /// Puts each flag as it is in `other`.
+    pub fn reset_to(&self, other: &Self) {
+        self.0
+            .iter()
+            .zip(&other.0)
+            .for_each(|(own, other)| own.store(other.load(Relaxed), Relaxed));
+    }
+
     #[inline]
     pub fn raise(&self, id: I) {
         if !self.is_raised(id) {

@@ -95,6 +95,20 @@ impl<T: Send> GrowingIndex<T> {
         Ok(())
     }
 
+    /// As [`PackedTree::visit_nearest`], tree after tree.
+    pub fn visit_nearest(
+        &self,
+        mut limit: f64,
+        distance: impl Fn(&Bounds) -> f64,
+        mut offer: impl FnMut(&T) -> Result<f64>,
+    ) -> Result<()> {
+        self.trees.iter().try_for_each(|tree| {
+            tree.visit_nearest(limit, &distance, |item| {
+                offer(item).inspect(|&nearer| limit = nearer)
+            })
+        })
+    }
+
     /// As [`PackedTree::any`].
     #[inline]
     pub fn any(

@@ -1,24 +1,18 @@
 //! Finds the rings round a point: a tree of their boxes, and an indexed [`Loop`] for each.
-//!
-//! The boxes of long diagonals overlap where the rings do not. For those there are slanted strips.
 
-use super::slab::Slab;
 use super::{PackedTree, sample};
 use crate::base::{Id, IdRange, IdVec, Result, Runtime};
 use crate::geometry::{Bounds, Coord, Loop};
 
-/// Strips pay if a vertex is near more boxes than this, on average.
+/// Boxes are crowded if a vertex is near more than this, on average.
 const CROWDED_BOXES: usize = 128;
 const RINGS_PER_SAMPLE: usize = 64;
-const FANOUT: usize = 8;
 
 /// Any chain will do as a ring; an empty chain is never found.
 pub struct RingIndex<'a, R> {
     loops: IdVec<R, Loop<'a>>,
     boxes: IdVec<R, Bounds>,
     tree: PackedTree<R>,
-    /// Level `k` has a strip for every `FANOUT^k` of the tree's items. Empty if they would not pay.
-    strips: Vec<Vec<Strip>>,
 }
 
 impl<'a, R: Id> RingIndex<'a, R> {
@@ -41,31 +35,11 @@ impl<'a, R: Id> RingIndex<'a, R> {
         let boxes = runtime.per(rings.clone(), |ring| loops[ring].bounds())?;
         let mut rings = runtime.collect(rings)?;
         rings.retain(|&ring| !loops[ring].chain().is_empty());
-        Ok(Self {
-            tree: PackedTree::new(rings, &boxes, runtime)?,
-            loops,
-            boxes,
-            strips: Vec::new(),
-        })
+        Ok(Self { tree: PackedTree::new(rings, &boxes, runtime)?, loops, boxes })
     }
 
-    /// Speeds up [`Self::visit_around`] where many boxes overlap.
-    pub fn add_strips(&mut self, runtime: &Runtime) -> Result<()> {
-        if !self.is_crowded(runtime)? {
-            return Ok(());
-        }
-        let rings = self.tree.items();
-        let spans = std::iter::successors(Some(1), |span| Some(span * FANOUT));
-        for span in spans.take_while(|&span| span < rings.len()) {
-            let level = runtime.try_collect(rings.chunks(span).map(|rings| {
-                Strip::around(rings.iter().map(|&ring| &self.loops[ring]), runtime)
-            }))?;
-            self.strips.push(level);
-        }
-        Ok(())
-    }
-
-    fn is_crowded(&self, runtime: &Runtime) -> Result<bool> {
+    /// Whether [`Self::visit_around`] is slow, as it is among long diagonals or rings within rings.
+    pub fn is_crowded(&self, runtime: &Runtime) -> Result<bool> {
         let rings = self.tree.items();
         let samples = rings.len() / RINGS_PER_SAMPLE;
         let mut boxes = 0;
@@ -112,9 +86,6 @@ impl<'a, R: Id> RingIndex<'a, R> {
     /// Visits every ring that passes `point` or winds round it, and some others whose boxes hold it.
     #[inline]
     pub fn visit_around(&self, point: Coord, mut visit: impl FnMut(R) -> Result<()>) -> Result<()> {
-        if let Some(top) = self.strips.len().checked_sub(1) {
-            return self.visit_strips(top, 0, point, &mut visit);
-        }
         self.any_near(&Bounds::at(point), |ring| {
             if self.boxes[ring].contains(point) {
                 visit(ring)?;
@@ -122,49 +93,6 @@ impl<'a, R: Id> RingIndex<'a, R> {
             Ok(false)
         })?;
         Ok(())
-    }
-
-    /// Recurses once for each level, of which there are at most 11.
-    fn visit_strips(
-        &self,
-        level: usize,
-        first: usize,
-        point: Coord,
-        visit: &mut impl FnMut(R) -> Result<()>,
-    ) -> Result<()> {
-        let siblings = (first..).zip(&self.strips[level][first..]).take(FANOUT);
-        for (index, _) in siblings.filter(|(_, strip)| strip.contains(point)) {
-            match level.checked_sub(1) {
-                Some(below) => self.visit_strips(below, index * FANOUT, point, visit)?,
-                None => visit(self.tree.items()[index])?,
-            }
-        }
-        Ok(())
-    }
-}
-
-/// The part of a box that is in a slab.
-struct Strip {
-    bounds: Bounds,
-    slab: Slab,
-}
-
-impl Strip {
-    /// Runs the way that the longest ring does. No ring is empty.
-    fn around<'a>(
-        rings: impl Iterator<Item = &'a Loop<'a>> + Clone,
-        runtime: &Runtime,
-    ) -> Result<Self> {
-        let chains = rings.clone().map(Loop::chain);
-        runtime.check_after(chains.clone().map(<[Coord]>::len).sum())?;
-        let bounds = rings.map(Loop::bounds).collect();
-        let offsets = chains.clone().flat_map(|chain| chain.iter().map(|&point| point - chain[0]));
-        Ok(Self { bounds, slab: Slab::around(chains.flatten().copied(), offsets, &bounds) })
-    }
-
-    #[inline]
-    fn contains(&self, point: Coord) -> bool {
-        self.bounds.contains(point) && self.slab.contains(point)
     }
 }
 
@@ -192,11 +120,10 @@ mod tests {
         let runtime = Runtime::unlimited(1);
         for slant in [0, 2000] {
             let rings: Vec<_> = (0..700).map(|seed| random_ring(seed, slant)).collect();
-            let mut index =
+            let index =
                 RingIndex::<usize>::new(IdRange::below(rings.len()), |ring| &rings[ring], &runtime)
                     .unwrap();
-            index.add_strips(&runtime).unwrap();
-            assert_eq!(index.strips.is_empty(), slant == 0);
+            assert_eq!(index.is_crowded(&runtime).unwrap(), slant > 0);
             let sides = |ring: usize| rings[ring].windows(2).map(|ends| [ends[0], ends[1]]);
             let all_sides = (0..rings.len()).flat_map(sides);
             for point in all_sides.step_by(17).flat_map(|[from, to]| [from, (from + to) * 0.5]) {

@@ -26,11 +26,6 @@ impl Slab {
         Self { direction, across: [low - margin, high + margin] }
     }
 
-    #[inline]
-    pub fn contains(&self, point: Coord) -> bool {
-        (self.across[0]..=self.across[1]).contains(&cross(self.direction, point))
-    }
-
     /// Whether it may reach into the hull of `points`, grown by `margin`.
     #[inline]
     pub fn may_meet(&self, points: &[Coord], margin: f64) -> bool {

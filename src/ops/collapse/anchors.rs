@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::units::Units;
 use crate::base::{Result, Runtime};
-use crate::geometry::index::ChainIndex;
+use crate::geometry::index::{ChainIndex, PointSet};
 use crate::geometry::{Bounds, Coord, Scale, compare_xy, dot, length, storable};
 use crate::layer::{PartId, Position, Ruler};
 use crate::ops::centerline::Anchor;
@@ -32,10 +32,15 @@ struct Finder<'a> {
 }
 
 /// With `uses_lines`, polygons are joined where a line crosses their border.
-pub fn find(pieces: &Pieces, units: &Units, uses_lines: bool) -> Result<Vec<Meeting>> {
+pub fn find(
+    pieces: &Pieces,
+    units: &Units,
+    hubs: &PointSet,
+    uses_lines: bool,
+) -> Result<Vec<Meeting>> {
     let mut finder = Finder { units, found: Vec::new() };
     finder.add_borders(uses_lines)?;
-    finder.add_nodes()?;
+    finder.add_nodes(hubs)?;
     finder.into_meetings(pieces)
 }
 
@@ -95,7 +100,7 @@ impl Finder<'_> {
     }
 
     /// Every ring and line has a node, so any two that have a point in common have a node in common.
-    fn add_nodes(&mut self) -> Result<()> {
+    fn add_nodes(&mut self, hubs: &PointSet) -> Result<()> {
         let Coverage { linework, faces, cover, runtime, .. } = &self.units.coverage;
         let layer = &linework.layer;
         let graph = &faces.graph;
@@ -127,6 +132,10 @@ impl Finder<'_> {
             runtime.sort_unique(&mut present)?;
             for &part in present.iter().filter(|&&part| self.units.collapses(part)) {
                 runtime.check()?;
+                if hubs.has(point) {
+                    runtime.push(&mut self.found, ([part; 2], point, true))?;
+                    continue;
+                }
                 let meeting = |&other: &PartId| {
                     ([part, other], point, ending.binary_search(&(node, other)).is_ok())
                 };

@@ -8,25 +8,55 @@ use crate::geometry::{
 };
 use crate::layer::{Dimensions, Heights, Layer, Member, RowId, Shape, Vertex};
 use crate::ops::centerline::LineJoiner;
-use crate::ops::overlap::overlaps;
+use crate::ops::overlap::overlaps_and_hubs;
 use crate::ops::pieces::{PieceId, Pieces};
 
 /// Two pieces, the lesser first.
 pub type Pair = [PieceId; 2];
 
-/// Sorted. Two pieces of which neither `collapses` are not compared. A piece counts with its
-/// `lines`, if it has any.
+/// Wedges round a point all touch there, and their pairs would grow with the square of their number. A point
+/// from which more borders and lines than this start is a *hub*, to which each centerline is led instead.
+pub const HUB_WAYS: usize = 32;
+
+pub struct Contacts {
+    /// Sorted. It may lack those that only meet at a hub.
+    pub pairs: Vec<Pair>,
+    /// Each piece with each hub that it has; sorted.
+    pub hubs: Vec<(PieceId, Coord)>,
+}
+
+impl Contacts {
+    pub fn has(&self, pair @ [a, b]: Pair) -> bool {
+        self.pairs.binary_search(&pair).is_ok()
+            || self.hubs_of(a).any(|hub| self.hubs_of(b).any(|other| other == hub))
+    }
+
+    fn hubs_of(&self, piece: PieceId) -> impl Iterator<Item = Coord> {
+        let later = &self.hubs[self.hubs.partition_point(|own| own.0 < piece)..];
+        later.iter().take_while(move |own| own.0 == piece).map(|own| own.1)
+    }
+}
+
+/// Two pieces of which neither `collapses` are not compared. A piece counts with its `lines`, if it has any.
 pub fn find(
     pieces: &Pieces,
     collapses: impl Fn(PieceId) -> bool,
     lines: &IdVec<PieceId, Option<Shape>>,
     among: &[PieceId],
-) -> Result<Vec<Pair>> {
+    hub_ways: usize,
+) -> Result<Contacts> {
     let runtime = pieces.runtime;
     let group = |&piece: &PieceId| if collapses(piece) { piece.index() as i32 } else { -1 };
-    let groups = runtime.collect(among.iter().map(group))?;
-    let found = overlaps(&layer_of(pieces, lines, among)?, &groups.into(), usize::MAX, runtime)?;
-    runtime.collect(found.into_iter().map(|overlap| overlap.rows.map(|row| among[row.index()])))
+    let groups = runtime.collect(among.iter().map(group))?.into();
+    let layer = layer_of(pieces, lines, among)?;
+    let (found, hubs) = overlaps_and_hubs(&layer, &groups, usize::MAX, hub_ways, runtime)?;
+    let piece_of = |row: RowId| among[row.index()];
+    let mut hubs = runtime.collect(hubs.into_iter().map(|(row, hub)| (piece_of(row), hub)))?;
+    runtime.sort_by(&mut hubs, |a, b| a.0.cmp(&b.0).then(compare_xy(a.1, b.1)))?;
+    Ok(Contacts {
+        pairs: runtime.collect(found.into_iter().map(|own| own.rows.map(piece_of)))?,
+        hubs,
+    })
 }
 
 /// A row for each piece `among` these.

@@ -12,13 +12,15 @@ mod units;
 
 pub use options::{CollapseOptions, Elongation};
 
-use crate::base::{Groups, IdVec, Result, Runtime};
+use crate::base::{Error, Groups, IdVec, Result, Runtime};
+use crate::geometry::Coord;
+use crate::geometry::index::PointSet;
 use crate::layer::{Distance, Layer, Member, Part, PartId, PartKind, PathId, RowId, Ruler, Shape};
 use crate::ops::centerline::{Anchor, Guide, Routes, Style};
 use crate::ops::pieces::{PieceId, Pieces};
 use crate::ops::{Operation, Workspace};
 use anchors::Meeting;
-use contacts::Pair;
+use contacts::{Contacts, HUB_WAYS, Pair};
 use narrow::Narrow;
 use units::Units;
 
@@ -96,20 +98,33 @@ impl Collapse<'_> {
     }
 
     fn centerlines(&self, pieces: &Pieces) -> Result<(Lines, IdVec<PieceId, Narrow>)> {
+        let with_hubs = self.centerlines_with_hubs(pieces, HUB_WAYS)?;
+        let found = with_hubs
+            .map_or_else(|| self.centerlines_with_hubs(pieces, usize::MAX), |own| Ok(Some(own)))?;
+        found.ok_or_else(|| Error::internal("a centerline has missed a hub"))
+    }
+
+    /// `None` if a centerline has missed a hub of its polygon.
+    fn centerlines_with_hubs(
+        &self,
+        pieces: &Pieces,
+        hub_ways: usize,
+    ) -> Result<Option<(Lines, IdVec<PieceId, Narrow>)>> {
         let runtime = pieces.runtime;
         let mut narrow = narrow::find(pieces, &self.max_widths, self.min_elongation, &self.ruler)?;
         let mut lines = runtime.per(narrow.ids(), |_| None)?;
         if !narrow.iter().any(Narrow::is_reach) {
-            return Ok((lines, narrow));
+            return Ok(Some((lines, narrow)));
         }
         let all = runtime.collect(narrow.ids())?;
-        let mut met = contacts::find(pieces, |piece| narrow[piece].collapses(), &lines, &all)?;
+        let Contacts { pairs: mut met, hubs } =
+            contacts::find(pieces, |piece| narrow[piece].collapses(), &lines, &all, hub_ways)?;
         narrow::spare_lakes(&mut narrow, &met, pieces)?;
         let collapses = |piece: PieceId| narrow[piece].collapses();
         met.retain(|&[a, b]| collapses(a) || collapses(b));
         let mut involved = runtime.collect(met.iter().flatten().copied())?;
         runtime.sort_unique(&mut involved)?;
-        let (mut meetings, guides) = self.surroundings(pieces, &narrow)?;
+        let (mut meetings, guides) = self.surroundings(pieces, &narrow, &hubs)?;
         // Rounded crossings make pieces meet that were a rounding error apart.
         meetings.retain(|meeting| meeting.piece == meeting.other || is_among(meeting, &met));
         let mut stale = runtime.collect(narrow.ids().filter(|&piece| collapses(piece)))?;
@@ -117,24 +132,33 @@ impl Collapse<'_> {
         // A line that crosses a polygon mostly crosses its centerline too, and then needs no anchor.
         while !stale.is_empty() {
             redraw(&stale, pieces, &narrow, &meetings, guides.as_ref(), &mut lines)?;
-            let kept = contacts::find(pieces, collapses, &lines, &involved)?;
-            lost = runtime
-                .collect(met.iter().copied().filter(|pair| kept.binary_search(pair).is_err()))?;
+            let kept = contacts::find(pieces, collapses, &lines, &involved, hub_ways)?;
+            lost = runtime.collect(met.iter().copied().filter(|&pair| !kept.has(pair)))?;
             stale = require(&mut meetings, &lost, runtime)?;
         }
-        add_bridges(&lost, pieces, &mut lines).map(|()| (lines, narrow))
+        add_bridges(&lost, pieces, &mut lines)?;
+        for &(piece, hub) in &hubs {
+            runtime.check()?;
+            if lines[piece].as_ref().is_some_and(|own| own.vertices.iter().all(|own| own.xy != hub))
+            {
+                return Ok(None);
+            }
+        }
+        Ok(Some((lines, narrow)))
     }
 
     fn surroundings(
         &self,
         pieces: &Pieces,
         narrow: &IdVec<PieceId, Narrow>,
+        hubs: &[(PieceId, Coord)],
     ) -> Result<(Vec<Meeting>, Option<Guides>)> {
         let layer = units::layer_of(pieces, narrow)?;
         let units = Units::new(&layer, pieces, &self.ruler)?;
         let uses_lines = !matches!(self.line_use, LineUse::Ignored);
         let guides = uses_lines.then(|| units.guides(pieces)).transpose()?;
-        Ok((anchors::find(pieces, &units, uses_lines)?, guides))
+        let hubs = PointSet::of(hubs.iter().map(|own| own.1), pieces.runtime)?;
+        Ok((anchors::find(pieces, &units, &hubs, uses_lines)?, guides))
     }
 }
 

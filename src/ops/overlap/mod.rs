@@ -16,10 +16,13 @@ mod quadtree;
 mod runs;
 mod search;
 mod star;
+mod tour;
 
 pub use pairs::Overlap;
+pub use star::AtHub;
 
 use crate::base::{IdVec, Result, Runtime};
+use crate::geometry::index::PackedTree;
 use crate::geometry::{Coord, compare_xy};
 use crate::layer::{Layer, RowId};
 use input::Input;
@@ -36,6 +39,18 @@ pub fn overlaps(
     most: usize,
     runtime: &Runtime,
 ) -> Result<Vec<Overlap>> {
+    Ok(overlaps_and_hubs(layer, groups, most, usize::MAX, runtime)?.0)
+}
+
+/// As [`overlaps`], but a vertex from which more than `most_ways` directions are taken is a *hub*. The rows
+/// there are listed with it, and two of them are a pair only if they also meet elsewhere.
+pub fn overlaps_and_hubs(
+    layer: &Layer,
+    groups: &IdVec<RowId, i32>,
+    most: usize,
+    most_ways: usize,
+    runtime: &Runtime,
+) -> Result<(Vec<Overlap>, Vec<AtHub>)> {
     let closed = layer.with_rings_closed(runtime)?;
     let input = Input { layer: closed.as_ref().unwrap_or(layer), groups, runtime };
     let (mut crossing, mut places) = search::contacts(&input, &[], most)?;
@@ -44,7 +59,11 @@ pub fn overlaps(
     runtime.extend(&mut places, starts)?;
     runtime.sort_by(&mut places, |a: &Coord, b| compare_xy(*a, *b))?;
     places.dedup();
-    let maker = StarMaker::new(&input)?;
+    let maker = StarMaker::new(&input, most_ways)?;
+    if maker.tour_map.is_some() {
+        // In a tree's order, most places are near the one before.
+        places = PackedTree::new(places, &(), runtime)?.into_items();
+    }
     let found = runtime.map_ranges(places.len(), VERTICES_PER_STAR * places.len(), |range| {
         let mut pairs = Pairs::new(most);
         let mut star = Star::default();
@@ -53,16 +72,16 @@ pub fn overlaps(
             let is_doubtful = maker.relate_at(place, &mut star, &mut pairs)?;
             runtime.extend(&mut doubtful, is_doubtful.then_some(place))?;
         }
-        Ok((pairs, doubtful))
+        Ok((pairs, (doubtful, star.hubs)))
     })?;
     drop((maker, places));
-    let (at_stars, doubtful): (Vec<_>, Vec<_>) = found.into_iter().unzip();
+    let (at_stars, (doubtful, hubs)): (Vec<_>, (Vec<_>, Vec<_>)) = found.into_iter().unzip();
     let doubtful = runtime.concat(doubtful)?;
     if !doubtful.is_empty() {
         crossing = search::contacts(&input, &doubtful, most)?.0;
     }
     at_stars.into_iter().try_for_each(|pairs| crossing.absorb(pairs, runtime))?;
-    crossing.into_sorted(runtime)
+    Ok((crossing.into_sorted(runtime)?, runtime.concat(hubs)?))
 }
 
 #[cfg(test)]

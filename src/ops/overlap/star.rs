@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::dial::{Change, add_interior, add_line, add_sectors, intersect};
 use super::input::Input;
 use super::pairs::Pairs;
+use super::tour::{Tour, TourMap};
 use crate::base::{IdVec, Result};
 use crate::geometry::index::RingIndex;
 use crate::geometry::{Coord, compare_around, on_segment};
@@ -17,7 +18,13 @@ pub struct StarMaker<'a> {
     /// For each path, the first of its part. The rings of a part are read even-odd, and the parts
     /// united.
     parts: IdVec<PathId, PathId>,
+    /// Only where the boxes of the paths are crowded.
+    pub tour_map: Option<TourMap<'a>>,
+    most_ways: usize,
 }
+
+/// A row, and a hub that it has.
+pub type AtHub = (RowId, Coord);
 
 #[derive(Clone, Copy)]
 struct Ray {
@@ -49,17 +56,21 @@ pub struct Star {
     /// Sorted ranges of the dial.
     interiors: Vec<Range<u32>>,
     changes: Vec<Change>,
+    tour: Tour,
+    /// Of all vertices so far.
+    pub hubs: Vec<AtHub>,
 }
 
 impl<'a> StarMaker<'a> {
-    pub fn new(input: &'a Input) -> Result<Self> {
+    pub fn new(input: &'a Input, most_ways: usize) -> Result<Self> {
         let Input { layer, runtime, .. } = input;
-        let mut paths = RingIndex::new(layer.paths().ids(), |path| layer.chain(path), runtime)?;
-        paths.add_strips(runtime)?;
+        let paths = RingIndex::new(layer.paths().ids(), |path| layer.chain(path), runtime)?;
+        let tour_map =
+            paths.is_crowded(runtime)?.then(|| TourMap::new(layer, runtime)).transpose()?;
         let parts = runtime.collect(
             layer.parts().flat_map(|part| part.paths.clone().map(move |_| part.paths.start)),
         )?;
-        Ok(Self { input, paths, parts: parts.into() })
+        Ok(Self { input, paths, parts: parts.into(), tour_map, most_ways })
     }
 
     /// Tells whether segments of two rows that only touch at the place may cross there.
@@ -67,7 +78,12 @@ impl<'a> StarMaker<'a> {
         let Input { groups, runtime, .. } = self.input;
         runtime.check()?;
         star.paths.clear();
-        self.paths.visit_around(place, |path| runtime.push(&mut star.paths, (path, false)))?;
+        match &self.tour_map {
+            Some(map) => map.visit(&mut star.tour, place, &self.parts, &mut star.paths)?,
+            None => self
+                .paths
+                .visit_around(place, |path| runtime.push(&mut star.paths, (path, false)))?,
+        }
         let group = |&(path, _): &(PathId, bool)| self.input.group_of(path);
         if star.paths.iter().all(|path| group(path) == group(&star.paths[0])) {
             return Ok(false);
@@ -75,6 +91,10 @@ impl<'a> StarMaker<'a> {
         runtime.sort_by(&mut star.paths, Ord::cmp)?;
         let dial = self.collect_rays(place, star)?;
         self.collect_rows(place, dial, star)?;
+        if dial as usize / 2 > self.most_ways {
+            runtime.extend(&mut star.hubs, star.rows.iter().map(|own| (own.row, place)))?;
+            return Ok(false);
+        }
         let mut is_doubtful = false;
         for (index, a) in star.rows.iter().enumerate().filter(|(_, row)| row.is_passing) {
             runtime.check()?;
@@ -110,7 +130,7 @@ impl<'a> StarMaker<'a> {
                 }
             });
             outcome?;
-            *is_odd = winding % 2 != 0;
+            *is_odd |= self.tour_map.is_none() && winding % 2 != 0;
         }
         runtime.sort_by(rays, |a, b| compare_around(place, a.toward, b.toward))?;
         let mut direction = 0;
@@ -124,7 +144,7 @@ impl<'a> StarMaker<'a> {
 
     fn collect_rows(&self, place: Coord, dial: u32, star: &mut Star) -> Result<()> {
         let Input { layer, runtime, .. } = self.input;
-        let Star { paths, rays, rows, interiors, changes } = star;
+        let Star { paths, rays, rows, interiors, changes, .. } = star;
         let row_of = |path: PathId| self.input.row_of(path);
         let kind_of = |path: PathId| layer.paths()[path].kind;
         rows.clear();

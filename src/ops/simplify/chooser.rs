@@ -1,7 +1,7 @@
 //! Puts a stretch of an edge to the method.
 
 use super::gauge::Gauge;
-use super::methods::{Task, smallest, split_point};
+use super::methods::{Task, smallest, split_point, thin_at_corners};
 use super::thinning::Choice;
 use super::{Settings, few_corners};
 use crate::base::{Flags, IdVec, Result, Runtime};
@@ -60,24 +60,48 @@ impl<'a> Chooser<'a> {
 pub struct MethodChoice<'a> {
     chooser: Chooser<'a>,
     is_of_small_ring: Flags<EdgeId>,
+    /// The edges that run much closer to others than the tolerance. Such lines leave each other room only
+    /// if they keep their vertices side by side. So they are first cut where they stand out most.
+    pub is_dense: Option<Flags<EdgeId>>,
 }
 
 impl<'a> MethodChoice<'a> {
     pub fn new(chooser: Chooser<'a>) -> Result<Self> {
         let is_of_small_ring = few_corners::edges_of_small_rings(chooser.edges, chooser.runtime)?;
-        Ok(Self { chooser, is_of_small_ring })
+        Ok(Self { chooser, is_of_small_ring, is_dense: None })
+    }
+
+    fn choose_for(&self, stretch: Shortcut, chosen: &mut Vec<usize>) -> Result<Option<Task<'a>>> {
+        let Self { chooser, is_dense, .. } = self;
+        let is_dense = is_dense.as_ref().is_some_and(|flags| flags.is_raised(stretch.edge));
+        let Some(task) = is_dense.then(|| chooser.task(stretch)).flatten() else {
+            return chooser.choose(stretch, chosen);
+        };
+        let [mut corners, mut own] = [Vec::new(), Vec::new()];
+        thin_at_corners(&task, &mut corners)?;
+        chosen.clear();
+        let mut start = 0;
+        for end in corners {
+            chooser.choose(
+                Shortcut { start: stretch.start + start, end: stretch.start + end, ..stretch },
+                &mut own,
+            )?;
+            chooser.runtime.extend(chosen, own.iter().map(|index| start + index))?;
+            start = end;
+        }
+        Ok(Some(task))
     }
 }
 
 impl Choice for MethodChoice<'_> {
     fn choose(&self, stretch: Shortcut, chosen: &mut Vec<usize>, _: &Runtime) -> Result<()> {
-        self.chooser.choose(stretch, chosen).map(drop)
+        self.choose_for(stretch, chosen).map(drop)
     }
 
     fn choose_freely(&self, stretch: Shortcut, chosen: &mut Vec<usize>, _: &Runtime) -> Result<()> {
         let Shortcut { edge, .. } = stretch;
         let is_whole = |task: &Task| task.chain.len() == self.chooser.edges.graph.chain(edge).len();
-        match self.chooser.choose(stretch, chosen)? {
+        match self.choose_for(stretch, chosen)? {
             Some(task) if self.is_of_small_ring.is_raised(edge) && is_whole(&task) => {
                 few_corners::keep_most_area(&task, chosen)
             }

@@ -28,8 +28,33 @@ pub trait Choice: Sync {
 
 /// Raises `kept` for the slots that `choice` or the guard wants.
 pub fn thin(edges: &ConstrainedGraph, choice: &impl Choice, runtime: &Runtime) -> Result<()> {
+    try_thinning(edges, choice, false, runtime).map(drop)
+}
+
+/// As [`thin`], but at an avalanche it leaves `kept` as it was, and returns the edges that were in it.
+pub fn thin_unless_dense(
+    edges: &ConstrainedGraph,
+    choice: &impl Choice,
+    runtime: &Runtime,
+) -> Result<Option<Flags<EdgeId>>> {
+    let held = edges.kept.try_clone(runtime)?;
+    Ok(try_thinning(edges, choice, true, runtime)?.inspect(|_| edges.kept.reset_to(&held)))
+}
+
+fn try_thinning(
+    edges: &ConstrainedGraph,
+    choice: &impl Choice,
+    may_give_up: bool,
+    runtime: &Runtime,
+) -> Result<Option<Flags<EdgeId>>> {
     let thinner = Thinner { choice, edges, graph: &edges.graph, kept: &edges.kept, runtime };
-    admit_shortcuts(thinner.thin_edges()?, edges, |wrong| thinner.refine(wrong), runtime)
+    admit_shortcuts(
+        thinner.thin_edges()?,
+        edges,
+        |wrong| thinner.refine(wrong),
+        may_give_up,
+        runtime,
+    )
 }
 
 struct Thinner<'a, C> {

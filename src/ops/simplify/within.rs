@@ -52,7 +52,11 @@ impl Simplify {
             .transpose()?;
         let surroundings = index.as_ref();
         let chooser = Chooser { edges: &edges, tolerances, surroundings, settings, runtime };
-        thinning::thin(&edges, &MethodChoice::new(chooser)?, runtime)?;
+        let mut choice = MethodChoice::new(chooser)?;
+        if let Some(is_dense) = thinning::thin_unless_dense(&edges, &choice, runtime)? {
+            choice.is_dense = Some(is_dense);
+            thinning::thin(&edges, &choice, runtime)?;
+        }
         Ok(Reshaped::thinned(edges))
     }
 }

@@ -142,10 +142,7 @@ fn make_plan(request: &Request, rows: &str, sql: &Connection) -> Result<Plan> {
         if i64::try_from(samples.len()) == Ok(count) {
             return row.float(0).map(|priority| least = priority);
         }
-        runtime.push(
-            &mut samples,
-            Sample { middle: bounds_in(row, 2)?.centre(), vertices: row.float(1)? },
-        )
+        runtime.push(&mut samples, Sample { bounds: bounds_in(row, 2)?, vertices: row.float(1)? })
     })?;
     samples.iter_mut().for_each(|sample| sample.vertices = sample.vertices.max(least));
     Plan::new(samples, extent, request.batch_vertices.0 as f64, runtime)

@@ -8,13 +8,19 @@ use crate::base::{Result, Runtime};
 use crate::geometry::index::PackedTree;
 use crate::geometry::{Bounds, Coord};
 
-/// A row is not wide unless its box holds this many times its own vertices.
+/// A row is not wide unless its box holds this many times its own vertices, or half as many again if they alone
+/// fill several batches.
 const CONTEXT_RATIO: f64 = 8.0;
+/// The batches together load the table at most this many times, and each on average at most this share of it.
+const MOST_LOADS: f64 = 5.0;
+const MOST_SHARE: f64 = 0.9;
+/// That does not matter for a table of this size.
+const CHEAP_VERTICES: f64 = 50_000.0;
 
 /// A row that stands for `vertices`: its own, or more if it was drawn from many.
 #[derive(Clone, Copy)]
 pub struct Sample {
-    pub middle: Coord,
+    pub bounds: Bounds,
     pub vertices: f64,
 }
 
@@ -32,6 +38,46 @@ pub struct Plan {
 impl Plan {
     /// `extent` is that of all rows.
     pub fn new(
+        samples: Vec<Sample>,
+        extent: Bounds,
+        batch_vertices: f64,
+        runtime: &Runtime,
+    ) -> Result<Self> {
+        let vertices: f64 = samples.iter().map(|sample| sample.vertices).sum();
+        let mut plan = Self::with_tiles_of(samples, extent, batch_vertices, runtime)?;
+        while vertices > CHEAP_VERTICES
+            && plan.tiles.len() > 1
+            && plan.loads_too_much(vertices, runtime)?
+        {
+            plan = Self::with_tiles_of(plan.samples, extent, 2.0 * plan.batch_vertices, runtime)?;
+        }
+        Ok(plan)
+    }
+
+    /// Each batch loads all rows that meet its tile. Where that is far more than lies in it, as with a sea or
+    /// with rings within rings, larger batches take hardly more memory, and much less time.
+    fn loads_too_much(&self, vertices: f64, runtime: &Runtime) -> Result<bool> {
+        let mut room = vertices * MOST_LOADS.min(MOST_SHARE * self.tiles.len() as f64);
+        for sample in &self.samples {
+            let is_spent = self.tile_tree.any(
+                |other| runtime.check().map(|()| other.meets(&sample.bounds)),
+                |&tile| {
+                    room -= if self.tiles[tile].0.meets(&sample.bounds) {
+                        sample.vertices
+                    } else {
+                        0.0
+                    };
+                    Ok(room < 0.0)
+                },
+            )?;
+            if is_spent {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn with_tiles_of(
         mut samples: Vec<Sample>,
         extent: Bounds,
         batch_vertices: f64,
@@ -46,11 +92,16 @@ impl Plan {
             Vec::from_iter((!samples.is_empty()).then_some((whole, &mut samples[..])));
         while let Some((tile, own)) = pending.pop() {
             runtime.check()?;
-            let spread =
-                own.iter().map(|sample| Bounds::at(sample.middle)).collect::<Bounds>().size();
+            let spread = own
+                .iter()
+                .map(|sample| Bounds::at(sample.bounds.centre()))
+                .collect::<Bounds>()
+                .size();
             let key = |point: Coord| if spread.x >= spread.y { point.x } else { point.y };
             runtime.sort_by(own, |a, b| {
-                key(a.middle).total_cmp(&key(b.middle)).then(a.vertices.total_cmp(&b.vertices))
+                key(a.bounds.centre())
+                    .total_cmp(&key(b.bounds.centre()))
+                    .then(a.vertices.total_cmp(&b.vertices))
             })?;
             let vertices: f64 = own.iter().map(|sample| sample.vertices).sum();
             let count = (vertices / batch_vertices).ceil();
@@ -58,7 +109,7 @@ impl Plan {
             let mut before = 0.0;
             let cuts = (1..own.len()).filter_map(|index| {
                 before += own[index - 1].vertices;
-                (key(own[index - 1].middle) < key(own[index].middle))
+                (key(own[index - 1].bounds.centre()) < key(own[index].bounds.centre()))
                     .then_some(((before - wanted).abs(), index))
             });
             let Some((_, index)) = cuts.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|_| count > 1.0)
@@ -66,7 +117,7 @@ impl Plan {
                 runtime.push(&mut tiles, (tile, vertices))?;
                 continue;
             };
-            let [low, high] = [index - 1, index].map(|index| key(own[index].middle));
+            let [low, high] = [index - 1, index].map(|index| key(own[index].bounds.centre()));
             let cut = low.midpoint(high).max(low.next_up());
             let mut first = tile;
             let mut second = tile;
@@ -88,7 +139,7 @@ impl Plan {
                 .reduce(f64::min)
                 .unwrap_or_default(),
             sample_tree: tree(
-                runtime.collect(samples.iter().map(|sample| Bounds::at(sample.middle)))?,
+                runtime.collect(samples.iter().map(|sample| Bounds::at(sample.bounds.centre())))?,
             )?,
             tile_tree: tree(runtime.collect(tiles.iter().map(|tile| tile.0))?)?,
             tiles,
@@ -113,13 +164,14 @@ impl Plan {
                     .map(|()| false)
             },
         )?;
-        let mut room = self.batch_vertices.max(CONTEXT_RATIO * vertices);
+        let ratio = if vertices > 2.0 * self.batch_vertices { 1.5 } else { CONTEXT_RATIO };
+        let mut room = self.batch_vertices.max(ratio * vertices);
         let is_wide = reached.len() > 1
             && self.sample_tree.any(
                 |other| runtime.check().map(|()| other.meets(&bounds)),
                 |&sample| {
-                    let Sample { middle, vertices } = self.samples[sample];
-                    room -= if bounds.contains(middle) { vertices } else { 0.0 };
+                    let Sample { bounds: own, vertices } = self.samples[sample];
+                    room -= if bounds.contains(own.centre()) { vertices } else { 0.0 };
                     Ok(room < 0.0)
                 },
             )?;

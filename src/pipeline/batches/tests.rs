@@ -36,9 +36,8 @@ fn run(
         state: Vec::new(),
     };
     let mut rows: Vec<_> = lines.iter().map(new_row).collect();
-    let samples = rows
-        .iter()
-        .map(|row| Sample { middle: row.bounds.centre(), vertices: row.points.len() as f64 });
+    let samples =
+        rows.iter().map(|row| Sample { bounds: row.bounds, vertices: row.points.len() as f64 });
     let extent = rows.iter().map(|row| row.bounds).collect();
     let plan = Plan::new(samples.collect(), extent, batch_vertices, runtime).unwrap();
     let table = &Overview::new(*ruler);

@@ -8,10 +8,13 @@
 
 use crate::base::{Result, Runtime};
 use crate::geometry::index::GrowingIndex;
-use crate::geometry::{Bounds, Coord, Loop, Segment, cross, in_triangle, on_segment};
+use crate::geometry::{Bounds, Coord, Loop, Segment, cross, dot, in_triangle, on_segment};
 
 /// How many points are tested against a whole chain before it is worth an index.
 const TESTS_WITHOUT_INDEX: u32 = 4;
+
+/// The strip of a triangle seldom rules out more than it costs, unless a search meets more boxes than this.
+const BOXES_FOR_A_TRIANGLE: u32 = 64;
 
 pub struct Pocket<'a> {
     hull: Hull,
@@ -113,12 +116,14 @@ impl<'a> Pocket<'a> {
         runtime: &Runtime,
     ) -> Result<Option<T>> {
         let hull = self.hull;
-        // The strip of a triangle seldom rules out more than it costs.
-        let is_small = self.old.chain().len() == 3;
+        let mut boxes_only = if self.old.chain().len() == 3 { BOXES_FOR_A_TRIANGLE } else { 0 };
         let [from, to] = self.ends();
         let mut found = None;
         vertices.any(
-            |bounds| Ok(if is_small { hull.bounds.meets(bounds) } else { hull.meets(bounds) }),
+            |bounds| {
+                boxes_only = boxes_only.saturating_sub(1);
+                Ok(if boxes_only > 0 { hull.bounds.meets(bounds) } else { hull.meets(bounds) })
+            },
             |vertex| {
                 let point = place_of(vertex);
                 if hull.contains(point)
@@ -133,6 +138,39 @@ impl<'a> Pocket<'a> {
             },
         )?;
         Ok(found)
+    }
+
+    /// As [`Self::find`], for the one that is nearest to the middle of the old chain.
+    pub fn find_outermost<T: Copy + Send>(
+        &mut self,
+        vertices: &GrowingIndex<T>,
+        place_of: impl Fn(&T) -> Coord,
+        counts: impl Fn(&T) -> bool,
+        runtime: &Runtime,
+    ) -> Result<Option<T>> {
+        let Some(mut found) = self.find(vertices, &place_of, &counts, runtime)? else {
+            return Ok(None);
+        };
+        let hull = self.hull;
+        let ends = self.ends();
+        let tip = self.old.chain()[self.old.chain().len() / 2];
+        let distance = |point: Coord| dot(point - tip, point - tip);
+        let to_box = |bounds: &Bounds| {
+            if hull.meets(bounds) { distance(bounds.nearest_to(tip)) } else { f64::INFINITY }
+        };
+        let mut least = distance(place_of(&found));
+        vertices.visit_nearest(least, to_box, |vertex| {
+            let point = place_of(vertex);
+            if distance(point) < least
+                && !ends.contains(&point)
+                && counts(vertex)
+                && self.holds_point(point, runtime)?
+            {
+                (found, least) = (*vertex, distance(point));
+            }
+            Ok(least)
+        })?;
+        Ok(Some(found))
     }
 
     #[inline]

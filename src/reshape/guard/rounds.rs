@@ -7,26 +7,34 @@
 use super::settled::Settled;
 use super::survivors::{Survivors, Verdict};
 use super::{Proposal, Shortcut, twins};
-use crate::base::{Result, Runtime, partition};
+use crate::base::{Flags, Result, Runtime, partition};
 use crate::geometry::{Coord, Points};
-use crate::planar::Slot;
+use crate::planar::{EdgeId, Slot};
 use crate::reshape::ConstrainedGraph;
 
+/// In an *avalanche*, the vertices that are kept for one line spoil the shortcuts of the next, and so on. It
+/// is one when that has befallen this many, and half as many as were proposed.
+const LEAST_AVALANCHE: usize = 4096;
+
 /// Hands the shortcuts that it refuses to `refine`, which keeps a vertex of each and proposes the
-/// pieces, until it refuses none.
+/// pieces, until it refuses none. Gives up at an avalanche if it `may_give_up`, and then returns the edges on
+/// which it has refused any.
 pub fn admit_shortcuts(
     proposal: Proposal,
     edges: &ConstrainedGraph,
     refine: impl Fn(&[Shortcut]) -> Result<Proposal>,
+    may_give_up: bool,
     runtime: &Runtime,
-) -> Result<()> {
+) -> Result<Option<Flags<EdgeId>>> {
     let coords = edges.graph.coords();
     let (alone, twins) = twins::separate(proposal.spans, &edges.touches, coords, runtime)?;
     let refined = refine(&twins)?;
     let mut fresh = runtime.concat([proposal.shortcuts, alone, refined.shortcuts])?;
     if fresh.is_empty() {
-        return Ok(());
+        return Ok(None);
     }
+    let avalanche = LEAST_AVALANCHE.max(fresh.len() / 2);
+    let is_troubled = Flags::lowered(edges.graph.edges().ids(), runtime)?;
     let mut newcomers = runtime.concat([proposal.survivors, refined.survivors])?;
     let firm_nodes = edges.firm_nodes(runtime)?;
     let mut firm = Court::new(edges.graph.nodes(), coords);
@@ -41,7 +49,11 @@ pub fn admit_shortcuts(
         }
         let wrong = runtime.concat([wrong, firm.judge(fresh, newcomers, runtime)?])?;
         if wrong.is_empty() {
-            return Ok(());
+            return Ok(None);
+        }
+        wrong.iter().for_each(|shortcut| is_troubled.raise(shortcut.edge));
+        if may_give_up && firm.spoiled > avalanche {
+            return Ok(Some(is_troubled));
         }
         Proposal { shortcuts: fresh, survivors: newcomers, .. } = refine(&wrong)?;
     }
@@ -54,11 +66,13 @@ struct Court<'a> {
     nodes: &'a [Coord],
     survivors: Option<Survivors>,
     settled: Settled<'a>,
+    /// How many shortcuts were right at first, and wrong later.
+    spoiled: usize,
 }
 
 impl<'a> Court<'a> {
     fn new(nodes: &'a [Coord], coords: &'a Points<Slot>) -> Self {
-        Self { coords, nodes, survivors: None, settled: Settled::new(coords) }
+        Self { coords, nodes, survivors: None, settled: Settled::new(coords), spoiled: 0 }
     }
 
     /// The shortcuts that are wrong now, of the fresh ones and the earlier ones.
@@ -74,6 +88,7 @@ impl<'a> Court<'a> {
             Some(survivors) => {
                 let points = runtime.collect(newcomers.into_iter().map(|slot| coords[slot]))?;
                 wrong = self.settled.take_spoiled_by(&points, runtime)?;
+                self.spoiled += wrong.len();
                 survivors.add(points, runtime)?;
                 survivors
             }

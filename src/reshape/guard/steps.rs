@@ -112,8 +112,13 @@ impl<'a> Guard<'a> {
         may_pass: impl Fn(&IndexedVertex) -> bool,
     ) -> Result<Option<Obstacle>> {
         let counts = |vertex: &IndexedVertex| !may_pass(vertex) && vertex.is_current(&self.mesh);
-        let found =
-            pocket.find(&self.index.vertices, |vertex| vertex.point, counts, self.runtime)?;
+        // Between dense lines that one goes last, so the step is not tried again for each of the others.
+        let found = pocket.find_outermost(
+            &self.index.vertices,
+            |vertex| vertex.point,
+            counts,
+            self.runtime,
+        )?;
         Ok(found.map(|vertex| Obstacle::Vertex(vertex.slot)))
     }
 

@@ -1,5 +1,6 @@
 //! Finds the pairs of segments of different groups, however often those of one group meet.
 
+use super::apart::are_apart;
 use super::item::Item;
 use super::search::Search;
 use super::sweep::Sweep;
@@ -31,6 +32,9 @@ pub fn visit_pairs_between_groups<G: PartialEq>(
         let groups = items.chunk_by(same_group);
         let pairs_each = pairs_between(groups.clone().map(<[Item]>::len)) / items.len().max(1);
         if pairs_each > FEW_PAIRS {
+            if depth == 0 && are_apart(points, &items, runtime)? {
+                continue;
+            }
             if let Some(halves) =
                 search.split_or_load(&items, depth, debt, |a, b| !same_group(&a, &b))?
             {

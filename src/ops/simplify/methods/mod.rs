@@ -10,7 +10,7 @@ mod task;
 mod visvalingam;
 mod voronoi;
 
-pub use douglas_peucker::split_point;
+pub use douglas_peucker::{split_point, thin as thin_at_corners};
 pub use task::{Task, smallest};
 
 use crate::base::{Result, position_of};
