@@ -1,4 +1,4 @@
-"""Ordinary shapes on which a careless algorithm takes quadratic time, and a job for each function."""
+"""Ordinary shapes on which a careless method takes quadratic time, and a job for each function."""
 
 from dataclasses import dataclass
 
@@ -53,7 +53,8 @@ SHAPES = [
     Shape("Nested", each(DISC.format("i")), (1000, 10_000), 2),
     Shape("Rings", each(f"ST_Difference({DISC.format('2 * i + 1')}, {DISC.format('2 * i')})"),
           (500, 5000), 2),
-    Shape("Stacked", each("ST_Buffer(ST_Point(random() * 20, random() * 20), 10)"), (150, 474), 0.5),
+    Shape("Stacked", each("ST_Buffer(ST_Point(random() * 20, random() * 20), 10)"), 
+          (150, 474), 0.5),
     Shape("Islands", OCTAGONS, (50, 158), 30),
     Shape("Diagonals", each(STRIP), (4000, 40_000), 2),
     Shape("Wedges", each(WEDGE), (4000, 40_000), 10),
@@ -66,7 +67,7 @@ SHAPES = [
 @dataclass
 class Job:
     name: str
-    # Gives the size of the result for a table {t} and a distance {d}. {t}_whole has all rows in one.
+    # Gives the size of the result for a table {t} and a distance {d}. {t}_whole is one row.
     query: str
     needs_polygons: bool = False
 
@@ -132,7 +133,7 @@ JOBS = [
     whole("seam_defects", "(SELECT count(*) FROM seam_defects(geom))"),
     whole("seam_centerline", "ST_NPoints(seam_centerline(geom))", True),
     whole("seam_width", "0 * seam_width(geom)", True),
-    whole("seam_deviation", "0 * (seam_deviation(geom, ST_Simplify(geom, 1e-3 * {d}, true))).area"),
+    whole("seam_deviation", "0 * (seam_deviation(geom, simplified)).area"),
     procedure("seam_simplify_table", "{d}, batch_vertices => 18000"),
     procedure("seam_clean_table", "batch_vertices => 18000", True),
 ]

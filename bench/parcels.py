@@ -1,4 +1,4 @@
-"""A million parcels of five vertices each: the cost of a row, where there is next to nothing in it."""
+"""A million parcels of five vertices each: the cost of a row with next to nothing in it."""
 
 from . import racing, report
 from .server import Server, counted, peak_memory

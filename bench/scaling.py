@@ -26,6 +26,8 @@ PLAIN_SHAPES = [
     ("Small rows in one partition", DISCS, SIMPLIFY.format(0.01)),
     ("Each in its own partition", DISCS, "seam_simplify(geom, 0.01) OVER (PARTITION BY id)"),
 ]  # fmt: skip
+WHOLE = """SELECT ST_Collect(geom ORDER BY id) AS geom, ST_Collect(new ORDER BY id) AS simplified
+           FROM (SELECT *, seam_simplify(geom, {d}) OVER () AS new FROM {t}) s"""
 # For ten times the input, crossings and output.
 MOST_GROWTH = 15
 TIMEOUT_SECONDS = 60
@@ -72,7 +74,7 @@ def make_tables(server: Server, shape: Shape, prefix: str) -> list[str]:
         server.run("SELECT setseed(0.1)")
         server.table(table, shape.query.format(n=size))
         server.run(f"ALTER TABLE {table} ADD PRIMARY KEY (id)")
-        server.table(f"{table}_whole", f"SELECT ST_Collect(geom ORDER BY id) AS geom FROM {table}")
+        server.table(f"{table}_whole", WHOLE.format(t=table, d=shape.distance))
     return tables
 
 

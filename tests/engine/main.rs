@@ -4,6 +4,7 @@ mod chains;
 mod exercise;
 mod faces;
 mod graph;
+mod growth;
 mod guard;
 mod judge;
 mod random_steps;

@@ -63,6 +63,11 @@ impl<T: Send> GrowingIndex<T> {
         self.trees[0].update(index, locator.bounds(&item), item);
     }
 
+    /// Keeps searches away from one of [`Self::oldest`] that is no longer current, and so has empty bounds.
+    pub fn refit(&mut self, index: usize, bounds_of: impl Fn(&T) -> Bounds) {
+        self.trees[0].refit(index, bounds_of);
+    }
+
     /// Builds one tree of the items that are current.
     pub fn retain(
         &mut self,

@@ -18,7 +18,9 @@ pub use chain_index::{ChainIndex, Run};
 pub use growing_index::GrowingIndex;
 pub use id_table::{IdTable, hash_coord, hash_pair, hash_segment};
 pub use packed_tree::{Located, PackedTree};
-pub use pairs::{pairs_between, visit_box_pairs, visit_close_pairs, visit_pairs_between_groups};
+pub use pairs::{
+    are_apart, pairs_between, visit_box_pairs, visit_close_pairs, visit_pairs_between_groups,
+};
 pub use point_grid::PointGrid;
 pub use point_set::PointSet;
 pub use ring_index::RingIndex;

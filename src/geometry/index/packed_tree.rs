@@ -251,6 +251,44 @@ impl<T> PackedTree<T> {
         }
     }
 
+    /// Shrinks the boxes above the item at `index` to what `bounds_of` gives for the items of its leaf.
+    pub(super) fn refit(&mut self, index: usize, bounds_of: impl Fn(&T) -> Bounds) {
+        self.refit_below(TreeNode::new(0), index, &bounds_of);
+    }
+
+    /// The recursion stays within [`MAX_DEPTH`].
+    fn refit_below(&mut self, at: TreeNode, index: usize, bounds_of: &impl Fn(&T) -> Bounds) {
+        self.nodes[at].bounds = if self.nodes[at].skip == at + 1 {
+            self.items_below(&self.nodes[at]).iter().map(bounds_of).collect()
+        } else {
+            let second = self.nodes[at + 1].skip;
+            let is_in_first = index < self.nodes[second].first_item.index();
+            self.refit_below(if is_in_first { at + 1 } else { second }, index, bounds_of);
+            self.nodes[at + 1].bounds.union(self.nodes[second].bounds)
+        };
+    }
+
+    /// Shows `visit` ranges of [`Self::items`] that have between them those whose `place` is in `region`.
+    pub fn visit_within(
+        &self,
+        region: &Bounds,
+        place: impl Fn(&T) -> Coord,
+        mut visit: impl FnMut(Range<usize>),
+    ) -> Result<()> {
+        let is_cut_by_region = |branch: Branch<T>| {
+            if region.encloses(branch.bounds()) {
+                visit(branch.indexes());
+                return Ok(false);
+            }
+            let is_leaf = self.nodes[branch.id].skip == branch.id + 1;
+            let own = branch.indexes().take(if is_leaf { usize::MAX } else { 0 });
+            own.filter(|&own| region.contains(place(&self.items[own])))
+                .for_each(|own| visit(own..own + 1));
+            Ok(!is_leaf && branch.bounds().meets(region))
+        };
+        self.any_in_branches(is_cut_by_region, |_| Ok(false)).map(drop)
+    }
+
     /// Whether it is one leaf, and that is not full.
     pub(super) fn has_room(&self) -> bool {
         self.items.len() < LEAF_ITEMS

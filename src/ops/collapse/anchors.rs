@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::units::Units;
-use crate::base::{Result, Runtime};
+use crate::base::{Flags, Result, Runtime};
 use crate::geometry::index::{ChainIndex, PointSet};
 use crate::geometry::{Bounds, Coord, Scale, compare_xy, dot, length, storable};
 use crate::layer::{PartId, Position, Ruler};
@@ -111,7 +111,19 @@ impl Finder<'_> {
         }))?;
         runtime.sort_unique(&mut ends)?;
         let mut ends = &ends[..];
-        let lists = cover.lists(runtime)?;
+        let collapsing = self.units.collapsing_cover()?;
+        let is_wanted = Flags::lowered(faces.ids(), runtime)?;
+        for node in graph.nodes().ids() {
+            runtime.check()?;
+            let mut along =
+                faces.rotation.around(node).iter().flat_map(|half| faces.passes_on(half.edge()));
+            if faces.around(node).any(|face| collapsing[face].is_some())
+                || along.any(|pass| self.units.collapses(linework.part_of(pass.path)))
+            {
+                faces.around(node).for_each(|face| is_wanted.raise(face));
+            }
+        }
+        let lists = cover.lists_for(|face| is_wanted.is_raised(face), runtime)?;
         let mut present = Vec::new();
         for (node, &point) in graph.nodes().entries() {
             runtime.check()?;

@@ -8,7 +8,7 @@ use crate::layer::{Layer, PartId, PartKind, RowId, Ruler};
 use crate::ops::centerline::Guide;
 use crate::ops::pieces::{PieceId, Pieces};
 use crate::ops::repair::valid_shape;
-use crate::planar::{Coverage, EdgeId, HalfEdge, Linework};
+use crate::planar::{Coverage, EdgeId, HalfEdge, Labels, Linework};
 
 /// A piece, and which of its skeletons if it collapses.
 pub type Owner = (PieceId, Option<usize>);
@@ -63,6 +63,12 @@ impl<'a> Units<'a> {
         self.owners[part].1.is_some()
     }
 
+    /// For each face, one of the collapsing parts that cover it.
+    pub fn collapsing_cover(&self) -> Result<Labels<PartId>> {
+        let Coverage { linework, cover, runtime, .. } = &self.coverage;
+        cover.first_of(linework.parts.ids().filter(|&part| self.collapses(part)), runtime)
+    }
+
     pub fn has_line_on(&self, edge: EdgeId) -> bool {
         let Coverage { linework, faces, .. } = &self.coverage;
         faces.passes_on(edge).iter().any(|pass| linework.inside_turn(pass.path) == 0)
@@ -75,10 +81,8 @@ impl<'a> Units<'a> {
         let vertices = lines.flat_map(|line| pieces.source.chain(line.paths.start));
         let vertices = PointSet::of(vertices.copied(), runtime)?;
         let mut found = Vec::new();
-        let has_lines = pieces.list.iter().any(|piece| piece.kind == PartKind::Lines);
-        let Some(lists) = has_lines.then(|| cover.lists(runtime)).transpose()? else {
-            return Groups::new(pieces.list.ids(), found.iter().copied(), runtime);
-        };
+        let collapsing = self.collapsing_cover()?;
+        let lists = cover.lists_for(|face| collapsing[face].is_some(), runtime)?;
         for edge in faces.graph.edges().ids().filter(|&edge| self.has_line_on(edge)) {
             runtime.check()?;
             let half = HalfEdge::along(edge, false);

@@ -53,14 +53,15 @@ pub fn overlaps_and_hubs(
 ) -> Result<(Vec<Overlap>, Vec<AtHub>)> {
     let closed = layer.with_rings_closed(runtime)?;
     let input = Input { layer: closed.as_ref().unwrap_or(layer), groups, runtime };
-    let (mut crossing, mut places) = search::contacts(&input, &[], most)?;
+    let maker = StarMaker::new(&input, most_ways)?;
+    let is_crowded = maker.tour_map.is_some();
+    let (mut crossing, mut places) = search::contacts(&input, &[], most, is_crowded)?;
     let starts =
         input.layer.paths().ids().filter_map(|path| input.layer.chain(path).first().copied());
     runtime.extend(&mut places, starts)?;
     runtime.sort_by(&mut places, |a: &Coord, b| compare_xy(*a, *b))?;
     places.dedup();
-    let maker = StarMaker::new(&input, most_ways)?;
-    if maker.tour_map.is_some() {
+    if is_crowded {
         // In a tree's order, most places are near the one before.
         places = PackedTree::new(places, &(), runtime)?.into_items();
     }
@@ -78,7 +79,7 @@ pub fn overlaps_and_hubs(
     let (at_stars, (doubtful, hubs)): (Vec<_>, (Vec<_>, Vec<_>)) = found.into_iter().unzip();
     let doubtful = runtime.concat(doubtful)?;
     if !doubtful.is_empty() {
-        crossing = search::contacts(&input, &doubtful, most)?.0;
+        crossing = search::contacts(&input, &doubtful, most, is_crowded)?.0;
     }
     at_stars.into_iter().try_for_each(|pairs| crossing.absorb(pairs, runtime))?;
     Ok((crossing.into_sorted(runtime)?, runtime.concat(hubs)?))

@@ -10,20 +10,33 @@ use super::pairs::Pairs;
 use super::quadtree::{Cell, Quadtree};
 use super::runs::{RUN_SEGMENTS, Run, RunId, runs};
 use crate::base::{IdVec, Result};
-use crate::geometry::index::{PackedTree, pairs_between, visit_pairs_between_groups};
+use crate::geometry::index::{PackedTree, are_apart, pairs_between, visit_pairs_between_groups};
 use crate::geometry::{Bounds, Coord, compare_xy};
-use crate::layer::Position;
+use crate::layer::{Path, Position};
 
 const CELLS_PER_THREAD: usize = 64;
 /// A leaf is crowded if it has more pairs of runs to compare than this, for each run.
 const CROWDED_PAIRS: usize = 64;
 
-/// The pairs of rows that cross, and the other places where two rows meet or part.
-pub fn contacts(input: &Input, doubtful: &[Coord], most: usize) -> Result<(Pairs, Vec<Coord>)> {
+/// The pairs of rows that cross, and the other places where two rows meet or part. Where the
+/// layer `is_crowded`, as one of contours is, it may be that no segments meet at all.
+pub fn contacts(
+    input: &Input,
+    doubtful: &[Coord],
+    most: usize,
+    is_crowded: bool,
+) -> Result<(Pairs, Vec<Coord>)> {
     let runtime = input.runtime;
     let doubtful = PackedTree::new(runtime.collect(doubtful.iter().copied())?, &(), runtime)?;
     let runs = runs(input)?;
     let tree = Quadtree { runs: &runs, runtime };
+    let chains = input.layer.paths().iter().map(Path::positions);
+    if is_crowded && are_apart(input.layer.coords(), chains, runtime)? {
+        let mut found = Meetings::new(input, &doubtful, most);
+        let all = Leaf { cell: tree.root()?, runs: &runs, input };
+        all.add_common_vertices(&mut all.segments()?, &mut found)?;
+        return Ok((found.crossing, found.places));
+    }
     let vertices = input.layer.coords().len();
     let task_runs = runs.len() / (runtime.threads_for(vertices) * CELLS_PER_THREAD);
     let mut tasks = Vec::new();
@@ -108,13 +121,17 @@ impl Leaf<'_> {
         Ok(())
     }
 
+    fn segments(&self) -> Result<Vec<RunSegment<'_>>> {
+        let runs = self.cell.runs.iter().map(|&run| self.run(run));
+        self.input
+            .runtime
+            .collect(runs.flat_map(|run| run.starts().map(move |start| RunSegment { run, start })))
+    }
+
     fn compare_crowded(&self, found: &mut Meetings) -> Result<()> {
         let input = self.input;
         let runtime = input.runtime;
-        let runs = self.cell.runs.iter().map(|&run| self.run(run));
-        let mut segments = runtime.collect(
-            runs.flat_map(|run| run.starts().map(move |start| RunSegment { run, start })),
-        )?;
+        let mut segments = self.segments()?;
         let ends = runtime.collect(segments.iter().map(|segment| segment.ends(input)))?;
         let group_of = |index: usize| segments[index].run.group;
         visit_pairs_between_groups(&ends, group_of, runtime, |a, b| {

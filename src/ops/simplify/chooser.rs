@@ -60,20 +60,19 @@ impl<'a> Chooser<'a> {
 pub struct MethodChoice<'a> {
     chooser: Chooser<'a>,
     is_of_small_ring: Flags<EdgeId>,
-    /// The edges that run much closer to others than the tolerance. Such lines leave each other room only
+    /// Whether the edges run much closer to each other than the tolerance. Such lines leave each other room only
     /// if they keep their vertices side by side. So they are first cut where they stand out most.
-    pub is_dense: Option<Flags<EdgeId>>,
+    pub is_dense: bool,
 }
 
 impl<'a> MethodChoice<'a> {
     pub fn new(chooser: Chooser<'a>) -> Result<Self> {
         let is_of_small_ring = few_corners::edges_of_small_rings(chooser.edges, chooser.runtime)?;
-        Ok(Self { chooser, is_of_small_ring, is_dense: None })
+        Ok(Self { chooser, is_of_small_ring, is_dense: false })
     }
 
     fn choose_for(&self, stretch: Shortcut, chosen: &mut Vec<usize>) -> Result<Option<Task<'a>>> {
         let Self { chooser, is_dense, .. } = self;
-        let is_dense = is_dense.as_ref().is_some_and(|flags| flags.is_raised(stretch.edge));
         let Some(task) = is_dense.then(|| chooser.task(stretch)).flatten() else {
             return chooser.choose(stretch, chosen);
         };

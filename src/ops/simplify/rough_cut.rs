@@ -5,7 +5,7 @@
 //! refuses. What is left is small enough to go on with one guarded step at a time.
 
 use super::ranking::{Order, Rank, Ranker, UNRANKED};
-use super::thinning::{Choice, thin};
+use super::thinning::{Choice, thin_unless_dense};
 use crate::base::{IdVec, Result, Runtime};
 use crate::ops::Workspace;
 use crate::planar::{EdgeId, Slot};
@@ -32,9 +32,10 @@ pub fn reshape_in_stages(
     workspace.reshape(constraints, runtime, |edges| {
         let is_large = edges.graph.coords().len() >= LARGE_SLOTS;
         let cut = is_large.then(|| plan(&edges)).transpose()?.flatten();
-        let Some(cut) = cut.filter(RoughCut::pays) else { return finish(edges) };
-        is_cut = true;
-        thin(&edges, &cut, runtime).map(|()| Reshaped::thinned(edges))
+        if let Some(cut) = cut.filter(RoughCut::pays) {
+            is_cut = thin_unless_dense(&edges, &cut, runtime)?;
+        }
+        if is_cut { Ok(Reshaped::thinned(edges)) } else { finish(edges) }
     })?;
     if is_cut {
         let ring_crossings = workspace.report.ring_crossings;

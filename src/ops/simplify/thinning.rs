@@ -31,14 +31,18 @@ pub fn thin(edges: &ConstrainedGraph, choice: &impl Choice, runtime: &Runtime) -
     try_thinning(edges, choice, false, runtime).map(drop)
 }
 
-/// As [`thin`], but at an avalanche it leaves `kept` as it was, and returns the edges that were in it.
+/// As [`thin`], but at an avalanche it leaves `kept` as it was, and returns false.
 pub fn thin_unless_dense(
     edges: &ConstrainedGraph,
     choice: &impl Choice,
     runtime: &Runtime,
-) -> Result<Option<Flags<EdgeId>>> {
+) -> Result<bool> {
     let held = edges.kept.try_clone(runtime)?;
-    Ok(try_thinning(edges, choice, true, runtime)?.inspect(|_| edges.kept.reset_to(&held)))
+    let is_done = try_thinning(edges, choice, true, runtime)?;
+    if !is_done {
+        edges.kept.reset_to(&held);
+    }
+    Ok(is_done)
 }
 
 fn try_thinning(
@@ -46,7 +50,7 @@ fn try_thinning(
     choice: &impl Choice,
     may_give_up: bool,
     runtime: &Runtime,
-) -> Result<Option<Flags<EdgeId>>> {
+) -> Result<bool> {
     let thinner = Thinner { choice, edges, graph: &edges.graph, kept: &edges.kept, runtime };
     admit_shortcuts(
         thinner.thin_edges()?,

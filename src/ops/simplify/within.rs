@@ -53,8 +53,8 @@ impl Simplify {
         let surroundings = index.as_ref();
         let chooser = Chooser { edges: &edges, tolerances, surroundings, settings, runtime };
         let mut choice = MethodChoice::new(chooser)?;
-        if let Some(is_dense) = thinning::thin_unless_dense(&edges, &choice, runtime)? {
-            choice.is_dense = Some(is_dense);
+        if !thinning::thin_unless_dense(&edges, &choice, runtime)? {
+            choice.is_dense = true;
             thinning::thin(&edges, &choice, runtime)?;
         }
         Ok(Reshaped::thinned(edges))

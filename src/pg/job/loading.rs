@@ -12,6 +12,11 @@ use crate::ops::clean::Rank;
 use crate::pg::boundary::Connection;
 use crate::pipeline::batches::{Batch, Needs, RowFacts, tile_holds};
 
+/// About a quarter of the size of a row's box. Boxes that agree to within that are looked up as one, or each
+/// of many long diagonals would find all the others.
+const QUARTER: &str =
+    "2::float8 ^ floor(ln(greatest(east - west, north - south, 1e-130)) / ln(2::float8) - 1.5)";
+
 /// Fills `batch`, and returns its rows with the number of each.
 pub fn load(
     job: &Job,
@@ -125,8 +130,10 @@ impl Selection<'_> {
             "WITH {wide},
              near AS MATERIALIZED (SELECT * FROM {rows} WHERE {BOX} && {area}),
              reaching AS MATERIALIZED (
-                 SELECT box(point(west - {x}, south - {y}), point(east + {x}, north + {y})) AS reach FROM near
+                 SELECT box(point(min(west) - {x}, min(south) - {y}), point(max(east) + {x}, max(north) + {y})) AS reach
+                 FROM near, LATERAL (SELECT {QUARTER} AS step) s
                  WHERE {is_own} AND (west < {west} OR east > {east} OR south < {south} OR north > {north})
+                 GROUP BY step, floor(west / step), floor(south / step), floor(east / step), floor(north / step)
                  UNION ALL SELECT unnest(ARRAY[{wanted}]::box[]))
              SELECT r.number, coalesce(d.geom, {original}), d.pins, r.is_deferred, r.number IN (TABLE wide), d.pins IS NULL,
                     r.vertices, r.west, r.south, r.east, r.north, {ranks}

@@ -4,6 +4,8 @@
 //! the middle of its box, and brings all rows within reach of its box as context. A *wide* row would
 //! bring too many, so it is done piece by piece, in every tile that it meets.
 
+use std::ops::Range;
+
 use crate::base::{Result, Runtime};
 use crate::geometry::index::PackedTree;
 use crate::geometry::{Bounds, Coord};
@@ -32,6 +34,8 @@ pub struct Plan {
     batch_vertices: f64,
     samples: Vec<Sample>,
     sample_tree: PackedTree<usize>,
+    /// For each item of that tree, and for its end.
+    vertices_before: Vec<f64>,
     tile_tree: PackedTree<usize>,
 }
 
@@ -132,15 +136,23 @@ impl Plan {
             runtime.extend(&mut pending, [(second, tail), (first, head)])?;
         }
         let tree = |boxes: Vec<Bounds>| PackedTree::of_boxes(&boxes.into(), runtime);
+        let sample_tree = tree(
+            runtime.collect(samples.iter().map(|sample| Bounds::at(sample.bounds.centre())))?,
+        )?;
+        let own = sample_tree.items().iter().map(|&sample: &usize| samples[sample].vertices);
+        let sums = own.scan(0.0, |sum, vertices| {
+            *sum += vertices;
+            Some(*sum)
+        });
+        let vertices_before = runtime.collect([0.0].into_iter().chain(sums))?;
         Ok(Self {
             margin: tiles
                 .iter()
                 .map(|(tile, _)| tile.size().x.min(tile.size().y) / 2.0)
                 .reduce(f64::min)
                 .unwrap_or_default(),
-            sample_tree: tree(
-                runtime.collect(samples.iter().map(|sample| Bounds::at(sample.bounds.centre())))?,
-            )?,
+            sample_tree,
+            vertices_before,
             tile_tree: tree(runtime.collect(tiles.iter().map(|tile| tile.0))?)?,
             tiles,
             batch_vertices,
@@ -165,16 +177,15 @@ impl Plan {
             },
         )?;
         let ratio = if vertices > 2.0 * self.batch_vertices { 1.5 } else { CONTEXT_RATIO };
-        let mut room = self.batch_vertices.max(ratio * vertices);
-        let is_wide = reached.len() > 1
-            && self.sample_tree.any(
-                |other| runtime.check().map(|()| other.meets(&bounds)),
-                |&sample| {
-                    let Sample { bounds: own, vertices } = self.samples[sample];
-                    room -= if bounds.contains(own.centre()) { vertices } else { 0.0 };
-                    Ok(room < 0.0)
-                },
-            )?;
+        let mut held = 0.0;
+        if reached.len() > 1 {
+            let middle = |&sample: &usize| self.samples[sample].bounds.centre();
+            let add = |own: Range<usize>| {
+                held += self.vertices_before[own.end] - self.vertices_before[own.start]
+            };
+            self.sample_tree.visit_within(&bounds, middle, add)?;
+        }
+        let is_wide = held > self.batch_vertices.max(ratio * vertices);
         Ok(if is_wide { reached } else { Vec::new() })
     }
 }

@@ -155,13 +155,26 @@ impl Cover {
 
     /// The parts that cover each face, ascending. Only for work that takes as long as these are anyway.
     pub fn lists(&self, runtime: &Runtime) -> Result<Groups<FaceId, PartId>> {
-        let count: usize = self.depths.iter().map(|&depth| depth as usize).sum();
+        self.lists_for(|_| true, runtime)
+    }
+
+    /// [`Self::lists`], of which all but those `wanted` are empty.
+    pub fn lists_for(
+        &self,
+        wanted: impl Fn(FaceId) -> bool,
+        runtime: &Runtime,
+    ) -> Result<Groups<FaceId, PartId>> {
+        let faces = runtime.collect(self.faces.iter().copied().filter(|&face| wanted(face)))?;
+        let count: usize = faces.iter().map(|&face| self.depth(face)).sum();
         runtime.ensure(count * size_of::<PartId>())?;
         if count > 4 * (MAX_POSITIONS - 1) {
             return Err(too_many_vertices());
         }
-        let pairs =
-            self.spans.keys().flat_map(|part| self.faces_of(part).map(move |face| (face, part)));
+        let before = self.tally(|face| wanted(face).into(), runtime)?.0;
+        let faces_in = |&[start, end]: &Span| &faces[before[start] as usize..before[end] as usize];
+        let pairs = self.spans.keys().flat_map(|part| {
+            self.spans.of(part).iter().flat_map(faces_in).map(move |&face| (face, part))
+        });
         Groups::new(self.stops.ids(), pairs, runtime)
     }
 }

@@ -1,5 +1,7 @@
 //! An index of the vertices that a mesh has now.
 
+use std::cell::Cell;
+
 use crate::base::{Id, IdVec, Result, Runtime};
 use crate::geometry::index::{GrowingIndex, Located};
 use crate::geometry::{Bounds, Coord};
@@ -44,10 +46,11 @@ impl Located<IndexedVertex> for AtItsPlace {
 #[derive(Default)]
 pub struct MeshIndex {
     pub vertices: GrowingIndex<IndexedVertex>,
-    /// Where each slot was among the oldest vertices when one first moved.
+    /// Where each slot was among the oldest vertices when that was first asked.
     places: IdVec<Slot, u32>,
     current: usize,
     outdated: usize,
+    outdated_met: Cell<usize>,
 }
 
 impl MeshIndex {
@@ -59,9 +62,30 @@ impl MeshIndex {
         Ok(index)
     }
 
-    /// A vertex has gone from its place.
+    /// A search has been held up by an entry that is not current.
     #[inline]
-    pub fn forget_vertex(&mut self) {
+    pub fn note_outdated(&self) {
+        self.outdated_met.set(self.outdated_met.get() + 1);
+    }
+
+    /// A vertex has gone from the mesh. Between dense lines, each search would meet all those that the last
+    /// steps have taken, so there the boxes shrink at once.
+    #[inline]
+    pub fn remove_vertex(&mut self, slot: Slot, mesh: &Mesh, runtime: &Runtime) -> Result<()> {
+        self.forget_vertex();
+        if self.outdated_met.get() > self.current
+            && let Some(place) = self.place_of(slot, mesh, runtime)?
+        {
+            let bounds_of = |own: &IndexedVertex| {
+                if mesh.is_removed(own.slot) { Bounds::EMPTY } else { Bounds::at(own.point) }
+            };
+            self.vertices.refit(place, bounds_of);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn forget_vertex(&mut self) {
         self.current -= 1;
         self.outdated += 1;
     }
@@ -76,7 +100,8 @@ impl MeshIndex {
         )
     }
 
-    pub fn move_vertex(&mut self, slot: Slot, mesh: &Mesh, runtime: &Runtime) -> Result<()> {
+    /// Among the oldest vertices.
+    fn place_of(&mut self, slot: Slot, mesh: &Mesh, runtime: &Runtime) -> Result<Option<usize>> {
         if self.places.is_empty() {
             self.places = runtime.per(mesh.slots(), |_| 0)?;
             for (place, vertex) in self.vertices.oldest().iter().enumerate() {
@@ -85,7 +110,11 @@ impl MeshIndex {
             }
         }
         let place = self.places.get(slot).map_or(0, |place| place.index());
-        if self.vertices.oldest().get(place).is_some_and(|old| old.slot == slot) {
+        Ok(self.vertices.oldest().get(place).is_some_and(|old| old.slot == slot).then_some(place))
+    }
+
+    pub fn move_vertex(&mut self, slot: Slot, mesh: &Mesh, runtime: &Runtime) -> Result<()> {
+        if let Some(place) = self.place_of(slot, mesh, runtime)? {
             self.vertices.update(place, IndexedVertex::at(slot, mesh), &AtItsPlace);
             return Ok(());
         }

@@ -6,6 +6,8 @@
 //!     o---------o
 //! ```
 
+use std::cell::{Cell, OnceCell};
+
 use crate::base::{Result, Runtime};
 use crate::geometry::index::GrowingIndex;
 use crate::geometry::{Bounds, Coord, Loop, Segment, cross, dot, in_triangle, on_segment};
@@ -13,8 +15,8 @@ use crate::geometry::{Bounds, Coord, Loop, Segment, cross, dot, in_triangle, on_
 /// How many points are tested against a whole chain before it is worth an index.
 const TESTS_WITHOUT_INDEX: u32 = 4;
 
-/// The strip of a triangle seldom rules out more than it costs, unless a search meets more boxes than this.
-const BOXES_FOR_A_TRIANGLE: u32 = 64;
+/// The sides of a triangle seldom rule out more than they cost, until a search has met this many boxes.
+const BOXES_FOR_A_TRIANGLE: usize = 64;
 
 pub struct Pocket<'a> {
     hull: Hull,
@@ -116,14 +118,11 @@ impl<'a> Pocket<'a> {
         runtime: &Runtime,
     ) -> Result<Option<T>> {
         let hull = self.hull;
-        let mut boxes_only = if self.old.chain().len() == 3 { BOXES_FOR_A_TRIANGLE } else { 0 };
+        let may_hold = self.sieve();
         let [from, to] = self.ends();
         let mut found = None;
         vertices.any(
-            |bounds| {
-                boxes_only = boxes_only.saturating_sub(1);
-                Ok(if boxes_only > 0 { hull.bounds.meets(bounds) } else { hull.meets(bounds) })
-            },
+            |bounds| Ok(may_hold(bounds)),
             |vertex| {
                 let point = place_of(vertex);
                 if hull.contains(point)
@@ -151,26 +150,44 @@ impl<'a> Pocket<'a> {
         let Some(mut found) = self.find(vertices, &place_of, &counts, runtime)? else {
             return Ok(None);
         };
-        let hull = self.hull;
+        let may_hold = self.sieve();
         let ends = self.ends();
         let tip = self.old.chain()[self.old.chain().len() / 2];
         let distance = |point: Coord| dot(point - tip, point - tip);
         let to_box = |bounds: &Bounds| {
-            if hull.meets(bounds) { distance(bounds.nearest_to(tip)) } else { f64::INFINITY }
+            if may_hold(bounds) { distance(bounds.nearest_to(tip)) } else { f64::INFINITY }
         };
         let mut least = distance(place_of(&found));
         vertices.visit_nearest(least, to_box, |vertex| {
             let point = place_of(vertex);
             if distance(point) < least
                 && !ends.contains(&point)
+                && self.hull.contains(point)
                 && counts(vertex)
-                && self.holds_point(point, runtime)?
+                && self.holds(point, runtime)?
             {
                 (found, least) = (*vertex, distance(point));
             }
             Ok(least)
         })?;
         Ok(Some(found))
+    }
+
+    /// Lets through each box that reaches into the pocket, in one search.
+    #[inline]
+    fn sieve(&self) -> impl Fn(&Bounds) -> bool + use<'a> {
+        let (hull, chain) = (self.hull, self.old.chain());
+        let boxes = Cell::new(0);
+        let sides = OnceCell::new();
+        move |bounds| {
+            let &[a, b, c] = chain else { return hull.meets(bounds) };
+            boxes.set(boxes.get() + 1);
+            if boxes.get() <= BOXES_FOR_A_TRIANGLE {
+                return hull.bounds.meets(bounds);
+            }
+            let others = || [[a, c, b], [b, a, c]].map(|corners| Hull::new(&[&corners]));
+            hull.meets(bounds) && sides.get_or_init(others).iter().all(|side| side.meets(bounds))
+        }
     }
 
     #[inline]

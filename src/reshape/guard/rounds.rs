@@ -7,9 +7,9 @@
 use super::settled::Settled;
 use super::survivors::{Survivors, Verdict};
 use super::{Proposal, Shortcut, twins};
-use crate::base::{Flags, Result, Runtime, partition};
+use crate::base::{Result, Runtime, partition};
 use crate::geometry::{Coord, Points};
-use crate::planar::{EdgeId, Slot};
+use crate::planar::Slot;
 use crate::reshape::ConstrainedGraph;
 
 /// In an *avalanche*, the vertices that are kept for one line spoil the shortcuts of the next, and so on. It
@@ -17,24 +17,22 @@ use crate::reshape::ConstrainedGraph;
 const LEAST_AVALANCHE: usize = 4096;
 
 /// Hands the shortcuts that it refuses to `refine`, which keeps a vertex of each and proposes the
-/// pieces, until it refuses none. Gives up at an avalanche if it `may_give_up`, and then returns the edges on
-/// which it has refused any.
+/// pieces, until it refuses none. Gives up at an avalanche if it `may_give_up`, and tells whether it has come to the end.
 pub fn admit_shortcuts(
     proposal: Proposal,
     edges: &ConstrainedGraph,
     refine: impl Fn(&[Shortcut]) -> Result<Proposal>,
     may_give_up: bool,
     runtime: &Runtime,
-) -> Result<Option<Flags<EdgeId>>> {
+) -> Result<bool> {
     let coords = edges.graph.coords();
     let (alone, twins) = twins::separate(proposal.spans, &edges.touches, coords, runtime)?;
     let refined = refine(&twins)?;
     let mut fresh = runtime.concat([proposal.shortcuts, alone, refined.shortcuts])?;
     if fresh.is_empty() {
-        return Ok(None);
+        return Ok(true);
     }
     let avalanche = LEAST_AVALANCHE.max(fresh.len() / 2);
-    let is_troubled = Flags::lowered(edges.graph.edges().ids(), runtime)?;
     let mut newcomers = runtime.concat([proposal.survivors, refined.survivors])?;
     let firm_nodes = edges.firm_nodes(runtime)?;
     let mut firm = Court::new(edges.graph.nodes(), coords);
@@ -49,11 +47,10 @@ pub fn admit_shortcuts(
         }
         let wrong = runtime.concat([wrong, firm.judge(fresh, newcomers, runtime)?])?;
         if wrong.is_empty() {
-            return Ok(None);
+            return Ok(true);
         }
-        wrong.iter().for_each(|shortcut| is_troubled.raise(shortcut.edge));
         if may_give_up && firm.spoiled > avalanche {
-            return Ok(Some(is_troubled));
+            return Ok(false);
         }
         Proposal { shortcuts: fresh, survivors: newcomers, .. } = refine(&wrong)?;
     }

@@ -74,17 +74,17 @@ impl<'a> Guard<'a> {
         let obstacle = self.obstacle_to_shortcut([from, to], &old, may_pass)?;
         if obstacle.is_none() {
             self.displaced.clear();
-            self.take_out(slot);
+            self.take_out(slot)?;
             self.index.tidy(&self.mesh, self.runtime)?;
         }
         Ok(obstacle)
     }
 
     #[inline]
-    fn take_out(&mut self, slot: Slot) {
+    fn take_out(&mut self, slot: Slot) -> Result<()> {
         self.mesh.remove(slot);
-        self.index.forget_vertex();
         self.displaced.push(slot);
+        self.index.remove_vertex(slot, &self.mesh, self.runtime)
     }
 
     /// For the segment between the ends of `old`, which `ends` are at or about to slide to.
@@ -111,7 +111,13 @@ impl<'a> Guard<'a> {
         mut pocket: Pocket,
         may_pass: impl Fn(&IndexedVertex) -> bool,
     ) -> Result<Option<Obstacle>> {
-        let counts = |vertex: &IndexedVertex| !may_pass(vertex) && vertex.is_current(&self.mesh);
+        let counts = |vertex: &IndexedVertex| {
+            let is_current = vertex.is_current(&self.mesh);
+            if !is_current {
+                self.index.note_outdated();
+            }
+            is_current && !may_pass(vertex)
+        };
         // Between dense lines that one goes last, so the step is not tried again for each of the others.
         let found = pocket.find_outermost(
             &self.index.vertices,
@@ -154,7 +160,7 @@ impl<'a> Guard<'a> {
     fn merge(&mut self, slot: Slot, onto: Slot, target: Coord) -> Result<()> {
         self.displaced.clear();
         if self.mesh.freedom(slot) == Freedom::Free {
-            self.take_out(slot);
+            self.take_out(slot)?;
         } else if self.mesh.next(slot) == Some(onto) {
             self.mesh.merge_nodes(slot, onto);
         } else {

@@ -78,6 +78,17 @@ pub fn visit_box_pairs<I: Id, S: Default + Send>(
     Ok((!gave_up.into_inner()).then_some(states))
 }
 
+/// True only if no two segments of the chains have a [`Contact`](crate::geometry::Contact). It may be false
+/// where chains have a vertex in common.
+pub fn are_apart<I: Id>(
+    points: &Points<I>,
+    chains: impl Iterator<Item = IdRange<I>>,
+    runtime: &Runtime,
+) -> Result<bool> {
+    let starts = chains.flat_map(|chain| chain.but_last().indexes());
+    apart::are_apart(points, &runtime.collect(starts.map(u32::new).map(Item::whole))?, runtime)
+}
+
 /// What one task keeps from cell to cell.
 #[derive(Default)]
 struct Tools {

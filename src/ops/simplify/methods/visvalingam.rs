@@ -1,12 +1,10 @@
 //! Visvalingam and Whyatt's method: remove the vertex with the smallest triangle, again and again,
 //! as long as the tolerance allows one to go.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use super::Task;
-use crate::base::{Id, IdRange, IdVec, Result, define_ids};
+use crate::base::{IdRange, IdVec, Result, define_ids};
 use crate::geometry::{Chord, cross};
+use crate::ops::simplify::tournament::Tournament;
 
 define_ids! {
     /// An index into the chain.
@@ -29,7 +27,7 @@ pub fn thin(task: &Task, kept: &mut Vec<usize>) -> Result<()> {
     let scale = task.gauge.scale_over(chain);
     let link = |index: Place| Link {
         previous: Place::new(index.index().saturating_sub(1)),
-        next: index + 1,
+        next: last.min(index + 1),
         error: 0.0,
         tolerance: f64::INFINITY,
     };
@@ -38,25 +36,19 @@ pub fn thin(task: &Task, kept: &mut Vec<usize>) -> Result<()> {
     let entry = |links: &IdVec<Place, Link>, index: Place| {
         let Link { previous, next, .. } = links[index];
         let [before, at, after] = [previous, index, next].map(|index| chain[index.index()]);
-        Reverse((
-            cross(at - before, after - before).abs().to_bits(),
-            u32::new(next - previous),
-            index,
-        ))
-    };
-    // Each removal takes one entry and adds two.
-    let mut queue = BinaryHeap::from(runtime.with_capacity(2 * chain.len())?);
-    let mut is_removed = runtime.per(places.clone(), |_| false)?;
-    for index in places.inner() {
-        runtime.tick(index)?;
-        queue.push(entry(&links, index));
-    }
-    while let Some(Reverse((_, span, index))) = queue.pop() {
-        runtime.check()?;
-        let own = links[index];
-        if is_removed[index] || own.next - own.previous != span.index() {
-            continue;
+        if index == places.start || index == last {
+            return Tournament::ABSENT;
         }
+        let area = cross(at - before, after - before).abs().to_bits();
+        u128::from(area) << 64 | ((next - previous) as u128) << 32 | index.index() as u128
+    };
+    let mut queue = Tournament::default();
+    queue.reset(chain.len(), |index| entry(&links, Place::new(index)), runtime)?;
+    let mut is_removed = runtime.per(places.clone(), |_| false)?;
+    while let Some(least) = queue.least() {
+        runtime.check()?;
+        let index = Place::new(least as u32 as usize);
+        let own = links[index];
         let [from, at, to] = [own.previous, index, own.next].map(Place::index);
         let tolerance = task
             .gauge_for(at - 1..=at + 1)
@@ -70,6 +62,7 @@ pub fn thin(task: &Task, kept: &mut Vec<usize>) -> Result<()> {
             + task.gauge.rounding;
         if error + task.gauge.ruler.bow(chain[from], chain[to], scale) > tolerance {
             if !task.allows(from..=to) {
+                queue.change([(at, Tournament::ABSENT); 3]);
                 continue;
             }
             error = chord.farthest(&chain[from + 1..to]).1.sqrt();
@@ -77,10 +70,8 @@ pub fn thin(task: &Task, kept: &mut Vec<usize>) -> Result<()> {
         is_removed[index] = true;
         links[own.previous] = Link { next: own.next, error, tolerance, ..links[own.previous] };
         links[own.next].previous = own.previous;
-        let inner = [own.previous, own.next]
-            .into_iter()
-            .filter(|&index| index != places.start && index != last);
-        queue.extend(inner.map(|index| entry(&links, index)));
+        let [before, after] = [own.previous, own.next].map(|own| (own.index(), entry(&links, own)));
+        queue.change([before, (at, Tournament::ABSENT), after]);
     }
     runtime.extend(kept, places.skip(1).filter(|&index| !is_removed[index]).map(Place::index))
 }
