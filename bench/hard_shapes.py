@@ -53,7 +53,7 @@ SHAPES = [
     Shape("Nested", each(DISC.format("i")), (1000, 10_000), 2),
     Shape("Rings", each(f"ST_Difference({DISC.format('2 * i + 1')}, {DISC.format('2 * i')})"),
           (500, 5000), 2),
-    Shape("Stacked", each("ST_Buffer(ST_Point(random() * 20, random() * 20), 10)"), 
+    Shape("Stacked", each("ST_Buffer(ST_Point(random() * 20, random() * 20), 10)"),
           (150, 474), 0.5),
     Shape("Islands", OCTAGONS, (50, 158), 30),
     Shape("Diagonals", each(STRIP), (4000, 40_000), 2),

@@ -32,7 +32,7 @@ fn faces(rows: &[&str]) -> Vec<String> {
 /// The rows, once each face has gone to the first that covers it.
 fn without_overlaps(rows: &[&str]) -> Vec<String> {
     with_coverage(rows, |coverage| {
-        let first = |face| coverage.cover.of(face).first().copied();
+        let first = |face| coverage.cover.first(face);
         let owners = runtime().per(coverage.faces.ids(), first).unwrap();
         let rebuilt = coverage.rebuild(&owners, &vec![true; rows.len()].into()).unwrap();
         rebuilt.iter().map(|(_, shape)| wkt_of(shape)).collect()
