@@ -22,8 +22,10 @@ use pg_seam::reshape::RowRule;
 
 use crate::wkt::runtime;
 
-/// For ten times the size. Quadratic work comes to 100, and the square root of that on top to 32.
+/// For ten times the size. Quadratic work comes to 100.
 const MOST_GROWTH: f64 = 20.0;
+/// Where only the larger layer is so dense that its lines get in each other's way.
+const MOST_GROWTH_INTO_AVALANCHE: f64 = 50.0;
 const RULER: Ruler = Ruler::STORED;
 
 /// Each row is its paths: a line, or the rings of a polygon.
@@ -134,11 +136,12 @@ const FOR_POLYGONS: [&str; 7] =
     ["equal_area", "clean", "clean with snapping", "check", "gaps", "collapse", "dissolve"];
 
 /// `sizes` give ten times the vertices, or the crossings. The jobs that are `left_out` have a result that
-/// grows faster.
+/// grows faster, or no work.
 fn assert_near_linear(
     rows: impl Fn(usize) -> Rows,
     sizes: [usize; 2],
     distance: f64,
+    most: f64,
     left_out: &[&str],
 ) {
     let layers = sizes.map(|size| layer_of(rows(size)));
@@ -154,16 +157,13 @@ fn assert_near_linear(
         (job, many / few)
     });
     let growths = Vec::from_iter(growths);
-    assert!(
-        growths.iter().all(|(_, growth)| (2.0..=MOST_GROWTH).contains(growth)),
-        "{growths:.1?}"
-    );
+    assert!(growths.iter().all(|(_, growth)| (2.0..=most).contains(growth)), "{growths:.1?}");
 }
 
 #[test]
 fn a_distance_far_above_the_detail() {
     let disc = |corners| vec![vec![circle(Coord { x: 0.1, y: 0.2 }, 3.0, corners)]];
-    assert_near_linear(disc, [4000, 40_000], 1.0, &[]);
+    assert_near_linear(disc, [4000, 40_000], 1.0, MOST_GROWTH, &["overlaps"]);
 }
 
 #[test]
@@ -175,27 +175,39 @@ fn islands_far_closer_than_the_distance() {
         };
         Vec::from_iter((0..side * side).map(|n| vec![circle(centre(n), 0.9, 8)]))
     };
-    assert_near_linear(islands, [16, 51], 30.0, &[]);
+    assert_near_linear(islands, [16, 51], 30.0, MOST_GROWTH, &[]);
 }
 
 #[test]
 fn nested_discs() {
     let discs =
         |count| Vec::from_iter((1..=count).map(|n| vec![circle(Coord::zero(), n as f64, 16)]));
-    assert_near_linear(discs, [300, 3000], 2.0, &["overlaps", "check"]);
+    assert_near_linear(discs, [300, 3000], 2.0, MOST_GROWTH, &["overlaps", "check"]);
 }
 
 #[test]
 fn rings_within_rings() {
     let annulus =
         |n: usize| [2 * n + 1, 2 * n].map(|radius| circle(Coord::zero(), radius as f64, 16)).into();
-    assert_near_linear(|count| (1..=count).map(annulus).collect(), [150, 1500], 2.0, &[]);
+    assert_near_linear(
+        |count| (1..=count).map(annulus).collect(),
+        [150, 1500],
+        2.0,
+        MOST_GROWTH,
+        &[],
+    );
 }
 
 #[test]
 fn stacked_discs() {
     let disc = |n| vec![circle(Coord { x: random(n, 0), y: random(n, 1) } * 20.0, 10.0, 32)];
-    assert_near_linear(|count| (0..count).map(disc).collect(), [80, 253], 0.5, &["check"]);
+    assert_near_linear(
+        |count| (0..count).map(disc).collect(),
+        [80, 253],
+        0.5,
+        MOST_GROWTH,
+        &["check"],
+    );
 }
 
 #[test]
@@ -205,7 +217,7 @@ fn long_diagonals() {
         let strip = |n| vec![ring(corners(n).map(|(x, y)| Coord { x: x as f64, y: y as f64 }))];
         Vec::from_iter((0..count).map(strip))
     };
-    assert_near_linear(strips, [1000, 10_000], 2.0, &[]);
+    assert_near_linear(strips, [1000, 10_000], 2.0, MOST_GROWTH, &[]);
 }
 
 #[test]
@@ -214,7 +226,7 @@ fn wedges_round_a_point() {
         let rim = |n: usize| polar(1000.0, (n % count) as f64 / count as f64);
         Vec::from_iter((0..count).map(|n| vec![ring([Coord::zero(), rim(n), rim(n + 1)])]))
     };
-    assert_near_linear(wedges, [1000, 10_000], 10.0, &["overlaps"]);
+    assert_near_linear(wedges, [1000, 10_000], 10.0, MOST_GROWTH, &["overlaps"]);
 }
 
 #[test]
@@ -229,12 +241,12 @@ fn dense_contours() {
             (0..count).map(|line| vec![(0..500).map(|step| point(line, step)).collect()]),
         )
     };
-    assert_near_linear(contours, [200, 2000], 2.0, &[]);
+    assert_near_linear(contours, [200, 2000], 2.0, MOST_GROWTH_INTO_AVALANCHE, &[]);
 }
 
 #[test]
 fn a_spiral() {
     let spiral =
         |count| vec![vec![(1..=count).map(|n| polar(n as f64, n as f64 / 40.0 / TAU)).collect()]];
-    assert_near_linear(spiral, [70_000, 700_000], 500.0, &[]);
+    assert_near_linear(spiral, [70_000, 700_000], 500.0, MOST_GROWTH_INTO_AVALANCHE, &["overlaps"]);
 }

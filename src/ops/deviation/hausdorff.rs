@@ -3,7 +3,7 @@
 use super::chains::Chains;
 use crate::base::{Error, Result, Runtime};
 use crate::geometry::index::ChainIndex;
-use crate::geometry::{Chord, Coord};
+use crate::geometry::{Chord, Coord, ordered};
 use crate::layer::Ruler;
 
 /// The result falls short by no more than this share of itself, or of a segment's length.
@@ -18,16 +18,17 @@ fn nearest(
     runtime: &Runtime,
 ) -> Result<(usize, f64)> {
     let scale = ruler.scale_over(&[point]);
-    // Of the many segments that may end at one point, any will do.
-    let mut at_point = None;
-    target.visit_near(point, 0.0, scale, runtime, |run| {
-        at_point = at_point.or(run.starts().find(|&start| target.segment(start).contains(&point)));
-        Ok(if at_point.is_some() { -1.0 } else { 0.0 })
+    let mut found = None::<(usize, f64)>;
+    target.visit_near(point, f64::INFINITY, scale, runtime, |run| {
+        for start in run.starts() {
+            let [from, to] = ordered(target.segment(start));
+            let squared =
+                if point == to { 0.0 } else { Chord::new(from, to, scale).distance_squared(point) };
+            found = found.filter(|best| best.1 <= squared.sqrt()).or(Some((start, squared.sqrt())));
+        }
+        // Thousands of segments may end at one point, and any of them will do.
+        Ok(found.map_or(f64::INFINITY, |best| if best.1 > 0.0 { best.1 } else { -1.0 }))
     })?;
-    let found = match at_point {
-        Some(start) => Some((start, 0.0)),
-        None => target.nearest(point, f64::INFINITY, scale, runtime, |_| true)?,
-    };
     found.ok_or_else(|| Error::internal("no segment is nearest"))
 }
 

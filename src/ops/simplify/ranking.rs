@@ -28,6 +28,7 @@ pub struct Links<'a> {
     pub points: &'a [Coord],
     /// For each vertex, those before and after it. An end has itself for the one that it lacks.
     neighbours: &'a mut Vec<[u32; 2]>,
+    has_ends: bool,
 }
 
 impl Links<'_> {
@@ -43,7 +44,7 @@ impl Links<'_> {
 
     #[inline]
     pub fn is_end(&self, at: usize) -> bool {
-        at == 0 || at + 1 == self.points.len()
+        self.has_ends & ((at == 0) | (at + 1 == self.points.len()))
     }
 }
 
@@ -55,10 +56,12 @@ pub struct Ranker {
 }
 
 impl Ranker {
-    /// Ranks the vertices that steps below `limit` take. `ranks` has an entry for each of `points`.
+    /// Ranks the vertices that steps below `limit` take. `ranks` has an entry for each of `points`. A closed
+    /// chain that `is_free` may lose its start too.
     pub fn rank(
         &mut self,
         points: &[Coord],
+        is_free: bool,
         order: &impl Order,
         limit: f64,
         ranks: &mut [Rank],
@@ -73,7 +76,11 @@ impl Ranker {
         neighbours.clear();
         let around = |at: usize| [at.saturating_sub(1), last.min(at + 1)].map(u32::new);
         runtime.extend(neighbours, (0..points.len()).map(around))?;
-        let chain = Links { points, neighbours };
+        if is_free {
+            neighbours[0][0] = u32::new(last - 1);
+            neighbours[last - 1][1] = 0;
+        }
+        let chain = Links { points, neighbours, has_ends: !is_free };
         let key = |chain: &Links, at: usize| match order.step_at(chain, at) {
             Some((cost, place)) if cost.abs() < limit => {
                 let tie_breaker = hash_coord(place) >> 32 << 32 | at as u64;
@@ -81,7 +88,7 @@ impl Ranker {
             }
             _ => Tournament::ABSENT,
         };
-        steps.reset(points.len(), |at| key(&chain, at), runtime)?;
+        steps.reset(points.len() - usize::from(is_free), |at| key(&chain, at), runtime)?;
         let mut dearest = 0;
         for _ in least_inner + 1..last {
             runtime.check()?;

@@ -35,7 +35,7 @@ pub fn move_to_corners(
     }
     let is_free = edges.free_rings(runtime)?;
     cuts.retain(|&(edge, _)| is_free.is_raised(edge));
-    edges.graph.recut(&cuts, edges.layer, runtime)
+    edges.graph.recut(cuts, edges.layer, runtime).map(drop)
 }
 
 /// Or nearly so: the best among the outermost points, with each corner then moved to its best place.

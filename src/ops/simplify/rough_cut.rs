@@ -29,10 +29,11 @@ pub fn reshape_in_stages(
     mut finish: impl FnMut(ConstrainedGraph) -> Result<Reshaped>,
 ) -> Result<()> {
     let mut is_cut = false;
-    workspace.reshape(constraints, runtime, |edges| {
+    workspace.reshape(constraints, runtime, |mut edges| {
         let is_large = edges.graph.coords().len() >= LARGE_SLOTS;
         let cut = is_large.then(|| plan(&edges)).transpose()?.flatten();
-        if let Some(cut) = cut.filter(RoughCut::pays) {
+        if let Some(mut cut) = cut.filter(RoughCut::pays) {
+            cut.move_ring_starts(&mut edges, runtime)?;
             is_cut = thin_unless_dense(&edges, &cut, runtime)?;
         }
         if is_cut { Ok(Reshaped::thinned(edges)) } else { finish(edges) }
@@ -54,13 +55,21 @@ pub fn ranks(
     runtime: &Runtime,
 ) -> Result<IdVec<Slot, Rank>> {
     let graph = &edges.graph;
+    let is_free = edges.free_rings(runtime)?;
     let mut ranks = runtime.filled(graph.coords().len(), || UNRANKED)?;
     graph.change_slots(&mut ranks, runtime, |own, first, ranks| {
         let mut ranker = Ranker::default();
         for edge in own.filter(|&edge| may_change(edge)) {
             for [start, end] in edges.stretches_of(edge) {
                 let ranks = &mut ranks[start - first..=end - first];
-                ranker.rank(&graph.coords()[start..=end], order, limit, ranks, runtime)?;
+                ranker.rank(
+                    &graph.coords()[start..=end],
+                    is_free.is_raised(edge),
+                    order,
+                    limit,
+                    ranks,
+                    runtime,
+                )?;
             }
             runtime.check()?;
         }
@@ -70,6 +79,20 @@ pub fn ranks(
 }
 
 impl RoughCut {
+    /// An edge keeps its ends. So a ring whose start is to go is cut at a vertex that stays.
+    fn move_ring_starts(&mut self, edges: &mut ConstrainedGraph, runtime: &Runtime) -> Result<()> {
+        let ConstrainedGraph { graph, layer, .. } = edges;
+        let moved = graph.edges().entries().filter_map(|(id, edge)| {
+            let staying = self.ranks[edge.slots()].iter().position(|&rank| rank >= self.limit);
+            staying.filter(|&start| start > 0).map(|start| (id, start))
+        });
+        for (edge, start) in graph.recut(runtime.collect(moved)?, layer, runtime)? {
+            runtime.check()?;
+            self.ranks[graph.edges()[edge].slots().but_last()].rotate_left(start);
+        }
+        Ok(())
+    }
+
     fn pays(&self) -> bool {
         self.ranks.iter().filter(|&&rank| rank < self.limit).count()
             >= self.ranks.len() / LEAST_SHARE

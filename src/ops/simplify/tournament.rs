@@ -35,7 +35,7 @@ impl Tournament {
         Some(self.0[1]).filter(|&key| key != Self::ABSENT)
     }
 
-    /// Gives new keys to three places, which are in order.
+    /// Gives new keys to three places.
     #[inline]
     pub fn change(&mut self, changes: [(usize, u128); 3]) {
         let leaves = self.0.len() / 2;
@@ -43,7 +43,7 @@ impl Tournament {
             self.0[leaves + place] = key;
             leaves + place
         });
-        while nodes[0] != nodes[2] {
+        while (nodes[0] != nodes[1]) | (nodes[1] != nodes[2]) {
             nodes = nodes.map(|node| node / 2);
             nodes.into_iter().for_each(|node| self.replay(node));
         }

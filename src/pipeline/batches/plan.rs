@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use crate::base::{Result, Runtime};
+use crate::base::{IdVec, Result, Runtime};
 use crate::geometry::index::PackedTree;
 use crate::geometry::{Bounds, Coord};
 
@@ -58,20 +58,41 @@ impl Plan {
         Ok(plan)
     }
 
-    /// Each batch loads all rows that meet its tile. Where that is far more than lies in it, as with a sea or
-    /// with rings within rings, larger batches take hardly more memory, and much less time.
+    /// A batch loads all rows that meet its tile, or the box of one of its own. Where that is far more than lies
+    /// in it, as with a sea or with rings within rings, larger batches take hardly more memory, and much less time.
     fn loads_too_much(&self, vertices: f64, runtime: &Runtime) -> Result<bool> {
-        let mut room = vertices * MOST_LOADS.min(MOST_SHARE * self.tiles.len() as f64);
-        for sample in &self.samples {
-            let is_spent = self.tile_tree.any(
-                |other| runtime.check().map(|()| other.meets(&sample.bounds)),
-                |&tile| {
-                    room -= if self.tiles[tile].0.meets(&sample.bounds) {
-                        sample.vertices
-                    } else {
-                        0.0
-                    };
-                    Ok(room < 0.0)
+        let tiles: IdVec<usize, _> = runtime.collect(self.tiles.iter().map(|tile| tile.0))?.into();
+        let mut largest_rows = runtime.per(tiles.ids(), |_| None::<Bounds>)?;
+        let size = |bounds: Bounds| bounds.size().x + bounds.size().y;
+        for &Sample { bounds, vertices } in &self.samples {
+            for tile in self.tiles_meeting(Bounds::at(bounds.centre()), runtime)? {
+                if largest_rows[tile].is_none_or(|other| size(other) < size(bounds))
+                    && self.tiles_if_wide(bounds, vertices, runtime)?.is_empty()
+                {
+                    largest_rows[tile] = Some(bounds);
+                }
+            }
+        }
+        let largest_rows = runtime.collect(largest_rows.iter().flatten().copied())?.into();
+        let most = vertices * MOST_LOADS.min(MOST_SHARE * tiles.len() as f64);
+        Ok(self.loads_exceed(&tiles, most, runtime)?
+            || self.loads_exceed(&largest_rows, most, runtime)?)
+    }
+
+    /// Whether more than `most` vertices are loaded for the `areas` together.
+    fn loads_exceed(
+        &self,
+        areas: &IdVec<usize, Bounds>,
+        mut most: f64,
+        runtime: &Runtime,
+    ) -> Result<bool> {
+        let tree = PackedTree::of_boxes(areas, runtime)?;
+        for Sample { bounds, vertices } in &self.samples {
+            let is_spent = tree.any(
+                |other| runtime.check().map(|()| other.meets(bounds)),
+                |&area| {
+                    most -= if areas[area].meets(bounds) { *vertices } else { 0.0 };
+                    Ok(most < 0.0)
                 },
             )?;
             if is_spent {
@@ -160,13 +181,7 @@ impl Plan {
         })
     }
 
-    /// The tiles that a row reaches if it is wide; else none.
-    pub fn tiles_if_wide(
-        &self,
-        bounds: Bounds,
-        vertices: f64,
-        runtime: &Runtime,
-    ) -> Result<Vec<usize>> {
+    fn tiles_meeting(&self, bounds: Bounds, runtime: &Runtime) -> Result<Vec<usize>> {
         let mut reached = Vec::new();
         self.tile_tree.any(
             |other| Ok(other.meets(&bounds)),
@@ -176,6 +191,17 @@ impl Plan {
                     .map(|()| false)
             },
         )?;
+        Ok(reached)
+    }
+
+    /// The tiles that a row reaches if it is wide; else none.
+    pub fn tiles_if_wide(
+        &self,
+        bounds: Bounds,
+        vertices: f64,
+        runtime: &Runtime,
+    ) -> Result<Vec<usize>> {
+        let reached = self.tiles_meeting(bounds, runtime)?;
         let ratio = if vertices > 2.0 * self.batch_vertices { 1.5 } else { CONTEXT_RATIO };
         let mut held = 0.0;
         if reached.len() > 1 {

@@ -6,13 +6,14 @@ use crate::layer::Layer;
 
 impl Graph {
     /// Each of `cuts` is a closed edge that only rings run along, alone at its node, with the index of
-    /// the vertex that it is to start at. An edge that a ring goes round twice stays as it is.
+    /// the vertex that it is to start at. An edge that a ring goes round twice stays as it is. Returns
+    /// the other cuts.
     pub fn recut(
         &mut self,
-        cuts: &[(EdgeId, usize)],
+        mut cuts: Vec<(EdgeId, usize)>,
         layer: &Layer,
         runtime: &Runtime,
-    ) -> Result<()> {
+    ) -> Result<Vec<(EdgeId, usize)>> {
         let mut starts = runtime.per(self.edges.ids(), |_| 0)?;
         cuts.iter().for_each(|&(edge, start)| starts[edge] = start);
         for path in self.paths() {
@@ -31,7 +32,8 @@ impl Graph {
                 self.traversals[index].start = start;
             }
         }
-        for &(edge, _) in cuts {
+        cuts.retain(|&(edge, _)| starts[edge] > 0);
+        for &(edge, _) in &cuts {
             runtime.check()?;
             let ring = &mut self.coords[self.edges[edge].slots()];
             let last = ring.len() - 1;
@@ -39,6 +41,6 @@ impl Graph {
             ring[last] = ring[0];
             self.nodes[self.edges[edge].nodes[0]] = ring[0];
         }
-        Ok(())
+        Ok(cuts)
     }
 }
