@@ -30,7 +30,7 @@ WHOLE = """SELECT ST_Collect(geom ORDER BY id) AS geom, ST_Collect(new ORDER BY 
            FROM (SELECT *, seam_simplify(geom, {d}) OVER () AS new FROM {t}) s"""
 # For ten times the input, crossings and output.
 MOST_GROWTH = 15
-TIMEOUT_SECONDS = 60
+TIMEOUT_SECONDS = 15
 PATIENCE_SECONDS = 1.0
 
 

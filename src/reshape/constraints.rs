@@ -92,7 +92,9 @@ struct Use {
 }
 
 pub struct EdgeRules {
-    uses: IdVec<EdgeId, Use>,
+    /// Only the first, if all are the same.
+    tolerances: IdVec<EdgeId, Distance>,
+    is_pinned: Flags<EdgeId>,
 }
 
 impl EdgeRules {
@@ -140,21 +142,27 @@ impl EdgeRules {
                 }
             }
         }
-        for (edge, usage) in graph.edges().iter().zip(uses.iter()) {
+        let is_pinned = Flags::lowered(uses.ids(), runtime)?;
+        for ((id, usage), edge) in uses.entries().zip(graph.edges().iter()) {
             runtime.check()?;
+            if usage.is_pinned {
+                is_pinned.raise(id);
+            }
             if !constraints.simplify_boundary && edge.bounds_area && !usage.is_shared {
                 edge.slots().for_each(|slot| kept.raise(slot));
             }
         }
-        Ok(Self { uses })
+        let are_alike = uses.windows(2).all(|own| own[0].tolerance == own[1].tolerance);
+        let own = uses.iter().take(if are_alike { 1 } else { usize::MAX });
+        Ok(Self { tolerances: runtime.collect(own.map(|own| own.tolerance))?.into(), is_pinned })
     }
 
     pub fn tolerance(&self, edge: EdgeId) -> Distance {
-        self.uses[edge].tolerance
+        self.tolerances.get(edge).copied().unwrap_or_else(|| self.tolerances[EdgeId::new(0)])
     }
 
     pub fn is_pinned(&self, edge: EdgeId) -> bool {
-        self.uses[edge].is_pinned
+        self.is_pinned.is_raised(edge)
     }
 }
 

@@ -8,6 +8,7 @@ use crate::base::{Error, ErrorKind, Id, IdRange, IdVec, Result};
 
 /// Above this size a vector grows by a quarter, since spare capacity counts against the limit.
 const DOUBLING_BYTES: usize = 1 << 20;
+const JOINED_BYTES: usize = 8 << 20;
 
 impl Runtime {
     /// Fails unless `bytes` more fit under the limit.
@@ -137,14 +138,15 @@ impl Runtime {
 
     /// Joins the results of parallel tasks, freeing each as it goes.
     pub fn concat<T>(&self, parts: impl IntoIterator<Item = Vec<T>>) -> Result<Vec<T>> {
-        let mut whole = Vec::new();
+        let mut parts =
+            Vec::from_iter(parts.into_iter().filter(|part| !part.is_empty())).into_iter();
+        let mut whole = parts.next().unwrap_or_default();
+        // All at once, unless the parts are so large that it would matter to hold them twice.
+        let rest: usize = parts.as_slice().iter().map(Vec::len).sum();
+        self.reserve(&mut whole, rest.min(JOINED_BYTES / size_of::<T>().max(1)))?;
         for part in parts {
             self.check()?;
-            if whole.is_empty() {
-                whole = part;
-            } else {
-                self.extend(&mut whole, part)?;
-            }
+            self.extend(&mut whole, part)?;
         }
         Ok(whole)
     }

@@ -14,10 +14,13 @@ const CELL_BITS: u32 = 22;
 const FINEST: u64 = 512;
 const GRIDS: usize = 1 << (32 - CELL_BITS);
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct BoxKey(u32);
 
 impl BoxKey {
+    /// No box has these, since no coordinate is large enough for the last grid.
+    pub const SPARE: [Self; 2] = [Self(u32::MAX), Self(u32::MAX - 1)];
+
     #[inline]
     pub fn of(bounds: &Bounds) -> Self {
         let exponent = bounds.size().x.max(bounds.size().y).to_bits() >> 52;

@@ -25,7 +25,10 @@ pub fn move_to_corners(
         if edge.nodes[0] != edge.nodes[1] || !edge.bounds_area || ring.len() <= 4 {
             return Ok(());
         }
-        let is_small = ruler.size_of(ring) <= LARGEST_SIZE * edge_rules.tolerance(id).get();
+        let fits = |points: &[Coord]| {
+            ruler.size_of(points) <= LARGEST_SIZE * edge_rules.tolerance(id).get()
+        };
+        let is_small = fits(&[ring[0], ring[ring.len() / 2]]) && fits(ring);
         let corners = is_small.then(|| largest_triangle(&ring[..ring.len() - 1]));
         let start = corners.map(|[a, b, c]| a.min(b).min(c)).filter(|&start| start > 0);
         runtime.extend(cuts, start.map(|start| (id, start)))

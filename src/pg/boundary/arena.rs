@@ -2,7 +2,7 @@
 //!
 //! Fresh pages would cost a quarter of the time on a small layer, or on many middling groups. Here the blocks
 //! of one step take the pages that those of the step before have left. Pages go back to the system when a
-//! query ends, and before a large block is mapped, so that they add little to the peak.
+//! query ends, and whenever fresh ones are taken, so that they add little to the peak.
 
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -22,15 +22,15 @@ pub struct Arena {
     /// Zero while nothing is mapped.
     address: usize,
     taken: [Units; PAGES],
-    /// The units that may have memory behind them.
-    touched: [Units; PAGES],
+    /// The pages that have memory behind them.
+    is_backed: [bool; PAGES],
     /// How many [`Reuse`] live.
     reusers: usize,
 }
 
 pub fn arena() -> MutexGuard<'static, Arena> {
     static ARENA: Mutex<Arena> =
-        Mutex::new(Arena { address: 0, taken: [0; PAGES], touched: [0; PAGES], reusers: 0 });
+        Mutex::new(Arena { address: 0, taken: [0; PAGES], is_backed: [false; PAGES], reusers: 0 });
     ARENA.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -64,10 +64,9 @@ impl Arena {
         if start + count > PAGES * UNITS_PER_PAGE {
             return None;
         } else if self.address == 0 {
-            self.address = mappings::map(ARENA_BYTES)?.expose_provenance();
+            self.address = mappings::set_aside(ARENA_BYTES)?.expose_provenance();
         }
-        self.mark(start..start + count, true);
-        Some(self.pointer_to(start))
+        self.take(start..start + count).then(|| self.pointer_to(start))
     }
 
     pub fn has(&self, block: *mut u8) -> bool {
@@ -78,11 +77,11 @@ impl Arena {
     pub fn resize(&mut self, block: *mut u8, size: usize, new_size: usize) -> bool {
         let start = (block.addr() - self.address) / UNIT;
         let [end, new_end] = [size, new_size].map(|size| start + size.div_ceil(UNIT));
-        let fits = new_end <= self.next(end, true).unwrap_or(PAGES * UNITS_PER_PAGE);
-        if fits {
-            self.mark(end.min(new_end)..end.max(new_end), new_end > end);
+        if new_end <= end {
+            self.mark(new_end..end, false);
+            return true;
         }
-        fits
+        new_end <= self.next(end, true).unwrap_or(PAGES * UNITS_PER_PAGE) && self.take(end..new_end)
     }
 
     pub fn dealloc(&mut self, block: *mut u8, size: usize) {
@@ -93,19 +92,42 @@ impl Arena {
     /// Gives back the huge pages that no block lies in.
     pub fn trim(&mut self) {
         for page in 0..PAGES {
-            if self.taken[page] == 0 && std::mem::take(&mut self.touched[page]) != 0 {
-                let start = self.pointer_to(page * UNITS_PER_PAGE);
-                // SAFETY: the page is ours, and holds no block.
-                unsafe { libc::madvise(start.cast(), HUGE_PAGE, libc::MADV_DONTNEED) };
+            if self.taken[page] == 0 && self.is_backed[page] {
+                self.back(page, false);
             }
         }
+    }
+
+    /// Fails if the system has no memory for them.
+    fn take(&mut self, units: Range<usize>) -> bool {
+        let mut has_fresh_page = false;
+        for page in pages_of(&units) {
+            has_fresh_page |= !self.is_backed[page];
+            if !self.is_backed[page] && !self.back(page, true) {
+                return false;
+            }
+        }
+        self.mark(units, true);
+        if has_fresh_page {
+            self.trim();
+        }
+        true
+    }
+
+    fn back(&mut self, page: usize, is_backed: bool) -> bool {
+        // SAFETY: the page is ours, and holds no block.
+        let is_done = unsafe {
+            mappings::back_with_memory(self.pointer_to(page * UNITS_PER_PAGE), is_backed)
+        };
+        self.is_backed[page] = is_backed && is_done;
+        is_done
     }
 
     fn unmap_if_idle(&mut self) {
         if self.address != 0 && self.reusers == 0 && self.taken == [0; PAGES] {
             // SAFETY: the mapping is ours, and holds no block.
             unsafe { mappings::unmap(self.pointer_to(0), ARENA_BYTES) };
-            (self.address, self.touched) = (0, [0; PAGES]);
+            (self.address, self.is_backed) = (0, [false; PAGES]);
         }
     }
 
@@ -123,7 +145,7 @@ impl Arena {
     }
 
     fn mark(&mut self, units: Range<usize>, is_taken: bool) {
-        for page in units.start / UNITS_PER_PAGE..units.end.div_ceil(UNITS_PER_PAGE) {
+        for page in pages_of(&units) {
             let from = |unit: usize| {
                 let shift = unit.saturating_sub(page * UNITS_PER_PAGE);
                 if shift < UNITS_PER_PAGE { Units::MAX << shift } else { 0 }
@@ -131,7 +153,10 @@ impl Arena {
             let own = from(units.start) & !from(units.end);
             self.taken[page] =
                 if is_taken { self.taken[page] | own } else { self.taken[page] & !own };
-            self.touched[page] |= own;
         }
     }
+}
+
+fn pages_of(units: &Range<usize>) -> Range<usize> {
+    units.start / UNITS_PER_PAGE..units.end.div_ceil(UNITS_PER_PAGE)
 }

@@ -11,7 +11,7 @@ use super::mappings;
 
 /// A middling block that finds no room in the arena is mapped, or left to `malloc` if it is under
 /// [`MAPPED_BYTES`].
-const MIDDLING_BYTES: std::ops::Range<usize> = 48 << 10..8 << 20;
+const MIDDLING_BYTES: std::ops::Range<usize> = 16 << 10..8 << 20;
 const MAPPED_BYTES: usize = 128 << 10;
 
 pub struct Heap;

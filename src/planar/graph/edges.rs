@@ -53,6 +53,7 @@ pub fn cut(
         }
     }
     let Numbering { mut graph, sources, .. } = { numbering };
+    graph.edges.shrink_to_fit();
     graph.coords = copy_coords(&graph, &sources, &lone_points, layer, runtime)?.into();
     Ok(graph)
 }

@@ -5,7 +5,7 @@
 //! of a shortcut.
 
 use super::settled::Settled;
-use super::survivors::{Survivors, Verdict};
+use super::survivors::{Survivors, WRONG};
 use super::{Proposal, Shortcut, twins};
 use crate::base::{Result, Runtime, partition};
 use crate::geometry::{Coord, Points};
@@ -61,7 +61,7 @@ struct Court<'a> {
     coords: &'a Points<Slot>,
     /// They join the survivors in the first round.
     nodes: &'a [Coord],
-    survivors: Option<Survivors>,
+    survivors: Option<Survivors<'a>>,
     settled: Settled<'a>,
     /// How many shortcuts were right at first, and wrong later.
     spoiled: usize,
@@ -89,20 +89,16 @@ impl<'a> Court<'a> {
                 survivors.add(points, runtime)?;
                 survivors
             }
-            none => none.insert(Survivors::new(nodes, &{ newcomers }, &fresh, coords, runtime)?),
+            none => none.insert(Survivors::new(nodes, newcomers, &fresh, coords, runtime)?),
         };
-        let verdicts = survivors.judge(&fresh, coords, runtime)?;
-        let mut keys = runtime.with_capacity(fresh.len())?;
-        for (index, verdict) in verdicts.into_iter().enumerate() {
+        let mut keys = survivors.judge(&fresh, runtime)?;
+        for index in (0..keys.len()).rev() {
             runtime.tick(index)?;
-            if let Verdict::Right(key) = verdict {
-                fresh[keys.len()] = fresh[index];
-                keys.push(key);
-            } else {
-                runtime.push(&mut wrong, fresh[index])?;
+            if keys[index] == WRONG {
+                keys.swap_remove(index);
+                runtime.push(&mut wrong, fresh.swap_remove(index))?;
             }
         }
-        fresh.truncate(keys.len());
         self.settled.add(fresh, keys, runtime).map(|()| wrong)
     }
 }

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::Shortcut;
 use super::pocket::Pocket;
-use crate::base::{Result, Runtime};
+use crate::base::{Id, Result, Runtime};
 use crate::geometry::index::{BoxKey, GrowingIndex, PointGrid, sample};
 use crate::geometry::{Bounds, Coord, Points};
 use crate::planar::Slot;
@@ -20,29 +20,41 @@ const FAIR_STEPS: usize = 96;
 const STEPS_PER_TREE_POINT: usize = 48;
 const SAMPLED_SHORTCUTS: usize = 255;
 
-#[derive(Clone, Copy)]
-pub enum Verdict {
-    /// With the key of its box.
-    Right(BoxKey),
-    Wrong,
-    /// The grid has given up.
-    Open,
-}
+/// The key of the box of a shortcut that is right, or one of the two below.
+pub type Verdict = BoxKey;
+pub const WRONG: Verdict = BoxKey::SPARE[0];
+/// The grid has given up.
+const OPEN: Verdict = BoxKey::SPARE[1];
 
-#[derive(Default)]
-pub struct Survivors {
+pub struct Survivors<'a> {
+    vertices: Vertices<'a>,
     grid: Option<PointGrid>,
     wasted_steps: AtomicUsize,
     trees: GrowingIndex<Coord>,
 }
 
-impl Survivors {
+/// A slot is named by its index, and a node by its own after all of those.
+#[derive(Clone, Copy)]
+struct Vertices<'a> {
+    coords: &'a Points<Slot>,
+    nodes: &'a [Coord],
+}
+
+impl Vertices<'_> {
+    #[inline]
+    fn named(self, name: u32) -> Coord {
+        let slot = self.coords.get(Slot::new(name.index()));
+        *slot.unwrap_or_else(|| &self.nodes[name.index() - self.coords.len()])
+    }
+}
+
+impl<'a> Survivors<'a> {
     /// `shortcuts` are the first that will be judged.
     pub fn new(
-        nodes: &[Coord],
-        slots: &[Slot],
+        nodes: &'a [Coord],
+        slots: Vec<Slot>,
         shortcuts: &[Shortcut],
-        coords: &Points<Slot>,
+        coords: &'a Points<Slot>,
         runtime: &Runtime,
     ) -> Result<Self> {
         let size_of = |shortcut: &Shortcut| {
@@ -52,12 +64,17 @@ impl Survivors {
         let mut sizes: Vec<f64> = sample(shortcuts, SAMPLED_SHORTCUTS).map(size_of).collect();
         sizes.sort_by(f64::total_cmp);
         let cell_size = sizes.get(sizes.len() / 2).map_or(1.0, |median| 2.0 * median);
-        let point = |index: usize| match index.checked_sub(nodes.len()) {
-            Some(index) => coords[slots[index]],
-            None => nodes[index],
-        };
-        let grid = PointGrid::new(nodes.len() + slots.len(), point, cell_size, runtime)?;
-        Ok(Self { grid: Some(grid), ..Self::default() })
+        let vertices = Vertices { coords, nodes };
+        let names =
+            slots.into_iter().map(Slot::index).chain(coords.len()..coords.len() + nodes.len());
+        let names = runtime.collect(names.map(u32::new))?;
+        let grid = PointGrid::new(names, |name| vertices.named(name), cell_size, runtime)?;
+        Ok(Self {
+            vertices,
+            grid: Some(grid),
+            wasted_steps: 0.into(),
+            trees: GrowingIndex::default(),
+        })
     }
 
     pub fn add(&mut self, points: Vec<Coord>, runtime: &Runtime) -> Result<()> {
@@ -65,24 +82,23 @@ impl Survivors {
     }
 
     /// Whether each shortcut has one of the vertices in its pocket. No verdict is open.
-    pub fn judge(
-        &mut self,
-        shortcuts: &[Shortcut],
-        coords: &Points<Slot>,
-        runtime: &Runtime,
-    ) -> Result<Vec<Verdict>> {
-        let mut verdicts = runtime.filled(shortcuts.len(), || Verdict::Open)?;
+    pub fn judge(&mut self, shortcuts: &[Shortcut], runtime: &Runtime) -> Result<Vec<Verdict>> {
+        let coords = self.vertices.coords;
+        let mut verdicts = runtime.filled(shortcuts.len(), || OPEN)?;
         loop {
             let vertices = shortcuts.len() * VERTICES_PER_SEARCH;
             runtime.change_each(&mut verdicts, vertices, |index, verdict| {
-                if matches!(verdict, Verdict::Open) {
+                if *verdict == OPEN {
                     *verdict = self.verdict_on(shortcuts[index].chain(coords), runtime)?;
                 }
                 Ok(())
             })?;
             let is_spent = |grid: &mut PointGrid| is_spent(grid, self.wasted_steps.load(Relaxed));
             let Some(grid) = self.grid.take_if(is_spent) else { return Ok(verdicts) };
-            self.add(grid.into_points(), runtime)?;
+            self.add(
+                runtime.collect(grid.names().map(|name| self.vertices.named(name)))?,
+                runtime,
+            )?;
         }
     }
 
@@ -94,39 +110,33 @@ impl Survivors {
         let mut steps = 0;
         if let Some(grid) = &self.grid {
             if is_spent(grid, self.wasted_steps.load(Relaxed)) {
-                return Ok(Verdict::Open);
+                return Ok(OPEN);
             }
-            let is_wrong = grid.any(&bounds, |points| {
-                steps += 1 + points.len();
-                for &point in points {
-                    if bounds.holds_other_than(ends, point)
-                        && holds(&mut pocket, chain, point, runtime)?
-                    {
-                        return Ok(true);
-                    }
-                }
-                Ok(false)
+            let is_wrong = grid.any(&bounds, &mut steps, |name| {
+                let point = self.vertices.named(name);
+                Ok(bounds.holds_other_than(ends, point)
+                    && holds(&mut pocket, chain, point, runtime)?)
             })?;
             runtime.check_after(steps)?;
             if steps > FAIR_STEPS {
                 self.wasted_steps.fetch_add(steps - FAIR_STEPS, Relaxed);
             }
             if is_wrong {
-                return Ok(Verdict::Wrong);
+                return Ok(WRONG);
             }
         }
         if !self.trees.is_empty() {
             let mut pocket = pocket.unwrap_or_else(|| Pocket::of_shortcut(chain));
             if pocket.holds_any(&self.trees, runtime)? {
-                return Ok(Verdict::Wrong);
+                return Ok(WRONG);
             }
         }
-        Ok(Verdict::Right(BoxKey::of(&bounds)))
+        Ok(BoxKey::of(&bounds))
     }
 }
 
 fn is_spent(grid: &PointGrid, wasted_steps: usize) -> bool {
-    wasted_steps > STEPS_PER_TREE_POINT * grid.len()
+    wasted_steps > STEPS_PER_TREE_POINT * grid.names().len()
 }
 
 #[inline(never)]
