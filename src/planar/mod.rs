@@ -6,8 +6,8 @@ mod noder;
 
 pub use faces::{
     Assembler, Cover, Coverage, FaceId, FaceVisitor, Faces, HalfEdge, Labels, Linework,
-    LoopSplitter, MeasuredFaces, OUTSIDE, Outlines, Pass, Place, Ring, Rotation, Shores, Span,
-    Station, Tally, Workbench, points_round, width,
+    LoopSplitter, MeasuredFaces, OUTSIDE, Outlines, Pass, Place, Ring, Rotation, Shores, Station,
+    Stay, Tally, Workbench, points_round, width,
 };
 pub use graph::{
     Contacts, Edge, EdgeId, Graph, NodeFinder, NodeId, PathRun, PointOnSegment, Slot, Traversal,

@@ -4,6 +4,7 @@ mod box_sieve;
 mod chain_index;
 mod growing_index;
 mod id_table;
+mod nearest;
 mod packed_tree;
 mod pairs;
 mod point_grid;

@@ -1,11 +1,11 @@
 //! The areas of the faces that several parts cover, in whole numbers.
 //!
-//! Those add up exactly, so a sum does not depend on the order of the rows, and that over a span is the
+//! Those add up exactly, so a sum does not depend on the order of the rows, and that over a stay is the
 //! difference of two that are known.
 
 use crate::base::{IdVec, Result};
 use crate::geometry::sum_in_any_order;
-use crate::planar::{Cover, Coverage, FaceId, Span, Tally};
+use crate::planar::{Cover, Coverage, FaceId, Stay, Tally};
 
 /// The largest face has about two to this power of units, which leaves room to add up all faces.
 const LARGEST_BITS: i32 = 94;
@@ -38,19 +38,19 @@ impl<'a> ContestedAreas<'a> {
         (self.areas[face] / self.unit) as i128
     }
 
-    /// The area of the faces in `spans` but for those that are `left_out`, which have `left_out_units`.
+    /// The area of the faces in `stays` but for those that are `left_out`, which have `left_out_units`.
     /// `whole` is about that of a row that covers them all.
     pub fn within(
         &self,
-        spans: &[Span],
+        stays: &[Stay],
         left_out: impl Fn(FaceId) -> bool,
         left_out_units: i128,
         whole: f64,
     ) -> f64 {
         if whole >= LEAST_UNITS * self.unit {
-            return (self.tally.over(spans) - left_out_units) as f64 * self.unit;
+            return (self.tally.over(stays) - left_out_units) as f64 * self.unit;
         }
-        let faces = self.cover.faces_in(spans).filter(|&face| !left_out(face));
+        let faces = self.cover.faces_in(stays).filter(|&face| !left_out(face));
         sum_in_any_order(faces.map(|face| self.areas[face]), whole)
     }
 }

@@ -132,9 +132,9 @@ fn shared_areas(layer: &Layer, ruler: &Ruler, runtime: &Runtime) -> Result<IdVec
     let shared =
         ContestedAreas::of(&coverage, |face| row_of(cover.first(face)) != row_of(last[face]))?;
     let areas = layer.rows().map(|row| {
-        let spans = cover.spans_of_all(linework.parts_of(row), runtime)?;
+        let stays = cover.stays_of_all(linework.parts_of(row), runtime)?;
         let size = layer.bounds_of(row).map_or(0.0, |own| ruler.size_of(&[own.min, own.max]));
-        Ok(shared.within(&spans, |_| false, 0, size * size))
+        Ok(shared.within(&stays, |_| false, 0, size * size))
     });
     runtime.try_collect(areas).map(IdVec::from)
 }

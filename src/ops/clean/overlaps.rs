@@ -48,7 +48,7 @@ pub fn assign(coverage: &Coverage, rule: OverlapRule, ledger: &mut Ledger) -> Re
 fn parts_on(coverage: &Coverage, counts: impl Fn(FaceId) -> bool) -> Result<Vec<PartId>> {
     let Coverage { linework, cover, runtime, .. } = coverage;
     let tally = cover.tally(|face| counts(face).into(), runtime)?;
-    runtime.collect(linework.parts.ids().filter(|&part| tally.over(cover.spans_of(part)) > 0))
+    runtime.collect(linework.parts.ids().filter(|&part| tally.over(cover.stays_of(part)) > 0))
 }
 
 struct Contest<'a> {
@@ -152,18 +152,18 @@ fn settle_rows(
     })?;
     let mut unsettled = cover.unseen(runtime)?;
     for (whole, row) in rows {
-        let spans = cover.spans_of_all(linework.parts_of(row), runtime)?;
+        let stays = cover.stays_of_all(linework.parts_of(row), runtime)?;
         let earlier = ledger.accounts[row].overlapped;
         let lost = |kind: usize, owners: &Labels<PartId>, won: [i128; 2]| {
             let is_own = |face: FaceId| owners[face].map(row_of) == Some(row);
-            earlier + areas[kind].within(&spans, is_own, won[kind], whole)
+            earlier + areas[kind].within(&stays, is_own, won[kind], whole)
         };
         let is_larger_peer = |&owner: &PartId| {
             sizes.row_area(owner) > whole && ledger.compare_claims(row_of(owner), row).is_eq()
         };
         if rule == OverlapRule::LongestBorder && is_over_half(lost(0, owners, won[row]), whole) {
             for part in linework.parts_of(row) {
-                unsettled.take(cover.spans_of(part), runtime, |face| {
+                unsettled.take(cover.stays_of(part), runtime, |face| {
                     if let Some(owner) = owners[face].filter(is_larger_peer) {
                         add(&mut won[row_of(owner)], face, -1);
                         add(&mut won[row], face, 1);

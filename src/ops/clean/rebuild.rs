@@ -60,7 +60,7 @@ fn add_reasons_of_faces(
     if won.iter().any(|&count| count > 0) {
         let is_settled = |face| cover.depth(face) > 1 && matches!(fates[face], Fate::Given(_));
         let settled = cover.tally(|face| is_settled(face).into(), runtime)?;
-        let losers = won.ids().filter(|&part| settled.over(cover.spans_of(part)) > won[part]);
+        let losers = won.ids().filter(|&part| settled.over(cover.stays_of(part)) > won[part]);
         losers.for_each(|part| reasons[part].add(Reason::Overlap));
     }
     for path in linework.origins.ids().filter(|&path| linework.inside_turn(path) != 0) {

@@ -59,13 +59,13 @@ impl<'a> TourMap<'a> {
         let from = tour.place.replace(place).unwrap_or(Coord { x: self.east, ..place });
         let corner = Coord { x: place.x, y: from.y };
         let is_east_of = |[a, b]: Segment, point| crossing(a, b, point) != 0;
-        for (leg, is_beyond) in
+        for (way, is_beyond) in
             [([from, corner], is_east_of as fn(_, _) -> _), ([corner, place], is_north_of)]
         {
-            self.visit_along(&leg, |path, segment| {
+            self.visit_along(&way, |path, segment| {
                 let is_ring = self.layer.paths()[path].kind == PathKind::Ring;
                 if is_ring
-                    && is_beyond(segment, leg[0]) != is_beyond(segment, leg[1])
+                    && is_beyond(segment, way[0]) != is_beyond(segment, way[1])
                     && !tour.odd_parts.remove(&parts[path])
                 {
                     runtime.ensure(size_of::<PathId>())?;
@@ -91,11 +91,11 @@ impl<'a> TourMap<'a> {
 
     fn visit_along(
         &self,
-        leg: &[Coord],
+        way: &[Coord],
         mut visit: impl FnMut(PathId, Segment) -> Result<()>,
     ) -> Result<()> {
         let Self { segments, runtime, .. } = self;
-        let search = segments.any_along(leg, 0.0, runtime, |run| {
+        let search = segments.any_along(way, 0.0, runtime, |run| {
             run.starts()
                 .try_for_each(|start| visit(run.chain, segments.segment(start)))
                 .map(|()| false)

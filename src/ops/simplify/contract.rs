@@ -4,8 +4,8 @@
 
 use std::hint::select_unpredictable;
 
-use super::ranking::{Links, Order, UNRANKED};
-use super::rough_cut::{RoughCut, ranks, reshape_in_stages};
+use super::grading::{Links, Order, UNGRADED};
+use super::rough_cut::{RoughCut, grades, reshape_in_stages};
 use crate::base::{Groups, IdVec, Result, Runtime};
 use crate::geometry::{
     Coord, Segment, Side, compare_xy, cross, in_triangle, length, on_segment, side, storable,
@@ -37,8 +37,8 @@ impl Operation for Contract {
             Constraints { rules, simplify_boundary: true, keep_crossings: true, ruler: self.ruler };
         let plan = |edges: &ConstrainedGraph| {
             let may_change = |edge| !edges.edge_rules.is_pinned(edge);
-            let ranks = || ranks(edges, may_change, self, self.max_length.get(), runtime);
-            let cut = || ranks().map(|ranks| RoughCut { ranks, limit: UNRANKED });
+            let grades = || grades(edges, may_change, self, self.max_length.get(), runtime);
+            let cut = || grades().map(|grades| RoughCut { grades, limit: UNGRADED });
             (!self.midpoint).then(cut).transpose()
         };
         let finish = |edges: ConstrainedGraph| self.contracted(&edges, runtime)?.finish(edges);

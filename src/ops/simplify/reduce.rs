@@ -1,7 +1,7 @@
 //! Removes the least important vertex of the whole layer, again and again, down to a size.
 
-use super::ranking::{Histogram, Links, Order, UNRANKED, rank_of};
-use super::rough_cut::{LEAST_SHARE, RoughCut, ranks, reshape_in_stages};
+use super::grading::{Histogram, Links, Order, UNGRADED, grade_of};
+use super::rough_cut::{LEAST_SHARE, RoughCut, grades, reshape_in_stages};
 use crate::base::{IdVec, Result, Runtime, choose};
 use crate::geometry::{Chord, Coord, Scale, cross, dot, ordered};
 use crate::layer::{RowId, Ruler};
@@ -143,14 +143,14 @@ impl Reduce {
         if excess < vertices / LEAST_SHARE as u64 {
             return Ok(None);
         }
-        let ranks = ranks(edges, |_| true, &self.importance, f64::INFINITY, runtime)?;
+        let grades = grades(edges, |_| true, &self.importance, f64::INFINITY, runtime)?;
         let mut histogram = Histogram::default();
         for (id, edge) in edges.graph.edges().entries() {
             runtime.check_after(edge.slots().len())?;
-            let ranked = ranks[edge.slots()].iter().filter(|&&rank| rank != UNRANKED);
-            ranked.for_each(|&rank| histogram.add(rank, copies[id]));
+            let graded = grades[edge.slots()].iter().filter(|&&grade| grade != UNGRADED);
+            graded.for_each(|&grade| histogram.add(grade, copies[id]));
         }
-        Ok(Some(RoughCut { ranks, limit: histogram.limit_for(excess) }))
+        Ok(Some(RoughCut { grades, limit: histogram.limit_for(excess) }))
     }
 
     /// `counts` has the vertices of the pinned rows already.
@@ -223,7 +223,7 @@ impl Reducer<'_> {
         for slot in self.guard.mesh().slots() {
             runtime.tick(slot)?;
             if let Some(step) = self.step_at(slot) {
-                histogram.add(rank_of(step.cost()), self.copies[slot]);
+                histogram.add(grade_of(step.cost()), self.copies[slot]);
             }
         }
         Ok(f64::from_bits(u64::from(histogram.limit_for(vertices)) << 32))

@@ -4,7 +4,7 @@
 //! share them. The guard then judges the outcome, and takes back the latest steps of each shortcut that it
 //! refuses. What is left is small enough to go on with one guarded step at a time.
 
-use super::ranking::{Order, Rank, Ranker, UNRANKED};
+use super::grading::{Grade, Grader, Order, UNGRADED};
 use super::thinning::{Choice, thin_unless_dense};
 use crate::base::{IdVec, Result, Runtime};
 use crate::ops::Workspace;
@@ -14,10 +14,10 @@ use crate::reshape::{ConstrainedGraph, Constraints, LARGE_SLOTS, Reshaped, Short
 /// A cut that takes less than one slot in this many does not pay for building the layer again.
 pub const LEAST_SHARE: usize = 8;
 
-/// The slots that are ranked below `limit` go.
+/// The slots that are graded below `limit` go.
 pub struct RoughCut {
-    pub ranks: IdVec<Slot, Rank>,
-    pub limit: Rank,
+    pub grades: IdVec<Slot, Grade>,
+    pub limit: Grade,
 }
 
 /// Makes the cut that `plan` gives for a large layer, if any, and lets `finish` do the rest.
@@ -47,27 +47,27 @@ pub fn reshape_in_stages(
 }
 
 /// Of the slots that the steps below `limit` take, on the edges that `may_change`.
-pub fn ranks(
+pub fn grades(
     edges: &ConstrainedGraph,
     may_change: impl Fn(EdgeId) -> bool + Sync,
     order: &impl Order,
     limit: f64,
     runtime: &Runtime,
-) -> Result<IdVec<Slot, Rank>> {
+) -> Result<IdVec<Slot, Grade>> {
     let graph = &edges.graph;
     let is_free = edges.free_rings(runtime)?;
-    let mut ranks = runtime.filled(graph.coords().len(), || UNRANKED)?;
-    graph.change_slots(&mut ranks, runtime, |own, first, ranks| {
-        let mut ranker = Ranker::default();
+    let mut grades = runtime.filled(graph.coords().len(), || UNGRADED)?;
+    graph.change_slots(&mut grades, runtime, |own, first, grades| {
+        let mut grader = Grader::default();
         for edge in own.filter(|&edge| may_change(edge)) {
             for [start, end] in edges.stretches_of(edge) {
-                let ranks = &mut ranks[start - first..=end - first];
-                ranker.rank(
+                let grades = &mut grades[start - first..=end - first];
+                grader.grade(
                     &graph.coords()[start..=end],
                     is_free.is_raised(edge),
                     order,
                     limit,
-                    ranks,
+                    grades,
                     runtime,
                 )?;
             }
@@ -75,7 +75,7 @@ pub fn ranks(
         }
         Ok(())
     })?;
-    Ok(ranks.into())
+    Ok(grades.into())
 }
 
 impl RoughCut {
@@ -83,35 +83,35 @@ impl RoughCut {
     fn move_ring_starts(&mut self, edges: &mut ConstrainedGraph, runtime: &Runtime) -> Result<()> {
         let ConstrainedGraph { graph, layer, .. } = edges;
         let moved = graph.edges().entries().filter_map(|(id, edge)| {
-            let staying = self.ranks[edge.slots()].iter().position(|&rank| rank >= self.limit);
+            let staying = self.grades[edge.slots()].iter().position(|&grade| grade >= self.limit);
             staying.filter(|&start| start > 0).map(|start| (id, start))
         });
         for (edge, start) in graph.recut(runtime.collect(moved)?, layer, runtime)? {
             runtime.check()?;
-            self.ranks[graph.edges()[edge].slots().but_last()].rotate_left(start);
+            self.grades[graph.edges()[edge].slots().but_last()].rotate_left(start);
         }
         Ok(())
     }
 
     fn pays(&self) -> bool {
-        self.ranks.iter().filter(|&&rank| rank < self.limit).count()
-            >= self.ranks.len() / LEAST_SHARE
+        self.grades.iter().filter(|&&grade| grade < self.limit).count()
+            >= self.grades.len() / LEAST_SHARE
     }
 }
 
 impl Choice for RoughCut {
     fn choose(&self, stretch: Shortcut, chosen: &mut Vec<usize>, runtime: &Runtime) -> Result<()> {
-        let ranks = &self.ranks[stretch.start..stretch.end];
+        let grades = &self.grades[stretch.start..stretch.end];
         chosen.clear();
-        let inner = (1..ranks.len()).filter(|&index| ranks[index] >= self.limit);
-        runtime.extend(chosen, inner.chain([ranks.len()]))
+        let inner = (1..grades.len()).filter(|&index| grades[index] >= self.limit);
+        runtime.extend(chosen, inner.chain([grades.len()]))
     }
 
     fn split_point(&self, shortcut: Shortcut, is_balanced: bool) -> usize {
-        let ranks = &self.ranks[shortcut.start..shortcut.end];
-        let margin = if is_balanced { ranks.len() / 4 } else { 0 };
-        let off_centre = |index: usize| index.abs_diff(ranks.len() - index);
-        let latest = |&index: &usize| (ranks[index], std::cmp::Reverse(off_centre(index)));
-        (1 + margin..ranks.len() - margin).max_by_key(latest).unwrap_or(1)
+        let grades = &self.grades[shortcut.start..shortcut.end];
+        let margin = if is_balanced { grades.len() / 4 } else { 0 };
+        let off_centre = |index: usize| index.abs_diff(grades.len() - index);
+        let latest = |&index: &usize| (grades[index], std::cmp::Reverse(off_centre(index)));
+        (1 + margin..grades.len() - margin).max_by_key(latest).unwrap_or(1)
     }
 }

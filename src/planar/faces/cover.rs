@@ -1,7 +1,7 @@
 //! Which parts cover each face.
 //!
 //! A list for each face would grow with the square of the number of nested parts. So the faces are put in the
-//! order of a walk, in which a part covers a few *spans*: at most one for each time that the walk steps over it.
+//! order of a walk, which makes a few *stays* inside each part: at most one for each time that it steps over its border.
 
 use std::cmp::Ordering;
 
@@ -15,7 +15,7 @@ define_ids! {
 }
 
 /// From its first stop up to, but without, its second.
-pub type Span = [Stop; 2];
+pub type Stay = [Stop; 2];
 
 /// A part covers what its shells wind round more often than its holes. For a valid one that is its
 /// inside, and a loop that snapping has turned over counts for nothing.
@@ -24,7 +24,7 @@ pub struct Cover {
     stops: IdVec<FaceId, Stop>,
     depths: IdVec<FaceId, u32>,
     /// Ascending, and apart.
-    spans: Groups<PartId, Span>,
+    stays: Groups<PartId, Stay>,
     firsts: Labels<PartId>,
     /// A part that winds twice or backwards round some face, and so is invalid.
     pub tangled: Option<PartId>,
@@ -40,21 +40,21 @@ impl Cover {
             windings: runtime.per(parts.clone(), |_| 0)?,
             entered: runtime.per(parts.clone(), |_| None)?,
             crossed: Vec::new(),
-            spans: Vec::new(),
+            stays: Vec::new(),
             tangled: None,
             linework,
             runtime,
         };
         walk.visit(OUTSIDE)?;
         faces.walk(&mut walk, runtime)?;
-        let Walk { faces, depths, entered, spans, tangled, .. } = walk;
+        let Walk { faces, depths, entered, stays, tangled, .. } = walk;
         let still_open =
             |(part, start): (PartId, &Option<Stop>)| Some((part, [(*start)?, faces.next_id()]));
-        let spans = spans.iter().copied().chain(entered.entries().filter_map(still_open));
-        let spans = Groups::new(parts.clone(), spans, runtime)?;
+        let stays = stays.iter().copied().chain(entered.entries().filter_map(still_open));
+        let stays = Groups::new(parts.clone(), stays, runtime)?;
         let mut stops = runtime.per(depths.ids(), |_| Stop::default())?;
         faces.entries().for_each(|(stop, &face)| stops[face] = stop);
-        let mut cover = Self { faces, stops, depths, spans, firsts: Labels::default(), tangled };
+        let mut cover = Self { faces, stops, depths, stays, firsts: Labels::default(), tangled };
         cover.firsts = cover.first_of(parts, runtime)?;
         Ok(cover)
     }
@@ -85,32 +85,32 @@ impl Cover {
     #[inline]
     pub fn has(&self, face: FaceId, part: PartId) -> bool {
         let stop = self.stops[face];
-        let spans = self.spans.of(part);
-        spans.get(spans.partition_point(|span| span[1] <= stop)).is_some_and(|span| span[0] <= stop)
+        let stays = self.stays.of(part);
+        stays.get(stays.partition_point(|stay| stay[1] <= stop)).is_some_and(|stay| stay[0] <= stop)
     }
 
     pub fn faces_of(&self, part: PartId) -> impl Iterator<Item = FaceId> + Clone {
-        self.faces_in(self.spans.of(part))
+        self.faces_in(self.stays.of(part))
     }
 
-    pub fn faces_in<'a>(&'a self, spans: &'a [Span]) -> impl Iterator<Item = FaceId> + Clone {
-        spans.iter().flat_map(|&[start, end]| &self.faces[start..end]).copied()
+    pub fn faces_in<'a>(&'a self, stays: &'a [Stay]) -> impl Iterator<Item = FaceId> + Clone {
+        stays.iter().flat_map(|&[start, end]| &self.faces[start..end]).copied()
     }
 
-    pub fn spans_of(&self, part: PartId) -> &[Span] {
-        self.spans.of(part)
+    pub fn stays_of(&self, part: PartId) -> &[Stay] {
+        self.stays.of(part)
     }
 
     /// What any of the parts covers, each face once.
-    pub fn spans_of_all(&self, parts: IdRange<PartId>, runtime: &Runtime) -> Result<Vec<Span>> {
-        let mut spans = runtime.collect(parts.flat_map(|part| self.spans.of(part)).copied())?;
-        runtime.sort_by(&mut spans, Ord::cmp)?;
-        spans.dedup_by(|next, joined| {
+    pub fn stays_of_all(&self, parts: IdRange<PartId>, runtime: &Runtime) -> Result<Vec<Stay>> {
+        let mut stays = runtime.collect(parts.flat_map(|part| self.stays.of(part)).copied())?;
+        runtime.sort_by(&mut stays, Ord::cmp)?;
+        stays.dedup_by(|next, joined| {
             let is_joined = next[0] <= joined[1];
             joined[1] = if is_joined { joined[1].max(next[1]) } else { joined[1] };
             is_joined
         });
-        Ok(spans)
+        Ok(stays)
     }
 
     /// For each face, the first of `parts` that covers it.
@@ -122,7 +122,7 @@ impl Cover {
         let mut firsts = runtime.per(self.stops.ids(), |_| None)?;
         let mut unseen = self.unseen(runtime)?;
         for part in parts {
-            unseen.take(self.spans.of(part), runtime, |face| firsts[face] = Some(part))?;
+            unseen.take(self.stays.of(part), runtime, |face| firsts[face] = Some(part))?;
         }
         Ok(firsts)
     }
@@ -143,7 +143,7 @@ impl Cover {
         Ok(Unseen { faces: &self.faces, ends })
     }
 
-    /// Prepares the sums of a value over spans.
+    /// Prepares the sums of a value over stays.
     pub fn tally(&self, value: impl Fn(FaceId) -> i128, runtime: &Runtime) -> Result<Tally> {
         let mut sum = 0;
         let sums = self.faces.iter().map(|&face| {
@@ -171,9 +171,9 @@ impl Cover {
             return Err(too_many_vertices());
         }
         let before = self.tally(|face| wanted(face).into(), runtime)?.0;
-        let faces_in = |&[start, end]: &Span| &faces[before[start] as usize..before[end] as usize];
-        let pairs = self.spans.keys().flat_map(|part| {
-            self.spans.of(part).iter().flat_map(faces_in).map(move |&face| (face, part))
+        let faces_in = |&[start, end]: &Stay| &faces[before[start] as usize..before[end] as usize];
+        let pairs = self.stays.keys().flat_map(|part| {
+            self.stays.of(part).iter().flat_map(faces_in).map(move |&face| (face, part))
         });
         Groups::new(self.stops.ids(), pairs, runtime)
     }
@@ -183,26 +183,26 @@ impl Cover {
 pub struct Tally(IdVec<Stop, i128>);
 
 impl Tally {
-    pub fn over(&self, spans: &[Span]) -> i128 {
-        spans.iter().map(|&[start, end]| self.0[end] - self.0[start]).sum()
+    pub fn over(&self, stays: &[Stay]) -> i128 {
+        stays.iter().map(|&[start, end]| self.0[end] - self.0[start]).sum()
     }
 }
 
-/// Hands out each face once, however many spans have it.
+/// Hands out each face once, however many stays have it.
 pub struct Unseen<'a> {
     faces: &'a IdVec<Stop, FaceId>,
-    /// The end of a span is in one set with those before it, back to the last stop that is unseen.
+    /// The end of a stay is in one set with those before it, back to the last stop that is unseen.
     ends: DisjointSets<Stop>,
 }
 
 impl Unseen<'_> {
     pub fn take(
         &mut self,
-        spans: &[Span],
+        stays: &[Stay],
         runtime: &Runtime,
         mut visit: impl FnMut(FaceId),
     ) -> Result<()> {
-        for &[start, end] in spans {
+        for &[start, end] in stays {
             let mut end = self.ends.find(end);
             while end > start {
                 runtime.check()?;
@@ -211,7 +211,7 @@ impl Unseen<'_> {
                 end = self.ends.find(end);
             }
         }
-        runtime.check_after(spans.len())
+        runtime.check_after(stays.len())
     }
 }
 
@@ -220,11 +220,11 @@ struct Walk<'a> {
     depths: IdVec<FaceId, u32>,
     depth: u32,
     windings: IdVec<PartId, i32>,
-    /// Where the span that a part is in has started.
+    /// Where the stay that a part is in has started.
     entered: IdVec<PartId, Option<Stop>>,
     /// The parts whose windings may have changed since the last stop.
     crossed: Vec<PartId>,
-    spans: Vec<(PartId, Span)>,
+    stays: Vec<(PartId, Stay)>,
     tangled: Option<PartId>,
     linework: &'a Linework<'a>,
     runtime: &'a Runtime,
@@ -249,7 +249,7 @@ impl FaceVisitor for Walk<'_> {
                 self.entered[part] = Some(stop);
                 self.depth += 1;
             } else if let Some(start) = self.entered[part].take_if(|_| winding <= 0) {
-                self.runtime.push(&mut self.spans, (part, [start, stop]))?;
+                self.runtime.push(&mut self.stays, (part, [start, stop]))?;
                 self.depth -= 1;
             }
         }

@@ -19,7 +19,7 @@ mod walk;
 pub mod width;
 
 pub use assemble::{Assembler, Workbench};
-pub use cover::{Cover, Span, Tally};
+pub use cover::{Cover, Stay, Tally};
 pub use coverage::Coverage;
 pub use linework::Linework;
 pub use measured::MeasuredFaces;

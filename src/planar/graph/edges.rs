@@ -1,6 +1,6 @@
-//! Makes an edge of each stretch that comes up for the first time.
+//! Makes an edge of each leg that comes up for the first time.
 
-use super::stretches::{self, Stretch};
+use super::legs::{self, Leg};
 use super::vertices::{VertexId, VertexIds};
 use super::{Edge, EdgeId, Graph, NodeId, Slot, Traversal};
 use crate::base::{Flags, Id, IdVec, Result, Runtime, STEPS_PER_CHECK};
@@ -22,9 +22,9 @@ pub fn cut(
     is_node: Flags<Position>,
     runtime: &Runtime,
 ) -> Result<Graph> {
-    let (all_pieces, is_node) = stretches::find(layer, &ids, is_node, runtime)?;
-    let stretches = || all_pieces.iter().map(|pieces| &pieces.stretches);
-    let single_segments = stretches().flatten().filter(|stretch| stretch.len == 2).count();
+    let (all_pieces, is_node) = legs::find(layer, &ids, is_node, runtime)?;
+    let legs = || all_pieces.iter().map(|pieces| &pieces.legs);
+    let single_segments = legs().flatten().filter(|leg| leg.len == 2).count();
     let rank = is_node.ranks(runtime)?;
     let mut numbering = Numbering {
         graph: Graph::default(),
@@ -33,7 +33,7 @@ pub fn cut(
         node_of: |VertexId(first)| NodeId::new(rank(first)),
         ids,
     };
-    runtime.reserve(&mut numbering.graph.traversals, stretches().map(Vec::len).sum())?;
+    runtime.reserve(&mut numbering.graph.traversals, legs().map(Vec::len).sum())?;
     runtime.reserve(&mut numbering.graph.traversal_ends, layer.paths().len())?;
     let node_count = all_pieces.iter().map(|pieces| pieces.nodes.len()).sum();
     runtime.reserve(&mut numbering.graph.nodes, node_count)?;
@@ -44,8 +44,8 @@ pub fn cut(
         let mut first = 0;
         for (path, end) in pieces.paths.zip(pieces.ends.into_iter().map(Id::index)) {
             let bounds_area = layer.paths()[path].bounds_area();
-            for stretch in &pieces.stretches[first..end] {
-                numbering.traverse(stretch, path, bounds_area, runtime)?;
+            for leg in &pieces.legs[first..end] {
+                numbering.traverse(leg, path, bounds_area, runtime)?;
             }
             first = end;
             let Graph { traversals, traversal_ends, .. } = &mut numbering.graph;
@@ -73,21 +73,21 @@ impl<F: Fn(VertexId) -> NodeId> Numbering<F> {
     #[inline]
     fn traverse(
         &mut self,
-        stretch: &Stretch,
+        leg: &Leg,
         path: PathId,
         bounds_area: bool,
         runtime: &Runtime,
     ) -> Result<()> {
         runtime.check()?;
-        let &Stretch { start, is_reversed, .. } = stretch;
-        let edge = self.edge_of(stretch);
+        let &Leg { start, is_reversed, .. } = leg;
+        let edge = self.edge_of(leg);
         let Graph { edges, traversals, .. } = &mut self.graph;
         if let Some(known) = edges.get_mut(edge) {
             known.bounds_area |= bounds_area;
         } else {
             let first: Slot = edges.last().map(|last| last.slots.end).unwrap_or_default();
-            let slots = first.until(first + stretch.len.index());
-            let nodes = stretch.ends.map(&self.node_of);
+            let slots = first.until(first + leg.len.index());
+            let nodes = leg.ends.map(&self.node_of);
             runtime.push(edges, Edge { slots, nodes, bounds_area })?;
             runtime.push(&mut self.sources, Source { path, start, is_reversed })?;
         }
@@ -97,15 +97,15 @@ impl<F: Fn(VertexId) -> NodeId> Numbering<F> {
 
     /// The next id, if the edge is new.
     #[inline]
-    fn edge_of(&mut self, stretch: &Stretch) -> EdgeId {
+    fn edge_of(&mut self, leg: &Leg) -> EdgeId {
         let edges = &self.graph.edges;
-        if stretch.len == 2 {
-            let nodes = stretch.ends.map(&self.node_of);
+        if leg.len == 2 {
+            let nodes = leg.ends.map(&self.node_of);
             let [first, last] = nodes.map(|node| node.index() as u64);
             let is_same = |edge: EdgeId| edges[edge].nodes == nodes;
             return self.single_segments.intern(hash_pair(first, last), edges.next_id(), is_same);
         }
-        let VertexId(second) = stretch.second;
+        let VertexId(second) = leg.second;
         let known = self.ids.at(second).0.index().checked_sub(MAX_POSITIONS);
         let edge = known.unwrap_or(edges.len());
         self.ids.set(second, VertexId(Position::new(MAX_POSITIONS + edge)));
@@ -128,7 +128,7 @@ fn copy_coords(
         let mut copies = copies.iter_mut();
         for edge in own {
             let Source { path, start, is_reversed } = sources[edge];
-            let own = Stretch::positions(start, edges[edge].slots.len(), &layer.paths()[path]);
+            let own = Leg::positions(start, edges[edge].slots.len(), &layer.paths()[path]);
             let [head, tail] = own.map(|positions| &layer.coords()[positions]);
             let mut copy = |from: &[Coord], is_reversed: bool| {
                 let put = |(&point, copy): (&Coord, &mut Coord)| *copy = normalized(point);

@@ -8,6 +8,7 @@ mod contacts;
 mod edges;
 mod grazes;
 mod knots;
+mod legs;
 mod loose_pairs;
 mod node_crossings;
 mod node_finder;
@@ -15,7 +16,6 @@ mod nodes;
 mod recut;
 mod split;
 mod store;
-mod stretches;
 mod thin;
 mod vertices;
 

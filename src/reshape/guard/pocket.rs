@@ -176,7 +176,8 @@ impl<'a> Pocket<'a> {
     /// Lets through each box that reaches into the pocket, in one search.
     #[inline]
     fn sieve(&self) -> impl Fn(&Bounds) -> bool + use<'a> {
-        let (hull, chain) = (self.hull, self.old.chain());
+        let hull = self.hull;
+        let chain = self.old.chain();
         let boxes = Cell::new(0);
         let sides = OnceCell::new();
         move |bounds| {

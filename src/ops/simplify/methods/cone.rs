@@ -17,7 +17,7 @@ const STEPS_PER_BOW: usize = 64;
 const BENEFIT_OF_DOUBT: f64 = 1.0 + 1e-12;
 
 /// How far a scan has come.
-pub struct Reach {
+pub struct Sight {
     /// The last vertex that lies in the cone of those before it, and is no nearer than they are. The shortcut
     /// to it is sure to be allowed, but for rounding.
     pub sure: usize,
@@ -33,7 +33,7 @@ pub fn scan(
     scale: Scale,
     runtime: &Runtime,
     mut offer: impl FnMut(usize) -> Result<()>,
-) -> Result<Reach> {
+) -> Result<Sight> {
     let radius = gauge.tolerance * BENEFIT_OF_DOUBT;
     let in_radii = Scale { x: scale.x / radius, y: scale.y / radius };
     let mut cone = Cone::OPEN;
@@ -41,7 +41,7 @@ pub fn scan(
     let mut sure = 1;
     let mut is_in_cone = false;
     for (block, points) in chain[1..].chunks(STEPS_PER_BOW).enumerate() {
-        // This loop calls nothing and has one exit that is hard to foresee, which makes it twice as fast.
+        // This loop calls nothing, so the cone stays in registers, and only its exit is hard to foresee.
         for (index, &point) in (1 + block * STEPS_PER_BOW..).zip(points) {
             let offset = in_radii.offset(chain[0], point);
             let distance = dot(offset, offset);
@@ -53,7 +53,7 @@ pub fn scan(
             }
             if cone.misses(own, offset) | (index > 5 * sure + PATIENCE) {
                 steps::count(index % STEPS_PER_BOW);
-                return Ok(Reach { sure, sees_the_end: is_in_cone && index + 1 == chain.len() });
+                return Ok(Sight { sure, sees_the_end: is_in_cone && index + 1 == chain.len() });
             }
             cone = cone.narrowed(own);
             // Within the radius, the order of the vertices does not matter.
@@ -63,10 +63,10 @@ pub fn scan(
         runtime.check_after(points.len())?;
         let has_more = 1 + (block + 1) * STEPS_PER_BOW < chain.len();
         if has_more && gauge.bows_too_far(chain[0], points[STEPS_PER_BOW - 1], scale) {
-            return Ok(Reach { sure, sees_the_end: false });
+            return Ok(Sight { sure, sees_the_end: false });
         }
     }
-    Ok(Reach { sure, sees_the_end: is_in_cone })
+    Ok(Sight { sure, sees_the_end: is_in_cone })
 }
 
 /// The directions counter-clockwise from a right border to a left one; less than a half turn. The first

@@ -1,7 +1,7 @@
 //! The sleeve: from each kept vertex, go as far as a strip of the tolerance's half-width reaches.
 
 use super::Task;
-use super::cone::{self, Reach};
+use super::cone::{self, Sight};
 use crate::base::{Result, Runtime};
 use crate::geometry::{Coord, Scale};
 use crate::ops::simplify::gauge::Gauge;
@@ -31,7 +31,7 @@ impl<'a> Sleeve<'a> {
         let mut retreat = 1usize;
         loop {
             self.runtime.check()?;
-            let Reach { sure, sees_the_end } =
+            let Sight { sure, sees_the_end } =
                 cone::scan(ahead, gauge, self.scale, self.runtime, |_| Ok(()))?;
             let last = ahead.len() - 1;
             let end = if sure < last && sees_the_end && gauge.allows(ahead, self.scale) {

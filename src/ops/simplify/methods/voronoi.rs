@@ -5,13 +5,15 @@ use super::Task;
 use super::optimal::{Effort, shortest_path};
 use crate::base::{Error, Result};
 use crate::geometry::index::ChainIndex;
-use crate::geometry::{Bounds, Chord, Scale, Segment, dot, length};
+use crate::geometry::{Bounds, Chord, Coord, Scale, Segment, dot, length};
 use crate::planar::{EdgeId, Slot};
 
 /// A piece of a shortcut that is still in doubt after this many halvings counts against it.
 const MAX_HALVINGS: u32 = 14;
 /// Distances count as equal within this share of the shortcut's length.
 const ROUNDING: f64 = 1e-10;
+/// Between dense lines, most shortcuts are refused for their middle alone, before all rivals are found.
+const MANY_RIVALS: usize = 32;
 
 pub fn thin(task: &Task, kept: &mut Vec<usize>) -> Result<()> {
     let index = task.surroundings.ok_or_else(|| Error::internal("the edges have no index"))?;
@@ -31,16 +33,37 @@ pub fn thin(task: &Task, kept: &mut Vec<usize>) -> Result<()> {
                 && length(shortcut.offset_of(bounds.centre()))
                     <= reach + slack + length(scale.offset(bounds.min, bounds.max)) / 2.0
         };
-        index.any_where(is_near, task.runtime, |run| {
+        let is_refused = index.any_where(is_near, task.runtime, |run| {
+            let earlier = rivals.len();
             if run.chain != task.edge && is_near(&index.bounds(run)) {
                 let chord = |[from, to]: Segment| Chord::new(from, to, scale);
                 task.runtime
                     .extend(&mut rivals, run.starts().map(|start| chord(index.segment(start))))?;
             }
-            Ok(false)
+            let has_become_many = earlier <= MANY_RIVALS && MANY_RIVALS < rivals.len();
+            Ok(has_become_many
+                && is_astray((ends[0] + ends[1]) * 0.5, reach, slack, scale, task, index)?)
         })?;
-        Region { task, index, scale, slack, rivals: &mut rivals }.holds(ends, reach, 0, 0)
+        Ok(!is_refused
+            && Region { task, index, scale, slack, rivals: &mut rivals }
+                .holds(ends, reach, 0, 0)?)
     })
+}
+
+/// Whether another edge is nearer to `point` than the task's own.
+fn is_astray(
+    point: Coord,
+    reach: f64,
+    slack: f64,
+    scale: Scale,
+    &Task { edge, runtime, .. }: &Task,
+    index: &ChainIndex<Slot, EdgeId>,
+) -> Result<bool> {
+    let Some((_, apart)) = index.nearest(point, reach, scale, runtime, |chain| chain != edge)?
+    else {
+        return Ok(false);
+    };
+    Ok(index.nearest(point, apart + 2.0 * slack, scale, runtime, |chain| chain == edge)?.is_none())
 }
 
 struct Region<'a> {

@@ -6,9 +6,9 @@ use crate::base::{Flags, Id, IdRange, Result, Runtime, STEPS_PER_CHECK};
 use crate::geometry::{Bounds, Coord, compare_xy, dot, normalized};
 use crate::layer::{Layer, Path, PathId, PathKind, Position};
 
-/// A path from one node to the next. All stretches along one edge have the same vertices here.
+/// A path from one node to the next. All legs along one edge have the same vertices here.
 #[derive(Clone, Copy)]
-pub struct Stretch {
+pub struct Leg {
     pub start: Position,
     /// Both ends count.
     pub len: u32,
@@ -19,7 +19,7 @@ pub struct Stretch {
     pub is_reversed: bool,
 }
 
-impl Stretch {
+impl Leg {
     /// Its positions. The second range is empty unless it passes the start of a ring.
     #[inline]
     pub fn positions(start: Position, len: usize, path: &Path) -> [IdRange<Position>; 2] {
@@ -33,8 +33,8 @@ impl Stretch {
 #[derive(Default)]
 pub struct Pieces {
     pub paths: IdRange<PathId>,
-    pub stretches: Vec<Stretch>,
-    /// Where each path's stretches end.
+    pub legs: Vec<Leg>,
+    /// Where each path's legs end.
     pub ends: Vec<u32>,
     /// Those that no earlier path has, in order of position.
     pub nodes: Vec<Coord>,
@@ -70,9 +70,9 @@ pub fn find(
                 runtime.push(&mut cuts, first + visits(path).len())?;
             }
             let pairs = cuts.windows(2).take(if is_lone { 0 } else { usize::MAX });
-            let own = pairs.map(|pair| stretch(pair[0], pair[1] - pair[0] + 1, path, layer, ids));
-            runtime.extend(&mut pieces.stretches, own)?;
-            runtime.push(&mut pieces.ends, u32::new(pieces.stretches.len()))?;
+            let own = pairs.map(|pair| leg(pair[0], pair[1] - pair[0] + 1, path, layer, ids));
+            runtime.extend(&mut pieces.legs, own)?;
+            runtime.push(&mut pieces.ends, u32::new(pieces.legs.len()))?;
         }
         Ok(pieces)
     })?;
@@ -125,8 +125,8 @@ fn corner_of(ring: &[Coord], runtime: &Runtime) -> Result<usize> {
 }
 
 #[inline(always)]
-fn stretch(start: Position, len: usize, path: &Path, layer: &Layer, ids: &VertexIds) -> Stretch {
-    let [head, tail] = Stretch::positions(start, len, path);
+fn leg(start: Position, len: usize, path: &Path, layer: &Layer, ids: &VertexIds) -> Leg {
+    let [head, tail] = Leg::positions(start, len, path);
     let nth =
         |n: usize| if n < head.len() { head.start + n } else { tail.start + (n - head.len()) };
     let ends = [[start, nth(1)], [nth(len - 1), nth(len - 2)]];
@@ -134,7 +134,7 @@ fn stretch(start: Position, len: usize, path: &Path, layer: &Layer, ids: &Vertex
     let is_reversed = order(0).then_with(|| order(1)).is_gt();
     let [[first, second], [last, _]] =
         [is_reversed, !is_reversed].map(|end| ends[usize::from(end)]);
-    Stretch {
+    Leg {
         start,
         len: u32::new(len),
         ends: [ids.at(first), ids.at(last)],

@@ -1,4 +1,4 @@
-//! Ranks the vertices of a chain by when they would go if nothing were in their way.
+//! Grades the vertices of a chain by when they would go if nothing were in their way.
 
 use super::tournament::Tournament;
 use crate::base::{Id, Result, Runtime};
@@ -7,12 +7,12 @@ use crate::geometry::index::hash_coord;
 
 /// The first half of the bits of a cost, which are in its order. A vertex's is that of the dearest step up to
 /// its own.
-pub type Rank = u32;
+pub type Grade = u32;
 /// That of a vertex which stays.
-pub const UNRANKED: Rank = Rank::MAX;
+pub const UNGRADED: Grade = Grade::MAX;
 
-pub fn rank_of(cost: f64) -> Rank {
-    (cost.abs().to_bits() >> 32) as Rank
+pub fn grade_of(cost: f64) -> Grade {
+    (cost.abs().to_bits() >> 32) as Grade
 }
 
 /// Which step comes next on a chain. Each step belongs to a vertex, and takes one away.
@@ -50,21 +50,21 @@ impl Links<'_> {
 
 /// Keeps its memory from chain to chain.
 #[derive(Default)]
-pub struct Ranker {
+pub struct Grader {
     neighbours: Vec<[u32; 2]>,
     steps: Tournament,
 }
 
-impl Ranker {
-    /// Ranks the vertices that steps below `limit` take. `ranks` has an entry for each of `points`. A closed
+impl Grader {
+    /// Grades the vertices that steps below `limit` take. `grades` has an entry for each of `points`. A closed
     /// chain that `is_free` may lose its start too.
-    pub fn rank(
+    pub fn grade(
         &mut self,
         points: &[Coord],
         is_free: bool,
         order: &impl Order,
         limit: f64,
-        ranks: &mut [Rank],
+        grades: &mut [Grade],
         runtime: &Runtime,
     ) -> Result<()> {
         let last = points.len() - 1;
@@ -94,8 +94,8 @@ impl Ranker {
             runtime.check()?;
             let Some(cheapest) = steps.least() else { break };
             let taken = order.taken_by(&chain, (cheapest as u32).index());
-            dearest = dearest.max((cheapest >> 96) as Rank);
-            ranks[taken] = dearest;
+            dearest = dearest.max((cheapest >> 96) as Grade);
+            grades[taken] = dearest;
             let [before, after] = [chain.before(taken), chain.after(taken)];
             chain.neighbours[before][1] = u32::new(after);
             chain.neighbours[after][0] = u32::new(before);
@@ -117,13 +117,13 @@ impl Default for Histogram {
 
 impl Histogram {
     #[inline]
-    pub fn add(&mut self, rank: Rank, copies: u32) {
-        self.0[(rank >> 16) as usize] += u64::from(copies);
+    pub fn add(&mut self, grade: Grade, copies: u32) {
+        self.0[(grade >> 16) as usize] += u64::from(copies);
     }
 
-    /// At most that many vertices are ranked below this.
-    pub fn limit_for(mut self, vertices: u64) -> Rank {
+    /// At most that many vertices are graded below this.
+    pub fn limit_for(mut self, vertices: u64) -> Grade {
         (1..self.0.len()).for_each(|index| self.0[index] += self.0[index - 1]);
-        (self.0.partition_point(|&cheaper| cheaper <= vertices).min(0x7ff0) as Rank) << 16
+        (self.0.partition_point(|&cheaper| cheaper <= vertices).min(0x7ff0) as Grade) << 16
     }
 }
