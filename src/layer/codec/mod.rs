@@ -4,4 +4,5 @@ pub mod lenient;
 mod read_ewkb;
 mod refusals;
 mod stored;
+mod type_codes;
 mod write_ewkb;

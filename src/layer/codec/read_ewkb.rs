@@ -9,13 +9,13 @@ use wkb::reader::{Point, Polygon, Wkb};
 
 use super::lenient::parse_wkb_start;
 use super::refusals::{MAX_NESTING, nested_too_deep, unsupported};
+use super::type_codes::COLLECTION;
 use crate::base::{Error, ErrorKind, Result, Runtime, STEPS_PER_CHECK};
 use crate::geometry::Coord;
 use crate::layer::{
     Curves, Dimensions, Layer, MAX_POSITIONS, Member, PathKind, RowId, Vertex, too_many_vertices,
 };
 
-const COLLECTION: u32 = 7;
 /// The `wkb` crate keeps up to this much for each part and ring.
 const READER_BYTES_PER_PART: usize = 128;
 

@@ -8,21 +8,12 @@ pub use wkb::parse_wkb;
 pub(super) use wkb::parse_wkb_start;
 pub use wkt::parse_wkt;
 
+use super::type_codes::{
+    CIRCULAR_STRING, COLLECTION, COMPOUND_CURVE, CURVE_POLYGON, LINE, MULTI_CURVE, MULTI_LINE,
+    MULTI_POINT, MULTI_POLYGON, MULTI_SURFACE, POINT, POLYGON,
+};
 use crate::base::{Error, ErrorKind};
 use crate::layer::Member;
-
-const POINT: u32 = 1;
-const LINE: u32 = 2;
-const POLYGON: u32 = 3;
-const MULTI_POINT: u32 = 4;
-const MULTI_LINE: u32 = 5;
-const MULTI_POLYGON: u32 = 6;
-const COLLECTION: u32 = 7;
-const CIRCULAR_STRING: u32 = 8;
-const COMPOUND_CURVE: u32 = 9;
-const CURVE_POLYGON: u32 = 10;
-const MULTI_CURVE: u32 = 11;
-const MULTI_SURFACE: u32 = 12;
 
 const ANY_TYPE: &[u32] = &[1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12];
 const WRONG_MEMBER: &str = "a geometry has a member of a type that it cannot hold";

@@ -15,12 +15,4 @@ const HAS_M: u8 = 0x02;
 const HAS_BOX: u8 = 0x04;
 const VERSION_2: u8 = 0x40;
 
-const POINT: u32 = 1;
-const LINE: u32 = 2;
-const POLYGON: u32 = 3;
-const MULTI_POINT: u32 = 4;
-const MULTI_LINE: u32 = 5;
-const MULTI_POLYGON: u32 = 6;
-const COLLECTION: u32 = 7;
-
 const SRIDS: std::ops::Range<i32> = 0..1_000_000;

@@ -1,10 +1,10 @@
 //! Adds a row to a layer from PostGIS's stored form.
 
-use super::{
-    COLLECTION, HAS_BOX, HAS_M, HAS_Z, LINE, MULTI_LINE, MULTI_POINT, MULTI_POLYGON, POINT,
-    POLYGON, SRIDS, VERSION_2,
-};
+use super::{HAS_BOX, HAS_M, HAS_Z, SRIDS, VERSION_2};
 use crate::base::{Id, Result, Runtime, STEPS_PER_CHECK};
+use crate::layer::codec::type_codes::{
+    COLLECTION, LINE, MULTI_LINE, MULTI_POINT, MULTI_POLYGON, POINT, POLYGON,
+};
 use crate::layer::{Dimensions, Layer, MAX_POSITIONS, Member, PathKind, RowId};
 
 impl Layer {

@@ -1,11 +1,11 @@
 //! Writes a shape in PostGIS's stored form, with the bytes that PostGIS itself would give it.
 
-use super::{
-    COLLECTION, HAS_BOX, HAS_M, HAS_Z, LINE, MULTI_LINE, MULTI_POINT, MULTI_POLYGON, POINT,
-    POLYGON, SRIDS, VERSION_2,
-};
+use super::{HAS_BOX, HAS_M, HAS_Z, SRIDS, VERSION_2};
 use crate::base::{Id, Result, Runtime, STEPS_PER_CHECK};
 use crate::layer::codec::refusals::MAX_VALUE_BYTES;
+use crate::layer::codec::type_codes::{
+    COLLECTION, LINE, MULTI_LINE, MULTI_POINT, MULTI_POLYGON, POINT, POLYGON,
+};
 use crate::layer::{Dimensions, Member, Shape, Vertex};
 
 impl Shape {
