@@ -31,6 +31,8 @@ THREADED = sorted(CALLS.keys() - UNTHREADED)
 SETTINGS = """SET seam.threads = 3; SET client_min_messages = error;
               SELECT set_config(name, '3ms', false) FROM pg_settings
               WHERE name = 'client_connection_check_interval'"""
+# Until pg_seam is loaded, PostGIS's own handler of a cancel is not safe (docs/guarantees.md).
+LOADING = "SELECT postgis_lib_version(); LOAD 'pg_seam'"
 PATIENCE_SECONDS = 60
 
 
@@ -158,7 +160,7 @@ def test_a_timeout_at_any_moment(cluster, timeout, state):
         for name, _ in tries(timeout):
             # The procedure commits, and a short transaction would never time out.
             most = 8 if name == "seam_simplify_table" else 90
-            victim = Victim(cluster, name, f"SET {timeout} = {rng.randint(5, most)}")
+            victim = Victim(cluster, name, f"{LOADING}; SET {timeout} = {rng.randint(5, most)}")
             assert victim.last_words() == state, name
             assert bystander.value("SELECT 1") == 1
     assert "terminated by signal" not in cluster.log()

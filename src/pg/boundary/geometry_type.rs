@@ -3,12 +3,11 @@
 
 use std::ffi::CStr;
 use std::marker::PhantomData;
-use std::sync::Once;
 
 use pgrx::pg_sys::{self, Datum, FmgrInfo, MemoryContext, Oid};
 
 use super::encoded::{self, Encoded, Encoding};
-use super::signals::prepare_handlers;
+use super::signals::loading_postgis;
 use super::text::{c_length, from_server, identifier, length};
 use crate::base::{Error, ErrorKind, Result, Runtime, hex};
 use crate::layer::{Layer, RowId};
@@ -66,10 +65,7 @@ impl GeometryType {
             let mut receive = Oid::INVALID;
             pg_sys::getTypeBinaryOutputInfo(oid, &mut send, &mut false);
             pg_sys::getTypeBinaryInputInfo(oid, &mut receive, &mut Oid::default());
-            let [send, receive] = [send, receive].map(prepare);
-            // Looking those up has loaded PostGIS.
-            static PREPARED: Once = Once::new();
-            PREPARED.call_once(prepare_handlers);
+            let [send, receive] = loading_postgis(|| [send, receive].map(prepare));
             let postgis = Self { oid, schema, send, receive, schema_oid };
             encoded::try_stored_form(|mut ewkb| {
                 let datum = postgis.receive(&mut ewkb);

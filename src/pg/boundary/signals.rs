@@ -1,6 +1,7 @@
 //! Keeps signal handlers out of the way of our threads and our allocations.
 
 use std::mem::MaybeUninit;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// A new thread inherits the signal mask, and PostgreSQL's handlers must run on the main thread.
 pub struct BlockedSignals {
@@ -9,13 +10,17 @@ pub struct BlockedSignals {
 
 impl BlockedSignals {
     pub fn new() -> Self {
-        let mut all = MaybeUninit::uninit();
-        let mut previous = MaybeUninit::zeroed();
-        // SAFETY: `sigfillset` initialises `all`, and a zeroed set is valid.
+        // SAFETY: the set is valid.
+        Self::of(|set| unsafe { libc::sigfillset(set) })
+    }
+
+    fn of(add: impl FnOnce(&mut libc::sigset_t) -> libc::c_int) -> Self {
+        // SAFETY: a zeroed set is valid, and empty.
         unsafe {
-            libc::sigfillset(all.as_mut_ptr());
-            libc::pthread_sigmask(libc::SIG_SETMASK, all.as_ptr(), previous.as_mut_ptr());
-            Self { previous: previous.assume_init() }
+            let [mut blocked, mut previous] = [MaybeUninit::zeroed().assume_init(); 2];
+            add(&mut blocked);
+            libc::pthread_sigmask(libc::SIG_BLOCK, &blocked, &mut previous);
+            Self { previous }
         }
     }
 }
@@ -27,8 +32,22 @@ impl Drop for BlockedSignals {
     }
 }
 
+/// For work that may be the first to load PostGIS. A cancel waits until its handler is prepared.
+pub fn loading_postgis<T>(work: impl FnOnce() -> T) -> T {
+    static IS_PREPARED: AtomicBool = AtomicBool::new(false);
+    if IS_PREPARED.load(Relaxed) {
+        return work();
+    }
+    // SAFETY: the set is valid.
+    let _blocked = BlockedSignals::of(|set| unsafe { libc::sigaddset(set, libc::SIGINT) });
+    let outcome = work();
+    prepare_handlers();
+    IS_PREPARED.store(true, Relaxed);
+    outcome
+}
+
 /// PostGIS's handler of a cancel sets a thread-local flag, and glibc allocates such storage on first
-/// use. If that falls within another `malloc`, the backend waits for its own lock for ever. So the
+/// use. If that falls within another `malloc`, the heap is spoiled or the backend hangs. So the
 /// storage of all libraries that are loaded is taken now: when this one is, and again once PostGIS is.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 pub fn prepare_handlers() {
