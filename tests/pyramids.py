@@ -10,6 +10,7 @@ import pytest
 import shapely
 
 WORLD = 2 * 20037508.342789244
+AREA = "SELECT sum(ST_Area(geom)) FROM map WHERE layer = 'rows' AND zoom = %s"
 EXTENT, BUFFER, PIXEL = 4096, 64, 8
 PARTS = ["map_seam_cell", "map_seam_copy", "map_seam_diff", "map_seam_plan"]
 TABLES = "SELECT tablename FROM pg_tables WHERE schemaname = 'tiles' ORDER BY 1"
@@ -278,3 +279,21 @@ def check_tile(place, tile, zooms):
             # A cut at the frame is rounded, which turns its segment by under half a step.
             assert a.is_empty and b.is_empty or (a ^ b).buffer(-0.5).is_empty
             assert corners[0] == corners[1], (place, layer, name)
+
+
+def squares(count, side, gap=0):
+    """In steps, from the middle of a tile."""
+    places = [
+        (1000 + x * (side + gap), 1000 + y * (side + gap))
+        for x in range(count)
+        for y in range(count)
+    ]
+    return [shapely.box(x, y, x + side, y + side) for x, y in places]
+
+
+def counts(db, layer):
+    return dict(db.rows("SELECT zoom, count(*) FROM map WHERE layer = %s GROUP BY 1", layer))
+
+
+def heaviest(db, zooms):
+    return max(map(len, cut(db, tiles_round(db, zooms)).values()))

@@ -96,15 +96,19 @@ impl Record {
     /// The first argument in which the call `given` differs from this one, in words.
     pub fn other_argument(&self, given: &Identity) -> Option<String> {
         given.arguments.iter().find_map(|(name, json)| {
-            let saved = in_words(self.arguments.get(*name).cloned().unwrap_or_default());
-            let given = in_words(serde_json::from_str(json).unwrap_or_default());
-            (saved != given).then(|| format!("its {name} is {saved}, not {given}"))
+            difference(&self.arguments, name, serde_json::from_str(json).unwrap_or_default())
         })
     }
 }
 
+/// In words, if an argument is not as it was `saved`.
+pub fn difference(saved: &Map<String, Value>, name: &str, given: Value) -> Option<String> {
+    let [saved, given] = [saved.get(name).cloned().unwrap_or_default(), given].map(in_words);
+    (saved != given).then(|| format!("its {name} is {saved}, not {given}"))
+}
+
 /// An option that is null was not given, so a later release may add options.
-pub fn in_words(value: Value) -> String {
+fn in_words(value: Value) -> String {
     match value {
         Value::String(text) => text,
         Value::Object(mut keys) => {

@@ -51,6 +51,11 @@ pub enum Kind {
 }
 
 impl Relation {
+    /// [`Self::lock`] in a later transaction. Tells whether it is still as it was.
+    pub fn lock_again(&self, geometry: Oid, sql: &Connection) -> Result<bool> {
+        Ok(Self::lock(self.oid, geometry, sql)?.as_ref() == Some(self))
+    }
+
     /// Keeps it from being altered until the transaction ends. `None` if it has no rows to read.
     pub fn lock(relation: Oid, geometry: Oid, sql: &Connection) -> Result<Option<Self>> {
         sql.lock_relation(relation);

@@ -271,8 +271,7 @@ pub fn choose(
         fitting.map(|(place, column)| (place, column.name.as_str())).unzip();
     let found = match given {
         None => (names.len() == 1).then_some(0),
-        Some(given) => (names.iter().position(|&name| name == given))
-            .or(names.iter().position(|name| name.eq_ignore_ascii_case(given.trim()))),
+        Some(given) => place_among(&names, given),
     };
     found.map(|choice| places[choice]).ok_or_else(|| {
         let problem = given.map_or("no single column to take as".to_owned(), |given| {
@@ -290,4 +289,10 @@ pub fn choose(
             hint,
         )
     })
+}
+
+/// That of the very name, or else of one that differs in case or in the spaces round it.
+pub fn place_among(names: &[&str], given: &str) -> Option<usize> {
+    let exact = names.iter().position(|&name| name == given);
+    exact.or_else(|| names.iter().position(|name| name.eq_ignore_ascii_case(given.trim())))
 }

@@ -4,7 +4,6 @@ use super::fingerprint::Fingerprint;
 use super::layout::Layout;
 use super::planning::plan;
 use super::record::{Identity, Stage};
-use super::relation::Relation;
 use super::request::Request;
 use super::source::Source;
 use super::store::Store;
@@ -74,10 +73,11 @@ impl<'a> Job<'a> {
                 "INSERT INTO {done} (number, geom)
                  SELECT number, geom FROM (SELECT r.number, r.vertices, {} AS geom FROM {} s LEFT JOIN {rows} r ON {} OFFSET 0) r
                  WHERE {is_missing} ON CONFLICT DO NOTHING;
-                 ANALYZE {done}",
+                 {}",
                 source.geometry_value(self.request.call),
                 source.name(),
                 source.same_key(),
+                self.store.analyze_done_command(),
             ));
         }
         Ok(())
@@ -86,9 +86,7 @@ impl<'a> Job<'a> {
     /// The start of every later transaction. Between two, anyone may alter or replace a table.
     pub fn lock_tables(&self, sql: &Connection) -> Result<()> {
         self.store.lock(&self.mark, sql)?;
-        let known = &self.source.relation;
-        let now = Relation::lock(known.oid, self.request.call.geometry_type().oid(), sql)?;
-        if now.as_ref() != Some(known) {
+        if !self.source.relation.lock_again(self.request.call.geometry_type().oid(), sql)? {
             return Err(self.source_changed());
         }
         Ok(())
@@ -108,7 +106,7 @@ impl<'a> Job<'a> {
             source.same_key()
         );
         let extras = [extras, &["d.number IS NOT NULL".to_owned()]].concat();
-        sql.run(&format!("ANALYZE {done}"));
+        sql.run(&self.store.analyze_done_command());
         let mut changed = 0;
         let fingerprint = source.scan(&extras, &joins, self.request.call, sql, |row| {
             changed += i64::from(row.boolean(source.relation.columns.len() + extras.len() - 1)?);

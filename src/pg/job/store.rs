@@ -146,6 +146,11 @@ impl Store {
         )
     }
 
+    /// Without the geometries, over which PostGIS takes seconds if their boxes are large.
+    pub fn analyze_done_command(&self) -> String {
+        format!("ANALYZE {} (number, pins)", self.done)
+    }
+
     pub fn drop_command(&self) -> String {
         format!("DROP TABLE {}", self.tables().join(", "))
     }

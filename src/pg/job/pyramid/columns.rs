@@ -7,7 +7,7 @@ use crate::base::{Error, ErrorKind, Result};
 use crate::pg::boundary::{Call, Connection, literal};
 use crate::pg::job::relation::{Column, Kind, Relation};
 use crate::pg::job::request::ColumnNames;
-use crate::pg::job::source::{Source, choose};
+use crate::pg::job::source::{Source, choose, place_among};
 use crate::pg::job::version::Version;
 use crate::pipeline::pyramid::MOST_LEVELS;
 
@@ -152,9 +152,7 @@ fn places_of(names: &[String], argument: &str, source: &Relation) -> Result<Vec<
     let all: Vec<_> = source.columns.iter().map(|column| column.name.as_str()).collect();
     let mut places = Vec::new();
     for name in names {
-        let exact = all.iter().position(|own| own == name);
-        let found = exact.or(all.iter().position(|own| own.eq_ignore_ascii_case(name.trim())));
-        let place = found.ok_or_else(|| {
+        let place = place_among(&all, name).ok_or_else(|| {
             Error::invalid_argument(
                 format!("{argument} has \"{name}\", which is no column of source {}", source.name),
                 format!("The choices are: {}.", all.join(", ")),

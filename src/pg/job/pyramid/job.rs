@@ -9,7 +9,7 @@ use super::store::Store;
 use super::tile_query::TileQuery;
 use crate::base::{Error, ErrorKind, Result, Runtime, sql_number};
 use crate::pg::boundary::{Connection, Statement, Transactions};
-use crate::pg::job::relation::{Column, Relation};
+use crate::pg::job::relation::Column;
 use crate::pipeline::pyramid::{Plan, Wishes};
 
 pub struct Job<'a> {
@@ -101,8 +101,7 @@ impl<'a> Job<'a> {
 
     pub fn lock_source(&self, sql: &Connection) -> Result<()> {
         let known = &self.columns.source.relation;
-        let geometry = self.request.call.geometry_type().oid();
-        if Relation::lock(known.oid, geometry, sql)?.as_ref() == Some(known) {
+        if known.lock_again(self.request.call.geometry_type().oid(), sql)? {
             return Ok(());
         }
         Err(Error::new(

@@ -18,7 +18,7 @@ use serde_json::{Map, Value};
 use super::state::State;
 use crate::base::{Error, ErrorKind, Result};
 use crate::pg::boundary::{Connection, literal};
-use crate::pg::job::record::{in_words, to_json};
+use crate::pg::job::record::{difference, to_json};
 use crate::pg::job::target::{Occupant, Target, in_the_way};
 use crate::pipeline::pyramid::Zoom;
 
@@ -127,11 +127,8 @@ impl Store {
         saved: &Map<String, Value>,
         given: &Map<String, Value>,
     ) -> Result<()> {
-        let mut differences = given.iter().filter_map(|(name, value)| {
-            let [saved, given] = [saved.get(name), Some(value)]
-                .map(|own| in_words(own.cloned().unwrap_or_default()));
-            (saved != given).then(|| format!("its {name} is {saved}, not {given}"))
-        });
+        let mut differences =
+            given.iter().filter_map(|(name, value)| difference(saved, name, value.clone()));
         let Some(difference) = differences.next() else { return Ok(()) };
         Err(Error::new(
             ErrorKind::WrongState,
