@@ -4,7 +4,7 @@ import math
 
 import pytest
 import random_layers
-from guarantees import broken_guarantees
+from guarantees import broken_guarantees, simplify_checked
 from test_collapse import collapse_checked
 from test_contraction import check as check_contraction
 from test_overlap import ours, small_shapes, theirs
@@ -86,6 +86,16 @@ def test_dense_contours_keep_few_vertices_and_do_not_cross(db):
     crossing = """SELECT count(*) FROM new a JOIN new b ON b.id = a.id + 1
                   WHERE ST_Intersects(a.geom, b.geom)"""
     assert db.value(crossing) == 0
+
+
+@pytest.mark.parametrize("pinned", ["false", "id % 40 = 0"])
+def test_dense_contours_keep_their_areas_within_their_lanes(db, pinned):
+    db.temp_table("contours", CONTOURS.format(lines=120, spacing=0.2, steps=99))
+    before, after = simplify_checked(db, "contours", 4, "equal_area", pinned)
+    # The outermost lines have room on one side.
+    inner = db.value("""SELECT max(ST_HausdorffDistance(before, after)) FROM result
+                        WHERE id BETWEEN 10 AND 110""")
+    assert after < 0.35 * before and inner < 0.25
 
 
 @pytest.mark.parametrize(

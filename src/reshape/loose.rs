@@ -14,7 +14,7 @@ impl ConstrainedGraph<'_> {
     }
 
     #[inline]
-    pub(super) fn is_on_loose_edge(&self, slot: Slot) -> bool {
+    pub fn is_on_loose_edge(&self, slot: Slot) -> bool {
         !self.keep_crossings && self.graph.is_of_lines_only(slot)
     }
 

@@ -32,6 +32,12 @@ impl Step {
         Self { cost: cost.abs().to_bits(), tie_breaker: (hash_coord(place) >> 32) as u32, slot }
     }
 
+    /// In the order of the steps. The cost comes first, and the slot last.
+    #[inline]
+    pub fn rank(self) -> u128 {
+        u128::from(self.cost) << 64 | u128::from(self.tie_breaker) << 32 | self.slot.index() as u128
+    }
+
     pub fn cost(self) -> f64 {
         f64::from_bits(self.cost)
     }

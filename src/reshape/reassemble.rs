@@ -35,6 +35,11 @@ pub struct RowBuffer {
 }
 
 impl Reshaped {
+    /// [`Self::thinned`], with the new vertices that the guard has admitted.
+    pub fn detoured(edges: ConstrainedGraph, inserted: Vec<PointOnSegment>) -> Self {
+        Self { inserted, ..Self::thinned(edges) }
+    }
+
     /// Keeps the slots that `edges` keeps, and no others.
     pub fn thinned(edges: ConstrainedGraph) -> Self {
         let ConstrainedGraph { graph, kept, is_pinned, keep_crossings, .. } = edges;

@@ -130,10 +130,10 @@ fn run(job: &str, layer: Layer, distance: Distance, runtime: &Runtime) -> Result
     }
 }
 
-const FOR_LINES: [&str; 7] =
-    ["sleeve", "douglas_peucker", "ratio", "contract", "smooth", "snap", "overlaps"];
-const FOR_POLYGONS: [&str; 7] =
-    ["equal_area", "clean", "clean with snapping", "check", "gaps", "collapse", "dissolve"];
+const FOR_LINES: [&str; 8] =
+    ["sleeve", "douglas_peucker", "equal_area", "ratio", "contract", "smooth", "snap", "overlaps"];
+const FOR_POLYGONS: [&str; 6] =
+    ["clean", "clean with snapping", "check", "gaps", "collapse", "dissolve"];
 
 /// `sizes` give ten times the vertices, or the crossings. The jobs that are `left_out` have a result that
 /// grows faster, or no work.

@@ -42,6 +42,22 @@ impl<K: Id, T: Copy> Groups<K, T> {
         Ok(Self { items, starts, key: PhantomData })
     }
 
+    /// Each group has its `size` of `filler`s. They are fewer than 2^32 together.
+    pub fn of_sizes(
+        keys: IdRange<K>,
+        size: impl Fn(K) -> usize,
+        filler: T,
+        runtime: &Runtime,
+    ) -> Result<Self> {
+        let mut count = 0;
+        let ends = keys.map(|key| {
+            count += size(key);
+            u32::new(count)
+        });
+        let starts = runtime.collect([0].into_iter().chain(ends))?;
+        Ok(Self { items: runtime.filled(count, || filler)?, starts, key: PhantomData })
+    }
+
     pub fn keys(&self) -> IdRange<K> {
         IdRange::below(self.starts.len() - 1)
     }

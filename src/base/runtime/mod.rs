@@ -114,7 +114,7 @@ impl Runtime {
         Self::new(&Standalone, threads, usize::MAX)
     }
 
-    /// Fails if the work should stop. Costs under a nanosecond.
+    /// Fails if the work should stop. As a rule it only reads two flags.
     #[inline]
     pub fn check(&self) -> Result<()> {
         self.check_after(1)

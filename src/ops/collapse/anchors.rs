@@ -111,7 +111,7 @@ impl Finder<'_> {
         }))?;
         runtime.sort_unique(&mut ends)?;
         let mut ends = &ends[..];
-        let collapsing = self.units.collapsing_cover()?;
+        let collapsing = &self.units.collapsing_cover;
         let is_wanted = Flags::lowered(faces.ids(), runtime)?;
         for node in graph.nodes().ids() {
             runtime.check()?;

@@ -17,6 +17,8 @@ pub type Owner = (PieceId, Option<usize>);
 pub struct Units<'a> {
     pub coverage: Coverage<'a>,
     pub owners: IdVec<PartId, Owner>,
+    /// For each face, one of the collapsing parts that cover it.
+    pub collapsing_cover: Labels<PartId>,
 }
 
 /// A row for each unit.
@@ -54,19 +56,15 @@ impl<'a> Units<'a> {
         let runtime = pieces.runtime;
         let linework = Linework::copy(layer, layer.parts(), |_| true, runtime)?;
         let coverage = Coverage::new(linework, ruler, runtime)?;
-        let owners =
-            runtime.collect(coverage.linework.parts.iter().map(|part| owners[part.row]))?;
-        Ok(Self { coverage, owners: owners.into() })
+        let parts = &coverage.linework.parts;
+        let owners = runtime.per(parts.ids(), |part| owners[parts[part].row])?;
+        let collapsing = parts.ids().filter(|&part| owners[part].1.is_some());
+        let collapsing_cover = coverage.cover.first_of(collapsing, runtime)?;
+        Ok(Self { coverage, owners, collapsing_cover })
     }
 
     pub fn collapses(&self, part: PartId) -> bool {
         self.owners[part].1.is_some()
-    }
-
-    /// For each face, one of the collapsing parts that cover it.
-    pub fn collapsing_cover(&self) -> Result<Labels<PartId>> {
-        let Coverage { linework, cover, runtime, .. } = &self.coverage;
-        cover.first_of(linework.parts.ids().filter(|&part| self.collapses(part)), runtime)
     }
 
     pub fn has_line_on(&self, edge: EdgeId) -> bool {
@@ -81,8 +79,7 @@ impl<'a> Units<'a> {
         let vertices = lines.flat_map(|line| pieces.source.chain(line.paths.start));
         let vertices = PointSet::of(vertices.copied(), runtime)?;
         let mut found = Vec::new();
-        let collapsing = self.collapsing_cover()?;
-        let lists = cover.lists_for(|face| collapsing[face].is_some(), runtime)?;
+        let lists = cover.lists_for(|face| self.collapsing_cover[face].is_some(), runtime)?;
         for edge in faces.graph.edges().ids().filter(|&edge| self.has_line_on(edge)) {
             runtime.check()?;
             let half = HalfEdge::along(edge, false);

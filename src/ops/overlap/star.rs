@@ -79,7 +79,13 @@ impl<'a> StarMaker<'a> {
         runtime.check()?;
         star.paths.clear();
         match &self.tour_map {
-            Some(map) => map.visit(&mut star.tour, place, &self.parts, &mut star.paths)?,
+            Some(map) => map.visit(
+                &mut star.tour,
+                place,
+                &self.parts,
+                |path| self.input.group_of(path),
+                &mut star.paths,
+            )?,
             None => self
                 .paths
                 .visit_around(place, |path| runtime.push(&mut star.paths, (path, false)))?,
@@ -88,7 +94,9 @@ impl<'a> StarMaker<'a> {
         if star.paths.iter().all(|path| group(path) == group(&star.paths[0])) {
             return Ok(false);
         }
-        runtime.sort_by(&mut star.paths, Ord::cmp)?;
+        if self.tour_map.is_none() {
+            runtime.sort_by(&mut star.paths, Ord::cmp)?;
+        }
         let dial = self.collect_rays(place, star)?;
         self.collect_rows(place, dial, star)?;
         if dial as usize / 2 > self.most_ways {

@@ -25,8 +25,8 @@ pub struct TourMap<'a> {
 #[derive(Default)]
 pub struct Tour {
     place: Option<Coord>,
-    /// The parts whose rings wind round the place an odd number of times, each named by its first path.
-    odd_parts: BTreeSet<PathId>,
+    /// The parts whose rings wind round the place an odd number of times, each named by its group and first path.
+    odd_parts: BTreeSet<(i32, PathId)>,
 }
 
 impl<'a> TourMap<'a> {
@@ -48,11 +48,13 @@ impl<'a> TourMap<'a> {
 
     /// Goes on to `place`. Fills `paths` with those that pass it and the first of each part that is odd there,
     /// ascending, each with whether it is the latter. `parts` has the first path of each path's part.
+    /// The odd parts are left out if all there is of one group.
     pub fn visit(
         &self,
         tour: &mut Tour,
         place: Coord,
         parts: &IdVec<PathId, PathId>,
+        group_of: impl Fn(PathId) -> i32,
         paths: &mut Vec<(PathId, bool)>,
     ) -> Result<()> {
         let runtime = self.runtime;
@@ -64,17 +66,17 @@ impl<'a> TourMap<'a> {
         {
             self.visit_along(&way, |path, segment| {
                 let is_ring = self.layer.paths()[path].kind == PathKind::Ring;
+                let part = (group_of(path), parts[path]);
                 if is_ring
                     && is_beyond(segment, way[0]) != is_beyond(segment, way[1])
-                    && !tour.odd_parts.remove(&parts[path])
+                    && !tour.odd_parts.remove(&part)
                 {
-                    runtime.ensure(size_of::<PathId>())?;
-                    tour.odd_parts.insert(parts[path]);
+                    runtime.ensure(size_of_val(&part))?;
+                    tour.odd_parts.insert(part);
                 }
                 Ok(())
             })?;
         }
-        runtime.extend(paths, tour.odd_parts.iter().map(|&first| (first, true)))?;
         self.visit_along(&[place], |path, segment| {
             runtime.extend(paths, on_segment(segment, place).then_some((path, false)))
         })?;
@@ -84,6 +86,12 @@ impl<'a> TourMap<'a> {
             paths,
             later.iter().take_while(|own| own.0 == place).map(|own| (own.1, false)),
         )?;
+        let outermost = [tour.odd_parts.first(), tour.odd_parts.last()].into_iter().flatten();
+        let mut groups =
+            outermost.map(|part| part.0).chain(paths.iter().map(|own| group_of(own.0)));
+        if groups.next().is_some_and(|first| groups.any(|other| other != first)) {
+            runtime.extend(paths, tour.odd_parts.iter().map(|&(_, first)| (first, true)))?;
+        }
         runtime.sort_by_key(paths, |&(path, is_odd)| (path, !is_odd))?;
         paths.dedup_by_key(|own| own.0);
         Ok(())

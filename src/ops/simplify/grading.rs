@@ -3,7 +3,8 @@
 use super::tournament::Tournament;
 use crate::base::{Id, Result, Runtime};
 use crate::geometry::Coord;
-use crate::geometry::index::hash_coord;
+use crate::planar::Slot;
+use crate::reshape::Step;
 
 /// The first half of the bits of a cost, which are in its order. A vertex's is that of the dearest step up to
 /// its own.
@@ -83,8 +84,7 @@ impl Grader {
         let chain = Links { points, neighbours, has_ends: !is_free };
         let key = |chain: &Links, at: usize| match order.step_at(chain, at) {
             Some((cost, place)) if cost.abs() < limit => {
-                let tie_breaker = hash_coord(place) >> 32 << 32 | at as u64;
-                u128::from(cost.abs().to_bits()) << 64 | u128::from(tie_breaker)
+                Step::new(cost, place, Slot::new(at)).rank()
             }
             _ => Tournament::ABSENT,
         };
@@ -103,27 +103,5 @@ impl Grader {
             steps.change([changed[0], (taken, Tournament::ABSENT), changed[1]]);
         }
         Ok(())
-    }
-}
-
-/// Counts vertices by the first 16 bits of their cost, which cut each doubling into 16 steps.
-pub struct Histogram(Vec<u64>);
-
-impl Default for Histogram {
-    fn default() -> Self {
-        Self(vec![0; 1 << 15])
-    }
-}
-
-impl Histogram {
-    #[inline]
-    pub fn add(&mut self, grade: Grade, copies: u32) {
-        self.0[(grade >> 16) as usize] += u64::from(copies);
-    }
-
-    /// At most that many vertices are graded below this.
-    pub fn limit_for(mut self, vertices: u64) -> Grade {
-        (1..self.0.len()).for_each(|index| self.0[index] += self.0[index - 1]);
-        (self.0.partition_point(|&cheaper| cheaper <= vertices).min(0x7ff0) as Grade) << 16
     }
 }

@@ -20,6 +20,7 @@ mod equal_area;
 mod few_corners;
 mod gauge;
 mod grading;
+mod histogram;
 mod methods;
 mod options;
 mod reduce;

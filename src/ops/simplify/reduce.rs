@@ -1,6 +1,7 @@
 //! Removes the least important vertex of the whole layer, again and again, down to a size.
 
-use super::grading::{Histogram, Links, Order, UNGRADED, grade_of};
+use super::grading::{Links, Order, UNGRADED, grade_of};
+use super::histogram::Histogram;
 use super::rough_cut::{LEAST_SHARE, RoughCut, grades, reshape_in_stages};
 use crate::base::{IdVec, Result, Runtime, choose};
 use crate::geometry::{Chord, Coord, Scale, cross, dot, ordered};
@@ -172,6 +173,7 @@ impl Reduce {
             guard: Guard::new(&edges, runtime)?,
             waiting: Waiting::new(runtime),
             copies: copies.into(),
+            is_refused: runtime.per(graph.coords().ids(), |_| false)?,
             importance: self.importance,
             left,
             target,
@@ -209,6 +211,8 @@ struct Reducer<'a> {
     waiting: Waiting<'a>,
     /// How many times the rows have each slot.
     copies: IdVec<Slot, u32>,
+    /// And nothing has changed since that could allow its step.
+    is_refused: IdVec<Slot, bool>,
     importance: Importance,
     left: u64,
     target: u64,
@@ -222,7 +226,7 @@ impl Reducer<'_> {
         let mut histogram = Histogram::default();
         for slot in self.guard.mesh().slots() {
             runtime.tick(slot)?;
-            if let Some(step) = self.step_at(slot) {
+            if let Some(step) = self.importance.step(self.guard.mesh(), slot) {
                 histogram.add(grade_of(step.cost()), self.copies[slot]);
             }
         }
@@ -233,7 +237,7 @@ impl Reducer<'_> {
 impl Stepper for Reducer<'_> {
     #[inline]
     fn step_at(&self, slot: Slot) -> Option<Step> {
-        self.importance.step(self.guard.mesh(), slot)
+        if self.is_refused[slot] { None } else { self.importance.step(self.guard.mesh(), slot) }
     }
 
     fn take(&mut self, slot: Slot, changed: &mut Vec<Slot>) -> Result<()> {
@@ -245,11 +249,14 @@ impl Stepper for Reducer<'_> {
             return Ok(());
         };
         if let Some(obstacle) = self.guard.remove(slot)? {
+            self.is_refused[slot] = true;
             return self.waiting.add(slot, obstacle);
         }
         self.left = left;
         changed.extend([previous, next]);
-        self.waiting.release(&self.guard, changed)
+        self.waiting.release(&self.guard, changed)?;
+        changed.iter().for_each(|&slot| self.is_refused[slot] = false);
+        Ok(())
     }
 
     fn is_done(&self) -> bool {

@@ -2,7 +2,8 @@
 //!
 //! Each edge takes its steps by itself, the cheapest first and with no regard for others, so the threads can
 //! share them. The guard then judges the outcome, and takes back the latest steps of each shortcut that it
-//! refuses. What is left is small enough to go on with one guarded step at a time.
+//! refuses. What is left is small enough to go on with one guarded step at a time. At an avalanche the cut is given
+//! up, and all steps are guarded.
 
 use super::grading::{Grade, Grader, Order, UNGRADED};
 use super::thinning::{Choice, thin_unless_dense};

@@ -17,7 +17,7 @@ use crate::layer::{RowId, Ruler};
 use crate::ops::{Operation, Workspace};
 use crate::planar::{EdgeId, Slot};
 use crate::reshape::{
-    ConstrainedGraph, Constraints, Course, Detour, Refusal, RowRule, admit_detours,
+    ConstrainedGraph, Constraints, Course, Detour, Refusal, Reshaped, RowRule, admit_detours,
 };
 use outline::{Ends, Outline};
 use reach::Reach;
@@ -58,12 +58,14 @@ impl Operation for Smooth {
         let constraints =
             Constraints { rules, simplify_boundary: true, keep_crossings: true, ruler };
         workspace.reshape(&constraints, runtime, |edges| {
-            admit_detours(
-                edges,
-                |edges| self.propose(edges, runtime),
-                |edges, refused, refusals| self.revise(edges, refused, refusals, runtime),
+            let inserted = admit_detours(
+                &edges,
+                || self.propose(&edges, runtime),
+                |refused, refusals| self.revise(&edges, refused, refusals, runtime),
+                false,
                 runtime,
-            )
+            )?;
+            Ok(Reshaped::detoured(edges, inserted.unwrap_or_default()))
         })
     }
 }

@@ -170,12 +170,35 @@ impl Cover {
         if count > 4 * (MAX_POSITIONS - 1) {
             return Err(too_many_vertices());
         }
+        let size = |face| if wanted(face) { self.depth(face) } else { 0 };
+        let mut lists = Groups::of_sizes(self.stops.ids(), size, PartId::new(0), runtime)?;
         let before = self.tally(|face| wanted(face).into(), runtime)?.0;
-        let faces_in = |&[start, end]: &Stay| &faces[before[start] as usize..before[end] as usize];
-        let pairs = self.stays.keys().flat_map(|part| {
-            self.stays.of(part).iter().flat_map(faces_in).map(move |&face| (face, part))
+        // For each stay, the places in `faces` of its first face and of the one after its last.
+        let spans = self.stays.keys().flat_map(|part| {
+            let places = |stay: &Stay| stay.map(|stop| before[stop] as usize);
+            self.stays.of(part).iter().map(places).map(move |[first, end]| (first, (part, end)))
         });
-        Groups::new(self.stops.ids(), pairs, runtime)
+        let spans = spans.filter(|&(first, (_, end))| first < end);
+        let entered = Groups::new(IdRange::below(faces.len()), spans, runtime)?;
+        // Each list is the one before it, merged with the parts that are entered in between.
+        let [mut earlier, mut current] = [Vec::<(PartId, usize)>::new(), Vec::new()];
+        for (place, &face) in faces.iter().enumerate() {
+            std::mem::swap(&mut earlier, &mut current);
+            earlier.retain(|&(_, end)| end > place);
+            current.clear();
+            runtime.reserve(&mut current, self.depth(face))?;
+            let mut rest = &earlier[..];
+            for &new in entered.of(place) {
+                let lower;
+                (lower, rest) = rest.split_at(rest.partition_point(|old| old.0 < new.0));
+                current.extend_from_slice(lower);
+                current.push(new);
+            }
+            current.extend_from_slice(rest);
+            lists.of_mut(face).iter_mut().zip(&current).for_each(|(part, own)| *part = own.0);
+            runtime.check_after(1 + current.len())?;
+        }
+        Ok(lists)
     }
 }
 

@@ -16,7 +16,7 @@ use crate::geometry::{Bounds, Coord, Loop, Segment, cross, dot, in_triangle, on_
 const TESTS_WITHOUT_INDEX: u32 = 4;
 
 /// The sides of a triangle seldom rule out more than they cost, until a search has met this many boxes.
-const BOXES_FOR_A_TRIANGLE: usize = 64;
+const BOXES_FOR_A_TRIANGLE: usize = 16;
 
 pub struct Pocket<'a> {
     hull: Hull,
@@ -91,14 +91,50 @@ impl Hull {
     }
 }
 
+/// The three half-planes of a triangle, with a margin for rounding.
+struct Sides([(Coord, Coord, f64); 3]);
+
+impl Sides {
+    fn of([a, b, c]: [Coord; 3], bounds: Bounds) -> Self {
+        let size = bounds.size();
+        let turn = cross(b - a, c - a).signum();
+        Self([[a, b, c], [b, c, a], [c, a, b]].map(|[from, to, third]| {
+            let inward = Coord { x: from.y - to.y, y: to.x - from.x } * turn;
+            let margin = 16.0 * f64::EPSILON * (inward.x.abs() * size.x + inward.y.abs() * size.y);
+            (from, inward, dot(inward, third - from).min(0.0) - margin)
+        }))
+    }
+
+    /// For a box within that of the triangle.
+    #[inline]
+    fn may_hold(&self, Bounds { min, max }: &Bounds) -> bool {
+        self.0.iter().fold(true, |may_hold, &(from, inward, least)| {
+            let pick = |inward: f64, low: f64, high: f64| if inward < 0.0 { low } else { high };
+            let innermost =
+                Coord { x: pick(inward.x, min.x, max.x), y: pick(inward.y, min.y, max.y) };
+            may_hold & (dot(inward, innermost - from) >= least)
+        })
+    }
+}
+
 impl<'a> Pocket<'a> {
     #[inline]
     pub fn of_shortcut(old: &'a [Coord]) -> Self {
         Self { hull: Hull::new(&[old]), old: Loop::new(old), tests: 0 }
     }
 
+    /// Whether one of the `points` lies in the pocket or on the shortcut, its ends aside. None is on the old chain.
+    #[inline]
     pub fn holds_any(&mut self, points: &GrowingIndex<Coord>, runtime: &Runtime) -> Result<bool> {
-        Ok(self.find(points, |&point| point, |_| true, runtime)?.is_some())
+        let may_hold = self.sieve();
+        let ends = self.ends();
+        let hull = self.hull;
+        points.any(
+            |bounds| Ok(may_hold(bounds)),
+            |&point| {
+                Ok(hull.contains(point) && !ends.contains(&point) && self.holds(point, runtime)?)
+            },
+        )
     }
 
     /// Whether a point, which is neither of its ends, lies in the pocket or on the shortcut.
@@ -107,39 +143,8 @@ impl<'a> Pocket<'a> {
         Ok(self.hull.contains(point) && self.holds(point, runtime)?)
     }
 
-    /// One of the `vertices` that `count` and lie in the pocket or on the shortcut, its ends aside.
-    /// None that counts is on the old chain.
+    /// Of the `vertices` that `count` and that the pocket holds, the nearest to the middle of the old chain.
     #[inline]
-    pub fn find<T: Copy + Send>(
-        &mut self,
-        vertices: &GrowingIndex<T>,
-        place_of: impl Fn(&T) -> Coord,
-        counts: impl Fn(&T) -> bool,
-        runtime: &Runtime,
-    ) -> Result<Option<T>> {
-        let hull = self.hull;
-        let may_hold = self.sieve();
-        let [from, to] = self.ends();
-        let mut found = None;
-        vertices.any(
-            |bounds| Ok(may_hold(bounds)),
-            |vertex| {
-                let point = place_of(vertex);
-                if hull.contains(point)
-                    && point != from
-                    && point != to
-                    && counts(vertex)
-                    && self.holds(point, runtime)?
-                {
-                    found = Some(*vertex);
-                }
-                Ok(found.is_some())
-            },
-        )?;
-        Ok(found)
-    }
-
-    /// As [`Self::find`], for the one that is nearest to the middle of the old chain.
     pub fn find_outermost<T: Copy + Send>(
         &mut self,
         vertices: &GrowingIndex<T>,
@@ -147,9 +152,6 @@ impl<'a> Pocket<'a> {
         counts: impl Fn(&T) -> bool,
         runtime: &Runtime,
     ) -> Result<Option<T>> {
-        let Some(mut found) = self.find(vertices, &place_of, &counts, runtime)? else {
-            return Ok(None);
-        };
         let may_hold = self.sieve();
         let ends = self.ends();
         let tip = self.old.chain()[self.old.chain().len() / 2];
@@ -157,7 +159,8 @@ impl<'a> Pocket<'a> {
         let to_box = |bounds: &Bounds| {
             if may_hold(bounds) { distance(bounds.nearest_to(tip)) } else { f64::INFINITY }
         };
-        let mut least = distance(place_of(&found));
+        let mut found = None;
+        let mut least = f64::MAX;
         vertices.visit_nearest(least, to_box, |vertex| {
             let point = place_of(vertex);
             if distance(point) < least
@@ -166,11 +169,12 @@ impl<'a> Pocket<'a> {
                 && counts(vertex)
                 && self.holds(point, runtime)?
             {
-                (found, least) = (*vertex, distance(point));
+                (found, least) = (Some(*vertex), distance(point));
             }
             Ok(least)
         })?;
-        Ok(Some(found))
+
+        Ok(found)
     }
 
     /// Lets through each box that reaches into the pocket, in one search.
@@ -183,11 +187,11 @@ impl<'a> Pocket<'a> {
         move |bounds| {
             let &[a, b, c] = chain else { return hull.meets(bounds) };
             boxes.set(boxes.get() + 1);
-            if boxes.get() <= BOXES_FOR_A_TRIANGLE {
-                return hull.bounds.meets(bounds);
-            }
-            let others = || [[a, c, b], [b, a, c]].map(|corners| Hull::new(&[&corners]));
-            hull.meets(bounds) && sides.get_or_init(others).iter().all(|side| side.meets(bounds))
+            hull.bounds.meets(bounds)
+                && (boxes.get() <= BOXES_FOR_A_TRIANGLE
+                    || sides
+                        .get_or_init(|| Sides::of([a, b, c], hull.bounds))
+                        .may_hold(&hull.bounds.intersection(*bounds)))
         }
     }
 

@@ -2,8 +2,9 @@
 //!
 //! A stretch is thinned finely and cut into pieces at vertices of its own. Each piece is then a
 //! `sketch`, whose segments collapse. Where the guard refuses one, the nearest old vertex stays, and
-//! the pieces on both sides of it are drawn again.
+//! the pieces on both sides of it are drawn again. Dense lines keep within the `room` that they have.
 
+mod room;
 mod sketch;
 mod trace;
 
@@ -38,15 +39,17 @@ pub fn reshape(
     settings: &Settings,
     runtime: &Runtime,
 ) -> Result<Reshaped> {
-    admit_detours(
-        edges,
-        |edges| propose(Chooser { edges, tolerances, surroundings: None, settings, runtime }),
-        |edges, refused, refusals| {
-            let chooser = Chooser { edges, tolerances, surroundings: None, settings, runtime };
-            revise(chooser, refused, refusals)
-        },
-        runtime,
-    )
+    let draw = |tolerances, may_give_up| {
+        let chooser = Chooser { edges: &edges, tolerances, surroundings: None, settings, runtime };
+        let revise =
+            |refused: (&Detour, &Notes), refusals: &[Refusal]| revise(chooser, refused, refusals);
+        admit_detours(&edges, || propose(chooser), revise, may_give_up, runtime)
+    };
+    let inserted = match draw(tolerances, true)? {
+        None => draw(&room::tolerances(&edges, tolerances, &settings.ruler, runtime)?, false)?,
+        done => done,
+    };
+    Ok(Reshaped::detoured(edges, inserted.unwrap_or_default()))
 }
 
 fn propose(chooser: Chooser) -> Result<Drafts> {

@@ -9,6 +9,7 @@
 //! What is left would be an edge that jumps right over others between the same two nodes. That turns
 //! a cycle inside out, which detours cannot do, since they keep its area.
 
+mod crowding;
 mod detour;
 mod scene;
 mod spokes;
@@ -21,8 +22,9 @@ use crate::geometry::index::GrowingIndex;
 use crate::geometry::{Bounds, compare_xy};
 use crate::layer::{PathKind, Ruler};
 use crate::planar::{PointOnSegment, Slot};
+use crate::reshape::ConstrainedGraph;
 use crate::reshape::frame::step_in;
-use crate::reshape::{ConstrainedGraph, Reshaped};
+use crowding::crossings_per_segment;
 use detour::DetourId;
 use scene::{Run, Runs, Scene};
 use spokes::Spokes;
@@ -31,21 +33,41 @@ use sweep::Nodes;
 /// A detour may move a ring's border by fewer floating-point steps than this, on average.
 const ROUNDING_STEPS: f64 = 16.0;
 
+/// A layer is *dense* once the crossings of a segment of its first detours, times how often it has been drawn,
+/// come to this. Its lines run closer to each other than they may move.
+const DENSE_CROSSINGS: f64 = 2.0;
+/// A layer with fewer slots is never called dense, since it is soon done anyway.
+const LEAST_DENSE_SLOTS: usize = 1 << 13;
+
 /// `propose` covers every edge with detours, each with notes of its own. `revise` gets one that is
 /// refused, and covers the same slots anew. It must come to leave them unchanged.
+///
+/// Raises the slots that stay, and returns the new vertices. If it `may_give_up`, it returns `None` for a
+/// dense layer.
 pub fn admit_detours<N: Default + Send + Sync>(
-    edges: ConstrainedGraph,
-    propose: impl FnOnce(&ConstrainedGraph) -> Result<Vec<(Detour, N)>>,
-    revise: impl Fn(&ConstrainedGraph, (&Detour, &N), &[Refusal]) -> Result<Vec<(Detour, N)>> + Sync,
+    edges: &ConstrainedGraph,
+    propose: impl FnOnce() -> Result<Vec<(Detour, N)>>,
+    revise: impl Fn((&Detour, &N), &[Refusal]) -> Result<Vec<(Detour, N)>> + Sync,
+    may_give_up: bool,
     runtime: &Runtime,
-) -> Result<Reshaped> {
-    hold_flat_rings(&edges, runtime)?;
-    let mut fresh = propose(&edges)?;
+) -> Result<Option<Vec<PointOnSegment>>> {
+    hold_flat_rings(edges, runtime)?;
+    let mut fresh = propose()?;
+    let slots = edges.graph.coords().len();
+    let crossings = if may_give_up && slots >= LEAST_DENSE_SLOTS {
+        crossings_per_segment(fresh.iter().map(|own| &own.0), edges, runtime)?
+    } else {
+        0.0
+    };
+    let mut drawn = slots;
     let points = edges.graph.lone_point_slots().step_by(2);
     runtime.extend(&mut fresh, points.map(|at| (Detour::unchanged(at, at + 1), N::default())))?;
-    let mut judge = Judge::new(&edges, runtime)?;
+    let mut judge = Judge::new(edges, runtime)?;
     let mut notes = IdVec::<DetourId, N>::default();
     while !fresh.is_empty() {
+        if crossings * drawn as f64 > DENSE_CROSSINGS * slots as f64 {
+            return Ok(None);
+        }
         let first = notes.next_id();
         for (detour, note) in fresh {
             runtime.push(&mut judge.detours, detour)?;
@@ -55,9 +77,11 @@ pub fn admit_detours<N: Default + Send + Sync>(
         let refused = runtime.collect(refusals.chunk_by(|a, b| a.detour == b.detour))?;
         let detours = &judge.detours;
         let size = |own: &&[Refusal]| detours[own[0].detour].end - detours[own[0].detour].start;
-        fresh = runtime.gather(refused.len(), refused.iter().map(size).sum(), |index, fresh| {
+        let vertices = refused.iter().map(size).sum();
+        drawn += vertices;
+        fresh = runtime.gather(refused.len(), vertices, |index, fresh| {
             let id = refused[index][0].detour;
-            runtime.extend(fresh, revise(&edges, (&detours[id], &notes[id]), refused[index])?)
+            runtime.extend(fresh, revise((&detours[id], &notes[id]), refused[index])?)
         })?;
         for id in refused.iter().map(|own| own[0].detour) {
             judge.detours[id] = Detour::unchanged(Slot::default(), Slot::default());
@@ -65,8 +89,7 @@ pub fn admit_detours<N: Default + Send + Sync>(
         }
     }
     let Judge { detours, .. } = { judge };
-    let inserted = take_in(detours, &edges, runtime)?;
-    Ok(Reshaped { inserted, ..Reshaped::thinned(edges) })
+    take_in(detours, edges, runtime).map(Some)
 }
 
 /// Rounding could turn such a ring inside out.
