@@ -40,6 +40,8 @@ CONTOUR = f"""ST_MakeLine(ARRAY(
     FROM (SELECT t + sign(t) * random() * .02 AS t FROM generate_series(0, 499) t) t))"""
 SPIRAL = """SELECT 1 AS id, ST_MakeLine(ST_Point(i * cos(i / 40.0), i * sin(i / 40.0)) ORDER BY i)
             AS geom FROM generate_series(1, {n}) i"""
+FRONTAGE = f"""{each("ST_MakeEnvelope(i * 20 - 20, 0, i * 20, 30 + i % 5)")}
+               UNION ALL SELECT 0, ST_MakeEnvelope(0, -10, {{n}} * 20, 0)"""
 DISC = "ST_Buffer(ST_Point(0, 0), {})"
 WEDGE = polygon(
     "ST_Point(0, 0)", on_circle("1000", "(i - 1) / {n}"), on_circle("1000", "(i % {n}) / {n}")
@@ -59,6 +61,7 @@ SHAPES = [
     Shape("Diagonals", each(STRIP), (4000, 40_000), 2),
     Shape("Wedges", each(WEDGE), (4000, 40_000), 10),
     Shape("Sea", SEA, (70, 221), 0.5),
+    Shape("Frontage", FRONTAGE, (3000, 30_000), 12),
     Shape("Contours", each(CONTOUR), (200, 2000), 2, has_polygons=False),
     Shape("Spiral", SPIRAL, (100_000, 1_000_000), 500, has_polygons=False),
 ]  # fmt: skip

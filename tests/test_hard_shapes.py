@@ -152,3 +152,42 @@ def test_nested_discs_are_cleaned_to_rings(db):
         SELECT ST_Area(seam_clean(ST_Expand(ST_Point(0, 0), i)) OVER ())
         FROM generate_series(1, 300) i ORDER BY i""")
     assert areas == [4 * (2 * i - 1) for i in range(1, 301)]
+
+
+@pytest.mark.parametrize(
+    "road",
+    ["POLYGON((0 -10,4000 -10,4000 0,0 0,0 -10))", "POLYGON((0 -10,4000 0,0 0,0 -10))"],
+)
+@pytest.mark.parametrize("turn", [0, 0.3])
+def test_parcels_along_a_straight_road_are_joined_to_it_by_short_strokes(db, road, turn):
+    parcels = [
+        f"POLYGON(({x} 0,{x + 20} 0,{x + 20} 90,{x} 90,{x} 0))" for x in range(0, 4000, 20)
+    ]
+    db.layer(road, *parcels)
+    db.run("UPDATE layer SET geom = ST_Rotate(geom, %s)", turn)
+    collapse_checked(db, "layer", 12)
+    [length] = db.column("SELECT ST_Length(after) FROM collapsed WHERE ST_Dimension(after) = 1")
+    assert 3900 < length <= 4000 + 200 * 6
+
+
+def test_stacks_of_small_duplicates_each_become_one(db):
+    rows = db.rows("""
+        SELECT ST_AsText(ST_Envelope(geom)), ST_Area(geom) FROM (
+            SELECT seam_drop_small(ST_MakeEnvelope(i % 3 * 30, 0, i % 3 * 30 + 10, 10), 200,
+                                   options => '{"keep_rows": false}') OVER () AS geom
+            FROM generate_series(1, 300) i) s
+        WHERE NOT ST_IsEmpty(geom) ORDER BY ST_XMin(geom)""")
+    squares = [f"POLYGON(({x} 0,{x} 10,{x + 10} 10,{x + 10} 0,{x} 0))" for x in (0, 30, 60)]
+    assert rows == [(square, 100) for square in squares]
+
+
+def test_contracting_makes_no_junction_of_more_than_64_ways(db):
+    db.temp_table(
+        "cells",
+        """SELECT path[1] * 13 + 1 AS id, geom FROM ST_Dump((
+               SELECT ST_VoronoiPolygons(ST_Collect(ST_Point(i * 10, 100 * sin(i / 900.0))))
+               FROM generate_series(1, 300) i))""",
+    )
+    check_contraction(db, "cells", 30, False, False)
+    ways = "SELECT max(degree) FROM seam_nodes('SELECT id, after AS geom FROM result')"
+    assert 32 < db.value(ways) <= 64

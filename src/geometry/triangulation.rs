@@ -3,12 +3,13 @@
 use spade::handles::{DirectedEdgeHandle, FixedFaceHandle, FixedVertexHandle, PossiblyOuterTag};
 use spade::{CdtEdge, ConstrainedDelaunayTriangulation, Point2, Triangulation as _};
 
-use super::index::hash_pair;
+use super::index::{AtPoints, PackedTree, hash_pair};
 use super::{Bounds, Coord, Points};
-use crate::base::{Error, ErrorKind, IdVec, Result, Runtime, define_ids};
+use crate::base::{Error, ErrorKind, Id, IdVec, Result, Runtime, define_ids};
 
 /// What `spade` keeps for a vertex, with its edges and faces.
 const SPADE_BYTES_PER_VERTEX: usize = 200;
+const FEW_RINGS: usize = 256;
 const MOST_TRIANGLES_CROSSED: usize = 16;
 
 define_ids! {
@@ -74,17 +75,9 @@ impl<'a> Triangulation<'a> {
             sides,
             runtime,
         };
-        // Random rounds, each about twice as large as the last, bound the flips; within a round, the
-        // order of the outline keeps each search short.
-        let mut order = runtime.collect(
-            points
-                .ids()
-                .zip(0..)
-                .map(|(index, number)| (64 - hash_pair(number, 0).trailing_zeros(), index)),
-        )?;
-        runtime.sort_by(&mut order, Ord::cmp)?;
+        let order = order_of_insertion(points, &own.sides, runtime)?;
         let mut hint = None;
-        for (_, index) in order {
+        for index in order {
             hint = Some(own.insert(index, points[index], hint)?);
         }
         own.sides.ids().try_for_each(|side| own.constrain(side))?;
@@ -233,6 +226,24 @@ impl<'a> Triangulation<'a> {
         }
         Ok(triangles.into())
     }
+}
+
+/// Random rounds, each about twice as large as the last, bound the flips. Within a round, each search is short if
+/// the points follow the outline. From one of many rings to the next, that would leap.
+fn order_of_insertion(
+    points: &Points<CornerId>,
+    sides: &IdVec<SideId, [CornerId; 2]>,
+    runtime: &Runtime,
+) -> Result<impl Iterator<Item = CornerId> + use<>> {
+    let mut corners = runtime.collect(points.ids())?;
+    if sides.iter().filter(|[from, to]| to < from).count() > FEW_RINGS {
+        corners = PackedTree::new(corners, &AtPoints(points), runtime)?.into_items();
+    }
+    let round_of = |number: u64| 64 - hash_pair(number, 0).trailing_zeros();
+    let mut order = runtime
+        .collect((0..corners.len()).map(|place| (round_of(place as u64), u32::new(place))))?;
+    runtime.sort_by(&mut order, Ord::cmp)?;
+    Ok(order.into_iter().map(move |(_, place)| corners[place.index()]))
 }
 
 fn leak() -> Error {

@@ -6,10 +6,11 @@ use std::f64::consts::TAU;
 use pg_seam::base::{IdVec, Result, Runtime, steps};
 use pg_seam::geometry::Coord;
 use pg_seam::geometry::index::hash_pair;
-use pg_seam::layer::{Dimensions, Distance, Layer, Member, Ruler, Shape, Vertex};
+use pg_seam::layer::{Area, Dimensions, Distance, Layer, Member, Ruler, Shape, Vertex};
 use pg_seam::ops::clean::{Check, Clean, CrumbSize, OverlapRule, Rank};
 use pg_seam::ops::collapse::{Collapse, Elongation, LineUse};
 use pg_seam::ops::dissolve::Dissolve;
+use pg_seam::ops::drop_small::{DropSmall, RowOptions};
 use pg_seam::ops::gaps::Gaps;
 use pg_seam::ops::overlap::overlaps;
 use pg_seam::ops::simplify::{
@@ -104,6 +105,23 @@ fn run(job: &str, layer: Layer, distance: Distance, runtime: &Runtime) -> Result
             ruler,
         }
         .run(space, runtime),
+        "drop_small" => {
+            let min_area = Area::new("min_area", distance.get().powi(2))?;
+            let rows = &runtime.per(space.layer(runtime)?.rows(), |_| RowOptions::default())?;
+            DropSmall {
+                min_area,
+                min_length: distance,
+                keep_rows: false,
+                keeps_line: &|_| false,
+                rows,
+                ruler,
+            }
+            .run(space, runtime)
+        }
+        "snap round a row that stays" => {
+            let lattice = Lattice::new(Distance::new("size", distance.get() / 1000.0)?)?;
+            Snap { lattice, stays: &|row| row.index() == 0 }.run(space, runtime)
+        }
         "smooth" => Smooth { rules, ruler }.run(space, runtime),
         "snap" => Snap { lattice: Lattice::new(distance)?, stays: &|_| false }.run(space, runtime),
         "clean" | "clean with snapping" => clean.run(space, runtime),
@@ -132,8 +150,16 @@ fn run(job: &str, layer: Layer, distance: Distance, runtime: &Runtime) -> Result
 
 const FOR_LINES: [&str; 8] =
     ["sleeve", "douglas_peucker", "equal_area", "ratio", "contract", "smooth", "snap", "overlaps"];
-const FOR_POLYGONS: [&str; 6] =
-    ["clean", "clean with snapping", "check", "gaps", "collapse", "dissolve"];
+const FOR_POLYGONS: [&str; 8] = [
+    "drop_small",
+    "snap round a row that stays",
+    "clean",
+    "clean with snapping",
+    "check",
+    "gaps",
+    "collapse",
+    "dissolve",
+];
 
 /// `sizes` give ten times the vertices, or the crossings. The jobs that are `left_out` have a result that
 /// grows faster, or no work.
@@ -163,7 +189,7 @@ fn assert_near_linear(
 #[test]
 fn a_distance_far_above_the_detail() {
     let disc = |corners| vec![vec![circle(Coord { x: 0.1, y: 0.2 }, 3.0, corners)]];
-    assert_near_linear(disc, [4000, 40_000], 1.0, MOST_GROWTH, &["overlaps"]);
+    assert_near_linear(disc, [4000, 40_000], 1.0, MOST_GROWTH, &["overlaps", "drop_small"]);
 }
 
 #[test]
@@ -227,6 +253,31 @@ fn wedges_round_a_point() {
         Vec::from_iter((0..count).map(|n| vec![ring([Coord::zero(), rim(n), rim(n + 1)])]))
     };
     assert_near_linear(wedges, [1000, 10_000], 10.0, MOST_GROWTH, &["overlaps"]);
+}
+
+#[test]
+fn stacks_of_duplicates() {
+    let disc = |n: usize| vec![circle(Coord { x: (n % 5) as f64 * 30.0, y: 0.0 }, 5.0, 8)];
+    assert_near_linear(
+        |count| (0..count).map(disc).collect(),
+        [2000, 20_000],
+        20.0,
+        MOST_GROWTH,
+        &["overlaps", "collapse"],
+    );
+}
+
+#[test]
+fn parcels_along_a_straight_road() {
+    let rectangle = |[west, south, east, north]: [f64; 4]| {
+        vec![ring([(west, south), (east, south), (east, north), (west, north)].map(Coord::from))]
+    };
+    let frontage = |count: usize| {
+        let parcels = (0..count)
+            .map(|n| [20.0 * n as f64, 0.0, 20.0 * (n + 1) as f64, 30.0 + (n % 5) as f64]);
+        parcels.chain([[0.0, -10.0, 20.0 * count as f64, 0.0]]).map(rectangle).collect()
+    };
+    assert_near_linear(frontage, [500, 5000], 12.0, MOST_GROWTH, &[]);
 }
 
 #[test]

@@ -59,11 +59,12 @@ pub fn with_detour(
         Ok(all.map(|detour| (detour, ())).collect())
     };
     let layer = reshaped(layer, |edges| {
-        let revise = |_: &ConstrainedGraph, (detour, ()): (&Detour, &()), _: &[_]| {
+        let revise = |(detour, ()): (&Detour, &()), _: &[_]| {
             is_refused.store(true, Relaxed);
             Ok(vec![(Detour::unchanged(detour.start, detour.end), ())])
         };
-        admit_detours(edges, propose, revise, &runtime())
+        let inserted = admit_detours(&edges, || propose(&edges), revise, false, &runtime())?;
+        Ok(Reshaped::detoured(edges, inserted.unwrap()))
     });
     (!is_refused.into_inner()).then_some(layer)
 }

@@ -134,10 +134,9 @@ impl<'a, P: Id, C: Copy + Send> ChainIndex<'a, P, C> {
         &self,
         of_interest: impl Fn(Range<usize>) -> bool,
         region: Bounds,
-        mut offer: impl FnMut(&Run<P, C>) -> Result<()>,
+        offer: impl FnMut(&Run<P, C>) -> Result<()>,
     ) -> Result<()> {
-        let distance = |branch: Branch<_>| f64::from(u8::from(!branch.bounds().meets(&region)));
-        self.tree.visit_nearest_among(of_interest, 0.0, distance, |run| offer(run).map(|()| 0.0))
+        self.tree.visit_among(of_interest, |bounds| bounds.meets(&region), offer)
     }
 
     pub fn runs(&self) -> &[Run<P, C>] {

@@ -4,6 +4,7 @@ mod box_sieve;
 mod chain_index;
 mod growing_index;
 mod id_table;
+mod located;
 mod nearest;
 mod packed_tree;
 mod pairs;
@@ -18,7 +19,8 @@ pub use box_sieve::{BoxKey, BoxSieve, Grids};
 pub use chain_index::{ChainIndex, Run};
 pub use growing_index::GrowingIndex;
 pub use id_table::{IdTable, hash_coord, hash_pair, hash_segment};
-pub use packed_tree::{Located, PackedTree};
+pub use located::{AtPoints, Located};
+pub use packed_tree::PackedTree;
 pub use pairs::{
     are_apart, pairs_between, visit_box_pairs, visit_close_pairs, visit_pairs_between_groups,
 };

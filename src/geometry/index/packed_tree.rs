@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
+use super::located::Located;
 use super::sample;
 use crate::base::{Id, IdVec, Result, Runtime, define_ids, partition, steps};
 use crate::geometry::{Bounds, Coord};
@@ -12,39 +13,6 @@ const LEAF_ITEMS: usize = 16;
 const VERTICES_PER_ITEM: usize = 4;
 /// Each side of a split gets at least an eighth of up to 2^32 items.
 const MAX_DEPTH: usize = 168;
-
-/// Tells a tree where its items are. The items stay small, and their geometry lives elsewhere.
-pub trait Located<T> {
-    fn bounds(&self, item: &T) -> Bounds;
-    /// Any point in or near the item. It only guides the splits, so it should be cheap.
-    fn anchor(&self, item: &T) -> Coord;
-}
-
-/// Locates points at themselves.
-impl Located<Coord> for () {
-    #[inline]
-    fn bounds(&self, point: &Coord) -> Bounds {
-        Bounds::at(*point)
-    }
-
-    #[inline]
-    fn anchor(&self, point: &Coord) -> Coord {
-        *point
-    }
-}
-
-/// Locates ids by the boxes that they point to.
-impl<I: Id> Located<I> for IdVec<I, Bounds> {
-    #[inline]
-    fn bounds(&self, id: &I) -> Bounds {
-        self[*id]
-    }
-
-    #[inline]
-    fn anchor(&self, id: &I) -> Coord {
-        self[*id].centre()
-    }
-}
 
 define_ids! {
     /// An index into a tree's nodes.
@@ -154,6 +122,19 @@ impl<T> PackedTree<T> {
         accepts: impl FnMut(&T) -> Result<bool>,
     ) -> Result<bool> {
         self.any_in_branches(|branch| may_hold(branch.bounds()), accepts)
+    }
+
+    /// Offers the items of every leaf that `may_hold` lets through, passing over the ranges of [`Self::items`] that
+    /// are not `of_interest`.
+    pub fn visit_among(
+        &self,
+        of_interest: impl Fn(Range<usize>) -> bool,
+        may_hold: impl Fn(&Bounds) -> bool,
+        mut offer: impl FnMut(&T) -> Result<()>,
+    ) -> Result<()> {
+        let is_entered =
+            |branch: Branch<T>| Ok(may_hold(branch.bounds()) && of_interest(branch.indexes()));
+        self.any_in_branches(is_entered, |item| offer(item).map(|()| false)).map(drop)
     }
 
     #[inline]

@@ -1,22 +1,13 @@
 //! Draws the chosen chords as lines, to their anchors.
 
 use super::choice::Choice;
-use super::locator::Locator;
+use super::stops::{Anchor, Stop};
 use super::{LineJoiner, Routes, Style};
 use crate::base::Result;
 use crate::geometry::{
-    Chord, Coord, Segment, Side, TriangleId, compare_xy, length, nudged_from, on_segment, side,
-    storable,
+    Chord, Side, TriangleId, compare_xy, length, nudged_from, on_segment, side, storable,
 };
 use crate::layer::{Shape, Vertex};
-
-/// A place in or on the polygon that the line must reach.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Anchor {
-    pub point: Coord,
-    /// A segment that the line must touch or cross there, though `point` is only near it.
-    pub on: Option<Segment>,
-}
 
 impl Routes<'_> {
     /// Adds the lines to `lines`, as members of their own.
@@ -28,20 +19,18 @@ impl Routes<'_> {
             runtime.collect(homes.iter().map(|(triangle, anchor)| (*triangle, anchor.point)))?;
         let choice = Choice::new(self, style, &places, &banks)?;
         let mut joiner = LineJoiner::new(runtime);
-        let mut homes = &homes[..];
+        let stops = self.stops_of(&homes, &choice)?;
+        let mut stops = &stops[..];
         for triangle in skeleton.triangles.ids() {
             runtime.check()?;
             let own;
-            (own, homes) = homes.split_at(homes.partition_point(|home| home.0 == triangle));
+            (own, stops) = stops.split_at(stops.partition_point(|stop| stop.host == triangle));
             let mut gates = choice.open_gates(triangle);
             let hub = match (gates.next(), gates.next(), gates.next()) {
                 (Some(a), Some(b), None) => {
-                    self.pass_through(
-                        [a, b].map(|gate| skeleton.crossing(gate)),
-                        triangle,
-                        own,
-                        &mut joiner,
-                    )?;
+                    let course @ [_, to] = [a, b].map(|gate| skeleton.crossing(gate));
+                    let last = self.go_along(course, triangle, own, &mut joiner)?;
+                    joiner.add(last, to)?;
                     continue;
                 }
                 (Some(gate), None, _) if own.is_empty() => {
@@ -51,15 +40,20 @@ impl Routes<'_> {
                     )?;
                     continue;
                 }
-                (Some(gate), None, _) => skeleton.crossing(gate),
+                (Some(gate), None, _) => {
+                    if let Some(spine) = self.spine_for(own, &choice) {
+                        self.go_along(spine, triangle, own, &mut joiner)?;
+                        continue;
+                    }
+                    skeleton.crossing(gate)
+                }
                 (None, ..) if !self.main.is_empty() => continue,
                 _ => skeleton.hub(triangle),
             };
             choice
                 .open_gates(triangle)
                 .try_for_each(|gate| joiner.add(hub, skeleton.crossing(gate)))?;
-            own.iter()
-                .try_for_each(|(_, anchor)| joiner.add(hub, self.reach(hub, anchor, triangle)))?;
+            own.iter().try_for_each(|stop| joiner.add(hub, self.reach(hub, stop)))?;
         }
         // A polygon that is all delicate may have left a single point.
         if joiner.is_empty() {
@@ -78,28 +72,14 @@ impl Routes<'_> {
         joiner.join_into(lines)
     }
 
-    /// Each anchor with the triangle that it is in or nearest to, in order of triangle.
-    pub(super) fn homes_of(&self, anchors: &[Anchor]) -> Result<Vec<(TriangleId, Anchor)>> {
-        let runtime = self.runtime;
-        if anchors.is_empty() {
-            return Ok(Vec::new());
-        }
-        let locator = Locator::new(self.skeleton, runtime)?;
-        let mut homes = runtime.try_collect(
-            anchors.iter().map(|&anchor| Ok((locator.home_of(anchor.point)?, anchor))),
-        )?;
-        runtime.sort_by(&mut homes, |a, b| a.0.cmp(&b.0).then(compare_xy(a.1.point, b.1.point)))?;
-        Ok(homes)
-    }
-
-    /// An anchor beside the line is joined to the nearest point of it.
-    fn pass_through(
+    /// An anchor beside the line is joined to the nearest point of it. Draws up to the last of those, and returns it.
+    fn go_along(
         &self,
         [from, to]: [Vertex; 2],
         triangle: TriangleId,
-        anchors: &[(TriangleId, Anchor)],
+        stops: &[Stop],
         joiner: &mut LineJoiner,
-    ) -> Result<()> {
+    ) -> Result<Vertex> {
         let chord = Chord::new(from.xy, to.xy, self.skeleton.scale);
         let share = |anchor: &Anchor| {
             if self.skeleton.is_delicate(triangle) {
@@ -109,12 +89,12 @@ impl Routes<'_> {
             }
         };
         let mut stops =
-            self.runtime.collect(anchors.iter().map(|(_, anchor)| (share(anchor), anchor)))?;
+            self.runtime.collect(stops.iter().map(|stop| (share(&stop.anchor), stop)))?;
         self.runtime.sort_by(&mut stops, |a, b| {
-            a.0.total_cmp(&b.0).then(compare_xy(a.1.point, b.1.point))
+            a.0.total_cmp(&b.0).then(compare_xy(a.1.anchor.point, b.1.anchor.point))
         })?;
         let mut previous = from;
-        for (share, anchor) in stops {
+        for (share, stop @ Stop { anchor, .. }) in stops {
             let foot = match share {
                 1.0 => to,
                 _ if on_segment([from.xy, to.xy], anchor.point) => {
@@ -123,20 +103,20 @@ impl Routes<'_> {
                 _ => from.towards(to, share, storable(from.xy + (to.xy - from.xy) * share)),
             };
             joiner.add(previous, foot)?;
-            joiner.add(foot, self.reach(foot, anchor, triangle))?;
+            joiner.add(foot, self.reach(foot, stop))?;
             previous = foot;
         }
-        joiner.add(previous, to)
+        Ok(previous)
     }
 
     /// Where a stroke from `start` must end to reach the anchor.
-    fn reach(&self, start: Vertex, anchor: &Anchor, triangle: TriangleId) -> Vertex {
+    fn reach(&self, start: Vertex, &Stop { anchor, home, .. }: &Stop) -> Vertex {
         let xy = anchor.on.map_or(anchor.point, |[from, to]| match side(from, to, start.xy) {
             Side::On if on_segment([from, to], start.xy) => start.xy,
             Side::On if on_segment([start.xy, to], from) => from,
             Side::On => to,
             own => nudged_from(own, [from, to], anchor.point),
         });
-        self.skeleton.vertex_in(triangle, xy)
+        self.skeleton.vertex_in(home, xy)
     }
 }

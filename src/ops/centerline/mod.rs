@@ -17,15 +17,16 @@ mod network;
 mod refine;
 mod routes;
 mod skeleton;
+mod stops;
 mod strokes;
 mod ways;
 
 pub use choice::Style;
-pub use draw::Anchor;
 pub use guided::Guide;
 pub use line_joiner::LineJoiner;
 pub use routes::Routes;
 pub use skeleton::Skeleton;
+pub use stops::Anchor;
 
 use crate::base::{Result, Runtime};
 use crate::layer::{Layer, PartKind, Ruler, Shape};

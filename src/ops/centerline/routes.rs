@@ -23,6 +23,10 @@ const MOST_EXCESS: f64 = 2.2;
 /// A chord whose middle is nearer to a bank than this share of the way to its ends runs aslant.
 const SLANT: f64 = 0.85;
 
+/// A clearance that was measured this share of itself away is taken as it is. A wide polygon with detailed banks
+/// has very many gates, and from its middle much of the bank is about equally near.
+const SAME_CLEARANCE: f64 = 1e-3;
+
 /// The limits within which a longer tail is cut off too.
 struct LongTail {
     /// Its length, over that of the longest plain tail.
@@ -102,6 +106,7 @@ impl<'a> Routes<'a> {
         let mut has_island = false;
         let mut previous = tip;
         let mut is_after_slant = false;
+        let (mut measured_at, mut clearance) = (tip, 0.0);
         for (index, (point, most_clearance)) in
             stops.chain(junction.map(|point| (point, f64::INFINITY))).enumerate()
         {
@@ -119,7 +124,9 @@ impl<'a> Routes<'a> {
             }
             let needed = (gone / TAIL_LENGTH).max(skeleton.distance(tip, point) / TIP_REACH);
             if needed <= MOST_EXCESS * most_clearance {
-                let clearance = self.clearance(point, banks)?;
+                if skeleton.distance(measured_at, point) >= SAME_CLEARANCE * clearance {
+                    (measured_at, clearance) = (point, self.clearance(point, banks)?);
+                }
                 let fits = |tail: &LongTail| {
                     needed <= tail.excess * clearance
                         && area < tail.fullness * gone * 2.0 * clearance

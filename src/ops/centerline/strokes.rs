@@ -1,11 +1,11 @@
 //! Lists the strokes within a polygon: between its chords, along its guides, and from one to the other.
 
 use super::Routes;
-use super::draw::Anchor;
 use super::guided::Guide;
 use super::locator::Locator;
 use super::network::Stroke;
 use super::skeleton::Gate;
+use super::stops::Anchor;
 use crate::base::{Flags, Groups, IdRange, Result};
 use crate::geometry::{TriangleId, storable};
 use crate::layer::Vertex;

@@ -12,8 +12,11 @@ use super::network::Network;
 use crate::base::{DisjointSets, IdRange, IdVec, Result};
 use crate::geometry::index::RingIndex;
 use crate::geometry::{Bounds, sum_in_any_order};
-use crate::layer::{Area, Cause, Loss, PartKind, PathId, TieBreaker, is_over_half};
+use crate::layer::{Area, Cause, Loss, PartKind, PathId, Ruler, TieBreaker, is_over_half};
 use crate::ops::pieces::{Piece, PieceId, Pieces};
+
+/// Were all polygons on one edge each other's neighbours, duplicates would take quadratic time.
+const TOP_OF_STACK: usize = 16;
 
 /// For each piece, the one that it ends up in: itself, another, or none.
 pub type Receivers = IdVec<PieceId, Option<PieceId>>;
@@ -66,6 +69,40 @@ pub fn losses(
     })
 }
 
+/// For each polygon that may go, the others along each of its edges, with the length of that. In a stack of
+/// polygons, only those of the highest `rank` count as neighbours of all.
+fn borders_of(
+    Pieces { list, runtime, .. }: &Pieces,
+    network: &Network,
+    is_safe: &IdVec<PieceId, bool>,
+    rank: impl Fn(PieceId) -> (u64, TieBreaker),
+    ruler: &Ruler,
+) -> Result<IdVec<PieceId, Vec<(PieceId, f64)>>> {
+    let mut borders = runtime.per(list.ids(), |_| Vec::new())?;
+    let mut users = Vec::new();
+    for edge in network.graph.edges().ids() {
+        runtime.check()?;
+        users.clear();
+        let pieces = network.users_of(edge).map(|user| user.0);
+        runtime
+            .extend(&mut users, pieces.filter(|&piece| list[piece].kind == PartKind::Polygons))?;
+        if users.iter().all(|&piece| is_safe[piece]) {
+            continue;
+        }
+        if users.len() > TOP_OF_STACK {
+            runtime.sort_by_key(&mut users, |&piece| Reverse(rank(piece)))?;
+        }
+        let length = ruler.length(network.graph.chain(edge));
+        for (place, &piece) in users.iter().enumerate().filter(|&(_, &piece)| !is_safe[piece]) {
+            runtime.check()?;
+            let others = if place < TOP_OF_STACK { &users } else { &users[..TOP_OF_STACK] };
+            let others = others.iter().filter(|&&other| other != piece);
+            runtime.extend(&mut borders[piece], others.map(|&other| (other, length)))?;
+        }
+    }
+    Ok(borders)
+}
+
 /// With `keep_rows`, the largest polygon of each row stays.
 pub fn receivers(
     pieces: &Pieces,
@@ -94,21 +131,8 @@ pub fn receivers(
             .for_each(|&largest| is_safe[largest] = true);
     }
 
-    let mut borders = runtime.per(list.ids(), |_| Vec::<(PieceId, f64)>::new())?;
-    for edge in network.graph.edges().ids() {
-        let users = network
-            .users_of(edge)
-            .map(|user| user.0)
-            .filter(|&piece| list[piece].kind == PartKind::Polygons);
-        for piece in users.clone().filter(|&piece| !is_safe[piece]) {
-            runtime.check()?;
-            let length = || ruler.length(network.graph.chain(edge));
-            runtime.extend(
-                &mut borders[piece],
-                users.clone().filter(|&other| other != piece).map(|other| (other, length())),
-            )?;
-        }
-    }
+    let rank = |piece: PieceId| (areas[piece].to_bits(), tie_breakers[piece]);
+    let mut borders = borders_of(pieces, network, &is_safe, rank, &ruler)?;
     // Each group of merged polygons is named by its first member, and led by the one that received the others.
     let mut groups = DisjointSets::new(list.ids(), runtime)?;
     let mut leaders = runtime.per(list.ids(), Some)?;

@@ -18,6 +18,9 @@ use crate::reshape::{
     Waiting, edges_in_order,
 };
 
+/// No merging makes a junction of more edges, since each step there looks at all of them.
+const MOST_WAYS: usize = 64;
+
 pub struct Contract {
     pub max_length: Distance,
     pub keep_junctions: bool,
@@ -234,13 +237,17 @@ impl Contractor<'_, '_> {
         Ok(None)
     }
 
-    /// Not if a line would vanish, or a row would come to touch itself.
+    /// Not if a line would vanish, a row would come to touch itself, or the junction would be too large.
     fn may_merge_nodes(&self, start: Slot, end: Slot) -> Result<bool> {
         let Self { layer, runtime, .. } = self;
         let mesh = self.mesh();
         // A line may go there and back along the one edge that it has left.
         let mut by_path = self.passes_at(start).chunk_by(|a, b| a.path == b.path);
         if !self.may_move_nodes || by_path.any(|own| self.edges_left[own[0].path] == own.len()) {
+            return Ok(false);
+        }
+        let ways = mesh.neighbours(start).chain(mesh.neighbours(end));
+        if ways.take(MOST_WAYS + 3).count() > MOST_WAYS + 2 {
             return Ok(false);
         }
         // For each row: its passes along the segment, and along the others at either end.

@@ -4,12 +4,10 @@
 //! is over a diagonal away, nor one if both are at rest. A segment with an end at rest is not routed,
 //! and so all that is nearer to it stays at rest too.
 
-use std::cell::RefCell;
-use std::ops::Range;
-
-use crate::base::{DisjointSets, Flags, Id, IdRange, Result, Runtime};
-use crate::geometry::index::{ChainIndex, PointSet};
-use crate::geometry::{Bounds, Chord, Coord, Scale};
+use super::spread::spread;
+use crate::base::{Flags, Result, Runtime};
+use crate::geometry::Coord;
+use crate::geometry::index::PointSet;
 use crate::layer::{Layer, RowId};
 use crate::planar::{Graph, Slot};
 
@@ -39,18 +37,7 @@ impl AtRest {
             return Ok(Self { slots, points: None });
         }
         let given = PointSet::of(given, runtime)?;
-        let chains = graph.chains().map(|chain| ([chain.start, chain.end - 1], chain));
-        let index = ChainIndex::new(coords, chains, runtime)?;
-        let mut spread = Spread { slots: &slots, all: coords.ids(), pending: Vec::new(), runtime };
-        for chain in graph.chains() {
-            for slot in chain.clone() {
-                runtime.tick(slot)?;
-                if given.has(coords[slot]) {
-                    spread.rest(slot, [chain.start, chain.end - 1])?;
-                }
-            }
-        }
-        spread.finish(&index, REACH_IN_CELLS * cell_size)?;
+        spread(graph, &given, REACH_IN_CELLS * cell_size, &slots, runtime)?;
         let points = PointSet::of(slots.raised_in(coords.ids()).map(|slot| coords[slot]), runtime)?;
         Ok(Self { slots, points: Some(points) })
     }
@@ -63,86 +50,5 @@ impl AtRest {
     #[inline]
     pub fn has_end_of(&self, segment: Slot) -> bool {
         self.slots.is_raised(segment) || self.slots.is_raised(segment + 1)
-    }
-}
-
-/// The first and the last slot of an edge or lone point.
-type Ends = [Slot; 2];
-
-struct Spread<'a> {
-    slots: &'a Flags<Slot>,
-    all: IdRange<Slot>,
-    /// The segments that have a new end at rest.
-    pending: Vec<(Slot, Ends)>,
-    runtime: &'a Runtime,
-}
-
-impl Spread<'_> {
-    fn rest(&mut self, slot: Slot, ends @ [first, last]: Ends) -> Result<()> {
-        if self.slots.is_raised(slot) {
-            return Ok(());
-        }
-        self.slots.raise(slot);
-        let segments = [(slot > first).then(|| slot - 1), (slot < last).then_some(slot)];
-        self.runtime.extend(&mut self.pending, segments.into_iter().flatten().map(|at| (at, ends)))
-    }
-
-    fn finish(mut self, index: &ChainIndex<Slot, Ends>, reach: f64) -> Result<()> {
-        // Many segments may lie within one cell, so the runs that are all at rest are passed over.
-        let runs = index.runs();
-        // Run `n` lies between the gaps `n` and `n + 1`, and joins them once it is at rest.
-        let gaps = IdRange::<usize>::of_indexes(0..runs.len() + 1);
-        let gaps = RefCell::new(DisjointSets::new(gaps, self.runtime)?);
-        let mut numbers = self.runtime.per(self.all.clone(), |_| 0)?;
-        for (number, run) in runs.iter().enumerate() {
-            self.runtime.tick(number)?;
-            numbers[run.starts().start] = u32::new(number);
-        }
-        while let Some(own) = self.pending.pop() {
-            self.runtime.check()?;
-            let region = Bounds::around(&index.segment(own.0)).grown(reach, Scale::ONE);
-            let is_open = |runs: Range<usize>| gaps.borrow_mut().find(runs.end) > runs.start;
-            index.visit_among(is_open, region, |run| {
-                self.runtime.check()?;
-                let starts = run.starts();
-                if starts.start.until(starts.end + 1).all(|slot| self.slots.is_raised(slot)) {
-                    let number = numbers[starts.start].index();
-                    gaps.borrow_mut().join(number, number + 1);
-                } else if index.bounds(run).meets(&region) {
-                    for other in starts {
-                        self.compare(own, (other, run.chain), index, reach)?;
-                        self.compare((other, run.chain), own, index, reach)?;
-                    }
-                }
-                Ok(())
-            })?;
-        }
-        Ok(())
-    }
-
-    /// Holds the ends of one segment against another segment.
-    fn compare(
-        &mut self,
-        (one, one_ends): (Slot, Ends),
-        (other, other_ends): (Slot, Ends),
-        index: &ChainIndex<Slot, Ends>,
-        reach: f64,
-    ) -> Result<()> {
-        let segment = index.segment(other);
-        for (slot, point) in [one, one + 1].into_iter().zip(index.segment(one)) {
-            let is_resting = |slot: Slot| self.slots.is_raised(slot);
-            if let Some(end) = segment.iter().position(|&end| end == point) {
-                if is_resting(slot) {
-                    self.rest(other + end, other_ends)?;
-                }
-            } else if [slot, other, other + 1].into_iter().any(is_resting)
-                && Chord::of(&segment, Scale::ONE).distance_squared(point).sqrt() <= reach
-            {
-                self.rest(slot, one_ends)?;
-                self.rest(other, other_ends)?;
-                self.rest(other + 1, other_ends)?;
-            }
-        }
-        Ok(())
     }
 }

@@ -11,6 +11,7 @@ mod at_rest;
 mod keeping_rows;
 mod lattice;
 mod route;
+mod spread;
 
 pub use keeping_rows::SnapKeepingRows;
 pub use lattice::Lattice;

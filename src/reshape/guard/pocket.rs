@@ -157,7 +157,13 @@ impl<'a> Pocket<'a> {
         let tip = self.old.chain()[self.old.chain().len() / 2];
         let distance = |point: Coord| dot(point - tip, point - tip);
         let to_box = |bounds: &Bounds| {
-            if may_hold(bounds) { distance(bounds.nearest_to(tip)) } else { f64::INFINITY }
+            // Thousands of edges may end where the shortcut does.
+            let is_end = bounds.min == bounds.max && ends.contains(&bounds.min);
+            if may_hold(bounds) && !is_end {
+                distance(bounds.nearest_to(tip))
+            } else {
+                f64::INFINITY
+            }
         };
         let mut found = None;
         let mut least = f64::MAX;
