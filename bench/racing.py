@@ -21,6 +21,9 @@ class Times:
     def __str__(self) -> str:
         return report.duration(statistics.median(self.seconds))
 
+    def __add__(self, other: "Times") -> "Times":
+        return Times([a + b for a, b in zip(self.seconds, other.seconds, strict=True)])
+
     def over(self, other: "Times", target: float = 0) -> str:
         """The median ratio of the pairs, with its range."""
         ratios = sorted(a / b for a, b in zip(self.seconds, other.seconds, strict=True))

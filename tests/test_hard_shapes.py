@@ -160,9 +160,7 @@ def test_nested_discs_are_cleaned_to_rings(db):
 )
 @pytest.mark.parametrize("turn", [0, 0.3])
 def test_parcels_along_a_straight_road_are_joined_to_it_by_short_strokes(db, road, turn):
-    parcels = [
-        f"POLYGON(({x} 0,{x + 20} 0,{x + 20} 90,{x} 90,{x} 0))" for x in range(0, 4000, 20)
-    ]
+    parcels = [f"POLYGON(({x} 0,{x + 20} 0,{x + 20} 90,{x} 90,{x} 0))" for x in range(0, 4000, 20)]
     db.layer(road, *parcels)
     db.run("UPDATE layer SET geom = ST_Rotate(geom, %s)", turn)
     collapse_checked(db, "layer", 12)

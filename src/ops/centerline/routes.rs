@@ -106,7 +106,8 @@ impl<'a> Routes<'a> {
         let mut has_island = false;
         let mut previous = tip;
         let mut is_after_slant = false;
-        let (mut measured_at, mut clearance) = (tip, 0.0);
+        let mut measured_at = tip;
+        let mut clearance = 0.0;
         for (index, (point, most_clearance)) in
             stops.chain(junction.map(|point| (point, f64::INFINITY))).enumerate()
         {
@@ -125,7 +126,8 @@ impl<'a> Routes<'a> {
             let needed = (gone / TAIL_LENGTH).max(skeleton.distance(tip, point) / TIP_REACH);
             if needed <= MOST_EXCESS * most_clearance {
                 if skeleton.distance(measured_at, point) >= SAME_CLEARANCE * clearance {
-                    (measured_at, clearance) = (point, self.clearance(point, banks)?);
+                    measured_at = point;
+                    clearance = self.clearance(point, banks)?;
                 }
                 let fits = |tail: &LongTail| {
                     needed <= tail.excess * clearance

@@ -20,8 +20,8 @@ pub fn spread(
     runtime: &Runtime,
 ) -> Result<()> {
     let coords = graph.coords();
-    let lowered = || Flags::lowered(coords.ids(), runtime);
-    let (starts_segment, has_searched) = (lowered()?, lowered()?);
+    let has_searched = Flags::lowered(coords.ids(), runtime)?;
+    let starts_segment = Flags::lowered(coords.ids(), runtime)?;
     graph.chains().flat_map(|chain| chain.but_last()).for_each(|slot| starts_segment.raise(slot));
     let index = ChainIndex::of_unnamed(coords, graph.chains(), runtime)?;
     let vertices =
