@@ -191,6 +191,22 @@ def test_interrupts_that_end_nothing_leave_the_results_the_same(cluster):
         assert [db.rows(QUERIES[name]) for name in THREADED if name in QUERIES] == expected
 
 
+def test_the_backend_and_its_threads_keep_their_choice_of_processors(cluster):
+    victim = Victim(cluster, "seam_overlap_agg", "SET search_path = large, public")
+    allowed = os.sched_getaffinity(0)
+    seen = []
+    while len(seen) < 200:
+        victim.wait_for_threads()
+        with suppress(ProcessLookupError):
+            tasks = map(int, os.listdir(f"/proc/{victim.pid}/task"))
+            seen.append(all(os.sched_getaffinity(task) == allowed for task in tasks))
+        time.sleep(0.001)
+    with cluster.connect() as bystander:
+        bystander.run(f"SELECT pg_cancel_backend({victim.pid})")
+    # A thread is barred from one for some microseconds.
+    assert victim.last_words() == "57014" and seen.count(True) > 150
+
+
 def test_a_fast_shutdown_while_threads_run(cluster):
     names = [name for name, _ in tries("shutdown")]
     for start in range(0, len(names), 4):

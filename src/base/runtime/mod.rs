@@ -63,9 +63,18 @@ pub trait Host: Sync {
         0
     }
 
-    /// Runs `spawn` so that the threads it starts receive none of the host's signals.
-    fn shield_from_signals(&self, spawn: &mut dyn FnMut()) {
-        spawn();
+    /// Runs `work` on up to `count` new threads, and `meanwhile` on this one, which is told how many the system has
+    /// granted. Joins them all before it returns or unwinds. They receive none of the host's signals.
+    fn with_workers(
+        &self,
+        count: usize,
+        work: &(dyn Fn() + Sync),
+        meanwhile: &mut dyn FnMut(usize),
+    ) {
+        std::thread::scope(|scope| {
+            let start = |_| std::thread::Builder::new().spawn_scoped(scope, work).ok();
+            meanwhile((0..count).filter_map(start).count());
+        });
     }
 }
 

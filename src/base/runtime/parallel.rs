@@ -2,9 +2,10 @@
 
 use std::any::Any;
 use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::mpsc;
 use std::thread;
 use std::time::Duration;
 
@@ -184,42 +185,35 @@ impl Runtime {
         }
     }
 
-    /// The only place that starts a thread.
+    /// The only place that asks for threads. If the system refuses one, the others take its share.
     fn spawn_and_join<T: Send>(
         &self,
         threads: usize,
         work: &(dyn Fn() -> Result<T> + Sync),
     ) -> Vec<Result<T>> {
         let stop = |_: &Error| self.stopped.store(true, Ordering::Relaxed);
-        thread::scope(|scope| {
+        let (sender, receiver) = mpsc::channel();
+        let worker = || {
+            IS_WORKER.set(true);
+            let outcome = catch_unwind(AssertUnwindSafe(work));
+            let outcome = outcome.unwrap_or_else(|panic| Err(worker_failure(&*panic)));
+            // The receiver outlives the workers.
+            _ = sender.send(outcome.inspect_err(stop));
+        };
+        let mut outcomes = Vec::new();
+        self.host.with_workers(threads - 1, &worker, &mut |workers| {
             let _guard = StopOnUnwind(&self.stopped);
-            // Nothing is sent: the channel closes when the last worker ends.
-            let (running, all_ended) = mpsc::channel::<()>();
-            let mut workers = Vec::new();
-            self.host.shield_from_signals(&mut || {
-                for _ in 1..threads {
-                    let running = running.clone();
-                    // If the system refuses a thread, the others take its share.
-                    workers.extend(thread::Builder::new().spawn_scoped(scope, move || {
-                        let _held = (running, StopOnUnwind(&self.stopped));
-                        IS_WORKER.set(true);
-                        work().inspect_err(stop)
-                    }));
-                }
-            });
-            drop(running);
             let mut own = work().inspect_err(stop);
-            while own.is_ok()
-                && all_ended.recv_timeout(POLL_INTERVAL) == Err(RecvTimeoutError::Timeout)
-            {
-                own = self.check().inspect_err(stop).and(own);
+            while own.is_ok() && outcomes.len() < workers {
+                match receiver.recv_timeout(POLL_INTERVAL) {
+                    Ok(outcome) => outcomes.push(outcome),
+                    Err(_) => own = self.check().inspect_err(stop).and(own),
+                }
             }
-            let mut outcomes = vec![own];
-            for worker in workers {
-                outcomes.push(worker.join().unwrap_or_else(|panic| Err(worker_failure(&*panic))));
-            }
-            outcomes
-        })
+            outcomes.insert(0, own);
+        });
+        outcomes.extend(receiver.try_iter());
+        outcomes
     }
 }
 

@@ -4,8 +4,7 @@ use std::sync::atomic::AtomicI32;
 
 use pgrx::pg_sys;
 
-use super::signals::BlockedSignals;
-use super::{allocator, interrupts, settings};
+use super::{allocator, interrupts, settings, workers};
 use crate::base::{Host, Interrupt, Result, Runtime};
 
 struct Backend;
@@ -41,8 +40,12 @@ impl Host for Backend {
         allocator::heap_in_use()
     }
 
-    fn shield_from_signals(&self, spawn: &mut dyn FnMut()) {
-        let _blocked = BlockedSignals::new();
-        spawn();
+    fn with_workers(
+        &self,
+        count: usize,
+        work: &(dyn Fn() + Sync),
+        meanwhile: &mut dyn FnMut(usize),
+    ) {
+        workers::run(count, work, meanwhile);
     }
 }

@@ -44,6 +44,7 @@ mod table;
 mod text;
 mod transactions;
 mod window;
+mod workers;
 
 pub use aggregate::State;
 pub use argument::{Message, Optional, RawText, StoredTree, Unused};
