@@ -197,7 +197,9 @@ def test_random_slivers_stay_only_where_no_neighbour_may_take_them(db, name, has
     for one, other in (pair for pair in sides.values() if len(pair) == 2):
         assert one[:2] != other[:2]
         if one[0] == other[0] or not has_two_layers:
-            assert not any(own[2].buffer(-0.345).is_empty for own in (one, other))
+            # GEOS's negative buffer can lose a small core, so its largest circle has the last word.
+            thin = [own[2] for own in (one, other) if own[2].buffer(-0.345).is_empty]
+            assert all(shapely.maximum_inscribed_circle(own, 1e-4).length > 0.345 for own in thin)
 
 
 @pytest.mark.parametrize("table", ["navi_mumbai_wards", "us_states", "london_water_areas"])
