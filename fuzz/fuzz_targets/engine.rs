@@ -4,4 +4,6 @@
 #[path = "../../tests/engine/exercise.rs"]
 mod exercise;
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| _ = exercise::engine(bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    _ = exercise::engine(bytes);
+});
