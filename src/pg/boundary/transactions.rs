@@ -47,6 +47,8 @@ impl Transactions {
             let result = Connection::with(work)?;
             pg_sys::PopActiveSnapshot();
             pg_sys::SPI_commit();
+            // Early releases of 13 and 14 crash without it. In later ones it does nothing.
+            pg_sys::SPI_start_transaction();
             Ok(result)
         }
     }

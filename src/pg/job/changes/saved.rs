@@ -119,6 +119,28 @@ impl SavedPlan {
         Ok((count, first_few(names, count)?))
     }
 
+    /// A digest of the source's rows that are not in the plan but have one of its geometries. `planned` and
+    /// `current` give the bytes of the two. A foreign table finds the row to update by its place on disk,
+    /// which the partitions of a remote table have in common. A stored table cannot err so, and is not read.
+    pub fn other_rows_with(
+        &self,
+        planned: &str,
+        current: &str,
+        sql: &Connection,
+    ) -> Result<Vec<String>> {
+        let Self { name, source, same_key, .. } = self;
+        if source.is_stored {
+            return Ok(Vec::new());
+        }
+        sql.texts(&format!(
+            "SELECT concat(count(*), ' ', sum(hashtext(digest))) FROM (
+                 SELECT coalesce(md5({current}), '') AS digest FROM {} s
+                 WHERE NOT EXISTS (SELECT FROM {name} c WHERE {same_key})) other
+             WHERE digest IN (SELECT coalesce(md5({planned}), '') FROM {name} c)",
+            source.name
+        ))
+    }
+
     /// What to say if the geometries in the plan's column `value` have more parts than the source takes.
     pub fn lack_of_room(&self, value: &str, sql: &Connection) -> Result<Option<(String, String)>> {
         let Self { source, column, .. } = self;

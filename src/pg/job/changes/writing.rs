@@ -77,7 +77,20 @@ pub fn write_plan(
     );
     // Even an UPDATE of no rows would fire the triggers for each statement.
     let is_any_due = plan.rows_where(&joined, &is_due, sql)?.0 > 0;
+    let lookalikes = || plan.other_rows_with(&new_bytes, &current, sql);
+    let lookalikes_before = lookalikes()?;
     let written = if is_any_due { sql.update(&update) } else { 0 };
+    if lookalikes()? != lookalikes_before {
+        return Err(Error::new(
+            ErrorKind::WrongState,
+            format!(
+                "{name} cannot be {done}, since updating {} also changes rows that are not in the plan",
+                source.name
+            ),
+            "Nothing was changed. postgres_fdw mixes up the rows of a remote table that has partitions or \
+             children. Copy the plan to that server, and run the UPDATE there.",
+        ));
+    }
     if let found @ (1.., _) = &plan.rows_where(&outer, &format!("NOT {is_written}"), sql)? {
         return Err(refusal(
             found,
