@@ -11,6 +11,7 @@ mod random_steps;
 mod steps;
 mod wkt;
 
+use pg_seam::base::{Runtime, hex};
 use pg_seam::geometry::index::hash_pair;
 
 #[test]
@@ -33,24 +34,35 @@ fn seeded_layers_keep_the_promises() {
     }
 }
 
+#[test]
+fn seeded_pyramids_have_valid_features_and_tiles() {
+    for seed in 0..2_000 * steps::effort() {
+        let bytes: Vec<u8> = (0..8 + seed % 53).map(|index| hash_pair(seed, index) as u8).collect();
+        let outcome = std::panic::catch_unwind(|| exercise::pyramid::pyramid(&bytes));
+        assert!(outcome.is_ok_and(|has_result| has_result), "{bytes:?}");
+    }
+}
+
+#[test]
+fn the_first_input_of_each_reader_is_sound() {
+    for name in ["quadtree", "saved", "stored", "wkb", "wkt"] {
+        let (_, bytes) = findings().find(|finding| finding.0 == name).expect("an input");
+        assert!(exercise::target_named(name)(&bytes), "{name}");
+    }
+}
+
 /// Each line of the file has a target's name and an input in hexadecimal.
+fn findings() -> impl Iterator<Item = (&'static str, Vec<u8>)> {
+    include_str!("findings.txt").lines().filter(|line| !line.starts_with('#')).map(|line| {
+        let (target, text) = line.split_once(' ').expect("a name and an input");
+        (target, hex::decode(text.as_bytes(), line, &Runtime::unlimited(1)).unwrap())
+    })
+}
+
 #[test]
 fn findings_stay_mended() {
-    for line in include_str!("findings.txt").lines().filter(|line| !line.starts_with('#')) {
-        let (target, text) = line.split_once(' ').expect("a name and an input");
-        let bytes = pg_seam::base::hex::decode(
-            text.as_bytes(),
-            line,
-            &pg_seam::base::Runtime::unlimited(1),
-        )
-        .unwrap();
-        let exercise = match target {
-            "engine" => exercise::engine,
-            "quadtree" => exercise::quadtree,
-            "wkb" => exercise::wkb,
-            "wkt" => exercise::wkt,
-            _ => panic!("no target {target}"),
-        };
-        assert!(std::panic::catch_unwind(|| exercise(&bytes)).is_ok(), "{line}");
+    for (name, bytes) in findings() {
+        let outcome = std::panic::catch_unwind(|| exercise::target_named(name)(&bytes));
+        assert!(outcome.is_ok(), "{name} {bytes:?}");
     }
 }

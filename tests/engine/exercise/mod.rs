@@ -1,11 +1,13 @@
 //! Runs the engine on arbitrary bytes, and panics if a promise is broken. The fuzz targets call these
 //! functions too.
 
+pub mod pyramid;
+pub mod readers;
+
 use std::cell::Cell;
 
 use pg_seam::base::{ErrorKind, Host, IdVec, Options as _, Result, Runtime};
 use pg_seam::geometry::{Coord, length, rounding_margin};
-use pg_seam::layer::codec::lenient::{parse_wkb, parse_wkt};
 use pg_seam::layer::{
     Area, Dimensions, Distance, Layer, Member, PartKind, RowId, Ruler, Shape, Vertex,
 };
@@ -29,6 +31,22 @@ use pg_seam::ops::{Operation, Workspace};
 use pg_seam::pipeline::generalize::{self, Generalize};
 use pg_seam::planar::Graph;
 use pg_seam::reshape::RowRule;
+
+pub const TARGETS: [(&str, Target); 7] = [
+    ("engine", engine),
+    ("pyramid", pyramid::pyramid),
+    ("quadtree", readers::quadtree),
+    ("saved", readers::saved),
+    ("stored", readers::stored),
+    ("wkb", readers::wkb),
+    ("wkt", readers::wkt),
+];
+/// Tells whether the bytes gave a result.
+type Target = fn(&[u8]) -> bool;
+
+pub fn target_named(name: &str) -> Target {
+    TARGETS.iter().find(|target| target.0 == name).unwrap_or_else(|| panic!("no target {name}")).1
+}
 
 pub const OPERATIONS: u8 = 12;
 /// Snapping, the quadtree and generalizing.
@@ -59,44 +77,6 @@ fn run(work: impl FnOnce(&Runtime) -> Result<()>) -> bool {
     CHECKS.set(0);
     let outcome = work(&Runtime::new(&Impatient, 1, 64 << 20));
     outcome.inspect_err(|error| assert_ne!(error.kind(), ErrorKind::Internal, "{error}")).is_ok()
-}
-
-pub fn wkb(bytes: &[u8]) -> bool {
-    run(|runtime| {
-        repaired(
-            Layer::of_shape(&parse_wkb(bytes, runtime)?.0, runtime)?,
-            RULES[bytes.len() % 4],
-            runtime,
-        )
-        .map(drop)
-    })
-}
-
-pub fn wkt(bytes: &[u8]) -> bool {
-    run(|runtime| {
-        repaired(
-            Layer::of_shape(&parse_wkt(bytes, runtime)?.0, runtime)?,
-            RULES[bytes.len() % 4],
-            runtime,
-        )
-        .map(drop)
-    })
-}
-
-/// Goes on past a wrong checksum, which chance would never get right.
-pub fn quadtree(bytes: &[u8]) -> bool {
-    run(|runtime| Tree::verify(bytes, runtime));
-    run(|runtime| {
-        let tree = Tree::open(bytes)?;
-        let other = Tree::open(&bytes[bytes.len() / 2..]);
-        other.and_then(|other| may_overlap(&tree, &other, runtime)).ok();
-        let mut leaves = Leaves::new(tree.grid);
-        leaves.add_tree(&tree, runtime)?;
-        let again = leaves.to_bytes(runtime)?;
-        Tree::verify(&again, runtime).expect("a tree that was written is sound");
-        assert_eq!(may_overlap(&tree, &Tree::open(&again)?, runtime)?, tree.srid().is_some());
-        Ok(())
-    })
 }
 
 pub fn engine(bytes: &[u8]) -> bool {
