@@ -1,10 +1,5 @@
--- The layer that ogr2ogr has loaded, with its curves made straight.
-CREATE TEMP TABLE input AS
-SELECT id, ST_ForceSFS(ST_CurveToLine(geom)) AS geom FROM demo_file WHERE NOT ST_IsEmpty(geom);
-DROP TABLE demo_file;
+-- The table demo_file as the comparison needs it: flat, and with its curves made straight.
+UPDATE demo_file SET geom = ST_ForceSFS(geom) WHERE GeometryType(geom) ~ '^(TIN|TRIANGLE|POLYHEDRAL)';
 
-DO $$ BEGIN
-    IF NOT EXISTS (SELECT FROM input WHERE ST_Dimension(geom) > 0) THEN
-        RAISE 'the layer has no lines or polygons to simplify';
-    END IF;
-END $$;
+CREATE TEMP TABLE input AS
+SELECT id, ST_ForceSFS(ST_CurveToLine(ST_Force2D(geom), 32, 0, 1)) AS geom FROM demo_file WHERE NOT ST_IsEmpty(geom);

@@ -1,15 +1,4 @@
--- Simplifies the table input (id, geom) in three ways, and measures and draws the results.
-
--- One stored unit in metres; for degrees, along a meridian. A layer with no SRID keeps its own unit.
-SELECT coalesce(srtext ~ '^(COMPD_CS\[[^[]*)?GEOG', false) AS is_lon_lat,
-       CASE WHEN srtext IS NULL THEN 'srid' ELSE 'metres' END AS units,
-       CASE WHEN srtext IS NULL THEN 'map units' ELSE 'm' END AS unit_name,
-       CASE WHEN srtext ~ '^(COMPD_CS\[[^[]*)?GEOG' THEN 111000
-            ELSE coalesce(substring(srtext, '.*UNIT\["[^"]*",([0-9.]+)')::float8, 1) END AS unit,
-       greatest(ST_XMax(box) - ST_XMin(box), ST_YMax(box) - ST_YMin(box)) AS width
-FROM (SELECT max(ST_SRID(geom)) AS srid, ST_Extent(geom) AS box FROM input) layer
-LEFT JOIN spatial_ref_sys USING (srid) \gset
-SELECT coalesce(nullif(:'tolerance', ''), to_char(:width * :unit / 500, '9EEEE'))::float8 AS tolerance \gset
+-- Simplifies the table input (id, geom) in three ways, and measures and draws the results. Runs after tolerance.sql.
 
 \echo
 \echo 'SELECT id, seam_simplify(geom,' :tolerance', units =>' :'units'') OVER () FROM input;'
@@ -40,8 +29,8 @@ CREATE FUNCTION pg_temp.on_ground(lines geometry, place geometry) RETURNS geomet
     SELECT ST_Transform(ST_Segmentize(lines, 0.01), _ST_BestSRID(ST_Transform(ST_Centroid(place), 4326)::geography))
 $$;
 \else
-CREATE FUNCTION pg_temp.on_ground(lines geometry, place geometry) RETURNS geometry LANGUAGE sql
-RETURN ST_Scale(lines, :unit, :unit);
+\set scaling 'SELECT ST_Scale(lines, ' :unit ', ' :unit ')'
+CREATE FUNCTION pg_temp.on_ground(lines geometry, place geometry) RETURNS geometry LANGUAGE sql AS :'scaling';
 \endif
 
 \pset footer off

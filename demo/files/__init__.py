@@ -1,0 +1,1 @@
+"""Users' files, for `make demo` and `make map`: reading one into a layer, and writing one."""

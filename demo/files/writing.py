@@ -1,0 +1,172 @@
+"""Writes a layer to a new file, in the format that its name says."""
+
+import os
+import shutil
+import tempfile
+from pathlib import Path
+
+from osgeo import gdal, ogr
+
+from .layer import FileError, Layer, first_few, listening, say, unused_name
+
+# For the endings that several drivers claim, or none.
+DRIVERS = {".zip": "ESRI Shapefile", ".json": "GeoJSON", ".gpkg": "GPKG", ".tsv": "CSV"}
+KEEPS_ALL = "A GeoPackage (.gpkg) can hold it."
+
+
+def driver_for(path: Path) -> str:
+    suffix = path.suffix.lower()
+    if suffix in DRIVERS:
+        return DRIVERS[suffix]
+    for driver in map(gdal.GetDriver, range(gdal.GetDriverCount())):
+        about = driver.GetMetadata()
+        is_writer = "DCAP_VECTOR" in about and "DCAP_CREATE" in about
+        if is_writer and suffix[1:] in about.get("DMD_EXTENSIONS", "").split():
+            return str(driver.ShortName)
+    raise FileError("its name must end in a format, such as .gpkg, .shp, .zip, .geojson or .csv")
+
+
+def refuse_to_overwrite(path: Path) -> None:
+    if os.path.lexists(path):
+        raise FileError(f"{path} exists already, and is never overwritten. Choose another name")
+
+
+def check_destination(path: Path) -> None:
+    """What can be known before the work."""
+    refuse_to_overwrite(path)
+    driver_for(path)
+    if not path.parent.is_dir():
+        raise FileError(f"there is no folder {path.parent}")
+
+
+def common_type(geometries: list[ogr.Geometry]) -> int:
+    """A shapefile's polygons are singles and multis, which stricter formats take only as multis."""
+    kinds = {ogr.GT_Flatten(geometry.GetGeometryType()) for geometry in geometries}
+    if len(kinds) > 1:
+        kinds = {
+            kind
+            if ogr.GT_IsSubClassOf(kind, ogr.wkbGeometryCollection)
+            else ogr.GT_GetCollection(kind)
+            for kind in kinds
+        }
+    kind = kinds.pop() if len(kinds) == 1 else ogr.wkbUnknown
+    has_z = any(geometry.Is3D() for geometry in geometries)
+    has_m = any(geometry.IsMeasured() for geometry in geometries)
+    return int(ogr.GT_SetModifier(kind, has_z, has_m))
+
+
+def digits_for(geometries: list[ogr.Geometry]) -> int:
+    """Rounding could make valid shapes invalid, but 17 digits write 7.01 as 7.0099999999999998."""
+    gdal.SetConfigOption("OGR_WKT_PRECISION", "15")
+    for geometry in geometries:
+        rounded = ogr.CreateGeometryFromWkt(geometry.ExportToIsoWkt())
+        if rounded is None or rounded.ExportToIsoWkb() != geometry.ExportToIsoWkb():
+            return 17
+    return 15
+
+
+def creation_options(driver: str, layer: Layer, suffix: str, digits: int) -> list[str]:
+    names = layer.field_names()
+    key = layer.key or unused_name("fid", names)
+    geometry_name = unused_name("WKT" if driver == "CSV" else "geom", names)
+    return {
+        "GPKG": [f"FID={key}", f"GEOMETRY_NAME={geometry_name}"],
+        "SQLite": [f"FID={key}", "LAUNDER=NO"],
+        "ESRI Shapefile": ["ENCODING=UTF-8"],
+        "GeoJSON": [f"SIGNIFICANT_FIGURES={digits}"],
+        # The index would sort the rows, and refuses those with no geometry.
+        "FlatGeobuf": ["SPATIAL_INDEX=NO"],
+        "CSV": [
+            "GEOMETRY=AS_WKT",
+            f"GEOMETRY_NAME={geometry_name}",
+            "CREATE_CSVT=YES",
+            f"SEPARATOR={'TAB' if suffix == '.tsv' else 'COMMA'}",
+        ],
+    }.get(driver, [])
+
+
+def write_layer(layer: Layer, path: Path) -> None:
+    """The file is made elsewhere and read back first, so a failure leaves nothing at `path`."""
+    driver = driver_for(path)
+    is_zip = path.suffix.lower() == ".zip"
+    name = path.stem.removesuffix(".shp")
+    geometries = [geometry for geometry in layer.geometries if geometry is not None]
+    kind = common_type(geometries)
+    digits = digits_for(geometries) if driver in ("CSV", "GeoJSON") else 17
+    gdal.SetConfigOption("OGR_WKT_PRECISION", str(digits))
+    gdal.SetConfigOption("OGR_WKT_ROUND", "YES" if digits == 15 else "NO")
+    with tempfile.TemporaryDirectory() as work:
+        folder = Path(work, "files")
+        folder.mkdir()
+        draft = folder / (f"{name}.shp" if is_zip else path.name)
+        options = ["-f", driver]
+        for option in creation_options(driver, layer, path.suffix.lower(), digits):
+            options += ["-lco", option]
+        if ogr.GT_IsSubClassOf(kind, ogr.wkbGeometryCollection):
+            options += ["-nlt", "PROMOTE_TO_MULTI"]
+        with listening() as complaints:
+            dataset = gdal.VectorTranslate(
+                str(draft), layer.as_dataset(name, kind), options=options
+            )
+            is_written = dataset is not None
+            del dataset
+        if complaints.errors or not is_written:
+            advice = "" if driver == "GPKG" else f" {KEEPS_ALL}"
+            raise FileError(f"{complaints.cause('GDAL failed').rstrip('.')}.{advice}")
+        losses = losses_in(draft, driver, layer, kind)
+        if is_zip:
+            publish({Path(shutil.make_archive(str(folder), "zip", folder)): path})
+        else:
+            publish({made: path.with_name(made.name) for made in sorted(folder.iterdir())})
+    for message in [*list(dict.fromkeys(complaints.warnings))[:10], *losses]:
+        say(f"{driver}: {message}")
+
+
+def losses_in(draft: Path, driver: str, layer: Layer, kind: int) -> list[str]:
+    """What the format has left out without a word. Lost rows or geometries are an error."""
+    with listening():
+        dataset = gdal.OpenEx(str(draft), gdal.OF_VECTOR)
+        table = None if dataset is None else dataset.GetLayer(0)
+        if table is None:
+            raise FileError(f"{driver} wrote a file that cannot be read back. {KEEPS_ALL}")
+        rows = list(iter(table.GetNextFeature, None))
+    found = [geometry for row in rows if (geometry := row.GetGeometryRef()) is not None]
+    drawn = sum(geometry is not None and not geometry.IsEmpty() for geometry in layer.geometries)
+    if len(rows) < len(layer.features) or len(found) < drawn:
+        raise FileError(
+            f"{driver} would keep only {len(rows)} of {len(layer.features)} rows, "
+            f"and {len(found)} of {drawn} geometries. {KEEPS_ALL}"
+        )
+    kept = common_type(found)
+    crs = table.GetSpatialRef()
+    names = [field.GetName() for field in table.schema] + [table.GetFIDColumn()]
+    renamed = [name for name in layer.field_names() if name not in names]
+    lost = {
+        "Z": ogr.GT_HasZ(kind) and not ogr.GT_HasZ(kept),
+        "M": ogr.GT_HasM(kind) and not ogr.GT_HasM(kept),
+        "the coordinate system": layer.crs is not None
+        and (crs is None or crs.IsGeographic() != layer.crs.IsGeographic()),
+        f"the column name {first_few(renamed)}": bool(renamed),
+    }
+    return [f"It has not kept {what}. {KEEPS_ALL}" for what, is_lost in lost.items() if is_lost]
+
+
+def publish(destinations: dict[Path, Path]) -> None:
+    """All of a format's files, or none. Creating them fails if one has appeared meanwhile."""
+    for destination in destinations.values():
+        refuse_to_overwrite(destination)
+    made: list[Path] = []
+    try:
+        for draft, destination in destinations.items():
+            if draft.is_dir():
+                destination.mkdir()
+                made.append(destination)
+                shutil.copytree(draft, destination, dirs_exist_ok=True)
+            else:
+                with destination.open("xb") as target, draft.open("rb") as source:
+                    made.append(destination)
+                    shutil.copyfileobj(source, target)
+    except BaseException:
+        for destination in made:
+            (shutil.rmtree if destination.is_dir() else os.remove)(destination)
+        raise

@@ -1,0 +1,3 @@
+-- What OUT gets: each row of demo_file, simplified, as hexadecimal WKB. Runs after tolerance.sql.
+SELECT encode(ST_AsBinary(seam_simplify(geom, :tolerance, units => :'units') OVER (ORDER BY id)), 'hex')
+FROM demo_file ORDER BY id;
