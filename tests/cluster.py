@@ -34,8 +34,8 @@ class Cluster:
     def __exit__(self, *_):
         self.process.communicate()
 
-    def connect(self):
-        return Database(host=self.environment["PGHOST"], port=self.port, dbname="postgres")
+    def connect(self, dbname="postgres", **settings):
+        return Database(host=self.environment["PGHOST"], port=self.port, dbname=dbname, **settings)
 
     def control(self, action, mode="immediate"):
         """Recovery must follow an immediate `stop`."""

@@ -1,11 +1,19 @@
 import os
+import re
 
+import psycopg
 import pytest
 from database import HAS_DATA, Database, load_maps
 
 pytest.register_assert_rewrite("coverages", "guarantees", "pyramids")
 
 TEMPLATE = "maps"
+# What some builds of PostGIS lack, by the error that they give. A test is skipped from there on.
+LACKS = {
+    "Compiled without protobuf-c": "this PostGIS is built without ST_AsMVT",
+    r"st_makevalid\(geometry, unknown\) does not": "this PostGIS has no ST_MakeValid by structure",
+    r'NaN [^"]*" <-- parse error': "this PostGIS reads no NaN in WKT",
+}
 
 
 def pytest_configure(config):
@@ -22,6 +30,17 @@ def pytest_configure(config):
             template.run("CREATE EXTENSION pg_seam CASCADE")
             if HAS_DATA:
                 load_maps(template)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    try:
+        return (yield)
+    except (psycopg.Error, AssertionError) as error:
+        for words, reason in LACKS.items():
+            if re.search(words, str(error)):
+                pytest.skip(reason)
+        raise
 
 
 def create_database(name, how=""):

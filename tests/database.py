@@ -10,7 +10,18 @@ import pytest
 PROJECT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("SEAM_DATA", PROJECT.parent / "shared" / "data"))
 HAS_DATA = (DATA / "load").exists()
-VARIABLES = {"dbname": "PGDATABASE", "host": "PGHOST", "port": "PGPORT"}
+VARIABLES = {"dbname": "PGDATABASE", "host": "PGHOST", "port": "PGPORT", "user": "PGUSER"}
+# The judges need it, and PostGIS 3.1 lacks it.
+DUMP_SEGMENTS = """
+    CREATE FUNCTION public.ST_DumpSegments(shape geometry) RETURNS SETOF geometry_dump
+    LANGUAGE sql IMMUTABLE STRICT AS $$
+        SELECT path, ST_MakeLine(geom, next) FROM (
+            SELECT part.path || vertex.path AS path, vertex.geom,
+                   lead(vertex.geom) OVER (
+                       PARTITION BY part.path, vertex.path[:cardinality(vertex.path) - 1]
+                       ORDER BY vertex.path) AS next
+            FROM ST_Dump(shape) part, ST_DumpPoints(part.geom) vertex) pairs
+        WHERE next IS NOT NULL $$"""
 
 
 def require_data():
@@ -36,6 +47,8 @@ class Database:
         self.connection.add_notice_handler(self._note)
         if measures:
             self.run((PROJECT / "bench" / "measures.sql").read_text())
+            if self.value("SELECT to_regproc('ST_DumpSegments')") is None:
+                self.run(DUMP_SEGMENTS)
 
     def __enter__(self):
         return self

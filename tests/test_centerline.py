@@ -107,8 +107,8 @@ def test_branches_and_loops(db):
         (1, 0),
         (4, 1),
     ]
-    ends = "SELECT ST_AsText(ST_Boundary(seam_centerline(%s)), 6)"
-    assert db.value(ends, ISLAND) == "MULTIPOINT((0 15),(200 15))"
+    ends = "SELECT ST_AsText(geom, 6) FROM ST_Dump(ST_Boundary(seam_centerline(%s)))"
+    assert db.column(ends, ISLAND) == ["POINT(0 15)", "POINT(200 15)"]
 
 
 @pytest.mark.parametrize(

@@ -213,10 +213,10 @@ def test_a_point_of_nans_is_a_vertex_and_an_empty_point_is_not(db):
     nan = "ST_Point('NaN', 'NaN')"
     for geometry, repaired in [
         (nan, "POINT EMPTY"),
-        (f"ST_Collect(ST_Point(1, 2), {nan})", "MULTIPOINT((1 2))"),
+        (f"ST_Collect(ST_Point(1, 2), {nan})", "MULTIPOINT(1 2)"),
     ]:
         assert db.column(f"SELECT kind FROM seam_defects({geometry})") == ["non_finite_coordinate"]
-        assert db.value(f"SELECT ST_AsText(seam_repair({geometry}))") == repaired
+        assert db.value(f"SELECT ST_AsEWKT(seam_repair({geometry}))") == repaired
         assert db.error(f"SELECT seam_simplify({geometry}, 1) OVER ()")[0] == "22003"
     assert db.rows("SELECT * FROM seam_defects('MULTIPOINT(EMPTY,1 2)')") == []
 

@@ -1,59 +1,71 @@
-"""Runs every SQL example of the README and the docs, and checks their links."""
+"""Runs every SQL example of the manual, checks its links, and holds the reference to the catalog."""
 
 import re
 
 import pytest
 from database import PROJECT
+from manual import EXAMPLE, PAGES, SAMPLE, examples, printed
 
-PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
-# What the examples call towns, roads and rivers.
-TABLES = """
-    CREATE EXTENSION pg_seam CASCADE;
-    CREATE TABLE towns (id int PRIMARY KEY, name text, geom geometry(Geometry, 4326));
-    CREATE TABLE roads (LIKE towns INCLUDING ALL);
-    CREATE TABLE rivers (LIKE towns INCLUDING ALL);
-    INSERT INTO towns SELECT row_number() OVER (), 'town', ST_Segmentize(geom, 0.0005)
-    FROM ST_HexagonGrid(0.01, ST_MakeEnvelope(9, 47, 9.05, 47.05, 4326));
-    INSERT INTO roads VALUES (1, 'road', 'SRID=4326;LINESTRING(9 47,9.02 47.0201,9.04 47.04)');
-    INSERT INTO rivers SELECT id, 'river', ST_Buffer(geom, 0.0001) FROM roads"""
-
-
-def examples(page):
-    """Each with the rows that a `text` block right after it shows, if any."""
-    return re.findall(r"```sql\n(.*?)```(?:\n\n```text\n(.*?)```)?", page.read_text(), re.DOTALL)
+# That one needs two servers, and has its own test.
+WITH_EXAMPLES = [page for page in PAGES if examples(page) and page.name != "managed-hosts.md"]
+ENTRIES = dict(
+    re.findall(
+        r"^### (seam_\w+)\n\n(.*?)(?=^##)",
+        (PROJECT / "docs" / "reference.md").read_text(),
+        re.MULTILINE | re.DOTALL,
+    )
+)
+FOR_USERS = """SELECT proname, pg_get_function_arguments(oid), coalesce(proargnames, '{}')
+               FROM pg_proc WHERE proname ~ '^seam_' AND proname !~ '_(in|out|send)$'
+                AND NOT 'internal'::regtype = ANY (proargtypes)"""
 
 
-def output(db, cursor):
-    """The last statement's rows, or the notices of a CALL."""
-
-    def text(value):
-        return "{" + ",".join(map(str, value)) + "}" if isinstance(value, list) else str(value)
-
-    if cursor.description is None:
-        return [f"NOTICE:  {notice.removesuffix(' HINT: None')}" for notice in db.notices]
-    return [" | ".join(map(text, row)) for row in cursor.fetchall()]
-
-
-@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda p: p.name)
+@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
 def test_examples(new_database, page):
     db = new_database("manual")
-    db.run(TABLES)
-    for example, shown in examples(page):
-        for statement in filter(str.strip, re.split(r";(?: *--.*)?\n", example)):
-            db.notices.clear()
-            cursor = db.run(statement.replace("CREATE EXTENSION", "CREATE EXTENSION IF NOT EXISTS"))
-        if shown:
-            assert output(db, cursor) == shown.splitlines()
+    db.run(f"CREATE EXTENSION pg_seam CASCADE; {SAMPLE.read_text()}")
+    scripts, shown = zip(*examples(page), strict=True)
+    scripts = [own.replace("CREATE EXTENSION", "CREATE EXTENSION IF NOT EXISTS") for own in scripts]
+    for expected, found in zip(shown, printed(db, scripts), strict=True):
+        assert found == expected if expected else "WARNING" not in found, found
+
+
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\(([^):#]+)[^):]*\)", page.read_text())
-    assert [link for link in links if not (page.parent / link).exists()] == []
+    for file, anchor in re.findall(r"\]\(([^):#]*)(?:#([^)]*))?\)", page.read_text()):
+        target = page.parent / file if file else page
+        assert target.exists() and (not anchor or anchor in anchors_of(target)), (file, anchor)
 
 
-def test_the_reference_has_every_function_and_argument(db):
-    reference = (PROJECT / "docs" / "reference.md").read_text()
-    names = db.column("""SELECT DISTINCT unnest(proname::text || proargnames) FROM pg_proc
-                         WHERE proname ~ '^seam_' AND proargnames IS NOT NULL""")
-    assert [name for name in names if not re.search(rf"\b{name}\b", reference)] == []
+def as_documented(arguments):
+    arguments = re.sub(r", OUT .*|\bIN |::(text\[\]|double precision|\w+)", "", arguments)
+    arguments = arguments.replace("double precision", "float8").replace("DEFAULT", "=")
+    return arguments.replace("'-1'", "-1")
+
+
+def test_each_function_has_an_entry_with_its_signature_its_arguments_and_an_example(db):
+    functions = db.rows(FOR_USERS)
+    assert {name for name, *_ in functions} == set(ENTRIES)
+    for name, arguments, names in functions:
+        entry = ENTRIES[name]
+        assert f"{name}({as_documented(arguments)})" in " ".join(entry.split())
+        signature, explanation = entry.split("```")[1:3]
+        assert [own for own in names if not re.search(rf"\b{own}\b", signature)] == []
+        explained = explanation.replace("| Option |", "`options`") + "`geom`"
+        inputs = re.findall(r"(?:^|, )(\w+) ", as_documented(arguments))
+        if "the options `" in explanation:
+            inputs.remove("options")
+        assert [own for own in inputs if f"`{own}`" not in explained] == [], name
+        assert any(f"{name}(" in sql and shown for sql, shown in EXAMPLE.findall(entry)), name
+
+
+def test_each_entry_names_the_version_whose_script_creates_it():
+    for name, entry in ENTRIES.items():
+        (since,) = re.findall(r"Since\s+(\d+\.\d+\.\d+)", entry)
+        (script,) = (PROJECT / "sql").glob(f"*--{since}.sql")
+        assert re.search(rf"CREATE (FUNCTION|PROCEDURE|AGGREGATE) {name}\(", script.read_text())

@@ -75,7 +75,7 @@ def test_a_shape_across_the_antimeridian_comes_in_on_both_sides(db, shape):
 
 def test_a_ring_round_a_pole_covers_the_edge_of_the_map(db):
     db.run("""CREATE TABLE source AS
-              SELECT 1 AS id, ST_Buffer(ST_Point(0, 0, 3031), 2e6, 64) AS geom""")
+              SELECT 1 AS id, ST_Buffer('SRID=3031;POINT(0 0)'::geometry, 2e6, 64) AS geom""")
     build(db, (0, 0), id_column="id")
     shape = read(db)[0]["rows"]["1"][1]
     assert (

@@ -77,7 +77,7 @@ def test_an_edit_on_the_rim_of_a_large_parent_leaves_its_other_tiles_alone(db):
         ("geom = ST_SetSRID(geom, 0)", "22023", "has the SRID 0, which tells no place on Earth"),
         ("geom = ST_SetSRID(geom, 4326)", "22003", "row with id 1: (-18692216.6449"),
         ("geom = ST_Transform(geom, 4326) WHERE id = 3", "22023", "mixed SRIDs"),
-        ("geom = ST_Point('NaN', 1, 3857) WHERE id = 3", "22003", "row with id 3"),
+        ("geom = ST_SetSRID(ST_Point('NaN', 1), 3857) WHERE id = 3", "22003", "row with id 3"),
         ("geom = 'SRID=3857;TIN(((0 0,1 0,1 1,0 0)))' WHERE id = 3", "0A000", "ST_Dump"),
     ],
 )

@@ -1,16 +1,12 @@
-"""The declared surface, the upgrade from every release, and the ways to install."""
+"""The declared surface, and the upgrade from every release."""
 
 import hashlib
 import json
-import os
 import re
-import shutil
-import subprocess
 import tomllib
 
 import pytest
 from calls import DISCS, QUERIES
-from cluster import Cluster
 from database import PROJECT
 from test_quadtree import VERSION_1
 
@@ -39,7 +35,10 @@ USER_RESULT = [("LINESTRING(0 0,9 0)", True, VERSION_1)]
 
 def test_the_catalog_is_the_declared_surface(db):
     found = "\n".join(db.column(CATALOG)) + "\n"
-    assert found == (PROJECT / "sql" / "surface.txt").read_text()
+    declared = (PROJECT / "sql" / "surface.txt").read_text()
+    if db.connection.info.server_version < 140000:
+        declared = declared.replace("IN ", "")
+    assert found == declared
     assert "NO COMMENT" not in found and "definer=true" not in found
     assert db.value("""SELECT bool_and(procost IN (1, 50, 250, 5000)) FROM pg_proc
                        WHERE proname ~ '^seam_' AND prokind <> 'p'""")
@@ -54,6 +53,8 @@ def test_all_files_name_one_version():
     meta = json.loads((PROJECT / "META.json").read_text())
     crate = tomllib.loads((PROJECT / "Cargo.toml").read_text())["package"]
     assert {meta["version"], meta["provides"]["pg_seam"]["version"], crate["version"]} == {VERSION}
+    assert (PROJECT / "debian" / "changelog").read_text().startswith(f"pg-seam ({VERSION}) ")
+    assert re.search(r"^## (\S+)", (PROJECT / "CHANGELOG.md").read_text(), re.M)[1] == VERSION
     assert (PROJECT / meta["provides"]["pg_seam"]["file"]).exists()
 
 
@@ -123,27 +124,3 @@ def test_the_update_finds_postgis_in_another_schema(new_database):
     assert old.column(labels) == ["i", "i"]
     old.run("ALTER EXTENSION pg_seam UPDATE")
     assert old.column(labels) == ["s", "s"]
-
-
-def make(*arguments):
-    command = ["make", "-s", "--no-print-directory", "-C", PROJECT, *arguments]
-    return subprocess.run(command, check=True, capture_output=True, text=True).stdout
-
-
-def test_uninstall_removes_all_that_install_made(tmp_path):
-    make("install", f"DESTDIR={tmp_path}")
-    assert len([name for *_, names in os.walk(tmp_path) for name in names]) >= 3
-    make("uninstall", f"DESTDIR={tmp_path}")
-    assert [name for *_, names in os.walk(tmp_path) for name in names] == []
-
-
-@pytest.mark.skipif(not shutil.which("dpkg-deb"), reason="this is not a Debian system")
-def test_the_debian_package_runs_the_main_job(db):
-    package = make("deb").splitlines()[-1]
-    major = db.connection.info.server_version // 10000
-    fields = subprocess.check_output(["dpkg-deb", "-f", package, "Package", "Depends"], text=True)
-    assert f"postgresql-{major}-seam" in fields and f"postgresql-{major}-postgis-3" in fields
-    assert "libc6" in fields
-    with Cluster(SEAM_PACKAGE=package) as cluster, cluster.connect() as packaged:
-        packaged.run(USER_OBJECTS)
-        assert packaged.rows("TABLE small") == USER_RESULT

@@ -42,7 +42,7 @@ WINDINGS = """
 
 def repair(db, table, rule):
     db.temp_table(
-        "repaired", f"SELECT *, seam_repair(geom, %s) after, %s rule FROM {table}", rule, rule
+        "repaired", f"SELECT *, seam_repair(geom, %s) AS after, %s AS rule FROM {table}", rule, rule
     )
 
 

@@ -34,7 +34,7 @@ def set_up(db, shards):
         db.run(f"""
             CREATE SERVER shard{region} FOREIGN DATA WRAPPER postgres_fdw
                 OPTIONS (host '127.0.0.1', port '{shard.port}', dbname 'postgres',
-                    batch_size '500');
+                    fetch_size '500');
             CREATE USER MAPPING FOR postgres SERVER shard{region}
                 OPTIONS (user 'postgres', password '{PASSWORD}');
             CREATE FOREIGN TABLE blocks{region} PARTITION OF blocks FOR VALUES IN ({region})

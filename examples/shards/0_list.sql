@@ -10,26 +10,30 @@ SELECT to_regclass(quote_ident(:'table'))::oid AS parent, current_schema() AS ho
 SET idle_session_timeout = 0;
 
 -- A name that must be cut short stays apart from others by a hash of all of it.
-CREATE FUNCTION pg_temp.seam_name(stem text, suffix text) RETURNS text
-RETURN CASE WHEN octet_length(stem || suffix) <= 63 THEN stem || suffix
-            ELSE (SELECT left(stem, max(length)) FROM generate_series(1, 63) length
-                  WHERE octet_length(left(stem, length) || suffix) <= 54)
-                 || '_' || left(encode(sha256(convert_to(stem, 'UTF8')), 'hex'), 8) || suffix END;
+CREATE FUNCTION pg_temp.seam_name(stem text, suffix text) RETURNS text LANGUAGE sql AS $$
+    SELECT CASE WHEN octet_length(stem || suffix) <= 63 THEN stem || suffix
+                ELSE (SELECT left(stem, max(length)) FROM generate_series(1, 63) length
+                      WHERE octet_length(left(stem, length) || suffix) <= 54)
+                     || '_' || left(encode(sha256(convert_to(stem, 'UTF8')), 'hex'), 8) || suffix END
+$$;
 
-CREATE FUNCTION pg_temp.seam_option(options text[], name text) RETURNS text
-RETURN (SELECT option_value FROM pg_options_to_table(options) WHERE option_name = name);
+CREATE FUNCTION pg_temp.seam_option(options text[], name text) RETURNS text LANGUAGE sql AS $$
+    SELECT option_value FROM pg_options_to_table(options) WHERE option_name = name
+$$;
 
-CREATE FUNCTION pg_temp.seam_remote_column(leaf regclass, name text) RETURNS text
-RETURN coalesce((SELECT pg_temp.seam_option(attfdwoptions, 'column_name') FROM pg_attribute
-                 WHERE attrelid = leaf AND attname = name), name);
+CREATE FUNCTION pg_temp.seam_remote_column(leaf regclass, name text) RETURNS text LANGUAGE sql AS $$
+    SELECT coalesce((SELECT pg_temp.seam_option(attfdwoptions, 'column_name') FROM pg_attribute
+                     WHERE attrelid = leaf AND attname = name), name)
+$$;
 
 -- All options but those that postgres_fdw keeps for itself, as libpq reads them.
-CREATE FUNCTION pg_temp.seam_connection(options text[]) RETURNS text
-RETURN (SELECT string_agg(format('%s=''%s''', option_name, regexp_replace(option_value, E'[\\\\'']', E'\\\\\\&', 'g')), ' ')
-        FROM pg_options_to_table(options)
-        WHERE option_name NOT IN ('analyze_sampling', 'async_capable', 'batch_size', 'extensions', 'fdw_startup_cost',
-                                  'fdw_tuple_cost', 'fetch_size', 'keep_connections', 'parallel_abort', 'parallel_commit',
-                                  'truncatable', 'updatable', 'use_remote_estimate', 'use_scram_passthrough'));
+CREATE FUNCTION pg_temp.seam_connection(options text[]) RETURNS text LANGUAGE sql AS $$
+    SELECT string_agg(format('%s=''%s''', option_name, regexp_replace(option_value, E'[\\\\'']', E'\\\\\\&', 'g')), ' ')
+    FROM pg_options_to_table(options)
+    WHERE option_name NOT IN ('analyze_sampling', 'async_capable', 'batch_size', 'extensions', 'fdw_startup_cost',
+                              'fdw_tuple_cost', 'fetch_size', 'keep_connections', 'parallel_abort', 'parallel_commit',
+                              'truncatable', 'updatable', 'use_remote_estimate', 'use_scram_passthrough')
+$$;
 
 SELECT format('%I.%I', :'home', pg_temp.seam_name(relname, '_simplified')) AS result,
        format('%I.%I', :'home', pg_temp.seam_name(relname, '_finished')) AS finished,

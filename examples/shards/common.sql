@@ -5,23 +5,27 @@ SELECT set_config('search_path', concat_ws(', ', nullif(current_setting('search_
                                            string_agg(extnamespace::regnamespace::text, ', ')), false) AS path
 FROM pg_extension WHERE extname IN ('postgis', 'pg_seam') \gset
 
-CREATE FUNCTION pg_temp.seam_mark() RETURNS text
-RETURN 'Made by the shard recipe of pg_seam, which drops it when it runs again.';
+CREATE FUNCTION pg_temp.seam_mark() RETURNS text LANGUAGE sql AS $$
+    SELECT 'Made by the shard recipe of pg_seam, which drops it when it runs again.'
+$$;
 
 -- As it is written in DROP and COMMENT.
-CREATE FUNCTION pg_temp.seam_kind(relation regclass) RETURNS text
-RETURN (SELECT CASE relkind WHEN 'v' THEN 'VIEW' WHEN 'f' THEN 'FOREIGN TABLE' ELSE 'TABLE' END
-        FROM pg_class WHERE oid = relation);
+CREATE FUNCTION pg_temp.seam_kind(relation regclass) RETURNS text LANGUAGE sql AS $$
+    SELECT CASE relkind WHEN 'v' THEN 'VIEW' WHEN 'f' THEN 'FOREIGN TABLE' ELSE 'TABLE' END
+    FROM pg_class WHERE oid = relation
+$$;
 
-CREATE FUNCTION pg_temp.seam_columns(relation regclass) RETURNS text
-RETURN (SELECT string_agg(attname, ',' ORDER BY attnum) FROM pg_attribute
-        WHERE attrelid = relation AND attnum > 0 AND NOT attisdropped);
+CREATE FUNCTION pg_temp.seam_columns(relation regclass) RETURNS text LANGUAGE sql AS $$
+    SELECT string_agg(attname, ',' ORDER BY attnum) FROM pg_attribute
+    WHERE attrelid = relation AND attnum > 0 AND NOT attisdropped
+$$;
 
 -- Whether a view reads these two relations and no other.
-CREATE FUNCTION pg_temp.seam_reads(reader regclass, first regclass, second regclass) RETURNS boolean
-RETURN (SELECT count(DISTINCT refobjid) = 2 AND bool_and(refobjid IN (first, second))
-        FROM pg_rewrite r JOIN pg_depend ON classid = 'pg_rewrite'::regclass AND objid = r.oid
-        WHERE ev_class = reader AND refclassid = 'pg_class'::regclass AND refobjid <> reader);
+CREATE FUNCTION pg_temp.seam_reads(reader regclass, first regclass, second regclass) RETURNS boolean LANGUAGE sql AS $$
+    SELECT count(DISTINCT refobjid) = 2 AND bool_and(refobjid IN (first, second))
+    FROM pg_rewrite r JOIN pg_depend ON classid = 'pg_rewrite'::regclass AND objid = r.oid
+    WHERE ev_class = reader AND refclassid = 'pg_class'::regclass AND refobjid <> reader
+$$;
 
 -- `known` has relations that are the recipe's although they lack its mark.
 CREATE PROCEDURE pg_temp.seam_check(names text[], known regclass[]) LANGUAGE plpgsql AS $$
