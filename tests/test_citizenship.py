@@ -56,8 +56,8 @@ def test_a_parallel_worker_gives_the_same_result(db):
     # The planner keeps a window in the leader, unless it is inside a function.
     with db.connection.transaction(force_rollback=True):
         db.run("""CREATE FUNCTION discs() RETURNS SETOF bytea LANGUAGE sql PARALLEL SAFE AS $$
-            SELECT ST_AsEWKB(seam_simplify(ST_Buffer(ST_SetSRID(ST_Point(i, 0), 4326), 0.4, 9000), 50,
-                                           units => 'm') OVER ())
+            SELECT ST_AsEWKB(seam_simplify(ST_Buffer(ST_SetSRID(ST_Point(i, 0), 4326), 0.4, 9000),
+                                           50, units => 'm') OVER ())
                                                FROM generate_series(1, 4) i $$""")
         alone = db.column("SELECT discs()")
         db.force_parallel_plans()

@@ -1,4 +1,4 @@
-"""Runs every SQL example of the manual, checks its links, and holds the reference to the catalog."""
+"""Runs the manual's examples, checks its links, and holds the reference to the catalog."""
 
 import re
 

@@ -19,7 +19,8 @@ PARTITIONED = """
     CREATE TABLE low PARTITION OF parcels FOR VALUES FROM (0) TO (100);
     CREATE TABLE high PARTITION OF parcels DEFAULT;
     INSERT INTO parcels TABLE whole;
-    INSERT INTO parcels SELECT id + 100, false, ST_MakeEnvelope(id * 9, -9, id * 9 + 5, -5, 25832) FROM whole"""
+    INSERT INTO parcels
+    SELECT id + 100, false, ST_MakeEnvelope(id * 9, -9, id * 9 + 5, -5, 25832) FROM whole"""
 
 
 class Pair:
