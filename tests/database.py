@@ -22,6 +22,17 @@ DUMP_SEGMENTS = """
                        ORDER BY vertex.path) AS next
             FROM ST_Dump(shape) part, ST_DumpPoints(part.geom) vertex) pairs
         WHERE next IS NOT NULL $$"""
+# GEOS 3.10.1 throws on some rings whose first vertex is repeated.
+THROWS_ON_REPEATS = """
+    SELECT postgis_geos_version() ~ '^3.10.1-' AND prosrc !~ 'EXCEPTION' FROM pg_proc
+    WHERE oid = 'ST_IsValid(geometry, int)'::regprocedure AND pg_has_role(proowner, 'USAGE')"""
+IS_VALID = """
+    CREATE OR REPLACE FUNCTION public.ST_IsValid(geometry, int) RETURNS boolean
+    LANGUAGE plpgsql IMMUTABLE STRICT AS $$ BEGIN
+        RETURN (ST_IsValidDetail($1, $2)).valid;
+    EXCEPTION WHEN internal_error THEN
+        RETURN (ST_IsValidDetail(ST_RemoveRepeatedPoints($1), $2)).valid;
+    END $$"""
 
 
 def require_data():
@@ -49,6 +60,8 @@ class Database:
             self.run((PROJECT / "bench" / "measures.sql").read_text())
             if self.value("SELECT to_regproc('ST_DumpSegments')") is None:
                 self.run(DUMP_SEGMENTS)
+            if any(self.column(THROWS_ON_REPEATS)):
+                self.run(IS_VALID)
 
     def __enter__(self):
         return self

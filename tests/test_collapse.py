@@ -4,6 +4,7 @@ import cmath
 
 import pytest
 import random_layers
+import shapely
 
 RIVER = "POLYGON((0 0,100 0,100 10,0 10,0 0))"
 LAKE = "POLYGON((100 -40,200 -40,200 60,100 60,100 -40))"
@@ -118,7 +119,11 @@ def test_no_contact_is_lost_to_rounding(db):
     call = "seam_collapse(geom, 6 + layer % 2 * 20) OVER (PARTITION BY layer)"
     db.temp_table("collapsed", f"SELECT id, geom, {call} AS after FROM layers")
     before, after = set(pairs(db, "geom")), set(pairs(db, "after"))
-    assert before - after == set() and len(before) > 2000
+    assert len(before) > 2000
+    # GEOS 3.10 misses some contacts that are there.
+    for pair in before - after:
+        both = db.column("SELECT after::text FROM collapsed WHERE id IN (%s, %s)", *pair)
+        assert shapely.intersects(*shapely.from_wkb(both)), pair
     distance = (
         "SELECT ST_Distance(a.geom, b.geom) FROM layers a, layers b WHERE (a.id, b.id) = (%s, %s)"
     )

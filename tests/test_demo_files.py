@@ -222,7 +222,8 @@ def test_a_failure_names_its_cause_and_leaves_nothing(tmp_path, text, settings, 
 
 
 @pytest.mark.parametrize("suffix", ["csv", "geojson"])
-@pytest.mark.parametrize("x", [7.01, 7.1234567890123461])
+@pytest.mark.parametrize("x", ["7.01", "7.1234567890123461", "0.000123456789012345"])
 def test_text_formats_have_each_coordinate_exactly(tmp_path, suffix, x):
     simplify_text(tmp_path, f'WKT\n"LINESTRING({x} 50,8 51)"\n', out=f"small.{suffix}")
-    assert re.search(rf"[( ]{x}[ ,]", (tmp_path / f"small.{suffix}").read_text())
+    written = re.search(r"\d\.[\de-]+", (tmp_path / f"small.{suffix}").read_text())[0]
+    assert float(written) == float(x) and (x != "7.01" or written == x)

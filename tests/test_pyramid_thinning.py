@@ -130,7 +130,7 @@ def test_a_tile_that_cannot_fit_is_an_error_and_leaves_no_target(db):
     fill(db, in_metres(squares(1, 3000), 5))
     db.run("UPDATE source SET large = repeat('long ', 1000)")
     state, message = db.error(*call((5, 5), max_tile_kb=2))
-    assert state == "54000" and "tile 5/0/0 has 5.2 kB" in message and "fewer columns" in message
+    assert "tile 5/0/0 has 5.2 kB" in message and "fewer columns" in message and state == "54000"
     assert db.value("SELECT to_regclass('map')") is None
     build(db, (5, 5), max_tile_kb=2, columns=["id"])
     assert counts(db, "rows") == {5: 1}

@@ -71,9 +71,10 @@ def test_every_memory_limit_gives_the_result_or_the_error(db, query):
 @every_function
 def test_the_memory_limit_holds_under_an_address_space_cap(db, query):
     """The cap leaves room for the limit and for PostGIS's own copies, but not for the work."""
-    db.temp_table("discs", DISCS.format("CASE WHEN id < 3 THEN 50000 ELSE 4000 END"))
     # Newer versions of GEOS make coarser buffers than they are asked for.
-    db.run("UPDATE discs SET geom = ST_Segmentize(geom, 0.0004) WHERE id < 3")
+    dense = "CASE WHEN id < 3 THEN ST_Segmentize(geom, 0.0004) ELSE geom END"
+    discs = DISCS.format("CASE WHEN id < 3 THEN 50000 ELSE 4000 END")
+    db.temp_table("discs", f"SELECT id, {dense} AS geom FROM ({discs}) coarse")
     db.run("SELECT seam_width('POINT(0 0)'); SET seam.memory_limit = '8MB'; SET seam.threads = 2")
     room = 400 if "ST_Collect" in query else 24
     cap = f"--pid {db.connection.info.backend_pid} --as={db.memory('VmSize') + room * MEGABYTE}"

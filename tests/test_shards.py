@@ -61,6 +61,8 @@ def test_a_shard_that_stops_midway_gives_an_error_and_a_rerun_completes():
         with shards[1].connect() as own:
             own.run("DROP EVENT TRIGGER stall")
         subprocess.run(RECIPE, env=coordinator.environment, check=True)
+        # PostgreSQL 13 does not renew a connection to a server that has restarted.
+        db = stack.enter_context(coordinator.connect())
         db.temp_table(
             "joined",
             """SELECT id, b.geom, s.geom AS small

@@ -35,8 +35,10 @@ HOLD = """
         RETURN new;
     END $$;
     CREATE FUNCTION add_hold() RETURNS event_trigger LANGUAGE plpgsql AS $$ BEGIN
-        IF to_regclass('small_seam_job') IS NOT NULL THEN
-            CREATE OR REPLACE TRIGGER hold BEFORE UPDATE ON small_seam_job
+        IF to_regclass('small_seam_job') IS NOT NULL AND NOT EXISTS (
+            SELECT FROM pg_trigger WHERE tgrelid = to_regclass('small_seam_job')
+        ) THEN
+            CREATE TRIGGER hold BEFORE UPDATE ON small_seam_job
             FOR EACH ROW EXECUTE FUNCTION hold();
         END IF;
     END $$;

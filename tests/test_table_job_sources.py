@@ -22,9 +22,11 @@ def test_keys_of_any_type_off_the_search_path(db):
     db.run("""
         CREATE EXTENSION citext SCHEMA job; CREATE EXTENSION ltree SCHEMA job;
         CREATE TYPE mood AS ENUM ('m1', 'm2', 'm3'); CREATE DOMAIN temper AS mood NOT NULL;
-        CREATE TYPE pair AS (a int, b ltree); CREATE DOMAIN code AS char(4) CHECK (VALUE <> '');
-        CREATE COLLATION caseless (provider = icu, locale = 'und-u-ks-level2',
-                                   deterministic = false)""")
+        CREATE TYPE pair AS (a int, b ltree); CREATE DOMAIN code AS char(4) CHECK (VALUE <> '')
+        """)
+    has_icu = db.value("SELECT 'i' IN (SELECT collprovider FROM pg_collation)")
+    caseless = "(provider = icu, locale = 'und-u-ks-level2', deterministic = false)"
+    db.run("CREATE COLLATION caseless " + (caseless if has_icu else 'FROM "C"'))
     for declared, value, is_ordered in [
         ("uuid", "md5(i::text)::uuid", True),
         ("varchar(9)", "'k' || i", True),
@@ -55,7 +57,7 @@ def test_keys_of_any_type_off_the_search_path(db):
 
     db.run(f"""CREATE TABLE keyed AS SELECT (ARRAY['a', 'A', 'b'])[i] COLLATE caseless AS id,
                    '[7]'::json AS twin, line AS geom FROM {LINES}""")
-    assert "the id a more than once" in failure(db, "keyed", id_column="id")[1]
+    assert not has_icu or "the id a more than once" in failure(db, "keyed", id_column="id")[1]
     assert "the id [7] more than once" in failure(db, "keyed", id_column="twin")[1]
 
 
@@ -266,6 +268,8 @@ def test_a_view_or_a_foreign_table_is_read_three_times(db, source):
 
 
 def test_a_table_with_no_index_on_its_id_is_not_scanned_for_each_batch(db):
+    if db.connection.info.server_version < 150000:
+        pytest.skip("this server cannot be made to count scans at once")
     make_discs(db)
     db.run("CREATE TABLE bare AS TABLE discs")
     call(db, "bare", 1, 300, id_column="id")

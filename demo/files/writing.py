@@ -1,8 +1,10 @@
 """Writes a layer to a new file, in the format that its name says."""
 
+import math
 import os
 import shutil
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 from osgeo import gdal, ogr
@@ -55,14 +57,24 @@ def common_type(geometries: list[ogr.Geometry]) -> int:
     return int(ogr.GT_SetModifier(kind, has_z, has_m))
 
 
+def numbers_of(geometry: ogr.Geometry) -> Iterator[float]:
+    for index in range(geometry.GetGeometryCount()):
+        yield from numbers_of(geometry.GetGeometryRef(index))
+    if geometry.GetGeometryCount() == 0:
+        for index in range(geometry.GetPointCount()):
+            yield from geometry.GetPointZM(index)
+
+
 def digits_for(geometries: list[ogr.Geometry]) -> int:
     """Rounding could make valid shapes invalid, but 17 digits write 7.01 as 7.0099999999999998."""
-    gdal.SetConfigOption("OGR_WKT_PRECISION", "15")
+    # Not by trying: GDAL keeps the precision of the first WKT that it writes.
+    digits = 15
     for geometry in geometries:
-        rounded = ogr.CreateGeometryFromWkt(geometry.ExportToIsoWkt())
-        if rounded is None or rounded.ExportToIsoWkb() != geometry.ExportToIsoWkb():
-            return 17
-    return 15
+        for number in filter(math.isfinite, numbers_of(geometry)):
+            # Below 1, its WKT counts the leading zeros as digits.
+            while float(f"{number:.{digits}{'f' if abs(number) < 1 else 'g'}}") != number:
+                digits = max(digits + 1, 17)
+    return digits
 
 
 def creation_options(driver: str, layer: Layer, suffix: str, digits: int) -> list[str]:
@@ -73,7 +85,7 @@ def creation_options(driver: str, layer: Layer, suffix: str, digits: int) -> lis
         "GPKG": [f"FID={key}", f"GEOMETRY_NAME={geometry_name}"],
         "SQLite": [f"FID={key}", "LAUNDER=NO"],
         "ESRI Shapefile": ["ENCODING=UTF-8"],
-        "GeoJSON": [f"SIGNIFICANT_FIGURES={digits}"],
+        "GeoJSON": [f"SIGNIFICANT_FIGURES={min(digits, 17)}"],
         # The index would sort the rows, and refuses those with no geometry.
         "FlatGeobuf": ["SPATIAL_INDEX=NO"],
         "CSV": [
@@ -94,7 +106,7 @@ def write_layer(layer: Layer, path: Path) -> None:
     kind = common_type(geometries)
     digits = digits_for(geometries) if driver in ("CSV", "GeoJSON") else 17
     gdal.SetConfigOption("OGR_WKT_PRECISION", str(digits))
-    gdal.SetConfigOption("OGR_WKT_ROUND", "YES" if digits == 15 else "NO")
+    gdal.SetConfigOption("OGR_WKT_ROUND", "NO")
     with tempfile.TemporaryDirectory() as work:
         folder = Path(work, "files")
         folder.mkdir()

@@ -1,6 +1,9 @@
 -- Makes the pyramid of map_source, and for comparison tiles that are simplified row by row.
 \set SHOW_CONTEXT never
 
+-- A PostGIS that cannot make tiles says so now, and not by an empty page.
+SELECT ST_AsMVT(probe) AS probe FROM (SELECT ST_Point(0, 0) AS geom) probe \gset
+
 -- At the highest zoom, a typical segment of the source is some pixels long.
 SELECT coalesce(nullif(:'max_zoom', '')::int, least(greatest(ceil(ln(3 * 78271 / percentile_disc(0.5) WITHIN GROUP (
            ORDER BY nullif(ST_Length(globe) + ST_Perimeter(globe), 0) / ST_NPoints(flat))) / ln(2)), 6), 18), 14) AS max_zoom

@@ -7,7 +7,8 @@ SELECT to_regclass(quote_ident(:'table'))::oid AS parent, current_schema() AS ho
     WHERE c.oid = :'table'::regclass \gset
 \endif
 \ir common.sql
-SET idle_session_timeout = 0;
+-- PostgreSQL 13 has no such setting.
+SELECT count(set_config(name, '0', false)) AS lifted FROM pg_settings WHERE name = 'idle_session_timeout' \gset
 
 -- A name that must be cut short stays apart from others by a hash of all of it.
 CREATE FUNCTION pg_temp.seam_name(stem text, suffix text) RETURNS text LANGUAGE sql AS $$
