@@ -58,3 +58,6 @@ FROM (VALUES (0, 'Input'), (1, 'seam_simplify'), (2, 'With equal_area'), (3, 'ST
      (VALUES (0, :'whole', ''), (1, :'detail', ', close up')) p(place_y, view, suffix) \gexec
 SELECT pg_temp.picture() \g (format=unaligned tuples_only) :picture
 \echo 'Gaps are the holes in the union of the polygons. Gaps and overlaps are drawn in red.'
+\if :is_lon_lat
+\echo 'Each row''s deviation is measured in a projection, which on a large row can add some tenths of a percent.'
+\endif

@@ -9,4 +9,9 @@ SELECT coalesce(srtext ~ '^(COMPD_CS\[[^[]*)?GEOG', false) AS is_lon_lat,
        greatest(ST_XMax(box) - ST_XMin(box), ST_YMax(box) - ST_YMin(box)) AS width
 FROM (SELECT max(ST_SRID(geom)) AS srid, ST_Extent(geom) AS box FROM input) layer
 LEFT JOIN spatial_ref_sys USING (srid) \gset
+\if :is_lon_lat
+-- A map that crosses ±180° is not as wide as the globe.
+SELECT least(:width, greatest(ST_XMax(box) - ST_XMin(box), ST_YMax(box) - ST_YMin(box))) AS width
+FROM (SELECT ST_Extent(ST_ShiftLongitude(geom)) AS box FROM input) turned \gset
+\endif
 SELECT coalesce(nullif(:'tolerance', ''), to_char(:width * :unit / 500, '9EEEE'))::float8 AS tolerance \gset

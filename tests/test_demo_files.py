@@ -155,7 +155,7 @@ def test_rows_that_cannot_be_read_are_counted_and_kept(tmp_path):
     header, rest = table().split("\r\n", 1)
     run = simplify_text(tmp_path, f'{header}\n1,cut,0,"POLYGON((7 50,7.1"\n{rest}2,none,0,\n')
     assert "2 of 4 rows have no geometry, or one that cannot be read: row 1, 4." in run.stdout
-    assert "cannot be read in line 2." in run.stdout
+    assert "cannot be read in line 2 of the file." in run.stdout
     found = [(row["name"], bool(row["WKT"])) for row in rows_of(tmp_path / "small.gpkg")]
     assert found == [("cut", False), (NAMES[0], True), (NAMES[1], True), ("none", False)]
 
@@ -184,6 +184,34 @@ def test_the_ids_of_the_rows_are_kept(tmp_path):
     assert [
         own["properties"] for own in json.loads((tmp_path / "c.geojson").read_text())["features"]
     ] == [{"id": key, "fid": "x", "geom": 1} for key in [3, 40]]
+
+
+def geojson_file(tmp_path, *features):
+    shape = {"type": "Feature", "geometry": {"type": "Polygon", "coordinates": [RINGS[0]]}}
+    collection = {"type": "FeatureCollection", "features": [shape | own for own in features]}
+    (tmp_path / "towns.geojson").write_text(json.dumps(collection))
+    return tmp_path / "towns.geojson"
+
+
+@pytest.mark.parametrize("ids", [[0, 1], [40, 3], ["b", "a"]])
+def test_geojson_has_its_ids_where_they_were(tmp_path, ids):
+    source = geojson_file(tmp_path, *({"id": key, "properties": {}} for key in ids))
+    simplify(tmp_path, source, "small.geojson")
+    written = json.loads((tmp_path / "small.geojson").read_text())["features"]
+    assert [own["id"] for own in written] == ids
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "shp", "csv"])
+def test_lists_become_json_and_rounded_numbers_are_named(tmp_path, suffix):
+    properties = {"tags": ["é", "a,b"], "half": 0.5, "a_long_share": 0.1234567890123456}
+    run = simplify(tmp_path, geojson_file(tmp_path, {"properties": properties}), f"small.{suffix}")
+    assert json.loads(rows_of(tmp_path / f"small.{suffix}")[0]["tags"]) == properties["tags"]
+    assert ("all digits of the numbers in a_long_share." in run.stdout) == (suffix != "gpkg")
+
+
+def test_the_default_tolerance_of_a_map_across_180_degrees_follows_its_real_width(tmp_path):
+    text = 'WKT\n"LINESTRING(179 0,180 0)"\n"LINESTRING(-180 0,-179 0)"\n'
+    assert "seam_simplify(geom, 400, " in simplify_text(tmp_path, text, TOLERANCE="").stdout
 
 
 @pytest.mark.parametrize(

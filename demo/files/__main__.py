@@ -95,6 +95,7 @@ def simplify(file: str, script: Path) -> None:
         with failing_as(f"write {out}"):
             write_layer(layer, Path(out).expanduser())
         say(f"Wrote all {len(layer.features)} rows to {out}")
+        say("What follows only compares the result with PostGIS's. Ctrl-C stops that.")
 
 
 def load_for_map(file: str) -> None:

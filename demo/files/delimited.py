@@ -153,8 +153,6 @@ def crs_of(path: Path, srids: set[int]) -> osr.SpatialReference | None:
 
 
 def read_delimited(path: Path, text: str) -> Layer:
-    if "\0" in text:
-        raise FileError("it is UTF-16, or no text at all. Save it as UTF-8")
     csv.field_size_limit(len(text) + 1)
     lines = list(io.StringIO(text, newline=""))
     rows, geometries, unreadable, too_long, srids = [], [], [], [], set()
@@ -180,7 +178,7 @@ def read_delimited(path: Path, text: str) -> Layer:
             geometries.append(geometry)
             srids.add(srid)
     if unreadable:
-        say(f"The geometry cannot be read in line {first_few(unreadable)}.")
+        say(f"The geometry cannot be read in line {first_few(unreadable)} of the file.")
     if too_long:
         say(f"There are more cells than the header has in line {first_few(too_long)}.")
     fields, features = attributes(layout.header, rows, column)

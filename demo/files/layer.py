@@ -1,5 +1,6 @@
 """A layer held in memory, and how trouble with it reaches the user."""
 
+import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -23,6 +24,8 @@ class Layer:
     crs: osr.SpatialReference | None
     # The field that was the file's own row id.
     key: str | None = None
+    # What GeoJSON has beside a feature's properties, where programs look for its id.
+    geojson_ids: list[object] | None = None
 
     def field_names(self) -> list[str]:
         return [field.GetName() for field in self.fields]
@@ -35,10 +38,14 @@ class Layer:
         table = dataset.CreateLayer(name, self.crs, geometry_type)
         table.CreateFields(self.fields)
         places = list(range(len(self.fields)))
-        for feature, geometry in zip(self.features, self.geometries, strict=True):
+        ids = self.geojson_ids or [None] * len(self.features)
+        for feature, geometry, own_id in zip(self.features, self.geometries, ids, strict=True):
             row = ogr.Feature(table.GetLayerDefn())
             row.SetFromWithMap(feature, True, places)
             row.SetGeometry(geometry)
+            if own_id is not None:
+                row.SetNativeData(json.dumps({"id": own_id}))
+                row.SetNativeMediaType("application/vnd.geo+json")
             table.CreateFeature(row)
         return dataset
 

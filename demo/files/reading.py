@@ -1,5 +1,6 @@
 """Finds the layer that FILE and LAYER name, and reads all of it."""
 
+import json
 import tempfile
 import zipfile
 import zlib
@@ -43,7 +44,9 @@ def read_layer(file: str, wanted: str) -> Layer:
             say(f"LAYER= chooses another: {', '.join(list(layers)[1:])}")
         source, name = layers[chosen]
         if name is None:
-            layer = read_delimited(source, decoded(source.read_bytes()))
+            if b"\0" in (raw := source.read_bytes()):
+                raise FileError("it is UTF-16, or no text at all. Save it as UTF-8")
+            layer = read_delimited(source, decoded(raw))
         else:
             layer = read_with_gdal(source, name)
     count_missing_geometries(layer)
@@ -90,7 +93,7 @@ def layers_in(path: Path) -> dict[str, tuple[Path, str | None]]:
 
 def opened(path: Path) -> gdal.Dataset:
     with listening() as complaints:
-        dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR)
+        dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR, open_options=["@NATIVE_DATA=YES"])
     if dataset is None:
         unknown = "GDAL finds no map in it" if path.exists() else "there is no such file"
         raise FileError(complaints.cause(unknown))
@@ -114,7 +117,10 @@ def decoded(raw: bytes) -> str:
 
 @cache
 def announce_legacy_text() -> None:
-    say("Some of its text is not UTF-8, so that is read as Latin-1 (Windows-1252).")
+    say(
+        "Some of its text is not UTF-8, so that is read as Latin-1 (Windows-1252). If that is "
+        "wrong, save it as UTF-8, or name a shapefile's encoding, such as CP932, in a .cpg file."
+    )
 
 
 def mended(text: str | bytes) -> str:
@@ -154,6 +160,8 @@ def read_with_gdal(path: Path, name: str) -> Layer:
     definition = definition_of(fields)
     crs = table.GetSpatialRef()
     layer = Layer(name, fields, [], [], None if crs is None else crs.Clone(), key)
+    if dataset.GetDriver().ShortName == "GeoJSON":
+        layer.geojson_ids = [json.loads(row.GetNativeData() or "{}").get("id") for row in rows]
     for row in rows:
         feature = ogr.Feature(definition)
         geometry = row.GetGeometryRef()

@@ -1,19 +1,23 @@
 """Writes a layer to a new file, in the format that its name says."""
 
+import json
 import math
 import os
 import shutil
 import tempfile
+from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from osgeo import gdal, ogr
 
-from .layer import FileError, Layer, first_few, listening, say, unused_name
+from .layer import FileError, Layer, definition_of, first_few, listening, say, unused_name
 
 # For the endings that several drivers claim, or none.
 DRIVERS = {".zip": "ESRI Shapefile", ".json": "GeoJSON", ".gpkg": "GPKG", ".tsv": "CSV"}
 KEEPS_ALL = "A GeoPackage (.gpkg) can hold it."
+LISTS = {ogr.OFTIntegerList, ogr.OFTInteger64List, ogr.OFTRealList, ogr.OFTStringList}
 
 
 def driver_for(path: Path) -> str:
@@ -97,9 +101,28 @@ def creation_options(driver: str, layer: Layer, suffix: str, digits: int) -> lis
     }.get(driver, [])
 
 
+def with_lists_as_json(layer: Layer) -> Layer:
+    """GDAL's own text for a list is (2:a,b), which no other program reads."""
+    lists = [at for at, field in enumerate(layer.fields) if field.GetType() in LISTS]
+    if not lists:
+        return layer
+    fields = list(layer.fields)
+    for at in lists:
+        fields[at] = ogr.FieldDefn(fields[at].GetName(), ogr.OFTString)
+    definition = definition_of(fields)
+    features = [ogr.Feature(definition) for _ in layer.features]
+    for feature, old in zip(features, layer.features, strict=True):
+        feature.SetFromWithMap(old, True, list(range(len(fields))))
+        for at in filter(old.IsFieldSetAndNotNull, lists):
+            feature.SetField(at, json.dumps(old.GetField(at), ensure_ascii=False))
+    return replace(layer, fields=fields, features=features)
+
+
 def write_layer(layer: Layer, path: Path) -> None:
     """The file is made elsewhere and read back first, so a failure leaves nothing at `path`."""
     driver = driver_for(path)
+    if not driver.startswith("GeoJSON"):
+        layer = with_lists_as_json(layer)
     is_zip = path.suffix.lower() == ".zip"
     name = path.stem.removesuffix(".shp")
     geometries = [geometry for geometry in layer.geometries if geometry is not None]
@@ -145,22 +168,42 @@ def losses_in(draft: Path, driver: str, layer: Layer, kind: int) -> list[str]:
     found = [geometry for row in rows if (geometry := row.GetGeometryRef()) is not None]
     drawn = sum(geometry is not None and not geometry.IsEmpty() for geometry in layer.geometries)
     if len(rows) < len(layer.features) or len(found) < drawn:
-        raise FileError(
-            f"{driver} would keep only {len(rows)} of {len(layer.features)} rows, "
-            f"and {len(found)} of {drawn} geometries. {KEEPS_ALL}"
-        )
+        share = f"{len(found)} of {drawn} geometries"
+        if len(rows) < len(layer.features):
+            share = f"{len(rows)} of {len(layer.features)} rows"
+        raise FileError(f"{driver} would keep only {share}. {KEEPS_ALL}")
     kept = common_type(found)
     crs = table.GetSpatialRef()
     names = [field.GetName() for field in table.schema] + [table.GetFIDColumn()]
     renamed = [name for name in layer.field_names() if name not in names]
+    rounded = rounded_columns(layer, rows, names)
     lost = {
         "Z": ogr.GT_HasZ(kind) and not ogr.GT_HasZ(kept),
         "M": ogr.GT_HasM(kind) and not ogr.GT_HasM(kept),
         "the coordinate system": layer.crs is not None
         and (crs is None or crs.IsGeographic() != layer.crs.IsGeographic()),
         f"the column name {first_few(renamed)}": bool(renamed),
+        f"all digits of the numbers in {first_few(rounded)}": bool(rounded),
     }
-    return [f"It has not kept {what}. {KEEPS_ALL}" for what, is_lost in lost.items() if is_lost]
+    advice = "" if driver == "GPKG" else f" {KEEPS_ALL}"
+    return [f"It has not kept {what}.{advice}" for what, is_lost in lost.items() if is_lost]
+
+
+def rounded_columns(layer: Layer, rows: list[ogr.Feature], names: list[str]) -> list[str]:
+    """`rows` may be in another order, and `names`, which are their columns, cut short."""
+
+    def numbers(features: list[ogr.Feature], at: int) -> Counter[str]:
+        return Counter(repr(feature.GetFieldAsDouble(at)) for feature in features)
+
+    rounded = []
+    for at, field in enumerate(layer.fields):
+        name = field.GetName()
+        written = next((own for own in (name, name[:10]) if own in names), None)
+        if field.GetType() != ogr.OFTReal or written is None:
+            continue
+        if numbers(layer.features, at) != numbers(rows, names.index(written)):
+            rounded.append(name)
+    return rounded
 
 
 def publish(destinations: dict[Path, Path]) -> None:
