@@ -24,7 +24,7 @@ def test_keys_of_any_type_off_the_search_path(db):
         CREATE TYPE mood AS ENUM ('m1', 'm2', 'm3'); CREATE DOMAIN temper AS mood NOT NULL;
         CREATE TYPE pair AS (a int, b ltree); CREATE DOMAIN code AS char(4) CHECK (VALUE <> '')
         """)
-    has_icu = db.value("SELECT 'i' IN (SELECT collprovider FROM pg_collation)")
+    has_icu = db.value("SELECT 'und-x-icu' IN (SELECT collname FROM pg_collation)")
     caseless = "(provider = icu, locale = 'und-u-ks-level2', deterministic = false)"
     db.run("CREATE COLLATION caseless " + (caseless if has_icu else 'FROM "C"'))
     for declared, value, is_ordered in [
