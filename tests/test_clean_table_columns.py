@@ -113,7 +113,9 @@ def test_a_column_that_cannot_be_updated_draws_a_warning(db):
 
 @pytest.mark.parametrize("name", ["kanpur_wards", "navi_mumbai_wards"])
 def test_dirty_wards_stay_single_polygons(db, name):
-    flat = f"SELECT id, ST_Force2D(ST_GeometryN(geom, 1)) AS geom FROM {db.dataset(name)}"
+    # PostGIS 3.6.0 damages a single polygon in ST_GeometryN.
+    first = "ST_GeometryN(ST_Multi(geom), 1)"
+    flat = f"SELECT id, ST_Force2D({first}) AS geom FROM {db.dataset(name)}"
     make_table(db, flat, "Polygon")
     plan_checked(db, "parcels", gap={"kanpur_wards": 50}.get(name, 0.0002), batch=1000)
 

@@ -35,10 +35,12 @@ def notices_of_arcs(db):
 @pytest.mark.parametrize(("curve", "twin"), SAMPLES.items())
 def test_each_type_becomes_its_linear_twin(db, curve, twin):
     db.layer(curve)
+    # PostGIS 3.6.0 cannot make segments of an empty arc.
+    drawn = curve.replace(",CIRCULARSTRING EMPTY", "")
     assert db.rows(f"""
         SELECT GeometryType(after), ST_SRID(after) = ST_SRID(geom),
                ST_Zmflag(after) = ST_Zmflag(geom),
-               ST_HausdorffDistance(after, ST_CurveToLine(geom, 256)) < 0.003
+               ST_HausdorffDistance(after, ST_CurveToLine('{drawn}'::geometry, 256)) < 0.003
         FROM (SELECT geom, {AS_SEGMENTS} AS after FROM layer) s""") == [(twin, True, True, True)]
 
 
