@@ -195,10 +195,10 @@ def geojson_file(tmp_path, *features):
 
 @pytest.mark.parametrize("ids", [[0, 1], [40, 3], ["b", "a"]])
 def test_geojson_has_its_ids_where_they_were(tmp_path, ids):
-    source = geojson_file(tmp_path, *({"id": key, "properties": {}} for key in ids))
+    source = geojson_file(tmp_path, *({"id": key, "properties": {"tags": [1]}} for key in ids))
     simplify(tmp_path, source, "small.geojson")
     written = json.loads((tmp_path / "small.geojson").read_text())["features"]
-    assert [own["id"] for own in written] == ids
+    assert [(own["id"], own["properties"]["tags"]) for own in written] == [(i, [1]) for i in ids]
 
 
 @pytest.mark.parametrize("suffix", ["gpkg", "shp", "csv"])
@@ -207,6 +207,7 @@ def test_lists_become_json_and_rounded_numbers_are_named(tmp_path, suffix):
     run = simplify(tmp_path, geojson_file(tmp_path, {"properties": properties}), f"small.{suffix}")
     assert json.loads(rows_of(tmp_path / f"small.{suffix}")[0]["tags"]) == properties["tags"]
     assert ("all digits of the numbers in a_long_share." in run.stdout) == (suffix != "gpkg")
+    assert ("not kept the name of the column a_long_share." in run.stdout) == (suffix == "shp")
 
 
 def test_the_default_tolerance_of_a_map_across_180_degrees_follows_its_real_width(tmp_path):

@@ -44,7 +44,8 @@ class Layer:
             row.SetFromWithMap(feature, True, places)
             row.SetGeometry(geometry)
             if own_id is not None:
-                row.SetNativeData(json.dumps({"id": own_id}))
+                # GDAL writes no properties unless this has some too.
+                row.SetNativeData(json.dumps({"id": own_id, "properties": {}}))
                 row.SetNativeMediaType("application/vnd.geo+json")
             table.CreateFeature(row)
         return dataset

@@ -176,13 +176,16 @@ def losses_in(draft: Path, driver: str, layer: Layer, kind: int) -> list[str]:
     crs = table.GetSpatialRef()
     names = [field.GetName() for field in table.schema] + [table.GetFIDColumn()]
     renamed = [name for name in layer.field_names() if name not in names]
+    # With fewer columns than it was given, it has not only renamed them.
+    columns = "the name of" if len(list(filter(None, names))) >= len(layer.fields) else "all of"
+    plural = "s" if len(renamed) > 1 else ""
     rounded = rounded_columns(layer, rows, names)
     lost = {
         "Z": ogr.GT_HasZ(kind) and not ogr.GT_HasZ(kept),
         "M": ogr.GT_HasM(kind) and not ogr.GT_HasM(kept),
         "the coordinate system": layer.crs is not None
         and (crs is None or crs.IsGeographic() != layer.crs.IsGeographic()),
-        f"the column name {first_few(renamed)}": bool(renamed),
+        f"{columns} the column{plural} {first_few(renamed)}": bool(renamed),
         f"all digits of the numbers in {first_few(rounded)}": bool(rounded),
     }
     advice = "" if driver == "GPKG" else f" {KEEPS_ALL}"
