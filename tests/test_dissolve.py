@@ -229,7 +229,8 @@ def test_random_layers_give_what_geos_gives(db, name):
         assert all(borders.distance(shapely.points(shapely.get_coordinates(ours))) < 1e-9)
 
         lines = shapely.union_all([line for line in members(rows, 1) if line.length > 0])
-        left = lines.difference(land.buffer(1e-9)).length
+        # GEOS's buffer can lose a part of the land.
+        left = lines.difference(land.buffer(1e-9)).difference(land).length
         assert shapely.length(members(result, 1)).sum() == pytest.approx(left, abs=1e-5), rows
         higher = [*members(rows, 1), land]
         higher = [shape for shape in higher if shape.length > 0]

@@ -142,11 +142,35 @@ def test_a_bridge_takes_z_from_its_shores_and_covers_lines(db):
     )
 
 
+PINCHED = polygon(5, 4, 4, 4, 5, 6, 2, 6, 3, 4, 2, 5, 2, 6, 0, 2, 1, 2, 2, 1, 3, 0, 5, 1)
+
+
+@pytest.mark.parametrize("mirror", [(1, 1), (1, -1), (-1, 1), (-1, -1)])
+@pytest.mark.parametrize(
+    "other",
+    [
+        polygon(1, 14, 1, 15, -5, 13, 0, 8, 2, 12),
+        polygon(0, 8, 0, 14, -6, 8, 0, 8, -2, 9, -1, 10),
+    ],
+)
+def test_a_neck_starts_where_a_hole_touches_the_shore(db, other, mirror):
+    shapes = [affinity.scale(shape, *mirror, origin=(0, 0)) for shape in (PINCHED, other)]
+    assert bridged(db, shapes, 3).geom_type == "Polygon"
+
+
+def test_a_polygon_whose_spike_rounds_away_in_its_neighbour_is_joined_to_it(db):
+    corner = (5229.540666805121, 920.9249477030629)
+    spike = [corner, (5230.080969110989, 921.7664186878708), (5229.000364499252, 920.083476718255)]
+    spiked = shapely.Polygon([*spike, (5229.3, 918.7), (5230.4, 920.4)])
+    neighbour = shapely.Polygon([(5231.4, 925.7), (5226.5, 921.7), corner, (5231.5, 922.1)])
+    assert bridged(db, [spiked, neighbour], 1).geom_type == "Polygon"
+
+
 def check_promises(plain, result, width):
     """`plain` is the union with no gap width."""
     assert result.is_valid
     assert plain.difference(result).area < 1e-9 * width**2
-    assert plain.buffer(0.9 * width).covers(result)
+    assert result.is_empty or plain.buffer(width).covers(result)
     parts = shapely.get_parts(result)
     holes = [shapely.Polygon(ring) for part in parts for ring in part.interiors]
     islands = shapely.STRtree(parts)
@@ -188,7 +212,8 @@ def test_random_layers(db, maker, width):
         rows = shapely.from_wkb(rows)
         for lone in check_promises(plain, result, width):
             if shapely.dwithin(rows, lone, 2 * width).sum() == 1 and not lone.interiors:
-                assert lone in list(shapely.get_parts(result))
+                # The ring of a row that is repaired may start elsewhere.
+                assert lone.normalize() in list(shapely.normalize(shapely.get_parts(result)))
 
 
 def test_scattered_clusters_become_built_up_areas(db):

@@ -60,8 +60,8 @@ impl<'a> Land<'a> {
         faces.into_iter().find(|&face| self.has[face])
     }
 
-    /// For each ring of a valid polygon, the first ring of its body: the polygon of the union that it is in.
-    pub fn bodies(&self, runtime: &Runtime) -> Result<IdVec<PathId, PathId>> {
+    /// The faces of each polygon of the union.
+    fn joined_faces(&self, runtime: &Runtime) -> Result<DisjointSets<FaceId>> {
         let faces = &self.faces;
         let mut polygons = DisjointSets::new(faces.ids(), runtime)?;
         for half in faces.rotation.halves().step_by(2) {
@@ -71,6 +71,29 @@ impl<'a> Land<'a> {
                 polygons.join(left, right);
             }
         }
+        Ok(polygons)
+    }
+
+    /// Whether noding has pinched a valid polygon in two, where it was only a rounding error wide.
+    pub fn has_torn_ring(&self, runtime: &Runtime) -> Result<bool> {
+        let graph = &self.faces.graph;
+        let mut polygons = self.joined_faces(runtime)?;
+        for path in graph.paths() {
+            runtime.check()?;
+            let faces =
+                graph.traversals_of(path).iter().filter_map(|own| self.face_beside(own.edge));
+            let mut beside = faces.map(|face| polygons.find(face));
+            if beside.next().is_some_and(|first| beside.any(|other| other != first)) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// For each ring of a valid polygon, the first ring of its body: the polygon of the union that it is in.
+    pub fn bodies(&self, runtime: &Runtime) -> Result<IdVec<PathId, PathId>> {
+        let faces = &self.faces;
+        let mut polygons = self.joined_faces(runtime)?;
         let mut first_rings = runtime.per(faces.ids(), |_| None)?;
         runtime.per(faces.graph.paths(), |path| {
             let face =

@@ -23,7 +23,7 @@ mod waters;
 
 use crate::base::{Result, Runtime};
 use crate::geometry::{Bounds, rounding_margin};
-use crate::layer::{Dimensions, Distance, Layer, Loss, Part, PartKind, Ruler, Shape};
+use crate::layer::{Dimensions, Distance, Layer, Loss, Member, Part, PartKind, Ruler, Shape};
 use crate::ops::repair::{Rule, repair_part};
 use crate::planar::Linework;
 
@@ -134,7 +134,8 @@ impl Dissolve {
             Some(layer) => Linework::of_polygons(layer, runtime)?,
             None => group.linework(PartKind::Polygons)?,
         };
-        let models = runtime.collect(linework.parts.ids())?;
+        let mut models = runtime.collect(linework.parts.ids())?;
+        let mut union = Layer::default();
         let mut land = Land::of(linework, runtime)?;
         if singles.is_none() {
             let mut doubtful = models.iter().filter(|&&part| !land.plainly_has_area(part));
@@ -146,7 +147,16 @@ impl Dissolve {
             land.has = land.filled(rounding_margin([min, max]), &Ruler::STORED, runtime)?;
         }
         if is_bridged {
-            land = bridges::build(land, pile, self.gap_width.get(), &self.ruler, runtime)?;
+            // Bodies are told apart by their rings, and those of the union each lie in one.
+            let is_torn = land.has_torn_ring(runtime)?;
+            if is_torn {
+                let shape = land.polygons(&models, group.blank.clone(), runtime)?;
+                union.push_shape(&shape.into_multi(Member::MultiPolygon), runtime)?;
+                land = Land::of(Linework::of_polygons(&union, runtime)?, runtime)?;
+                models = runtime.collect(land.linework.parts.ids())?;
+            }
+            let rows = singles.as_ref().filter(|_| is_piled_up || is_torn);
+            land = bridges::build(land, rows, self.gap_width.get(), &self.ruler, runtime)?;
         }
         land.polygons(&models, group.blank.clone(), runtime)
     }

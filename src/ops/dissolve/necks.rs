@@ -55,7 +55,8 @@ pub fn find(waters: &Waters, bodies: &IdVec<PathId, PathId>) -> Result<Vec<Rung>
             if had_chosen.contains(&false) && joined.join(ends[0], ends[1]) {
                 let tip = waters.vertex(way.vertex);
                 let foot = waters.foot(way.segment, waters.share_at(way.segment, tip.point), 0.0);
-                push_neck(waters, Rung([tip, foot]), &mut rungs)?;
+                let ends = [waters.facing(tip, foot.point)?, waters.facing(foot, tip.point)?];
+                push_neck(waters, Rung(ends), &mut rungs)?;
             }
         }
     }

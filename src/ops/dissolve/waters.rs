@@ -112,6 +112,21 @@ impl<'a> Waters<'a> {
         }
     }
 
+    /// Where rings touch, several shores have a vertex at one place. This is the one on the water that
+    /// lies `toward` a point.
+    pub fn facing(&self, foot: Foot, toward: Coord) -> Result<Foot> {
+        let mut found = None;
+        if foot.point != toward && !self.leads_off(foot, toward) {
+            self.index.any_along(&[foot.point, toward], 0.0, self.shores.runtime, |run| {
+                let mut vertices = run.starts().map(|station| self.vertex(station));
+                found =
+                    vertices.find(|&own| own.point == foot.point && self.leads_off(own, toward));
+                Ok(found.is_some())
+            })?;
+        }
+        Ok(found.unwrap_or(foot))
+    }
+
     fn leads_off(&self, foot: Foot, toward: Coord) -> bool {
         let [before, after] = self.segments_at(foot).map(|own| self.shores.points.segment(own));
         let is_seen = [before, after].map(|[from, to]| side(from, to, toward) == Side::Left);
