@@ -166,11 +166,21 @@ def test_a_polygon_whose_spike_rounds_away_in_its_neighbour_is_joined_to_it(db):
     assert bridged(db, [spiked, neighbour], 1).geom_type == "Polygon"
 
 
+@pytest.mark.parametrize("width", [1.5, 2, 3])
+def test_a_neck_joins_a_corner_to_one_whose_side_points_at_it(db, width):
+    corner = (6269.714720672505, 899.8441511930884)
+    side = [(6270.0158893514445, 898.4623779024123), (6270.317058030384, 897.0806046117362)]
+    one = shapely.Polygon([corner, (6270.25, 900.69), (6271.64, 900.99)])
+    other = shapely.Polygon([*side, (6270.86, 897.92)])
+    assert bridged(db, [one, other], width).geom_type == "Polygon"
+
+
 def check_promises(plain, result, width):
     """`plain` is the union with no gap width."""
     assert result.is_valid
     assert plain.difference(result).area < 1e-9 * width**2
-    assert result.is_empty or plain.buffer(width).covers(result)
+    # GEOS's buffer of the polygons can lose one of them.
+    assert result.is_empty or (plain | plain.boundary.buffer(0.9 * width)).covers(result - plain)
     parts = shapely.get_parts(result)
     holes = [shapely.Polygon(ring) for part in parts for ring in part.interiors]
     islands = shapely.STRtree(parts)

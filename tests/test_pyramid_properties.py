@@ -116,7 +116,10 @@ def test_a_row_that_nothing_is_merged_into_stays_within_a_pixel_both_ways(db, se
         for key, (_, shape) in layers["rows"].items():
             original = on_grid(originals[key], zoom)
             if not original.interiors:
-                assert max(farthest([shape], [original]), farthest([original], [shape])) < PIXEL
+                # What is narrower than a step closes up, and cuts off what lies beyond it.
+                wide = max(shapely.get_parts(original.buffer(-0.5)), key=shapely.area).buffer(0.51)
+                assert farthest([shape], [original]) < PIXEL
+                assert farthest([original.boundary & wide], [shape]) < PIXEL
 
 
 @seeds(4)

@@ -72,7 +72,8 @@ fn across_corner(waters: &Waters, corner: Foot) -> Result<Option<Rung>> {
 }
 
 /// The two sides of the convex hull of a stretch of the shore at either end of a rung.
-pub fn push_neck(waters: &Waters, Rung(ends): Rung, rungs: &mut Vec<Rung>) -> Result<()> {
+pub fn push_neck(waters: &Waters, rung: Rung, rungs: &mut Vec<Rung>) -> Result<()> {
+    let Rung(ends) = rung;
     for outside in [Side::Left, Side::Right] {
         let flank = first_afloat(waters, &ends, |distance| {
             let [near, far] = ends.map(|own| stretch(waters, own, distance));
@@ -85,7 +86,9 @@ pub fn push_neck(waters: &Waters, Rung(ends): Rung, rungs: &mut Vec<Rung>) -> Re
                 .filter(is_tangent)
                 .min_by(|a, b| span(a).total_cmp(&span(b)))
         })?;
-        waters.shores.runtime.extend(rungs, flank)?;
+        // A shore that runs on in line with the rung can, by a rounding error, leave no flank afloat.
+        let is_own_flank = flank.is_none() && rung.has_length() && waters.is_afloat(&rung)?;
+        waters.shores.runtime.extend(rungs, flank.or(is_own_flank.then_some(rung)))?;
     }
     Ok(())
 }
