@@ -175,6 +175,28 @@ def test_a_neck_joins_a_corner_to_one_whose_side_points_at_it(db, width):
     assert bridged(db, [one, other], width).geom_type == "Polygon"
 
 
+ROUNDED = {
+    "a tip a rounding error from a side": [
+        "910.9557810016942 3592.5043879632435, 913.2582156980312 3590.3367176771753, "
+        "914.0983309304048 3592.1517125521914",
+        "911.375838617881 3593.4118854007515, 907.3257912516624 3594.1846184279907, "
+        "909.6956081531339 3589.78189565072",
+    ],
+    "a corner at the root of a spike": [
+        "1034.4509648648946 542.7209591873811, 1038.2894225754178 539.3644368197326, "
+        "1038.4734727047949 540.7666228094915",
+        "1033.2328290045125 544.307195306517, 1031.8306430147536 544.4912454358938, "
+        "1034.4509648648946 542.7209591873811, 1035.0600327950858 541.9278411278132",
+    ],
+}
+
+
+@pytest.mark.parametrize("name", ROUNDED)
+def test_polygons_that_all_but_touch_are_joined(db, name):
+    rings = [shapely.from_wkt(f"LINESTRING({ring})").coords for ring in ROUNDED[name]]
+    assert bridged(db, map(shapely.Polygon, rings), 1).geom_type == "Polygon"
+
+
 def check_promises(plain, result, width):
     """`plain` is the union with no gap width."""
     assert result.is_valid

@@ -8,37 +8,42 @@ use super::land::Land;
 use super::rung::Rung;
 use super::waters::Waters;
 use super::{cascade, necks, spans, threads};
-use crate::base::{Result, Runtime};
+use crate::base::{IdVec, Result, Runtime};
 use crate::geometry::{compare_xy, ordered};
-use crate::layer::{Insertion, Layer, Ruler};
+use crate::layer::{Insertion, Layer, PathId, Ruler};
 use crate::planar::{Linework, MeasuredFaces, PointOnSegment, Shores};
 
-/// `pile` has the polygons, if the land is made of their unions.
+/// `pile` has the polygons, if the land is made of their unions. Also tells whether all is joined that
+/// was meant to be, which rounding can foil.
 pub fn build<'a>(
     mut land: Land<'a>,
     pile: Option<&Layer>,
     width: f64,
     ruler: &Ruler,
     runtime: &Runtime,
-) -> Result<Land<'a>> {
+) -> Result<(Land<'a>, bool)> {
+    let rings = land.faces.graph.paths();
     let measured = MeasuredFaces { faces: &land.faces, ruler, runtime };
     let mut shores = Shores::of(&land.linework, measured, |face| !land.has[face])?;
     pile.map(|pile| cascade::trace_back(&mut shores, pile)).transpose()?;
-    let rungs = choose_rungs(&land, &Waters::new(&shores, &land.faces, width)?)?;
+    let (rungs, meant) = choose_rungs(&land, &Waters::new(&shores, &land.faces, width)?)?;
     let feet = feet(&rungs, &land, &{ shores })?;
     if !rungs.is_empty() {
         drop(land.faces);
         land = lay(&rungs, &feet, land.linework, runtime)?;
     }
-    Ok(Land { has: land.filled(width, ruler, runtime)?, ..land })
+    land.has = land.filled(width, ruler, runtime)?;
+    let is_joined = land.holds_together(|ring| meant[ring], rings, runtime)?;
+    Ok((land, is_joined))
 }
 
-fn choose_rungs(land: &Land, waters: &Waters) -> Result<Vec<Rung>> {
+/// With the body that each ring is meant to be in.
+fn choose_rungs(land: &Land, waters: &Waters) -> Result<(Vec<Rung>, IdVec<PathId, PathId>)> {
     let Shores { ruler, runtime, .. } = *waters.shores;
     let bodies = land.bodies(runtime)?;
     let mut rungs = without_twins(spans::find(waters, &bodies)?, runtime)?;
     if rungs.is_empty() {
-        return necks::find(waters, &bodies);
+        return necks::find(waters, &bodies, &mut rungs).map(|meant| (rungs, meant));
     }
     let feet = feet(&rungs, land, waters.shores)?;
     let mut trial = lay(&rungs, &{ feet }, land.linework.try_clone(runtime)?, runtime)?;
@@ -56,7 +61,7 @@ fn choose_rungs(land: &Land, waters: &Waters) -> Result<Vec<Rung>> {
         .into_iter()
         .try_for_each(|index| necks::push_neck(waters, laid[index], &mut rungs))?;
     let bodies = { trial }.bodies(runtime)?;
-    runtime.extend(&mut rungs, necks::find(waters, &bodies)?).map(|()| rungs)
+    necks::find(waters, &bodies, &mut rungs).map(|meant| (rungs, meant))
 }
 
 fn without_twins(mut rungs: Vec<Rung>, runtime: &Runtime) -> Result<Vec<Rung>> {

@@ -3,7 +3,7 @@
 //! All rings are noded at once and filled by the rule `structure`, as if they were one multipolygon.
 //! That gives the union of the repaired rows, with no look at each row by itself.
 
-use crate::base::{DisjointSets, IdVec, Result, Runtime};
+use crate::base::{DisjointSets, IdRange, IdVec, Result, Runtime};
 use crate::layer::{Dimensions, PartId, PathId, Ruler, Shape};
 use crate::ops::repair::structure;
 use crate::planar::{
@@ -74,20 +74,27 @@ impl<'a> Land<'a> {
         Ok(polygons)
     }
 
-    /// Whether noding has pinched a valid polygon in two, where it was only a rounding error wide.
-    pub fn has_torn_ring(&self, runtime: &Runtime) -> Result<bool> {
+    /// Whether the rings of each group all bound one polygon of the union. Noding can pinch a polygon in
+    /// two where it is only a rounding error wide.
+    pub fn holds_together(
+        &self,
+        group_of: impl Fn(PathId) -> PathId,
+        rings: IdRange<PathId>,
+        runtime: &Runtime,
+    ) -> Result<bool> {
         let graph = &self.faces.graph;
         let mut polygons = self.joined_faces(runtime)?;
-        for path in graph.paths() {
+        let mut polygon_of = runtime.per(graph.paths(), |_| None)?;
+        for ring in rings {
             runtime.check()?;
             let faces =
-                graph.traversals_of(path).iter().filter_map(|own| self.face_beside(own.edge));
+                graph.traversals_of(ring).iter().filter_map(|own| self.face_beside(own.edge));
             let mut beside = faces.map(|face| polygons.find(face));
-            if beside.next().is_some_and(|first| beside.any(|other| other != first)) {
-                return Ok(true);
+            if beside.any(|own| own != *polygon_of[group_of(ring)].get_or_insert(own)) {
+                return Ok(false);
             }
         }
-        Ok(false)
+        Ok(true)
     }
 
     /// For each ring of a valid polygon, the first ring of its body: the polygon of the union that it is in.

@@ -30,6 +30,9 @@ use crate::planar::Linework;
 use group::Group;
 use land::Land;
 
+/// How often bridging starts again where rounding has kept two bodies apart.
+const FURTHER_ROUNDS: usize = 3;
+
 pub struct Dissolve {
     pub gap_width: Distance,
     pub ruler: Ruler,
@@ -134,8 +137,7 @@ impl Dissolve {
             Some(layer) => Linework::of_polygons(layer, runtime)?,
             None => group.linework(PartKind::Polygons)?,
         };
-        let mut models = runtime.collect(linework.parts.ids())?;
-        let mut union = Layer::default();
+        let models = runtime.collect(linework.parts.ids())?;
         let mut land = Land::of(linework, runtime)?;
         if singles.is_none() {
             let mut doubtful = models.iter().filter(|&&part| !land.plainly_has_area(part));
@@ -146,18 +148,40 @@ impl Dissolve {
             let Bounds { min, max } = pile.extent_of_polygons();
             land.has = land.filled(rounding_margin([min, max]), &Ruler::STORED, runtime)?;
         }
-        if is_bridged {
-            // Bodies are told apart by their rings, and those of the union each lie in one.
-            let is_torn = land.has_torn_ring(runtime)?;
-            if is_torn {
-                let shape = land.polygons(&models, group.blank.clone(), runtime)?;
-                union.push_shape(&shape.into_multi(Member::MultiPolygon), runtime)?;
-                land = Land::of(Linework::of_polygons(&union, runtime)?, runtime)?;
-                models = runtime.collect(land.linework.parts.ids())?;
-            }
-            let rows = singles.as_ref().filter(|_| is_piled_up || is_torn);
-            land = bridges::build(land, rows, self.gap_width.get(), &self.ruler, runtime)?;
+        if !is_bridged {
+            return land.polygons(&models, group.blank.clone(), runtime);
         }
-        land.polygons(&models, group.blank.clone(), runtime)
+        // Bodies are told apart by their rings, so each ring must lie in one.
+        if !land.holds_together(|ring| ring, land.faces.graph.paths(), runtime)? {
+            let union = land.polygons(&models, group.blank.clone(), runtime)?;
+            return self.bridged_anew(union, singles.as_ref(), group);
+        }
+        let (land, is_joined) =
+            bridges::build(land, pile, self.gap_width.get(), &self.ruler, runtime)?;
+        let union = land.polygons(&models, group.blank.clone(), runtime)?;
+        if is_joined { Ok(union) } else { self.bridged_anew(union, None, group) }
+    }
+
+    /// What all but touched before has a vertex in common in the `union`, and what had no width is gone.
+    fn bridged_anew(
+        &self,
+        mut union: Shape,
+        mut pile: Option<&Layer>,
+        group: &Group,
+    ) -> Result<Shape> {
+        let runtime = group.runtime;
+        for _ in 0..FURTHER_ROUNDS {
+            let mut layer = Layer::default();
+            layer.push_shape(&union.into_multi(Member::MultiPolygon), runtime)?;
+            let land = Land::of(Linework::of_polygons(&layer, runtime)?, runtime)?;
+            let models = runtime.collect(land.linework.parts.ids())?;
+            let (land, is_joined) =
+                bridges::build(land, pile.take(), self.gap_width.get(), &self.ruler, runtime)?;
+            union = land.polygons(&models, group.blank.clone(), runtime)?;
+            if is_joined {
+                break;
+            }
+        }
+        Ok(union)
     }
 }

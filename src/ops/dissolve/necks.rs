@@ -20,17 +20,21 @@ struct Way {
     segment: Station,
 }
 
-pub fn find(waters: &Waters, bodies: &IdVec<PathId, PathId>) -> Result<Vec<Rung>> {
+/// Adds to `rungs`, and returns the bodies that this is meant to leave.
+pub fn find(
+    waters: &Waters,
+    bodies: &IdVec<PathId, PathId>,
+    rungs: &mut Vec<Rung>,
+) -> Result<IdVec<PathId, PathId>> {
     let runtime = waters.shores.runtime;
     let body_at = |station| bodies[waters.ring_at(station)];
     let mut joined = DisjointSets::new(bodies.ids(), runtime)?;
-    let mut rungs = Vec::new();
     for corner in edges_of(waters.shores).map(|stations| stations.start) {
         runtime.check()?;
         let [before, after] = [waters.shores.before(corner), corner].map(body_at);
         if before != after {
             joined.join(before, after);
-            runtime.extend(&mut rungs, across_corner(waters, waters.vertex(corner))?)?;
+            runtime.extend(rungs, across_corner(waters, waters.vertex(corner))?)?;
         }
     }
     let mut vertices = runtime.collect(edges_of(waters.shores).flatten())?;
@@ -56,11 +60,11 @@ pub fn find(waters: &Waters, bodies: &IdVec<PathId, PathId>) -> Result<Vec<Rung>
                 let tip = waters.vertex(way.vertex);
                 let foot = waters.foot(way.segment, waters.share_at(way.segment, tip.point), 0.0);
                 let ends = [waters.facing(tip, foot.point)?, waters.facing(foot, tip.point)?];
-                push_neck(waters, Rung(ends), &mut rungs)?;
+                push_neck(waters, Rung(ends), rungs)?;
             }
         }
     }
-    Ok(rungs)
+    runtime.per(bodies.ids(), |ring| joined.find(bodies[ring]))
 }
 
 /// Where two bodies touch.
