@@ -175,6 +175,22 @@ def test_a_neck_joins_a_corner_to_one_whose_side_points_at_it(db, width):
     assert bridged(db, [one, other], width).geom_type == "Polygon"
 
 
+@pytest.mark.parametrize("width", [1, 2, 20])
+@pytest.mark.parametrize("angle", [0, 35, 200])
+def test_a_wedge_with_equal_sides_between_rows_that_touch_is_filled(db, angle, width):
+    rows = polygon(0, 0, 5, 0, 5, 5, 4.5, 10, 0, 10), polygon(5, 0, 10, 0, 10, 10, 5.5, 10, 5, 5)
+    turned = [affinity.rotate(row, angle, origin=(0, 0)) for row in rows]
+    assert bridged(db, turned, width).area == pytest.approx(100)
+
+
+@pytest.mark.parametrize("angle", range(0, 360, 45))
+def test_a_bridge_is_as_wide_wherever_the_ring_starts(db, angle):
+    small = polygon(29.7, 50.4, 11.5, 48.3, 11.5, 46.3, 3.4, 46.3, 5.4, 78.8)
+    large = polygon(-25.1, -37, -2.8, 7.7, 27.7, 1.6, 54.1, -22.8)
+    turned = [affinity.rotate(row, angle, origin=(0, 0)) for row in (small, large)]
+    assert bridged(db, turned, 50).area - small.area - large.area == pytest.approx(1063, abs=1)
+
+
 ROUNDED = {
     "a tip a rounding error from a side": [
         "910.9557810016942 3592.5043879632435, 913.2582156980312 3590.3367176771753, "
@@ -202,7 +218,7 @@ def check_promises(plain, result, width):
     assert result.is_valid
     assert plain.difference(result).area < 1e-9 * width**2
     # GEOS's buffer of the polygons can lose one of them.
-    assert result.is_empty or (plain | plain.boundary.buffer(0.9 * width)).covers(result - plain)
+    assert (result - plain.boundary.buffer(0.9 * width) - plain).area < 1e-9 * width**2
     parts = shapely.get_parts(result)
     holes = [shapely.Polygon(ring) for part in parts for ring in part.interiors]
     islands = shapely.STRtree(parts)

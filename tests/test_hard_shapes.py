@@ -26,7 +26,7 @@ SEA = """
 # Far from the other rows, and enough to make the layer a large one.
 BALLAST = """INSERT INTO layers
              SELECT -1, -1, ST_MakeLine(ST_Point(i / 9.0, sin(i) / 9 - 999) ORDER BY i)
-             FROM generate_series(1, 70000) i"""
+             FROM generate_series(1, 70000 * %s) i"""
 
 
 def fill_large(db, maker, seed):
@@ -34,7 +34,7 @@ def fill_large(db, maker, seed):
         random_layers.fill_with_coverages(db, seed, 150)
     else:
         random_layers.fill(db, random_layers.loose_shapes, seed, 400)
-    db.run(BALLAST)
+    db.run(BALLAST, random_layers.EFFORT)
 
 
 @pytest.mark.parametrize("maker", ["coverages", "loose"])

@@ -38,11 +38,16 @@ pub fn find(waters: &Waters, bodies: &IdVec<PathId, PathId>) -> Result<Vec<Rung>
             }
             for station in block {
                 ladder.close_hairlines(station)?;
-                let has_rung = ladder.look_across(station, End::First)?;
-                if !has_rung
-                    && let Some((other, apart)) = other_body(station, waters.limit_at(station))?
-                {
-                    ladder.take_shortest_way(station, other, apart)?;
+                if !ladder.look_across(station, End::First)? {
+                    let limit = waters.limit_at(station);
+                    if let Some((other, apart)) = other_body(station, limit)? {
+                        ladder.take_shortest_way(station, other, apart)?;
+                    } else if let Some((other, _)) = other_polygons(station, limit)?
+                        && let Some(strip) = Strip::between(waters, station, other)
+                    {
+                        // At the mouth of a wedge, the rays from both sides pass the corner opposite.
+                        ladder.span(&strip, station, End::First)?;
+                    }
                 }
                 ladder.look_across(station, End::Last)?;
             }
@@ -115,13 +120,21 @@ impl Ladder<'_> {
             let point = if end == End::First { from } else { to };
             return self.follow_ray(Foot { station, point }, step, other).map(|()| false);
         };
+        self.span(&strip, station, end)
+    }
+
+    /// Tells whether that end of the segment at `station` has got a rung.
+    fn span(&mut self, strip: &Strip, station: Station, end: End) -> Result<bool> {
+        let waters = self.waters;
+        let limit = waters.limit_at(station);
         let near = if (end == End::First) == (strip.stations[0] == station) { 0 } else { 1 };
         let [here, there] = [strip.widths[near], strip.widths[1 - near]];
         let has_rung = here <= limit && self.add(strip.rung(near as f64, station))?;
         if here.min(there) < waters.width && here.max(there) > limit {
             let [first, last] = strip.widths;
             let rung = strip.rung((waters.width - first) / (last - first), station);
-            shores.runtime.extend(self.rungs, spans_channel(waters, &rung)?.then_some(rung))?;
+            let rung = spans_channel(waters, &rung)?.then_some(rung);
+            waters.shores.runtime.extend(self.rungs, rung)?;
         }
         Ok(has_rung)
     }
@@ -166,10 +179,12 @@ impl Ladder<'_> {
             return Ok(false);
         }
         let goes_on = last_two[1].is_some_and(|last| is_narrow_lane(waters, [&rungs[last], &rung]));
-        let is_close = |place: usize| rung.is_close_to(&rungs[place]);
+        let is_spare = |kept: &Rung, last: &Rung| {
+            rung.is_close_to(kept) && rung.is_close_to(last) && !last.is_outside([kept, &rung])
+        };
         match *last_two {
             [Some(kept), Some(last)]
-                if (*is_in_lane && goes_on) || (is_close(kept) && is_close(last)) =>
+                if (*is_in_lane && goes_on) || is_spare(&rungs[kept], &rungs[last]) =>
             {
                 rungs[last] = rung;
                 *is_in_lane &= goes_on;
