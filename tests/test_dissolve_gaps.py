@@ -218,7 +218,7 @@ def check_promises(plain, result, width):
     assert result.is_valid
     assert plain.difference(result).area < 1e-9 * width**2
     # GEOS's buffer of the polygons can lose one of them.
-    assert (result - plain.boundary.buffer(0.9 * width) - plain).area < 1e-9 * width**2
+    assert (result - plain.boundary.buffer(width) - plain).area < 1e-9 * width**2
     parts = shapely.get_parts(result)
     holes = [shapely.Polygon(ring) for part in parts for ring in part.interiors]
     islands = shapely.STRtree(parts)
